@@ -19,10 +19,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from symtensor.errors import SymtensorError, quoted
+from symtensor.screening.channel import start_with_pipe
 from symtensor.screening.job import Job, Row, Task, verdict
 from symtensor.screening.worker import OUT_OF_MEMORY, READY
 
-_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from symtensor.screening.worker import serve; serve()"
+_PROGRAM = (
+    "import sys; sys.path[:] = sys.argv[1:-1]; "
+    "from symtensor.screening.worker import serve; serve(int(sys.argv[-1]))"
+)
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
@@ -46,16 +50,15 @@ class Worker:
     """One process, used by one thread at a time."""
 
     def __init__(self) -> None:
-        self.process = subprocess.Popen(
+        self.process, self._tasks = start_with_pipe(
             [sys.executable, "-c", _PROGRAM, *map(str, sys.path)],
-            stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             env={**os.environ, **_ONE_THREAD},
             start_new_session=True,  # Ctrl-C must not look like a crash that a file caused
         )
-        assert self.process.stdin and self.process.stdout
-        self._tasks, self._answers = self.process.stdin, self.process.stdout
+        assert self.process.stdout
+        self._answers = self.process.stdout
         self._overdue = False
         self._files = 0
         self.last_words = "no message"

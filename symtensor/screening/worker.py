@@ -1,4 +1,4 @@
-"""A worker process: pickled tasks come in on standard input, and answers leave as lines of JSON."""
+"""A worker process: pickled tasks come in on a pipe of their own, and answers leave as lines of JSON."""
 
 from __future__ import annotations
 
@@ -12,7 +12,9 @@ import queue
 import signal
 import sys
 import threading
+from typing import BinaryIO
 
+from symtensor.screening.channel import inherited_pipe
 from symtensor.screening.job import Task
 
 READY = b"symtensor worker ready\n"
@@ -20,13 +22,13 @@ OUT_OF_MEMORY = 71  # the exit status
 _GRACE = 5  # seconds after the timeout, by when a living parent would have ended this process
 
 
-def serve() -> None:
+def serve(pipe: int) -> None:
     from symtensor.screening.answers import answer
 
     importlib.import_module("sympy")  # now, so that it does not count against the first file's time
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     tasks: queue.SimpleQueue[Task] = queue.SimpleQueue()
-    threading.Thread(target=_receive, args=(tasks,), daemon=True).start()
+    threading.Thread(target=_receive, args=(inherited_pipe(pipe), tasks), daemon=True).start()
     with open(os.dup(1), "wb") as answers, open(os.devnull, "wb") as nowhere:
         for descriptor in (1, 2):
             os.dup2(nowhere.fileno(), descriptor)
@@ -45,11 +47,11 @@ def serve() -> None:
             faulthandler.cancel_dump_traceback_later()
 
 
-def _receive(tasks: queue.SimpleQueue[Task]) -> None:
-    """The input ends when the parent does, however it dies, and then so does this process."""
+def _receive(pipe: BinaryIO, tasks: queue.SimpleQueue[Task]) -> None:
+    """The pipe ends when the parent does, however it dies, and then so does this process."""
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(pipe))
     finally:
         os._exit(OUT_OF_MEMORY if sys.exc_info()[0] is MemoryError else 0)
 

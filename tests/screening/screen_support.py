@@ -37,6 +37,8 @@ if "screening.worker" in " ".join(sys.orig_argv):
             ctypes.PyDLL(None).sleep(600)  # holds the interpreter lock
         if "hungry" in name:
             bytes(8 * 2**30)
+        if "stdin" in name:
+            assert os.path.samestat(os.fstat(0), os.stat(os.devnull)) and not sys.stdin.read()
         if "faulty" in name:
             raise KeyError("unforeseen")
         os.write(1, b"noise from a library\\n")

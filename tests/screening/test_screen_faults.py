@@ -88,3 +88,23 @@ def test_workers_that_cannot_start_end_the_run_and_blame_no_file(tmp_path, monke
     with pytest.raises(st.SymtensorError, match=r"cannot start a worker.*no licence"):
         st.screen(folder_of(tmp_path / "in", ["a.cif"]), tmp_path / "rows.csv", progress=False)
     assert st.read_screening(tmp_path / "rows.csv") == []
+
+
+def test_tasks_do_not_come_on_standard_input(tmp_path):
+    """On Windows, a thread that reads it keeps another from importing SciPy."""
+    environment, folder = sabotage(tmp_path), folder_of(tmp_path / "in", ["stdin.cif"])
+    program = "import sys, symtensor; symtensor.screen(*sys.argv[1:], progress=False)"
+    with python("-c", program, folder, tmp_path / "rows.csv", environment=environment) as run:
+        assert run.wait() == 0
+    assert len(begun(environment)) == 1 and plain_rows(tmp_path / "rows.csv")["stdin.cif"]["status"] == "ok"
+
+
+def test_the_pipe_for_tasks_works_with_closed_standard_streams():
+    child = "import sys; sys.exit(int(open(int(sys.argv[-1])).read()))"
+    program = (
+        "import os, sys; from symtensor.screening.channel import start_with_pipe; os.close(0); "
+        f"child, pipe = start_with_pipe([sys.executable, '-c', {child!r}]); "
+        "pipe.write(b'7'); pipe.close(); sys.exit(child.wait())"
+    )
+    with python("-c", program) as run:
+        assert run.wait() == 7
