@@ -137,7 +137,7 @@ def add_no_soc(parser: argparse.ArgumentParser) -> None:
 def add_frame(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--frame", default="crystal",
-        help='crystal (default), standard, magnetic, site, birss, ieee, "x=[110],z=[001]", '
+        help='crystal (default), standard, magnetic, site, birss, ieee, "z=[111]", "x=[110],z=[001]", '
         'or rows "0,1,0;-1,0,0;0,0,1"',
     )  # fmt: skip
 

@@ -115,7 +115,11 @@ def test_a_cell_with_a_measured_angle_is_answered_in_the_standard_frame():
         ("MnF2", "x=[101],y=[010]", "no closed form"),
         ("mmm", "x=[110],z=[001]", "no closed form"),
         ("MnF2", "x=[000],z=[001]", "not all zero"),
-        ("MnF2", "x=[110]", "two of x, y and z"),
+        ("MnF2", "z=[101]", "no closed form"),
+        ("MnF2", "phi about z", "exact angle.*--transform"),
+        ("MnF2", "z=[111], z=[001]", "cannot read the axes"),
+        ("MnF2", "x=[11-20],z=[0001]", "four indices need"),
+        ("MnF2", "1,0;0,1", 'the frame "1,0;0,1" is not'),
         ("MnF2", [[0.7071, 0.7071, 0], [-0.7071, 0.7071, 0], [0, 0, 1]], "not an exact number"),
         ("MnF2", [[0, 1, 0], [1, 0, 0], [0, 0, 1]], "left-handed"),
         ("MnF2", [[1, 1, 0], [-1, 1, 0], [0, 0, 1]], "length 1"),
@@ -132,3 +136,30 @@ def test_refusals_name_the_cause(source, frame, cause):
 def test_numbers_are_given_in_a_frame_with_no_closed_form():
     result = st.allowed_tensor("MnF2", "M3", frame="x=[101],y=[010]", numeric=True)
     assert_is_turned_crystal_result(result, "MnF2", "M3")
+
+
+@pytest.mark.parametrize(
+    ("source", "axes"),
+    [
+        *(("m-3m", each) for each in ("z=[111]", "x=[110]", "y=(1 1 2)", "z=[00-1]", "z'=(111), x'=[1-10]")),
+        *(("m-3m", each) for each in ("45 deg about z", "z=[111], 30 deg about z, pi/2 about x")),
+        *(("MnTe", each) for each in ("x=[11-20]", "z=(10-10)", "x=(100), z=[001]", "x=(1 0 0), z=c")),
+        *(("MnF2", each) for each in ("x=[110]", "z=[110]", "z=c", "magnetic, 90 deg about x")),
+        *(("2/m", each) for each in ("z=(001)", "z=[010]", "z=(100), y=[010]")),
+        ("Cr2O3", {"z": (0, 0, -1)}),
+    ],
+)
+def test_a_frame_has_the_axes_that_transform_reads(source, axes):
+    solved = st.allowed_tensor(source, "elastic", frame=axes)
+    turned = st.allowed_tensor(source, "V").transform(axes)
+    if turned.angles:  # The cell of a bare group has no measured angle.
+        assert solved.frame.description.split(": ")[1] in turned.frame.description.replace("'", "")
+    else:
+        assert np.allclose(solved.frame.axes, turned.frame.axes)
+    assert_is_turned_crystal_result(solved, source, "elastic")
+
+
+def test_a_turn_follows_its_own_axes_or_else_the_present_ones():
+    start = st.allowed_tensor("m-3m", "elastic", frame="z=[111]")
+    assert np.allclose(start.rotate("90 deg about z").frame.axes[2], 3**-0.5)
+    assert np.allclose(start.rotate("crystal, 90 deg about z").frame.axes[2], (0, 0, 1))

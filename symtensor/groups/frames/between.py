@@ -9,16 +9,17 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import permutations
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from symtensor.errors import SymtensorError
+from symtensor.errors import FrameError, SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix, Vector
 from symtensor.exact.surds import signed_root
-from symtensor.groups.frames.axes import Directions, primitive
+from symtensor.groups.frames.axes import Directions, cell_directions, float_axes, primitive
 from symtensor.groups.frames.frame import AxisDirection, Frame, OrthogonalAxes, shared_directions
 from symtensor.groups.frames.turns import About, LatticeAxis, turn_about
 
@@ -72,6 +73,34 @@ def rotation_to(target: Target, frame: Frame, metrics: Sequence[Matrix]) -> Rota
             cos, sin = (math.copysign(math.sqrt(abs(x)), x) for x in own)
             measured[sympy.Symbol(name)] = math.atan2(sin, cos)
     return Rotation(tuple(steps), shared_directions(*news[:2]), measured)
+
+
+def directions_of(
+    given: Sequence[tuple[int, LatticeAxis]], metrics: Sequence[Matrix], lattice: Floats
+) -> Directions:
+    """Find two lattice directions that give the axes of `rotation_to`, from the crystal frame."""
+    _check(given, metrics, lattice)
+    handedness, first = 1 if np.linalg.det(lattice) > 0 else -1, given[0][1]
+    cartesian = np.array(first.indices) @ (np.linalg.inv(lattice).T if first.is_normal else lattice)
+    crystal = cell_directions(matrices.IDENTITY, lattice)
+    is_upright = np.linalg.norm(float_axes(crystal, lattice)[:2] @ cartesian) < 1e-6 * np.linalg.norm(
+        cartesian
+    )
+
+    def axes(directions: Directions, metric: Matrix) -> OrthogonalAxes:
+        return OrthogonalAxes(directions, metric, handedness)
+
+    one, other = (axes(_completed(given, m, axes(crystal, m), bool(is_upright)), m) for m in metrics)
+    for _, third in given[2:]:
+        if _vector(third, metrics[0]) != one.direct[2]:
+            raise SymtensorError(f"z = {third} is not x cross y: give two axes, and the third follows")
+    for i, j in permutations(range(3), 2):
+        if axes(found := Directions(i, one.direct[i], j, one.direct[j]), metrics[1]).direct == other.direct:
+            return found
+    raise FrameError(
+        "these axes follow no lattice directions: give two axes along symmetry directions",
+        "A tensor can be turned to them with --transform (transform)",
+    )
 
 
 def _metric(lattice: Floats) -> Floats:

@@ -19,12 +19,14 @@ from symtensor.groups.frames.axes import (
     cell_directions,
     float_axes,
 )
+from symtensor.groups.frames.between import directions_of
 from symtensor.groups.frames.birss import birss_axes
 from symtensor.groups.frames.conventions import Convention, Reference, places_note
 from symtensor.groups.frames.frame import Frame, frame_along
 from symtensor.groups.frames.ieee import ieee_axes
-from symtensor.groups.frames.metric import ANGLE_TOLERANCE, averaged_lattice
-from symtensor.groups.frames.request import CONVENTIONS, FrameRequest
+from symtensor.groups.frames.metric import ANGLE_TOLERANCE, averaged_lattice, sample_metrics
+from symtensor.groups.frames.request import FrameRequest
+from symtensor.groups.frames.turns import CONVENTIONS, LatticeAxis
 from symtensor.groups.operations import PointOperation
 
 
@@ -64,6 +66,12 @@ def choose_frame(request: FrameRequest, geometry: Geometry) -> FrameChoice:
     def build(name: str) -> Frame:
         if name in CONVENTIONS:
             directions, notes = _convention(name, geometry, lattice)
+        elif name == "custom" and request.in_cell:
+            is_special = measured is not None and not geometry.free_angles
+            metrics = sample_metrics(generators, lattice, is_special) or sample_metrics(
+                generators, lattice, False
+            )
+            directions, notes = directions_of(request.in_cell, metrics, lattice), ()
         else:
             directions, notes = _directions(name, request, geometry, lattice), ()
         frame = frame_along(name, directions, generators, lattice, geometry.free_angles)
@@ -111,8 +119,8 @@ def _given_directions(request: FrameRequest, lattice: Floats) -> Directions:
     angle = angle_between(first, second, lattice)
     if abs(angle - 90) > ANGLE_TOLERANCE:
         raise SymtensorError(
-            f"the axes of a frame must be perpendicular, but {list(first)} and {list(second)} "
-            f"make {angle:.2f} degrees in this cell"
+            f"the axes of a frame must be perpendicular, but {LatticeAxis(first, False)} and "
+            f"{LatticeAxis(second, False)} make {angle:.2f} degrees in this cell"
         )
     directions = Directions(first_axis, first, second_axis, second)
     for axis, third in request.along[2:]:
@@ -121,6 +129,6 @@ def _given_directions(request: FrameRequest, lattice: Floats) -> Directions:
             cartesian / np.linalg.norm(cartesian), float_axes(directions, lattice)[axis], atol=1e-3
         ):
             raise SymtensorError(
-                f"z = {list(third)} is not x cross y: give only two axes, and the third follows"
+                f"z = {LatticeAxis(third, False)} is not x cross y: give only two axes, and the third follows"
             )
     return directions

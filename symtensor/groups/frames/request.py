@@ -2,99 +2,94 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from symtensor.errors import FrameError, SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
-from symtensor.exact.parsing import direction_entries, exact_number, rational_triple
-from symtensor.groups.frames.axes import primitive
+from symtensor.exact.parsing import exact_number
+from symtensor.groups.frames.turns import (
+    NAMED_FRAMES,
+    About,
+    LatticeAxis,
+    check_rotation,
+    matrix_rows,
+    turn_about,
+    turn_request,
+)
 
-CONVENTIONS = ("birss", "ieee")
-NAMED_FRAMES = ("crystal", "standard", "magnetic", "site", *CONVENTIONS)
 _ACCEPTED = (
-    f'give one of {", ".join(NAMED_FRAMES)}, two lattice directions such as "x=[110],z=[001]", '
-    'or the rows of an exact rotation matrix such as "0,1,0; -1,0,0; 0,0,1"'
+    f'give one of {", ".join(NAMED_FRAMES)}, one or two axes such as "z=[111]" or "x=[110],z=[001]", '
+    'a turn such as "45 deg about z", or the rows of an exact rotation matrix such as "0,1,0; -1,0,0; 0,0,1"'
 )
 
 
 class FrameRequest(NamedTuple):
-    """A named frame, or "custom" with (axis, lattice direction) pairs; then perhaps an exact turn."""
+    """A named frame, or "custom" with (axis, lattice direction) pairs; then perhaps an exact turn.
+
+    in_cell:     the axes of `along` as they were given, if the cell is needed to make two directions of them.
+    is_absolute: whether the turn follows axes of its own, and not those of an earlier request.
+    """
 
     name: str
     along: tuple[tuple[int, Vector], ...] = ()
     turn: Matrix | None = None
+    in_cell: tuple[tuple[int, LatticeAxis], ...] = ()
+    is_absolute: bool = False
 
     def then(self, later: FrameRequest) -> FrameRequest:
         """A later request. Its matrix turns this frame; its name or directions replace it."""
-        if later.turn is None:
+        if later.turn is None or later.is_absolute:
             return later
         return self._replace(turn=matrices.multiply(later.turn, self.turn or IDENTITY))
 
 
 def frame_request(frame: Any) -> FrameRequest:
-    """Read a `frame` argument. A matrix has the new axes as rows, in the crystal frame."""
+    """Read a `frame` argument, as `transform` reads it. A matrix has the new axes as rows."""
     if isinstance(frame, FrameRequest):
         return frame
     if isinstance(frame, str):
         if frame.strip().lower() in NAMED_FRAMES:
             return FrameRequest(frame.strip().lower())
-        if "=" in frame:
-            before, *pieces = re.split(r"([xyz])\s*=", frame.lower())
-            if not before.strip() and len(set(pieces[::2])) == len(pieces) // 2:
-                return _from_directions(
-                    {axis: text.strip(" ,;") for axis, text in zip(pieces[::2], pieces[1::2])}
-                )
-        elif ";" in frame:
-            return _from_matrix([row.split(",") for row in frame.split(";")])
+        if "=" in frame or "about" in frame:
+            return _from_axes(frame)
+        if ";" in frame:
+            return _from_matrix(frame)
     elif isinstance(frame, Mapping):
-        return _from_directions(frame)
+        return _from_axes(frame)
     elif hasattr(frame, "tolist") or isinstance(frame, (list, tuple)):
-        return _from_matrix(frame.tolist() if hasattr(frame, "tolist") else frame)
+        return _from_matrix(frame)
     raise SymtensorError(f"unknown frame {quoted(frame)}: {_ACCEPTED}")
 
 
-def _from_directions(along: Mapping[Any, Any]) -> FrameRequest:
-    if len(along) < 2 or not set(along) <= {"x", "y", "z"}:
-        raise FrameError(
-            f'a frame needs the directions of two of x, y and z, as in "x=[110],z=[001]", not '
-            f"{quoted(dict(along))}",
-            "One is enough to turn a tensor, with --transform (transform)",
-        )
-    return FrameRequest(
-        "custom", tuple(("xyz".index(axis), _direction(along[axis])) for axis in sorted(along))
+def _from_axes(frame: Any) -> FrameRequest:
+    name, axes, turns = turn_request(frame, _ACCEPTED)
+    along = tuple((n, axis.indices) for n, axis in axes)
+    are_directions = len(axes) > 1 and not any(axis.is_normal or axis.hexagonal for _, axis in axes)
+    request = FrameRequest(
+        name or ("custom" if axes else "crystal"), along, None, () if are_directions else axes
     )
+    for about in turns:
+        assert isinstance(about, About)
+        request = request.then(FrameRequest("crystal", turn=_exact_turn(about)))
+    return request._replace(is_absolute=bool(turns and (name or axes)))
 
 
-def _direction(value: Any) -> Vector:
-    direction = primitive(rational_triple(direction_entries(value), "a lattice direction"))  # type: ignore[arg-type]
-    if not 0 < max(map(abs, direction)) <= 1000:
-        raise SymtensorError(f"a lattice direction has indices up to 1000, not all zero; got {quoted(value)}")
-    return direction
+def _exact_turn(about: About) -> Matrix:
+    import sympy
+
+    try:
+        cos, sin = exact_number(sympy.cos(about.angle)), exact_number(sympy.sin(about.angle))
+    except SymtensorError:
+        raise FrameError(
+            f"a frame turns only by an exact angle, such as 30 deg or pi/4, and not by {quoted(about.angle)}",
+            "A tensor can be turned by any angle with --transform (transform)",
+        ) from None
+    return turn_about(about.axis, cos, sin)
 
 
-def _from_matrix(rows: Any) -> FrameRequest:
-    turn = matrices.matrix((exact_number(entry) for entry in row) for row in matrix_rows(rows, _ACCEPTED))
+def _from_matrix(frame: Any) -> FrameRequest:
+    turn = matrices.matrix((exact_number(entry) for entry in row) for row in matrix_rows(frame, _ACCEPTED))
     check_rotation(turn)
     return FrameRequest("crystal", turn=turn)
-
-
-def matrix_rows(rows: Any, accepted: str) -> Any:
-    """The rows, if there are three of three entries."""
-    if (
-        not isinstance(rows, (list, tuple))
-        or [len(r) if isinstance(r, (list, tuple)) else 0 for r in rows] != [3] * 3
-    ):
-        raise SymtensorError(f"the frame {quoted(rows)} is not a 3x3 matrix: {accepted}")
-    return rows
-
-
-def check_rotation(turn: Matrix) -> None:
-    if matrices.multiply(turn, matrices.transpose(turn)) != IDENTITY:
-        raise SymtensorError("the rows of a frame matrix must be exactly perpendicular and of length 1")
-    if matrices.determinant(turn) != 1:
-        raise SymtensorError(
-            "the frame matrix is left-handed, which would flip axial tensors: reverse one row"
-        )

@@ -12,8 +12,9 @@ from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.exact.parsing import direction_entries, rational_triple
 from symtensor.exact.series import cosine, series_from_sympy, sine
 from symtensor.groups.frames.axes import primitive
-from symtensor.groups.frames.request import NAMED_FRAMES, check_rotation, matrix_rows
 
+CONVENTIONS = ("birss", "ieee")
+NAMED_FRAMES = ("crystal", "standard", "magnetic", "site", *CONVENTIONS)
 MAX_INDEX = 1000
 MAX_TURNS = 6
 _ACCEPTED = (
@@ -60,20 +61,18 @@ def turn_about(axis: int, cos: Any, sin: Any) -> Matrix:
     return matrices.matrix(rows)
 
 
-def turn_request(frame: Any) -> TurnRequest:
+def turn_request(frame: Any, accepted: str = _ACCEPTED) -> TurnRequest:
     if isinstance(frame, Mapping) and frame and set(frame) <= set("xyz"):
         return TurnRequest(along=tuple(("xyz".index(a), lattice_axis(frame[a])) for a in sorted(frame)))
     if isinstance(frame, str) and ("=" in frame or "about" in frame or ";" not in frame):
-        return _from_text(frame)
-    if isinstance(frame, str):
-        return _from_matrix([row.split(",") for row in frame.split(";")])
-    if hasattr(frame, "tolist") or isinstance(frame, (list, tuple)):
-        return _from_matrix(frame.tolist() if hasattr(frame, "tolist") else frame)
-    raise SymtensorError(f"cannot read the axes {quoted(frame)}: {_ACCEPTED}")
+        return _from_text(frame, accepted)
+    if hasattr(frame, "tolist") or isinstance(frame, (str, list, tuple)):
+        return _from_matrix(frame)
+    raise SymtensorError(f"cannot read the axes {quoted(frame)}: {accepted}")
 
 
-def _from_text(text: str) -> TurnRequest:
-    refusal = SymtensorError(f"cannot read the axes {quoted(text)}: {_ACCEPTED}")
+def _from_text(text: str, accepted: str) -> TurnRequest:
+    refusal = SymtensorError(f"cannot read the axes {quoted(text)}: {accepted}")
     if len(text) > 500:
         raise refusal
     clauses, turns = re.split("[,;]", text.strip(" ,;")), []
@@ -133,3 +132,25 @@ def lattice_axis(value: Any, planes: bool = False) -> LatticeAxis:
     if not 0 < max(map(abs, indices)) <= MAX_INDEX:
         raise SymtensorError(f"indices are at most {MAX_INDEX}, and not all zero; got {quoted(value)}")
     return LatticeAxis(indices, is_normal, hexagonal)
+
+
+def matrix_rows(given: Any, accepted: str) -> Any:
+    """The rows of a text or an array, if there are three of three entries."""
+    rows = given.tolist() if hasattr(given, "tolist") else given
+    if isinstance(given, str):
+        rows = [row.split(",") for row in given.split(";")]
+    if (
+        not isinstance(rows, (list, tuple))
+        or [len(r) if isinstance(r, (list, tuple)) else 0 for r in rows] != [3] * 3
+    ):
+        raise SymtensorError(f"the frame {quoted(given)} is not a 3x3 matrix: {accepted}")
+    return rows
+
+
+def check_rotation(turn: Matrix) -> None:
+    if matrices.multiply(turn, matrices.transpose(turn)) != IDENTITY:
+        raise SymtensorError("the rows of a frame matrix must be exactly perpendicular and of length 1")
+    if matrices.determinant(turn) != 1:
+        raise SymtensorError(
+            "the frame matrix is left-handed, which would flip axial tensors: reverse one row"
+        )
