@@ -9,7 +9,7 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NoReturn
 
 from symtensor.app.commands import (
     analysis,
@@ -23,11 +23,12 @@ from symtensor.app.commands import (
     spin_models,
     surveys,
 )
-from symtensor.app.emitting import to_standard_output
+from symtensor.app.emitting import to_standard_error, to_standard_output
 from symtensor.app.options import Commands
 from symtensor.app.overview import overview, short_usage
 from symtensor.errors import SymtensorError, SymtensorWarning
 from symtensor.version import VERSION
+from symtensor.writing.text import printable
 
 _COMMAND_MODULES = (analysis, irreps, landau, spin_models, bands, check, screen, surveys, figures, completion)
 # Values such as -6m2, -y,x,z and -1,0,0 look like options to argparse, so they pass through it masked.
@@ -35,14 +36,21 @@ _VALUE_WITH_MINUS = re.compile(r"-([0-9.xyz]|sqrt|cos|sin|[-,]*\+)")
 _MASK = "\N{ZERO WIDTH SPACE}"
 
 
-class _Parser(argparse.ArgumentParser):
+class _PlainParser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        unmasked = message.replace(_MASK, "").replace(repr(_MASK)[1:-1], "")
+        to_standard_error(f"{self.format_usage()}{self.prog}: error: {printable(unmasked)}")
+        self.exit(2)
+
+
+class _Parser(_PlainParser):
     commands: Commands
 
     def format_help(self) -> str:
         return overview({name: parser.description for name, parser in self.commands.choices.items()})
 
 
-class _CommandParser(argparse.ArgumentParser):
+class _CommandParser(_PlainParser):
     """Lets a TENSOR or a further path stand after an option."""
 
     _is_retry = False
@@ -92,11 +100,7 @@ def _parse(arguments: Sequence[str]) -> argparse.Namespace:
 
 
 def _tell(kind: str, message: object) -> None:
-    line = "".join(c if c.isprintable() else " " for c in str(message))
-    # With no standard error, print would fall back on standard output.
-    if sys.stderr is not None:
-        with contextlib.suppress(OSError):
-            print(f"symtensor: {kind}: {line}", file=sys.stderr)
+    to_standard_error(f"symtensor: {kind}: {printable(str(message))}")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

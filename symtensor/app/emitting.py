@@ -10,6 +10,8 @@ from typing import Any
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.files import write_whole
+from symtensor.writing.terminal import readable
+from symtensor.writing.text import for_encoding
 
 _FORMAT_BY_SUFFIX = {".tex": "latex", ".json": "json", ".md": "markdown", ".csv": "csv"}
 _LATEX_OPTIONS = ("standalone", "bare", "part", "label", "caption")
@@ -24,12 +26,23 @@ def write_file(path: str, text: str, options: argparse.Namespace) -> None:
     write_whole(path, text.encode(errors="backslashreplace"))
 
 
+def _encoding(stream: object) -> str | None:
+    return getattr(stream, "encoding", None)
+
+
+def to_standard_error(text: str) -> None:
+    """Write a line if that can be done. There is nowhere left to report a failure."""
+    if sys.stderr is not None:
+        with contextlib.suppress(OSError):
+            sys.stderr.write(readable(text, _encoding(sys.stderr)) + "\n")
+
+
 def to_standard_output(text: str) -> None:
     """Write and flush, so that a failure is met here, where it can be named."""
     if sys.stdout is None:
         raise SymtensorError("cannot write to standard output: it is closed")
     try:
-        sys.stdout.write(text)
+        sys.stdout.write(readable(text, _encoding(sys.stdout)))
         sys.stdout.flush()
     except OSError as error:
         # What is left in the buffer would fail again in Python's last flush.
@@ -56,8 +69,11 @@ def emit(result: Any, options: argparse.Namespace, whole_document: bool = False)
         text = result.to_latex(**for_latex or {"standalone": whole_document and bool(options.output)})
     elif chosen == "json":
         text = json.dumps(result.to_dict(), indent=1)
+    elif chosen == "text":
+        with for_encoding(None if options.output else _encoding(sys.stdout)):
+            text = str(result)
     else:
-        text = str(result) if chosen == "text" else getattr(result, f"to_{chosen}")().removesuffix("\n")
+        text = getattr(result, f"to_{chosen}")().removesuffix("\n")
     if options.output:
         write_file(options.output, text + "\n", options)
     else:

@@ -5,7 +5,11 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import is_dataclass, replace
 from itertools import zip_longest
+from typing import Any
 
 from symtensor.writing.document import (
     Block,
@@ -22,9 +26,30 @@ from symtensor.writing.document import (
     flattened,
     pieces,
 )
+from symtensor.writing.terminal import readable
 
 WIDTH = 100
 _GLUE = "\N{NO-BREAK SPACE}"
+_ENCODING: ContextVar[str | None] = ContextVar("encoding", default=None)
+
+
+@contextmanager
+def for_encoding(encoding: str | None) -> Iterator[None]:
+    """Have `render` spell out what this encoding lacks before it measures, so that columns stay aligned."""
+    token = _ENCODING.set(encoding)
+    try:
+        yield
+    finally:
+        _ENCODING.reset(token)
+
+
+def _respelled(item: Any, encoding: str) -> Any:
+    """A block, or any piece of one, with each text in it made readable."""
+    if isinstance(item, str):
+        return readable(item, encoding)
+    if is_dataclass(item) and not isinstance(item, type):
+        return replace(item, **{name: _respelled(x, encoding) for name, x in vars(item).items()})
+    return [_respelled(x, encoding) for x in item] if isinstance(item, Sequence) else item
 
 
 def printable(text: str) -> str:
@@ -53,6 +78,8 @@ def _wrapped(line: Line, width: int) -> list[str]:
 
 
 def render(blocks: Iterable[Block]) -> str:
+    if (encoding := _ENCODING.get()) and not encoding.lower().startswith("utf"):
+        blocks = _respelled(list(blocks), encoding)
     rendered = ("\n".join(row.rstrip() for row in _rows(block)) for block in flattened(blocks))
     return "\n\n".join(text for text in rendered if text)
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import Namespace
 
 import symtensor as st
 from symtensor.app import options as shared
-from symtensor.app.emitting import emit, write_file
+from symtensor.app.emitting import emit, to_standard_error, write_file
 from symtensor.app.options import TENSOR_HELP, add_command, load_source, question_of
 
 
@@ -81,7 +80,7 @@ def _tensor(options: Namespace) -> int:
         emit(result if options.transform is None else result.transform(options.transform), options)
     if verification is None:
         return 0
-    print(verification, file=sys.stderr)
+    to_standard_error(str(verification))
     return 0 if verification else 1
 
 

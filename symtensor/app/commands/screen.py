@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import Namespace
 
 import symtensor as st
 from symtensor.app import options as shared
+from symtensor.app.emitting import to_standard_error
 
 _PASSED_ON = (
     *("tensors", "soc", "tolerance", "moment_tolerance", "axis", "find_symmetry", "layer", "moments_from"),
@@ -58,4 +58,4 @@ def _screen(options: Namespace) -> None:
     given = {name: value for name in _PASSED_ON if (value := getattr(options, name)) is not None}
     summary = st.screen(options.paths, options.output, **given)
     if options.progress:
-        print(summary, file=sys.stderr)
+        to_standard_error(str(summary))
