@@ -124,5 +124,5 @@ def modes(
     name, symmetry = mode_kind(kind), question(crystal, site, True, frame, None)
     k = _point(symmetry, at)
     sites, found = mode_sites(symmetry, name), irrep_set(symmetry.at(None), k)
-    listing = Listing(symmetry, found, _chosen(mode_irreps(symmetry, found, name), irrep), k)
+    listing = Listing(symmetry, found, _chosen(mode_irreps(symmetry, found, name), irrep), k, for_modes=True)
     return ModesResult(listing, [SiteModes(symmetry, found, name, each) for each in sites])

@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import count
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from symtensor.exact.complexes import Complex, approximate, polar
 from symtensor.representations.induction import Irrep
 from symtensor.representations.little_groups import LittleGroup
 from symtensor.representations.orientation import Element, Orientation, nearest
 
+_CUBIC_PAIR = " In 23 and m-3, Bilbao exchanges 1E and 2E."
+
 
 class Name(NamedTuple):
-    """Of one irrep of the unprimed operations. `member` is 1 or 2 in a complex-conjugate pair."""
+    """Of one irrep of the unprimed operations. `member` is 1 or 2 in a complex-conjugate pair.
+
+    rule: how the name was chosen, where tables differ.
+    """
 
     letter: str
     subscript: str = ""
     parity: str = ""
     primes: int = 0
     member: int = 0
+    rule: str = ""
 
     def __str__(self) -> str:
         return f"{self.member or ''}{self.letter}{self.subscript}{self.parity}" + "'" * self.primes
@@ -61,10 +69,17 @@ def _parity(irrep: Irrep, axes: Orientation) -> str:
     return "ug"[_is_positive(irrep, axes.inversion)] if axes.inversion else ""
 
 
-def _member(irrep: Irrep, elements: Sequence[Element]) -> int:
-    characters = (irrep.characters[each.number] for each in elements)
-    first = next((x for x in characters if isinstance(x, Complex)), None)
-    return 0 if first is None else 1 if complex(first).imag < 0 else 2
+def _member(irrep: Irrep, elements: Sequence[Element]) -> tuple[int, str]:
+    """Give 1 or 2 in a complex-conjugate pair, and the rule that says which."""
+    first = next((each for each in elements if isinstance(irrep.characters[each.number], Complex)), None)
+    if first is None:
+        return 0, ""
+    rule = (
+        "Of two complex conjugates, 1 marks the one whose character has a negative imaginary part under the "
+        f"anticlockwise {first.order}-fold {'rotoinversion' if first.improper else 'rotation'} about the "
+        "direction nearest to (1, 1, 1)."
+    )
+    return 1 if complex(irrep.characters[first.number]).imag < 0 else 2, rule
 
 
 def _index_of_a_or_b(irrep: Irrep, axes: Orientation) -> str:
@@ -79,20 +94,43 @@ def _index_of_a_or_b(irrep: Irrep, axes: Orientation) -> str:
     return "21"[_is_positive(irrep, nearest(rotations or mirrors, direction))]
 
 
+def _rule_for_b(axes: Orientation) -> str:
+    y = "xyz"[int(np.argmax(axes.y))]
+    if axes.main.order == 6 and axes.across(improper=False):
+        return (
+            f"B1 is even under the two-fold axis nearest to {y}. With x along a and z along c, that is "
+            "Bilbao's choice, and phonopy exchanges B1 and B2."
+        )
+    if axes.main.order == 2 and y != "y" and axes.across(improper=True) and not axes.inversion:
+        return (
+            "The two-fold axis is not along z, so the axes are permuted cyclically, and B1 is even under the "
+            f"mirror whose normal is nearest to {y}."
+        )
+    return ""
+
+
+def rules_of(labels: Iterable[Label]) -> list[str]:
+    """State the conventions on which some labels depend. A pair under its common name depends on none."""
+    names = (name for label in labels for name in label.names if name.member or name.letter == "B")
+    return [*dict.fromkeys(name.rule for name in names if name.rule)]
+
+
 def _single_name(irrep: Irrep, axes: Orientation) -> Name:
     main, parity = axes.main, _parity(irrep, axes)
-    member = _member(irrep, axes.by_angle(proper_first=True))
+    member, rule = _member(irrep, axes.by_angle(proper_first=True))
     letter = "AET"[irrep.dim * (1 + bool(member)) - 1]
     if axes.is_cubic:
         index = "21"[_is_positive(irrep, main)] if main.order == 4 and letter != "E" else ""
-        return Name(letter, index, parity, member=member)
+        return Name(letter, index, parity, member=member, rule=rule + _CUBIC_PAIR if member else "")
     horizontal = [each for each in axes.of(2, improper=True) if each.nearness(main.axis) > 0.99]
     primes = 2 - _is_positive(irrep, horizontal[0]) if horizontal and not parity else 0
     if letter == "E":
-        return Name(letter, "21"[_is_positive(irrep, main)] * (main.order == 6), parity, primes, member)
+        index = "21"[_is_positive(irrep, main)] if main.order == 6 else ""
+        return Name(letter, index, parity, primes, member, rule)
     deciding = [main] if main.order > 2 else axes.of(2)
     letter = "BA"[all(_is_positive(irrep, each) for each in deciding)]
-    return Name(letter, _index_of_a_or_b(irrep, axes), parity, primes)
+    rule = _rule_for_b(axes) if letter == "B" else ""
+    return Name(letter, _index_of_a_or_b(irrep, axes), parity, primes, rule=rule)
 
 
 def _holds(irrep: Irrep, axes: Orientation, twice_j: int) -> bool:
@@ -111,10 +149,10 @@ def _multiplet_character(twice_j: int, order: int) -> float:
 
 
 def _double_name(irrep: Irrep, axes: Orientation) -> Name:
-    member = _member(irrep, axes.by_angle(proper_first=bool(axes.inversion)))
+    member, rule = _member(irrep, axes.by_angle(proper_first=bool(axes.inversion)))
     twice_j = next(n for n in count(1, 2) if _holds(irrep, axes, n))
     letter = {1: "A", 2: "E", 4: "G"}[irrep.dim * (1 + bool(member))]
-    return Name(letter, f"{twice_j}/2", _parity(irrep, axes), member=member)
+    return Name(letter, f"{twice_j}/2", _parity(irrep, axes), member=member, rule=rule)
 
 
 def _characters_in_order(irrep: Irrep, group: LittleGroup) -> tuple[Any, ...]:

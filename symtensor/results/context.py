@@ -8,6 +8,7 @@ from typing import Any
 
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.readers.elements import element_named
+from symtensor.crystals.search.declared import declared_bound
 from symtensor.crystals.search.layers import layer_group, layer_of, vacuum_note
 from symtensor.crystals.search.looser import looser_group_note
 from symtensor.crystals.search.other_groups import spin_group_of
@@ -108,7 +109,9 @@ def layer_line(crystal: CrystalData) -> Line | None:
 
 def crystal_notes(crystal: CrystalData) -> list[str]:
     """What every result says of its source."""
-    return [note for note in (*crystal.notes, vacuum_note(crystal), looser_group_note(crystal)) if note]
+    bound = declared_bound(crystal.structure)
+    notes = (*crystal.notes, bound and bound.note, vacuum_note(crystal), looser_group_note(crystal))
+    return [note for note in notes if note]
 
 
 def crystal_facts(crystal: CrystalData) -> list[Fact]:
@@ -192,6 +195,12 @@ def model_line(symmetry: Symmetry) -> str:
     order = spin_group_of(symmetry.crystal.unperturbed).order.value
     field = "; the field acts on both spins and orbits" * bool(symmetry.crystal.magnetic_field)
     return f"without spin-orbit coupling; spin-group model ({order}){field}"
+
+
+def little_group_line(symmetry: Symmetry, symbol: Math) -> list[str | Math]:
+    """Without SOC the little group need not lie in the magnetic group, so the line says whose it is."""
+    whose = ", as the spin group acts on k" if symmetry.model is Model.SPIN_GROUP else ""
+    return [", with little point group ", symbol, whose]
 
 
 def spin_axes_line(symmetry: Symmetry) -> Line:

@@ -21,6 +21,7 @@ from symtensor.results.bands import basis
 from symtensor.results.bands.formulas import GREEK, field_symbol, momentum_product
 from symtensor.results.context import Fact
 from symtensor.results.irreps import spelling
+from symtensor.results.irreps.common import convention_notes
 from symtensor.writing import notation
 from symtensor.writing.document import Block, Heading, Line, Math, Paragraph, Part, listed
 
@@ -63,7 +64,9 @@ def band_notes(bands: Bands) -> list[str]:
     in_layer = [
         f"k lies in the plane of the layer, so no term has k{'xyz'[n]}." for n in (normal,) if n is not None
     ]
-    return [*in_layer, *bands.notes]
+    labels = [shell.label for shell in bands.shells if shell.label]
+    conventions = convention_notes(bands.irreps, labels) if bands.irreps and labels else []
+    return [*in_layer, *bands.notes, *conventions]
 
 
 def model_name(bands: Bands) -> str:
@@ -117,7 +120,10 @@ def band_facts(bands: Bands) -> Iterator[Fact]:
     symbol = notation.group_symbol(_little_group(bands))
     if any(bands.point.at):
         about: list[str | Math] = [spelling.point(bands.point.at), " of the reciprocal cell"]
-        yield "About", about if bands.spin is Spin.BLOCKS else [*about, ", with little point group ", symbol]
+        yield (
+            "About",
+            about if bands.spin is Spin.BLOCKS else [*about, *context.little_group_line(symmetry, symbol)],
+        )
     if bands.spin is Spin.BLOCKS:
         yield (
             "Labels",

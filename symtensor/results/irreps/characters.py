@@ -65,7 +65,8 @@ def operation_blocks(listing: Listing) -> Iterator[Block]:
         for n in numbers
     ]
     yield Heading("The operations", 2)
-    yield Part("operations", "Operations", [Table(["Operation", "Coordinates"], rows)])
+    table = Table(["Operation", "Coordinates"], rows)
+    yield Part("operations", ["Operations", *listing.title_end], [table], listing.facts())
 
 
 def matrix_blocks(listing: Listing, member: Labelled) -> Iterator[Block]:

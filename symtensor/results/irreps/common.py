@@ -2,38 +2,65 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from symtensor.exact.complexes import Phased, phased
+import numpy as np
+
+from symtensor.exact.complexes import Phased, approximate, phased
 from symtensor.exact.matrices import ZERO, Vector
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.models.irreps.tensors import basis_function
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.irreps import IrrepSet, Labelled
+from symtensor.representations.labels import Label, rules_of
 from symtensor.results import context
 from symtensor.results.context import Fact
 from symtensor.results.irreps import spelling
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math
+from symtensor.writing.document import Line, Math, pieces
 
 _OWN_LABELS = "numbered by symtensor, and not those of any published table; compare the characters."
 _MULLIKEN = "Mulliken's, in the axes of the frame; compare the basis functions."
 _BLOCH = Math("exp(-2 pi i k.t)", r"e^{-2\pi i\mathbf{k}\cdot\mathbf{t}}")
 _SPINOR = Math("exp(-i theta n.sigma/2)", r"e^{-i\theta\mathbf{n}\cdot\sigma/2}")
 _ANGLES = Math("-pi < theta <= pi", r"-\pi < \theta \leq \pi")
+_SIGN_OF_K = "Bilbao's tables have the other sign in the phase of a translation: theirs at k are ours at -k."
+
+
+def _differ_at_minus_k(irreps: IrrepSet) -> bool:
+    """Whether the characters of the listed operations change with the sign of k, which conjugates them."""
+    group = irreps.group
+    phases = np.exp([2j * np.pi * float(group.turn(group.operations[n])) for n in group.unitary])
+    rows = phases * [
+        [approximate(each.irrep.characters[n]) for n in group.unitary] for each in irreps.complex
+    ]
+    return not all(np.isclose(rows, row.conj()).all(axis=1).any() for row in rows)
+
+
+def convention_notes(irreps: IrrepSet, labels: Iterable[Label]) -> list[str]:
+    """State each convention in which tables differ, if it changes these irreps."""
+    if any(irreps.group.k):
+        return [_SIGN_OF_K] if _differ_at_minus_k(irreps) else []
+    return rules_of(labels)
 
 
 @dataclass(frozen=True, eq=False)
 class Listing:
-    """The irreps that a result shows. `k` is as the user gave it, and None for those of the point group."""
+    """The irreps that a result shows. `k` is as the user gave it, and None for those of the point group.
+
+    for_modes: whether the irreps are those of the whole crystal, even if the symmetry has a site.
+    present:   the labels that are printed, if those are not all.
+    """
 
     symmetry: Symmetry
     irreps: IrrepSet
     members: Sequence[Labelled]
     k: Vector | None = None
+    for_modes: bool = False
+    present: Collection[Label] | None = None
 
     @cached_property
     def is_signed(self) -> bool:
@@ -82,11 +109,32 @@ class Listing:
     def title_end(self) -> list[str | Math]:
         return [] if self.k is None else [" at ", notation.plain("k = ") + spelling.point(self.k)]
 
+    @cached_property
+    def _notes(self) -> list[str]:
+        shown = (each.label for each in self.members if self.present is None or each.label in self.present)
+        return convention_notes(self.irreps, shown)
+
+    def _group_facts(self) -> Iterator[Fact]:
+        """The wave vector, and the group of the irreps where it is not the source's."""
+        group, symmetry = self.irreps.group, self.symmetry
+        if self.k is not None or (self.for_modes and symmetry.crystal.group.periodic):
+            yield "Wave vector", notation.plain("k = ") + spelling.point(self.k or ZERO)
+        symbol = notation.group_symbol(oriented_symbol(group.points))
+        line: Line = ["point group ", symbol, f", of order {len(group.points)}"]
+        if any(group.k):
+            yield "Little group", line
+        elif self.for_modes:
+            if symmetry.site is not None:
+                yield "Irreps of", ["the whole crystal, with ", *pieces(line)]
+        elif len(group.points) < len(symmetry.group.elements):
+            yield "Irreps of", ["the unprimed operations, with ", *pieces(line)]
+        elif symmetry.site is not None:
+            yield "Site group", line
+
     def _label_line(self) -> Line:
         group = self.irreps.group
         line: list[str | Math] = [_OWN_LABELS if any(group.k) else _MULLIKEN]
-        if any(name.member for each in self.members for name in each.label.names):
-            line.append(" A 1 or 2 in front tells two complex conjugates apart.")
+        line += [f" {note}" for note in self._notes]
         if any(len(each.label.names) > 1 for each in self.members):
             line.append(" Two names together are irreps of the unprimed operations that primed ones join.")
         if self.is_signed:
@@ -112,17 +160,15 @@ class Listing:
             )
 
     def facts(self) -> list[Fact]:
-        group, symmetry = self.irreps.group, self.symmetry
-        facts = [fact for fact in context.symmetry_facts(symmetry) if fact[0] != "Model"]
-        if any(group.k) or symmetry.site is not None:
-            symbol = notation.group_symbol(oriented_symbol(group.points))
-            name = "Little group" if any(group.k) else "Site group"
-            facts.append((name, ["point group ", symbol, f", of order {len(group.points)}"]))
+        facts = [fact for fact in context.symmetry_facts(self.symmetry) if fact[0] != "Model"]
+        facts += self._group_facts()
         return [*facts, ("Labels", self._label_line()), ("Conventions", list(self._phase_lines()))]
 
     def data(self) -> dict[str, Any]:
+        data = context.symmetry_data(self.symmetry)
         return {
-            **context.symmetry_data(self.symmetry),
+            **data,
+            "notes": [*data["notes"], *self._notes],
             "at": None if self.k is None else [str(x) for x in self.k or ZERO],
             "little_group": oriented_symbol(self.irreps.group.points),
         }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -57,24 +58,29 @@ class ModesResult(SymmetryResult):
     """
 
     _kind = "modes"
-    _listing: Listing
+    _given: Listing
     _orbits: Sequence[SiteModes]
     _mode_kind: str
 
     def __init__(self, listing: Listing, orbits: Sequence[SiteModes]) -> None:
         super().__init__(
-            _symmetry=listing.symmetry, _listing=listing, _orbits=orbits, _mode_kind=orbits[0].kind
+            _symmetry=listing.symmetry, _given=listing, _orbits=orbits, _mode_kind=orbits[0].kind
         )
+
+    @cached_property
+    def _listing(self) -> Listing:
+        present = {member.label for member, found in zip(self._given.members, self._modes) if any(found)}
+        return replace(self._given, present=present)
 
     @cached_property
     def _modes(self) -> list[list[list[Mode]]]:
         """By irrep, then by site."""
-        return [[list(orbit.modes(member)) for orbit in self._orbits] for member in self._listing.members]
+        return [[list(orbit.modes(member)) for orbit in self._orbits] for member in self._given.members]
 
     @property
     def labels(self) -> tuple[str, ...]:
         """Of every irrep at this point, whether it occurs or not."""
-        return tuple(str(each.label) for each in self._listing.members)
+        return tuple(str(each.label) for each in self._given.members)
 
     @cached_property
     def multiplicities(self) -> Mapping[str, int]:
@@ -182,7 +188,8 @@ class ModesResult(SymmetryResult):
         yield from (Paragraph([f"{name}: ", *pieces(line)]) for name, line in stated)
         if rows:
             table = Table(["Irrep", "Copy", "Partner", "Amplitude on each atom"], rows)
-            yield Part("vectors" + f"-{n + 1}" * bool(n), title, [table], [*facts, stated[1]])
+            caption = [title, *self._listing.title_end]
+            yield Part("vectors" + f"-{n + 1}" * bool(n), caption, [table], [*facts, stated[1]])
 
     def _blocks(self) -> Iterator[Block]:
         listing, kind = self._listing, self._mode_kind

@@ -7,6 +7,7 @@ from typing import Any
 
 from symtensor.crystals.crystal import CrystalData
 from symtensor.models.irreps.moments import MomentAnalysis, MomentIrrep, moment_analysis
+from symtensor.representations.labels import rules_of
 from symtensor.results.context import Fact
 from symtensor.results.irreps import spelling
 from symtensor.writing import notation
@@ -48,7 +49,16 @@ def moment_facts(crystal: CrystalData, soc: bool = True) -> list[Fact]:
     ]
     assert analysis.paramagnet.setting is not None
     parent = notation.group_symbol(analysis.paramagnet.setting.type.space_group_symbol)
-    return [("Irreps", ["of the parent ", parent, ": ", *listed(limits, "; "), " SOC" * (len(limits) == 1)])]
+    line: list[str | Math] = [
+        "of the parent ",
+        parent,
+        ": ",
+        *listed(limits, "; "),
+        " SOC" * (len(limits) == 1),
+    ]
+    shown = (analysis.irreps(each)[:_MOST_NAMED] for each in _limits(crystal) if soc or not each)
+    rules = " ".join(rules_of(each.label for found in shown for each in found))
+    return [("Irreps", [*line, f". {rules}"] if rules else line)]
 
 
 def moment_data(crystal: CrystalData) -> dict[str, Any] | None:

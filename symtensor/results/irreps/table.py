@@ -150,7 +150,8 @@ class IrrepsResult(SymmetryResult):
         for n, member in enumerate(listing.members if self._shows_matrices else ()):
             heading: list[str | Math] = ["Matrices of ", spelling.label(member.label), " for the generators"]
             yield Heading(heading, 2)
-            yield Part("matrices" + f"-{n + 1}" * bool(n), heading, list(matrix_blocks(listing, member)))
+            matrices = list(matrix_blocks(listing, member))
+            yield Part("matrices" + f"-{n + 1}" * bool(n), [*heading, *listing.title_end], matrices, facts)
         if self._orders:
             yield Heading("Order parameters, and the subgroups that they leave", 2)
             note = Paragraph(

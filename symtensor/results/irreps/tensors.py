@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -98,7 +99,7 @@ class TensorIrreps(_Sorted):
     _shares: Sequence[Share]
 
     def __init__(self, listing: Listing, kind: TensorKind, shares: Sequence[Share]) -> None:
-        super().__init__(listing, ())
+        super().__init__(replace(listing, present={each.target.label for each in shares if each.sets}), ())
         self.__dict__.update(_tensor=kind, _shares=shares)
 
     def _counts(self) -> list[int]:

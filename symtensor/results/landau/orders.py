@@ -16,6 +16,7 @@ from symtensor.groups.identify import identify
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.operations import MagneticGroup, Operation
 from symtensor.models.landau.order import SPANNED, Order
+from symtensor.representations.labels import rules_of
 from symtensor.results import context
 from symtensor.results.context import Fact
 from symtensor.results.irreps import spelling
@@ -101,6 +102,7 @@ class OrderStatement:
                 *listed([each + " = " + notation.decimals(row) for each, row in vectors]),
             ]
         yield "Order", line
+        yield from (("Labels", rule) for rule in rules_of([self.order.irrep] if self.order.irrep else []))
         own, parent = self.groups
         smaller: list[str | Math] = []
         if parent:

@@ -21,7 +21,7 @@ from symtensor.multipoles.decomposition import channel_multipoles, irreducible_m
 from symtensor.multipoles.harmonics import SHELLS, Polynomial
 from symtensor.questions.models import Model
 from symtensor.results import values
-from symtensor.results.context import Fact, SymmetryResult, symmetry_data, symmetry_facts
+from symtensor.results.context import Fact, SymmetryResult, little_group_line, symmetry_data, symmetry_facts
 from symtensor.results.models.polynomials import (
     coefficient_symbol,
     numbered,
@@ -237,7 +237,7 @@ class HamiltonianResult(SymmetryResult):
         if any(expansion.at):
             point = notation.plain(f"({', '.join(map(str, expansion.at))})")
             little = notation.group_symbol(oriented_symbol(list(expansion.group.elements)))
-            yield "About", [point, " of the reciprocal cell, with little point group ", little]
+            yield "About", [point, " of the reciprocal cell", *little_group_line(self._symmetry, little)]
         yield from (("Note", note) for note in self._notes())
         yield "Conventions", _CONVENTIONS
 

@@ -130,7 +130,7 @@ def overview(found: BondSet) -> Table:
 
     atoms = ["Atoms"] * (len(found.network.seeds) > 1)
     return Table(
-        ["Orbit", "Length", *atoms, "Per atom", "Group", "Symmetric", "DM"], [*map(row, found.shown)]
+        ["Orbit", "Length", *atoms, "Per atom", "Bond group", "Symmetric", "DM"], [*map(row, found.shown)]
     )
 
 

@@ -20,6 +20,7 @@ from symtensor.models.spin_models import stevens
 from symtensor.models.spin_models.crystal_field import CrystalField, SiteField
 from symtensor.models.spin_models.stevens import OPERATORS, RANKS
 from symtensor.representations.irreps import Labelled
+from symtensor.representations.labels import rules_of
 from symtensor.results import context, values
 from symtensor.results.context import Fact, SymmetryResult
 from symtensor.results.irreps import spelling
@@ -154,6 +155,10 @@ class CrystalFieldResult(SymmetryResult):
         return [] if self._j is None else self._field.levels(self._j)
 
     @property
+    def _label_rules(self) -> list[str]:
+        return rules_of(member.label for _, member in self._levels)
+
+    @property
     def levels(self) -> Mapping[str, int] | None:
         """How many levels of each irrep the multiplet splits into; None without `j`."""
         labels = [str(member.label) for _, member in self._levels]
@@ -214,7 +219,7 @@ class CrystalFieldResult(SymmetryResult):
         title = "Crystal field" + (f" on {site.label}" if site else "")
         facts = [fact for fact in context.symmetry_facts(self._symmetry) if fact[0] != "Model"]
         facts.append(("Conventions", field_text.CONVENTIONS))
-        labels = [("Labels", _LABELS)] * (self._j is not None)
+        labels = [] if self._j is None else [("Labels", " ".join([_LABELS, *self._label_rules]))]
         has_others = site is not None and len(self._symmetry.orbit) > 1
         yield Heading(title)
         yield Part("hamiltonian", title, [field_text.hamiltonian(field, field.first)], facts)
@@ -222,7 +227,13 @@ class CrystalFieldResult(SymmetryResult):
         yield Facts([*facts, *labels, *[("Note", _MORE)] * (has_others and not self._with_equivalent)])
         table: list[Block] = [
             field_text.parameter_table(field),
-            Paragraph(field_text.WYBOURNE + field_text.FACTOR),
+            Paragraph(
+                [
+                    *field_text.WYBOURNE,
+                    *field_text.FACTOR,
+                    *(f" {x}" for x in field_text.wybourne_notes(field)),
+                ]
+            ),
         ]
         yield Heading("Stevens and Wybourne parameters", 2)
         yield Part("parameters", f"{title}: its Stevens and Wybourne parameters", table, facts)
@@ -259,8 +270,10 @@ class CrystalFieldResult(SymmetryResult):
         ]
         matrix = None if self._j is None else field_text.matrix_of(field.first.forms, self._j)
         levels = [{"label": str(m.label), "dim": m.irrep.dim, "multiplicity": n} for n, m in self._levels]
+        data = context.symmetry_data(self._symmetry)
         return {
-            **context.symmetry_data(self._symmetry),
+            **data,
+            "notes": [*data["notes"], *self._label_rules, *field_text.wybourne_notes(field)],
             "conventions": line_text(
                 [*field_text.CONVENTIONS, " ", *field_text.WYBOURNE, *field_text.FACTOR]
             ),

@@ -38,6 +38,12 @@ WYBOURNE: list[str | Math] = [
     ". Most papers write B for W.",
 ]
 FACTOR: list[str | Math] = [" The Stevens factor of the ion is ", Math("theta_k", r"\theta_k"), "."]
+_ODD_Q = "In PyCrystalField's conversion, Wybourne's parameters of odd q have the other sign."
+
+
+def wybourne_notes(field: CrystalField) -> list[str]:
+    has_odd = any(operator.q % 2 and form for operator, form in zip(OPERATORS, field.first.forms))
+    return [_ODD_Q] if has_odd else []
 
 
 def stevens_symbol(operator: Operator, letter: str = "B") -> Math:
