@@ -26,11 +26,11 @@ SPACE_GROUP_NUMBERS = range(1, 231)
 TWELFTHS = 12
 _WARNING_SWITCH = "SPGLIB_WARNING"
 
-# As published, exactly the operations that reverse this axis are primed: P2'2'2, and eight like Cm'm2'.
+# In ISO-MAG, exactly the operations that reverse this axis are primed: P2'2'2, and eight like Cm'm2'.
 _PRIMED_AXIS = {"16.3": 2} | dict.fromkeys(
     ["27.80", "32.137", "34.158", "35.167", "37.182", "42.221", "43.226", "44.231"], 0
 )
-# spglib 2.7 primes the wrong half of these. As published, the unprimed half is the colourless group.
+# spglib 2.7 primes the wrong half of these. In ISO-MAG, the unprimed half is the colourless group.
 _PRIMED_BY_TRANSLATION = ("37.184", "37.185", "37.186")
 
 

@@ -90,7 +90,7 @@ def test_a_site_that_the_moments_split_gets_a_label_for_each_orbit():
 
 @pytest.mark.parametrize("vector", ["1/2,1/2,1/2", (0.5, 0.5, Fraction(1, 2))])
 def test_propagation_reaches_the_centring_translations(vector):
-    """The type II order of MnO, whose published group is C_c2/c."""
+    """The type II order of MnO, whose group is recalled as C_c2/c."""
     crystal = read(ROCK_SALT, moments="Mn1=1,1,-2", propagation=vector)
     assert (bns(crystal), len(as_crystal(crystal).structure.positions), crystal.warnings) == ("15.90", 64, ())
     assert np.allclose(moment_at(crystal, (0, 0, 0)), (1, 1, -2))

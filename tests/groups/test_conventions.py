@@ -1,4 +1,4 @@
-"""The frames of Birss and of IEEE 176, against published forms and pymatgen."""
+"""The frames of Birss and of IEEE 176, against transcribed and recalled axes, and against pymatgen."""
 
 import numpy as np
 import pytest
@@ -59,7 +59,8 @@ def test_the_time_odd_shg_of_chromia_is_yyy_for_birss():
         assert components(source, "aV[V2]", "birss") == {"yyy", "yxx", "xxy", "xyz", "yxz"}
 
 
-# From his Table 4a: a two-fold axis (+1) or a mirror normal (-1) along y or z.
+# A two-fold axis (+) or a mirror normal (-) along an axis. Birss's are from the transcription of his Table 4a
+# that docs/frames.md names, and those of IEEE 176 are recalled.
 BIRSS = {"2": "+z", "m": "-z", "2/m": "+z", "mm2": "+z", "-42m": "+y", "32": "+y", "3m": "-y", "-3m": "+y"}
 BIRSS |= {"-6m2": "-y"}
 IEEE = {"2": "+y", "m": "-y", "2/m": "+y", "mm2": "+z", "-42m": "+x", "32": "+x", "3m": "-x", "-3m": "+x"}

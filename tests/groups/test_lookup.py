@@ -87,7 +87,7 @@ def test_forms_of_a_name(text, name, understood):
     assert named.group.periodic == (named.setting is not None)
 
 
-def test_primes_sit_on_the_published_axes():
+def test_primes_sit_on_the_axes_that_the_symbol_names():
     assert parse_operation("-x,-y,z,+1") in find_group("P2'2'2").group.cosets
     assert parse_operation("-x,y,z,-1") in find_group("Cm'm2'").group.cosets
 

@@ -150,7 +150,7 @@ def test_short_and_full_symbols_name_their_setting():
 
 @needs_shared
 def test_groups_carried_to_other_settings_are_those_of_iso_mag():
-    """Bringing the operations back with the reported change of cell gives the published ones."""
+    """Bringing the operations back with the reported change of cell gives those of ISO-MAG."""
     cases = [(e, s) for e in iso_mag.entries() for s in TABULATED if s.number == int(e.bns.split(".")[0])]
     cases = [(entry, setting) for entry, setting in cases if setting.axes or setting.choice][::19]
     assert len(cases) > 150

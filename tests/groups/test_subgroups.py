@@ -22,7 +22,7 @@ def all_subgroups(group, symbols):
 @pytest.mark.parametrize(
     ("symbol", "count", "classes"), [("m-3m", 98, 33), ("6/mmm", 54, 32), ("432", 30, 11)]
 )
-def test_published_numbers_of_subgroups(symbol, count, classes):
+def test_recalled_numbers_of_subgroups(symbol, count, classes):
     group = point_group_operations(symbol)
     found = all_subgroups(group, [each.symbol for each in crystal_classes()])
     assert (len(found), len(conjugacy_classes(found, group))) == (count, classes)

@@ -1,4 +1,4 @@
-"""The exchange on bonds, against Moriya's rules, published counts and an average in floating point."""
+"""The exchange on bonds, against Moriya's rules, recalled counts and an average in floating point."""
 
 import json
 import pickle
@@ -174,7 +174,7 @@ def test_each_orbit_is_visited_once(monkeypatch):
     ("source", "pair", "place"),
     [("MnF2", ("7a", "7b"), 7), ("MnTe", ("10a", "10b"), 10), ((4.103, 5.463), ("11a", "11b"), 11)],
 )
-def test_the_published_shells_split_the_magnons(source, pair, place):
+def test_the_recalled_shells_split_the_magnons(source, pair, place):
     crystal = source if isinstance(source, str) else nickel_arsenide(*source)
     assert st.bonds(crystal).magnon_splitting == pair
     found = st.bonds(crystal, 10, soc=False)

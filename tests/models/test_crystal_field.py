@@ -1,4 +1,4 @@
-"""Crystal fields, against published operators and tables, and against rotations in floating point."""
+"""Crystal fields, against recalled operators and tables, other programs, and rotations in floating point."""
 
 import json
 import math
@@ -78,8 +78,8 @@ def test_the_operators_are_those_of_stevens():
         assert np.allclose(matrix, (diagonal @ azimuthal + azimuthal @ diagonal) / 2), (k, q)
 
 
-def test_the_ratios_of_the_two_normalisations_are_the_published_ones():
-    """From Mantid's page on crystal field theory, after Newman and Ng."""
+def test_the_ratios_of_the_two_normalisations_are_those_of_pycrystalfield():
+    """The squares of its LambdaConstants, which its WybourneToStevens applies with no sign."""
     squares = {
         2: ["1/4", "6", "6/4"],
         4: ["1/64", "5/4", "10/16", "35/4", "70/64"],

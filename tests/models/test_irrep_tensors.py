@@ -14,7 +14,7 @@ SPINS = {"piezoelectric": (0, 0, 0), "piezomagnetic": (1, 0, 0), "raman": (0, 0)
 
 
 def test_the_rank_four_tensors_of_a_hexagonal_crystal():
-    """Schiff, McClarty, Rau and Romhányi, arXiv:2412.18025."""
+    """Attributed to Schiff, McClarty, Rau and Romhányi, arXiv:2412.18025, with no table noted."""
     assert st.irreps("6/mmm", "[V4]").multiplicities == {"A1g": 3, "B1g": 1, "B2g": 1, "E1g": 2, "E2g": 3}
     expected = {"A1g": 2, "A2g": 5, "B1g": 4, "B2g": 4, "E1g": 8, "E2g": 7}
     assert st.irreps("6/mmm", "aeV[V4]").multiplicities == expected

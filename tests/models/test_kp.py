@@ -95,7 +95,7 @@ def test_a_helix_is_a_p_wave_magnet(period):
 
 
 @needs_shared
-def test_leading_terms_of_published_materials():
+def test_recalled_leading_terms_of_magndata_materials():
     def leading(name):
         result = st.spin_hamiltonian(MAGNDATA / f"{name}.mcif", 4, soc=False)
         return next(terms for terms in result.terms if terms), np.array(result.frame.spin_axes)

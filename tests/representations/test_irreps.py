@@ -1,4 +1,4 @@
-"""The laws that irreps obey, a second program, and published tables."""
+"""The laws that irreps obey, a second program, and recalled tables."""
 
 import random
 import re

@@ -1,4 +1,4 @@
-"""Published band models, a user's own matrices, the written forms, and refusals."""
+"""Recalled band models, a user's own matrices, the written forms, and refusals."""
 
 import json
 import pickle

@@ -51,7 +51,7 @@ def test_sets(groups, count):
     assert sum(len(row.groups) for row in st.table("D1", groups).rows) == count
 
 
-def test_textbook_counts():
+def test_recalled_counts():
     assert [row.dof for row in st.table("elastic", "laue").rows] == [21, 13, 9, 7, 6, 7, 6, 5, 3]
     assert len(st.table("piezoelectric", "point").rows) == 16 + 1
     assert sum(len(row.groups) for row in st.table("D1", "space").rows if row.dof) == 68

@@ -16,7 +16,7 @@ from symtensor.groups.names.point_groups import all_point_groups
         ("M1", (), "magnetic-space", 275),
     ],
 )
-def test_published_counts(allows, forbids, groups, count):
+def test_recalled_counts(allows, forbids, groups, count):
     assert len(st.find(allows, forbids, groups).groups) == count
 
 

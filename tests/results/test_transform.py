@@ -1,4 +1,4 @@
-"""A tensor in other axes, against published formulas and against NumPy."""
+"""A tensor in other axes, against recalled formulas and against NumPy."""
 
 import json
 

@@ -111,7 +111,7 @@ def test_linked_pairs_name_each_other():
         ("axion anapole shg-c-type directional-dichroism nonlinear-drude magnetogyration", (1, 1)),
     ],
 )
-def test_textbook_parities(names, expected):
+def test_recalled_parities(names, expected):
     assert {name: parities(name) for name in names.split()} == dict.fromkeys(names.split(), expected)
 
 

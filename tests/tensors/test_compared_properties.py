@@ -12,7 +12,7 @@ from symtensor.questions.allowed import allowed
 from symtensor.tensors.kinds import tensor_kind
 from symtensor.tensors.properties.evidence import SOURCES
 from tests.shared_data import ROOT
-from tests.tensors.test_published_forms import CASES
+from tests.tensors.test_recalled_forms import CASES
 
 # Section 35 of magnetic/CONVENTIONS.md: the symbol, and how many of the 122 groups allow it.
 POINT_GROUP_ATLAS = {

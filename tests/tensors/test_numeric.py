@@ -1,4 +1,4 @@
-"""The eigensolver and the character formula, against each other and against textbook counts."""
+"""The eigensolver and the character formula, against each other and against recalled counts."""
 
 import random
 

@@ -156,8 +156,8 @@ def test_the_new_terms_are_a_basis_of_the_invariants_at_fixed_lengths_and_angles
     assert rank(*averages) == rank(*averages, *new) == len(new)
 
 
-def test_published_couplings():
-    """Schiff, McClarty, Rau and Romhányi, arXiv:2412.18025."""
+def test_recalled_couplings():
+    """Attributed to Schiff, McClarty, Rau and Romhányi, arXiv:2412.18025, with no table or equation noted."""
     assert list(st.landau("MnF2", "M1", 1).array) == [C1 * NY, C1 * NX, 0]
     assert list(st.landau("sg:167", "M1", 1, irrep="A2g").array) == [C1 * NY, -C1 * NX, 0]
     hall = st.landau("MnTe", "anomalous-hall", 3)

@@ -1,7 +1,7 @@
-"""Forms as the standard tables give them, with their signs and factors of 2.
+"""Forms recalled from the standard tables, with their signs and factors of 2. None was checked in the books.
 
-Piezoelectric and elastic: Nye, Physical Properties of Crystals (2 along y; 3m and -6m2 with
-m normal to x). Magnetoelectric and piezomagnetic: International Tables, volume D.
+The piezoelectric and elastic ones are recalled in Nye's axes (2 along y; 3m and -6m2 with m normal to x), and
+the magnetoelectric and piezomagnetic ones from International Tables, volume D.
 """
 
 import re
@@ -78,9 +78,9 @@ CASES = [
 ]
 
 
-@pytest.mark.parametrize(("tensor", "letter", "group", "published"), CASES)
-def test_matches_the_published_form(tensor, letter, group, published):
-    assert sympy.Matrix(st.allowed_tensor(group, tensor).matrix) == matrix(published, letter)
+@pytest.mark.parametrize(("tensor", "letter", "group", "recalled"), CASES)
+def test_matches_the_recalled_form(tensor, letter, group, recalled):
+    assert sympy.Matrix(st.allowed_tensor(group, tensor).matrix) == matrix(recalled, letter)
 
 
 def test_the_array_is_cartesian_and_has_no_voigt_factor():
