@@ -44,7 +44,7 @@ def _ascii_form(unit: str) -> str | None:
     if unit[0].isascii():
         return "-" + unit[0]
     # This takes off accents, and resolves scripts, fractions and variants such as the micro sign.
-    base, *rest = unicodedata.normalize("NFKD", unit)
+    base, *rest = list(unicodedata.normalize("NFKD", unit))
     plain = "".join(_FORMS.get(c, c) for c in (base, *rest) if not unicodedata.combining(c))
     if not plain.isascii() or (rest and not base.isalnum() and unicodedata.combining(rest[-1])):
         return None  # The stroke through a relation is no accent.

@@ -100,7 +100,7 @@ def test_a_result_can_be_pickled_after_everything_was_read():
 
 @pytest.mark.parametrize(
     ("source", "frame", "option"),
-    [("MnF2", "z=[110]", "--transform"), ("PbZrO3", "x=[110],z=[001]", "--numeric")],
+    [("MnF2", "phi about z", "--transform"), ("PbZrO3", "x=[110],z=[001]", "--numeric")],
 )
 def test_a_refused_frame_recommends_only_what_the_command_has(source, frame, option):
     with pytest.raises(st.SymtensorError, match=option):
