@@ -9,6 +9,11 @@ from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.exact.floats import Floats
 
 _GUESS = "a starting guess: the run may have converged to another order."
+NO_SOC_NOTE = (
+    "The run has no spin-orbit coupling, so it does not tie the moments to the lattice as given here."
+)
+IN_FIELD = "the symmetry is that of the atoms and moments without it"
+CUT_OFF = "the output ends before the run does, which was cut off or is still going"
 
 
 @dataclass

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
+from symtensor.errors import SymtensorError
+
 _LETTERS = re.compile(r"[A-Za-z]+")
 _AMOUNT = r"(\d{1,2}(?:\.\d{0,6})?)"
 # A sign with no number, as in Mn+ and Mn-, marks a spin.
@@ -23,6 +25,15 @@ def element_named(name: str) -> str | None:
     if not (name.isascii() and name.isalpha() and len(name) <= 2):
         return None
     return name.capitalize() if gemmi.Element(name).atomic_number else None
+
+
+def element_numbered(number: int) -> str:
+    """The element with this atomic number."""
+    import gemmi
+
+    if not 0 < number <= 118:
+        raise SymtensorError(f"no element has the atomic number {number}")
+    return gemmi.Element(number).name
 
 
 def species_of(name: str) -> str:

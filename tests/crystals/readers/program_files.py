@@ -3,10 +3,15 @@
 import numpy as np
 
 from tests.crystals.readers.vasp_runs import ANTIPARALLEL, LATTICE, RUTILE, table
+from tests.crystals.samples import CASES
 
 ELEMENTS = ["Mn"] * 2 + ["F"] * 4
 LABELS = ["Mn1", "Mn2"] + ["F"] * 4
 MOVED = RUTILE + np.outer([0, 0, 1, 0, 0, 0], [0.02, 0.01, 0.03])
+
+
+def case(name):
+    return (CASES.parent / "programs" / name).read_text()
 
 
 def rows(template, *columns):

@@ -13,7 +13,7 @@ from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.vasp.spiral import has_spiral
 from symtensor.crystals.readers.vasp.starting import direction_note, field_warnings, starting_moments
 from symtensor.crystals.readers.vasp.tags import Tags
-from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE
+from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, element_of
 from symtensor.crystals.structure.labels import listed
 from symtensor.exact.floats import Floats
 
@@ -95,6 +95,7 @@ def under_calculator(
         if tags is not None:
             _turn_results(found, final, tags, is_live)
     elif tags is not None:
+        _unsort_custom_tags(tags, calculator, cell)
         found = _starting(tags, cell, initial, is_live)
     else:
         found = Moments(initial)
@@ -109,6 +110,22 @@ def under_calculator(
         warnings.append(no_moments("the calculator has a net moment but no moments of atoms"))
     found.warnings = warnings + found.warnings
     return found
+
+
+def _unsort_custom_tags(tags: Tags, calculator: Any, cell: CartesianCell) -> None:
+    """ASE writes `custom` as it is, but sorts the POSCAR: atoms with own setups first, then by element."""
+    custom = getattr(calculator, "input_params", {}).get("custom") or {}
+    elements = [element_of(max(shared, key=lambda occupant: occupant[1])[0]) for shared in cell.occupants]
+    first = [atom for atom in own_potentials(calculator) if atom < len(elements)]
+    others = [atom for atom in range(len(elements)) if atom not in first]
+    kinds = list(dict.fromkeys(elements[atom] for atom in others))
+    order = first + sorted(others, key=lambda atom: kinds.index(elements[atom]))
+    for tag in {"MAGMOM", "M_CONSTR"} & {str(name).upper() for name in custom}:
+        values = tags.numbers(tag, WHERE)
+        is_vector = values.size >= 3 * len(order) and (tags.is_noncollinear or "ISPIN" not in tags)
+        size = len(order) * (3 if is_vector else 1)
+        if values.size >= size:
+            tags[tag] = _text([values[:size].reshape(len(order), -1)[np.argsort(order)], *values[size:]])
 
 
 def _size(net: Any) -> float:

@@ -32,10 +32,21 @@ _CENTRED = {
 
 def lattice_constant(system: Mapping[str, Any]) -> float | None:
     """alat, in Angstrom."""
+    if system.get("celldm(1)") and system.get("a"):
+        raise SymtensorError("the input gives both celldm(1) and A, which pw.x refuses: keep one")
     return system["celldm(1)"] * BOHR if system.get("celldm(1)") else system.get("a")
 
 
 def bravais_cell(system: Mapping[str, Any]) -> Floats:
+    return primitive_vectors(system["ibrav"]) @ conventional_cell(system)
+
+
+def primitive_vectors(ibrav: int) -> Floats:
+    """The rows are in units of the conventional axes."""
+    return np.array(_CENTRED.get(ibrav, _PRIMITIVE).split(), dtype=float).reshape(3, 3) / 2
+
+
+def conventional_cell(system: Mapping[str, Any]) -> Floats:
     ibrav, a = system["ibrav"], lattice_constant(system)
     if not a or ibrav not in (*_CENTRED, 5, -5):
         raise SymtensorError("the input needs an ibrav that pw.x knows, with celldm(1) or A")
@@ -46,13 +57,20 @@ def bravais_cell(system: Mapping[str, Any]) -> Floats:
         b, c = system.get("b", 0.0) / a, system.get("c", 0.0) / a
         cos_bc, cos_ac, cos_ab = (system.get(name, 0.0) for name in ("cosbc", "cosac", "cosab"))
     if abs(ibrav) == 5:
+        if not -0.5 < cos_ab < 1:
+            raise SymtensorError(f"ibrav = {ibrav} needs a cosine between -0.5 and 1, not {cos_ab:g}")
         return a * _rhombohedron(cos_ab, ibrav < 0)
     lengths = np.array([1, b if abs(ibrav) >= 8 else 1, c if abs(ibrav) >= 4 else 1])
     bc = cos_bc if ibrav == 14 else 0
     ac = cos_ac if ibrav in (-12, -13, 14) else 0
     ab = cos_ab if ibrav in (12, 13, 14) else -0.5 if ibrav == 4 else 0
-    axes = np.linalg.cholesky(np.array([[1, ab, ac], [ab, 1, bc], [ac, bc, 1]], dtype=float))
-    return np.array(_CENTRED[ibrav].split(), dtype=float).reshape(3, 3) / 2 @ (a * lengths[:, None] * axes)
+    cosines = np.array([[1, ab, ac], [ab, 1, bc], [ac, bc, 1]], dtype=float)
+    if lengths.min() <= 0 or np.linalg.eigvalsh(cosines).min() < 1e-9:
+        raise SymtensorError(
+            f"the lengths and cosines of the input make no cell with ibrav = {ibrav}: "
+            "give all that it needs, as celldm or as A, B, C, cosAB, cosAC and cosBC"
+        )
+    return a * lengths[:, None] * np.linalg.cholesky(cosines)
 
 
 def _rhombohedron(cosine: float, is_along_111: bool) -> Floats:

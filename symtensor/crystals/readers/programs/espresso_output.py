@@ -1,23 +1,28 @@
 """The output of Quantum ESPRESSO's pw.x.
 
 ASE's reader of the whole file stumbles over many tables of bands and forces, misses moments that are
-vectors, and may take the wrong column. So it gets the cards of the geometry alone.
+vectors, and may take the wrong column. So the geometry is taken from its cards.
 """
 
 from __future__ import annotations
 
 import re
-from typing import Any
 
 import numpy as np
 
-from symtensor.crystals.readers.account import Account, Moments, no_moments
-from symtensor.crystals.readers.formats import Format
-from symtensor.crystals.readers.objects.ase_atoms import ase_account
+from symtensor.crystals.readers.account import CUT_OFF, IN_FIELD, NO_SOC_NOTE, Account, Moments, no_moments
+from symtensor.crystals.readers.elements import element_named
+from symtensor.crystals.readers.programs.espresso_cards import (
+    Species,
+    add_hubbard,
+    atomic_positions,
+    cell_parameters,
+    species_account,
+)
 from symtensor.crystals.readers.programs.espresso_cells import BOHR
-from symtensor.crystals.readers.programs.through_ase import asking_ase
 from symtensor.crystals.structure.limits import check_atom_count
 from symtensor.errors import SymtensorError
+from symtensor.exact.floats import Floats
 
 _NUMBER = r"-?\d{1,9}\.\d+"
 _TRIPLE = rf" *({_NUMBER}) *({_NUMBER}) *({_NUMBER})"
@@ -26,37 +31,51 @@ _SITE = re.compile(rf"^ *\d+ +(\S+) +tau\( *\d+\) = \({_TRIPLE}", re.M)
 _SITE_MOMENT = re.compile(rf"^ *atom:? *(\d+)\b.{{0,80}}?magn[:=] *({_NUMBER})", re.M)
 _SITE_VECTOR = re.compile(rf"^ *atom number +(\d+) .*\n(?:.*\n){{0,2}}? *magnetization *:{_TRIPLE}", re.M)
 _ENERGY = re.compile(r"^!+ +total energy", re.M)
-_POLARISED = re.compile(r"Starting magnetic structure|(?:total|absolute) magnetization")
-_FIELD = re.compile(
-    r"Adding external electric field|Using Berry phase electric field|External magnetic field"
+# With spin-orbit coupling and no moments, pw.x prints "Non magnetic calculation" instead.
+_POLARISED = re.compile(
+    r"Starting magnetic structure|(?:total|absolute) magnetization|SPIN UP|Spin angles Theta"
+    r"|Noncollinear calculation with spin-orbit"
 )
+_NO_SOC = "Noncollinear calculation without spin-orbit"  # which a run without moments prints too
+_DOUBTS = {
+    "Adding external electric field|Using Berry phase electric field|External magnetic field"
+    "|Adding charged plate": f"the run applies a field; {IN_FIELD}",
+    "constraint energy": "the run constrains its moments (constrained_magnetization)",
+    "the spin up/dw Fermi energies": "the run fixes its net moment (tot_magnetization)",
+}
+_POTENTIAL = re.compile(r"PseudoPot\. # *\d+ for .{1,4} read from file:?\s+(\S+)")
+_SPECIES = re.compile(rf"^ +(\S+) +{_NUMBER} +({_NUMBER}) +(\w+) *\( *{_NUMBER}\)", re.M)
+_HUBBARD = re.compile(rf"^ +(U|J0|J|alpha|beta)\((\S+?)-\d[spdf]\) *= *({_NUMBER})", re.M)
 
 
 def output_account(text: str, layer: bool | None) -> Account:
     text = text[max(0, text.rfind("Program PWSCF")) :]  # the last of several runs
     energies = [match.start() for match in _ENERGY.finditer(text)]
     settled = text[: energies[-1]] if energies else text  # what follows is a step that was never computed
-    atoms = _last_geometry(settled)
-    account = ase_account(atoms, layer)
-    account.moments = lambda: _final_moments(settled, text, len(atoms))
+    cell, labels, places = _last_geometry(settled)
+    species = _species(text)
+    is_slab = "running with the 2D cutoff" in text or "Effective Screening Medium Method" in text
+    account = species_account(cell, places, labels, species, is_slab, layer)
+    account.moments = lambda: _final_moments(settled, text, len(labels))
+    add_hubbard(account, labels, _HUBBARD.findall(text))
     if "convergence NOT achieved" in text:
         account.warnings.append("the output says that convergence was not achieved")
     elif "JOB DONE" not in text:
-        account.warnings.append("the output ends before the run does, which was cut off or is still going")
+        account.warnings.append(CUT_OFF)
     if "The maximum number of steps has been reached" in text and "BFGS" in text:
         account.warnings.append("the relaxation ended without reaching its accuracy")
-    if _FIELD.search(text):
-        account.warnings.append(
-            "the run applies a field; the symmetry is that of the atoms and moments without it"
-        )
+    account.warnings += [doubt for sign, doubt in _DOUBTS.items() if re.search(sign, text)]
     return account
 
 
-def _last_geometry(text: str) -> Any:
-    """The header gives the first geometry, and a relaxation prints each later one as cards of an input."""
-    from ase import Atoms
-    from ase.io import espresso
+def _species(text: str) -> dict[str, Species]:
+    table = text.partition("atomic species   valence")[2].partition("\n\n")[0]
+    rows = zip(_SPECIES.findall(table), _POTENTIAL.findall(text))
+    return {label: Species(float(mass), file, element_named(name)) for (label, mass, name), file in rows}
 
+
+def _last_geometry(text: str) -> tuple[Floats, list[str], Floats]:
+    """The header gives the first geometry, and a relaxation prints each later one as cards of an input."""
     count = re.search(r"number of atoms/cell *= *(\d{1,9})", text)
     size = re.search(rf"celldm\(1\)= *({_NUMBER})", text)
     atoms = int(count[1]) if count else 0
@@ -68,15 +87,11 @@ def _last_geometry(text: str) -> Any:
         )
     alat = float(size[1]) * BOHR
     cell = np.array(axes, dtype=float) * alat
-    rows = [(site[0], np.array(site[1:], dtype=float) * alat) for site in sites]
-    with asking_ase(Format.ESPRESSO_OUT):
-        if card := _last_card(text, "CELL_PARAMETERS", 3):
-            needs_alat = not re.search("=|angstrom|bohr", card[0])
-            cell = espresso.get_cell_parameters(card, alat=alat if needs_alat else None)[0]
-        if card := _last_card(text, "ATOMIC_POSITIONS", atoms):
-            rows = espresso.get_atomic_positions(card, n_atoms=atoms, cell=cell, alat=alat)
-        symbols = [espresso.label_to_symbol(row[0]) for row in rows]
-        return Atoms(symbols, [row[1] for row in rows], cell=cell, pbc=True)
+    if card := _last_card(text, "CELL_PARAMETERS", 3):
+        cell = cell_parameters(card, None if re.search("=|angstrom|bohr", card[0]) else alat)
+    if card := _last_card(text, "ATOMIC_POSITIONS", atoms):
+        return cell, *atomic_positions(card, atoms, cell, alat)
+    return cell, [site[0] for site in sites], np.array([site[1:] for site in sites], dtype=float) * alat
 
 
 def _last_card(text: str, name: str, rows: int) -> list[str]:
@@ -92,9 +107,14 @@ def _final_moments(settled: str, text: str, atoms: int) -> Moments:
         table = rows[ends[-1] - atoms : ends[-1]] if ends else []
         if [row[0] for row in table] == [str(atom + 1) for atom in range(atoms)]:
             values = np.array([row[1:] for row in table], dtype=float)
-            return Moments(values if values.shape[1] == 3 else values[:, 0], "its moments")
+            notes = [NO_SOC_NOTE] if _NO_SOC in text and values.any() else []
+            return Moments(values if values.shape[1] == 3 else values[:, 0], "its moments", notes=notes)
     if _POLARISED.search(text):
         return Moments(
             warnings=[no_moments("the run is spin-polarised, but its output lists no moments of atoms")]
+        )
+    if _NO_SOC in text and not _ENERGY.search(text):
+        return Moments(
+            warnings=[no_moments("the run is non-collinear and may be magnetic, but lists no moments")]
         )
     return Moments()

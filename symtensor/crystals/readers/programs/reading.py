@@ -11,8 +11,16 @@ from symtensor.crystals.options import Options
 from symtensor.crystals.readers.account import Account, Moments
 from symtensor.crystals.readers.formats import Format
 from symtensor.crystals.readers.objects.ase_atoms import ase_account
-from symtensor.crystals.readers.programs import aims, castep, espresso_input, espresso_output
-from symtensor.crystals.readers.programs.through_ase import read_atoms, require_ase
+from symtensor.crystals.readers.programs import (
+    aims,
+    castep,
+    castep_output,
+    espresso_input,
+    espresso_output,
+    geometries,
+    phonopy,
+)
+from symtensor.crystals.readers.programs.through_ase import read_atoms, require, with_ase_warnings
 from symtensor.crystals.readers.programs.vasprun import vasprun_account
 from symtensor.crystals.readers.stream import Source, opened
 from symtensor.crystals.readers.text import decode
@@ -22,8 +30,14 @@ from symtensor.errors import SymtensorError
 
 
 def program_account(found: Format, source: Source, files: RunFiles, options: Options) -> Account:
-    if found is not Format.AIMS:
-        require_ase(found)
+    if found is Format.PHONOPY:
+        require(found, "yaml", "PyYAML")
+    elif found is not Format.AIMS:
+        require(found)
+    return with_ase_warnings(lambda: _account(found, source, files, options))
+
+
+def _account(found: Format, source: Source, files: RunFiles, options: Options) -> Account:
     if found is Format.VASPRUN:
         return vasprun_account(source, files, options.moments_from)
     with opened(source) as file:
@@ -37,6 +51,8 @@ def program_account(found: Format, source: Source, files: RunFiles, options: Opt
         account = ase_account(read_atoms(data, found, "traj"), options.layer)
     elif found is Format.XSF:
         account = _xsf(decode(data), options)
+    elif found in geometries.READERS:
+        account = geometries.geometry_account(found, decode(data), options.layer)
     else:
         account = _READERS[found](decode(data), options.layer)
     account.understood = found.value
@@ -79,7 +95,8 @@ _READERS: dict[Format, Callable[[str, bool | None], Account]] = {
     Format.ESPRESSO_IN: espresso_input.input_account,
     Format.ESPRESSO_OUT: espresso_output.output_account,
     Format.CASTEP_CELL: castep.cell_account,
-    Format.CASTEP_OUT: castep.output_account,
+    Format.CASTEP_OUT: castep_output.output_account,
+    Format.PHONOPY: phonopy.yaml_account,
     Format.AIMS: aims.geometry_account,
     Format.EXTXYZ: _extended_xyz,
 }

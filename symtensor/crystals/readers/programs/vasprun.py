@@ -46,7 +46,8 @@ def vasprun_account(source: Source, files: RunFiles, choice: str | None) -> Acco
     run.tags = _tags(parts.sections)
     geometry = parts.first if run.displaces_atoms else parts.last
     if atominfo is None or geometry is None:
-        raise SymtensorError("the vasprun.xml ends before its atoms: it may have been cut short")
+        missing = "<structure>" if geometry is None else "<atominfo>, which names its atoms"
+        raise SymtensorError(f"{WHERE} has no {missing}: it may have been cut short")
     geometry.set("name", "initialpos")
     body = "".join(tostring(part, encoding="unicode") for part in (atominfo, geometry))
     # Older versions of ASE give the first geometry only if the file breaks off after it.

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from symtensor.crystals.readers.account import Moments, no_moments, starting_guess
+from symtensor.crystals.readers.account import IN_FIELD, NO_SOC_NOTE, Moments, no_moments, starting_guess
 from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.elements import is_main_group
 from symtensor.crystals.readers.vasp.spiral import wound
@@ -77,19 +77,13 @@ def _late_tag_warnings(tags: Tags, where: str) -> list[str]:
 def direction_note(tags: Tags, vectors: Floats) -> list[str]:
     if tags.is_on("LSORBIT") or not tags.is_noncollinear or not vectors.any():
         return []
-    return [
-        "The run has no spin-orbit coupling, so it does not tie the moments to the lattice as given here."
-    ]
+    return [NO_SOC_NOTE]
 
 
 def field_warnings(tags: Tags, where: str) -> list[str]:
     """Applied fields, which lower the symmetry of the run. LCALCEPS only probes with its field."""
     fields = ("EFIELD", "BEXT") if tags.is_on("LCALCEPS") else ("EFIELD", "EFIELD_PEAD", "BEXT")
-    return [
-        f"{where} applies a field with {tag}; the symmetry is that of the atoms and moments without it"
-        for tag in fields
-        if tags.is_set(tag)
-    ]
+    return [f"{where} applies a field with {tag}; {IN_FIELD}" for tag in fields if tags.is_set(tag)]
 
 
 def _magmom(tags: Tags, atoms: int, where: str, warnings: list[str]) -> Floats | None:

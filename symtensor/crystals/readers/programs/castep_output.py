@@ -1,0 +1,97 @@
+"""CASTEP's .castep files. ASE's reader needs a finished run, an energy, and a task that it has heard of."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from symtensor.crystals.readers.account import CUT_OFF, IN_FIELD, Account, Moments, no_moments
+from symtensor.crystals.readers.programs.castep import Ion, ions_account, length_unit
+from symtensor.crystals.structure.limits import check_atom_count
+from symtensor.errors import SymtensorError
+from symtensor.exact.floats import Floats
+
+_NUMBER = r"-?\d{1,9}\.\d+"
+_TRIPLE = rf" *({_NUMBER}) *({_NUMBER}) *({_NUMBER})"
+_SPECIES = r"([A-Za-z]\S*)(?: +\[[^\]\n]*\])?"  # a label of one atom may follow in brackets
+_START = re.compile(r"(?:Welcome to|Materials Studio).{0,60}CASTEP")
+_LATTICE = re.compile(r"Real Lattice *\((\w+)\).*\n" + rf"{_TRIPLE}.*\n" * 3)
+_ATOMS = re.compile(r"^ *x +Element .*Fractional coordinates.*\n((?: *x.*\n)*)", re.M)
+_MIXTURES = re.compile(r"^ *x +Mixture .*Fractional coordinates.*\n((?: *x.*\n)*)", re.M)
+_ATOM = re.compile(rf"^ *x +{_SPECIES} +\d+ {_TRIPLE} +x", re.M)
+_COMPONENT = re.compile(rf"^ *x(?: +(\d+) {_TRIPLE})? +{_SPECIES} +({_NUMBER}) +x", re.M)
+_ENERGY = re.compile(r"^ *(?:Final energy|\w+: Final Enthalpy)", re.M)
+_MOVES_ATOMS = re.compile(r"type of calculation *: *(?:geometry|molecular|transition)", re.I)
+_POPULATIONS = re.compile(r"Atomic Populations \(Mulliken\).*\n.*\n.*Spin *\((\S+)\).*\n *=+ *\n([^=]*)=")
+_SPIN = re.compile(rf"^ *{_SPECIES} +\d+ .* ({_NUMBER}) *$", re.M)
+_SPECIES_TABLES = {"potentials": "Files used for pseudopotentials:", "masses": "Mass of species in"}
+_DOUBTS = {
+    "Hubbard U data has reduced the symmetry": "the Hubbard U, which lowers the symmetry, was not applied",
+    "Geometry optimization failed to converge": "the relaxation ended without reaching its accuracy",
+    "has not reached the groundstate": "the output says that convergence was not achieved",
+    r"External (?:electric|magnetic) field.*\n?[-+0. ]*[1-9]": (f"the run applies a field; {IN_FIELD}"),
+}
+
+
+def output_account(text: str, layer: bool | None) -> Account:
+    runs = _START.split(text)  # CASTEP appends each run to the file
+    text = next((run for run in reversed(runs) if _ATOMS.search(run) or _MIXTURES.search(run)), "") + "\n"
+    lattice, ions = _geometry(text)
+    tables = {
+        name: [
+            line.split()
+            for line in re.split(r"\n *\n", text.partition(heading)[2])[0].split("\n")[1:]
+            if line.strip()
+        ]
+        for name, heading in _SPECIES_TABLES.items()
+    }
+    account, members = ions_account(lattice, ions, tables, layer)
+    account.moments = lambda: _mulliken_spins(text, [ions[rows[0]].species for rows in members])
+    if "Finalisation time" not in runs[-1] and "Total time" not in runs[-1]:
+        account.warnings.append(CUT_OFF)
+    account.warnings += [doubt for sign, doubt in _DOUBTS.items() if re.search(sign, text)]
+    return account
+
+
+def _geometry(text: str) -> tuple[Floats, list[Ion]]:
+    """The last one that has an energy. A run that only displaces its atoms to probe them gives its first."""
+    energies = [match.start() for match in _ENERGY.finditer(text)]
+    is_moved = bool(energies and _MOVES_ATOMS.search(text))
+    lattice, atoms, mixtures = (
+        (pattern.findall(text, 0, energies[-1])[-1:] if is_moved else pattern.findall(text)[:1])
+        for pattern in (_LATTICE, _ATOMS, _MIXTURES)
+    )
+    rows, components = _ATOM.findall("".join(atoms)), _COMPONENT.findall("".join(mixtures))
+    is_whole = all(re.search(r"xxx *\n\Z", table) for table in atoms + mixtures)
+    lines = sum(bool(re.search(r"\d\.\d|\*\*", line)) for line in "".join(atoms + mixtures).split("\n"))
+    if not (lattice and is_whole and 0 < lines == len(rows) + len(components)) or (
+        components and not components[0][0]
+    ):
+        raise SymtensorError(
+            "the CASTEP output does not list its cell and all its atoms: it may have been cut short"
+        )
+    check_atom_count(lines, "the output")
+    cell = np.array(lattice[0][1:], dtype=float).reshape(3, 3) * length_unit(lattice[0][0])
+    mixed: list[Ion] = []
+    for serial, *position, species, weight in components:
+        place, mixture = (np.array(position, dtype=float) @ cell, float(serial)) if serial else mixed[-1][1:3]
+        mixed.append(Ion(species, place, mixture, float(weight)))
+    taken = {tuple(ion.place) for ion in mixed}
+    pure = [Ion(species, np.array(position, dtype=float) @ cell) for species, *position in rows]
+    return cell, [ion for ion in pure if tuple(ion.place) not in taken] + mixed
+
+
+def _mulliken_spins(text: str, species: list[str]) -> Moments:
+    if re.search("treating system as non-?collinear", text):
+        return Moments(warnings=[no_moments("the run is non-collinear, and its spin vectors are not read")])
+    for unit, table in _POPULATIONS.findall(text)[-1:]:
+        rows = _SPIN.findall(table)
+        if [row[0].partition(":")[0] for row in rows] == [name.partition(":")[0] for name in species]:
+            spins = np.array([row[1] for row in rows], dtype=float)
+            return Moments(spins * (2 if unit == "hbar" else 1), "its Mulliken spins")
+    if "treating system as spin-polarized" in text:
+        return Moments(
+            warnings=[no_moments("the run is spin-polarised, but lists no Mulliken spins at its end")]
+        )
+    return Moments()
