@@ -8,7 +8,7 @@ from pathlib import Path
 
 from symtensor.checking.claims import Claim
 from symtensor.checking.limits import MAX_TABLE_LENGTH, check_text_length
-from symtensor.checking.syntax.tokens import has_word, with_products_marked
+from symtensor.checking.syntax.tokens import has_word
 from symtensor.checking.text.latex import is_latex, latex_layout
 from symtensor.checking.text.own_output import printed_claim
 from symtensor.checking.text.plain_text import plain_layout
@@ -85,4 +85,4 @@ def _text_claim(text: str, context: Context) -> Claim:
         return settled(json_layout(text, context), context)
     text = printed_claim(text, context)
     read = latex_layout if is_latex(text) else plain_layout
-    return settled(read(with_products_marked(text), context), context)
+    return settled(read(text, context), context)

@@ -69,4 +69,4 @@ def test_check_reads_the_text_of_release_1_where_the_facts_came_first():
     assert st.check("-3'm", "magnetoelectric", old).complete
     assert not st.check("-3'm'", "magnetoelectric", old)
     with pytest.raises(st.SymtensorError, match="not one tensor"):
-        st.check("MnF2", "M3", str(st.allowed_multipoles("MnF2", "M3")))
+        st.check("MnF2", "M3", str(st.domains("MnF2", "M3")))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,11 +14,22 @@ import numpy as np
 from symtensor.checking.claims import Claim, Components
 from symtensor.checking.limits import MAX_TABLE_LENGTH, check_text_length
 from symtensor.checking.reading import names_a_file
+from symtensor.checking.spin_models.field_formulas import (
+    hamiltonian_parameters,
+    is_hamiltonian,
+    with_plain_names,
+)
+from symtensor.checking.text.columns import side_columns, without_side_columns
+from symtensor.checking.text.latex import latex_statements
+from symtensor.checking.text.lines import rows_of
+from symtensor.checking.text.own_output import printed_claim
+from symtensor.checking.text.splitting import Row, with_decimal_point, with_decimal_points
+from symtensor.checking.text.statements import Passage
 from symtensor.checking.values.context import Context
 from symtensor.checking.values.json_text import is_json, parsed_json
 from symtensor.checking.values.objects import NPY_MARK, npy_array, scalar_entry
 from symtensor.checking.values.settling import settled
-from symtensor.checking.values.stored import stated_frame
+from symtensor.checking.values.stored import stated_frame, values_of
 from symtensor.crystals.readers.text import decode, read_file
 from symtensor.errors import SymtensorError, quoted
 from symtensor.models.spin_models.stevens import OPERATORS, Operator
@@ -30,7 +41,9 @@ CRYSTAL_FIELD = TensorKind(
     "crystal-field", parse_jahn("1"), named=Property("crystal-field", "Crystal field", "1", "B", "", "", "")
 )
 _NAME = re.compile(r"(re|im)?([bw]?)([0-9])([-m]?)([0-9])(s?)")
-_ROW = re.compile(r"([0-9])[\s,]+([-+]?[0-9])[\s,]+(\S.*)")
+_ROW = re.compile(r"([0-9])[\s,;]+([-+]?[0-9])[\s,;]+(\S.*)")
+# A semicolon before a bare number separates the cells of one row.
+_STATEMENT_END = re.compile(r";(?!\s*[-+.0-9]+(?:[,;eE]|\s*$))|\\\\|,\s*(?=\$?[A-Za-z][^=,]*=)")
 _ACCEPTED = (
     "write B20, B43, and B4m3, B4-3 or B43s for q = -3, or a pair (k, q); "
     "for Wybourne's parameters write W20, ReW43 and ImW43"
@@ -61,27 +74,38 @@ def _operator(key: Any) -> tuple[Operator, bool]:
     raise SymtensorError(f"{quoted(key)} is no parameter of rank 2, 4 or 6: {_ACCEPTED}")
 
 
-def _text_pairs(text: str) -> Iterator[tuple[str, str]]:
-    """Lines such as `B20 = 0.5`, `B20 0.5` or `2 0 0.5`."""
-    for line in text.splitlines():
-        for statement in re.split(r";|\\\\|,\s*(?=[A-Za-z][^=,]*=)", re.split("[#%!]", line)[0]):
-            if not (statement := statement.strip(" \t,")):
-                continue
-            if row := _ROW.fullmatch(statement):
-                yield f"B{row[1]}{row[2]}", row[3]
-            elif (
-                len(
-                    parts := re.split(
-                        r"\s*[=:]\s*" if re.search("[=:]", statement) else r"[\s,]+", statement, maxsplit=1
-                    )
-                )
-                == 2
-            ):
-                yield parts[0], parts[1]
-            else:
-                raise SymtensorError(
-                    f"cannot read {quoted(statement)}: write a name and a value, as in B20 = 0.5"
-                )
+def _text_pairs(text: str, context: Context) -> list[tuple[str, Any]]:
+    """Lines such as `B20 = 0.5`, `B20 0.5` or `2 0 0.5`, or a Hamiltonian."""
+    text = printed_claim(text, context)
+    if is_hamiltonian(text):
+        return hamiltonian_parameters(text, context)
+    if re.search(r"(?m)^[^#%!]*?(?:\\begin|\\\[|\$\$)", text):
+        text = "\n".join(statement.text for statement in latex_statements(text, context))
+    numbered = (Passage(n, re.split("[#%!]", line)[0]) for n, line in enumerate(text.splitlines(), 1))
+    lines = [line for line in numbered if line.text.strip()]
+    if len(lines) > 1 and not re.search("[0-9=]", lines[0].text):
+        context.note(f"Line {lines[0].line}, {quoted(lines[0].text)}, was read as a header.")
+        if any(side_columns(header.cells) for header in rows_of(lines[:1])):
+            lines = [Passage(n, " ".join(row)) for n, row in without_side_columns(rows_of(lines), context)]
+        lines = lines[1:]
+    rows = [
+        Row(number, _cells(statement))
+        for number, line in lines
+        for piece in _STATEMENT_END.split(line)
+        if (statement := piece.strip(" \t,;"))
+    ]
+    return [(name, value) for _, (name, value) in with_decimal_points(rows, context)]
+
+
+def _cells(statement: str) -> list[str]:
+    """A name and a value. A comma marks decimals only where none separates these."""
+    row = _ROW.fullmatch(statement)
+    separator = r"\s*[=:]\s*" if re.search("[=:]", statement) else r"[\s,;]+"
+    cells = [f"B{row[1]}{row[2]}", row[3]] if row else re.split(separator, statement, maxsplit=1)
+    is_doubtful = with_decimal_point(cells[-1]) and statement.removesuffix(cells[-1]).rstrip().endswith(",")
+    if len(cells) != 2 or is_doubtful:
+        raise SymtensorError(f"cannot read {quoted(statement)}: write a name and a value, as in B20 = 0.5")
+    return cells
 
 
 def _pairs(values: Any, context: Context) -> list[tuple[Any, Any]]:
@@ -94,8 +118,10 @@ def _pairs(values: Any, context: Context) -> list[tuple[Any, Any]]:
     if isinstance(values, str):
         check_text_length(len(values), MAX_TABLE_LENGTH)
         if not is_json(values):
-            return list(_text_pairs(values))
+            return _text_pairs(values, context)
         values = parsed_json(values)
+    if isinstance(values, Mapping) and values.get("result") == "check":
+        values = values_of(values, context)
     if isinstance(values, Mapping) and "format_version" in values:
         if not isinstance(values.get("stevens"), Mapping):
             raise SymtensorError(f"a {quoted(values.get('result'))} result is no crystal field")
@@ -113,8 +139,8 @@ def _pairs(values: Any, context: Context) -> list[tuple[Any, Any]]:
 
 def _symbolic(value: Any, context: Context) -> Any:
     """A formula that names a parameter is no number with a unit."""
-    context.is_symbolic |= isinstance(value, str) and bool(re.search("[BW][246]", value))
-    return value
+    context.is_symbolic |= isinstance(value, str) and bool(re.search(r"[BW][_^{]*[246]", value))
+    return with_plain_names(value) if isinstance(value, str) else value
 
 
 def _resolved(found: dict[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ A Symbol is named without markup, as letter[^label][_subscript]: \mathcal{M}_{xy
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from symtensor import greek
@@ -32,6 +33,8 @@ _SCRIPT = re.compile(
     r"|\^\s*(?P<power>[0-9]{1,3}(?![0-9.])|\{\s*[0-9]{1,3}\s*\})"
     rf"|\^\s*(?P<label>(?!\{{\s*(?:[-+0-9.]|\\frac)){BRACED}|\\[A-Za-z]+|[A-Za-z*])|(?P<prime>'+))"
 )
+FREE_ANGLE = "it depends on an angle, and a claim is judged in fixed axes: put in its value"
+_OF_AN_ANGLE = re.compile(r"(?:cos|sin)[ ^{}()0-9*]*\\?(?:theta|phi|psi|alpha|beta|gamma)")
 _KNOWN_WORDS = re.compile(rf"[_^]\s*{BRACED}|\\[A-Za-z]+|{_GREEK}|sqrt|cos|sin|[ks]?[xyzXYZ]")
 
 
@@ -40,11 +43,20 @@ def has_word(text: str) -> bool:
     return bool(re.search(r"[A-Za-z]{3}", _KNOWN_WORDS.sub(" ", text)))
 
 
-def with_products_marked(text: str) -> str:
-    """Beside a component such as d22, "-2d22" is a product and not a number with an exponent."""
-    for letter in set(re.findall(r"(?<![\w.\\])([dDeE])_?\{?[1-6]{2}", text)):
-        text = re.sub(rf"(?<=[0-9])(?={letter}[1-6]{{2}})", "*", text)
-    return text
+def with_products_marked(texts: Sequence[str]) -> list[str]:
+    """Beside a component such as d22, "-2d22" is a product and not a number with an exponent.
+
+    The texts are the entries or equations of one claim, so that a comment or a label decides nothing.
+    """
+    marked = list(texts)
+    for letter in set(re.findall(r"(?<![\w.\\])([dDeE])_?\{?[1-6]{2}", "\n".join(texts))):
+        # No component is a multiple of itself, and no relation has a factor such as 1.65.
+        number = rf"(?<![\w.]){letter}_?\{{?([1-6]{{2}})\}}? ?=(?:.*=)? ?[-+]?[0-9.]+{letter}\1 ?$"
+        if letter in "eE":
+            number += rf"|= ?[-+]?[1-9][0-9]*\.(?![05]{letter})[0-9]+{letter}[1-6]{{2}} ?$"
+        if not any(re.search(number, text[-200:]) for text in texts):
+            marked = [re.sub(rf"(?<=[0-9])(?={letter}[1-6]{{2}})", "*", text) for text in marked]
+    return marked
 
 
 def split_name(symbol: Any) -> tuple[str, str]:
@@ -58,6 +70,8 @@ def tokens_of(formula: str) -> tuple[list[Any], bool]:
     import sympy
 
     text = without_markup(formula)
+    if _OF_AN_ANGLE.search(text):
+        raise SymtensorError(FREE_ANGLE)
     if has_word(text):
         raise SymtensorError("a word stands where numbers and symbols such as d_{11} must")
     tokens: list[Any] = []

@@ -8,14 +8,24 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from symtensor.checking.claims import Components, Grid
+from symtensor.checking.judging.forms import solved
 from symtensor.checking.limits import check_entry_count
 from symtensor.checking.syntax.labels import INDEX
 from symtensor.checking.syntax.numbers import is_number
 from symtensor.checking.syntax.tokens import split_name
+from symtensor.checking.text.splitting import Row, with_decimal_points
 from symtensor.checking.text.statements import RELATION, Passage, statements_in
 from symtensor.checking.values.arrays import grid_of
 from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.values.multipoles import (
+    MULTIPOLE,
+    mixed_error,
+    multipoles_in,
+    tensor_of,
+    with_components_apart,
+)
 from symtensor.errors import SymtensorError, quoted
+from symtensor.multipoles.multipole import Multipole
 from symtensor.tensors.kinds import TensorKind
 
 _UNEQUAL = re.compile(r"\\n|!|≠")
@@ -32,12 +42,27 @@ class _Chain(NamedTuple):
 
 
 def equations_layout(passages: list[Passage], context: Context) -> Grid | Components:
+    if context.kind:
+        passages = [
+            Passage(line, with_components_apart(text)) for line, text in with_points(passages, context)
+        ]
     statements = statements_in(passages)
     if not statements:
         raise SymtensorError("there are no entries to check")
     check_entry_count(len(statements))
+    marked = context.with_products([statement.text for statement in statements])
+    statements = [Passage(statement.line, text) for statement, text in zip(statements, marked)]
     if context.kind is None:
         return _hamiltonian(statements, context)
+    if found := multipoles_in([statement.text for statement in statements], context):
+        if any(
+            name in found
+            for each in statements
+            for name in MULTIPOLE.findall(each.text.split("=")[0].strip())
+        ):
+            return _multipoles(statements, found, context)
+        context.note(f"Multipoles such as {next(iter(found.values())).name} are read as free parameters.")
+        statements = [_with_symbols(statement, found) for statement in statements]
     statements = [_with_subscripts(statement, context.kind) for statement in statements]
     written = [_chain(each) for statement in statements for each in _separated(statement, context)]
     # The names come first, with 0 for each number: only they tell components from other symbols.
@@ -50,10 +75,55 @@ def equations_layout(passages: list[Passage], context: Context) -> Grid | Compon
         for n, (entry, value) in enumerate(zip(one.members, other.members))
         if _holds_only(letter, value) or (is_whole and not n)
     }
+    chains = _with_values(written, ties, context)
+    if is_whole:
+        return _whole_tensor(chains[0], context.kind.jahn.rank)
+    return _related(chains, dict(pair for chain in chains for pair in _indices(chain, letter)))
+
+
+def _symbol(each: Multipole) -> str:
+    """The name of a multipole as one symbol, whose label sets it apart from any component."""
+    letter, _, harmonic = each.name.split()[0].partition("_")
+    label = each.name.partition(" ")[2] or (f"({each.copy})" if each.copy else "m")
+    return f" {letter[0]}^{{{letter[2:3] if '/' in letter else ''}{label}}}_{{{harmonic or 's'}}} "
+
+
+def _with_symbols(statement: Passage, found: dict[str, Multipole]) -> Passage:
+    text = MULTIPOLE.sub(
+        lambda name: _symbol(found[name[0]]) if name[0] in found else name[0], statement.text
+    )
+    return statement._replace(text=text)
+
+
+def _multipoles(statements: list[Passage], found: dict[str, Multipole], context: Context) -> Components:
+    """Values of multipoles, or relations between them."""
+    assert context.kind is not None
+    by_symbol = {context.formula(_symbol(each), ""): each for each in found.values()}
+    written = [_chain(_with_symbols(statement, found)) for statement in statements]
+    ties = set()
+    for statement, chain in zip(statements, written):
+        symbols = [member.free_symbols for member in _named(chain, context).members]
+        others = [split_name(symbol) for symbol in set().union(*symbols) - set(by_symbol)]
+        has_component = any(own == context.kind.letter and re.fullmatch("[xyz,]+", at) for own, at in others)
+        if has_component or by_symbol.keys().isdisjoint(set().union(*symbols)):
+            raise mixed_error(statement.text, found)
+        ties |= {entry.given for entry, own in zip(chain.members, symbols) if own and own <= set(by_symbol)}
+    chains = _with_values(written, ties, context)
+    listed = _related(chains, {symbol: each.name for symbol, each in by_symbol.items()})
+    by_name = {each.name: each for each in found.values()}
+    return tensor_of([(by_name[name], x) for name, x in zip(listed.values, solved(listed))], context)
+
+
+def _with_values(written: list[_Chain], ties: set[Any], context: Context) -> list[_Chain]:
     entries = [entry for chain in written for entry in chain.members]
     values = iter(context.values(entries, lambda entry: entry.given in ties))
-    chains = [chain._replace(members=[next(values) for _ in chain.members]) for chain in written]
-    return _whole_tensor(chains[0], context.kind.jahn.rank) if is_whole else _components(chains, letter)
+    return [chain._replace(members=[next(values) for _ in chain.members]) for chain in written]
+
+
+def with_points(passages: list[Passage], context: Context) -> list[Passage]:
+    """A comma between digits, in a member that is then one number, does not end the equation."""
+    rows = [Row(line, re.split(r"(=|;|,(?![0-9}])|\\\\|&|\n)", text)) for line, text in passages]
+    return [Passage(line, "".join(cells)) for line, cells in with_decimal_points(rows, context)]
 
 
 def _hamiltonian(statements: list[Passage], context: Context) -> Grid | Components:
@@ -145,8 +215,7 @@ def _indexed(expression: Any) -> list[Any]:
     return sorted((s for s in expression.free_symbols if re.fullmatch(INDEX, split_name(s)[1])), key=str)
 
 
-def _components(chains: list[_Chain], letter: str) -> Components:
-    indices = dict(pair for chain in chains for pair in _indices(chain, letter))
+def _related(chains: list[_Chain], indices: dict[Any, str]) -> Components:
     assigned = _assignments(chains, indices)
     if assigned is not None:
         return Components(assigned)
@@ -162,6 +231,10 @@ def _indices(chain: _Chain, letter: str) -> Iterator[tuple[Any, str]]:
     for symbol in (s for member in chain.members for s in sorted(member.free_symbols, key=str)):
         own_letter, index = split_name(symbol)
         if own_letter == letter and index:
+            # In J_xx = J_7a, the last is the isotropic exchange on an orbit of bonds.
+            is_cartesian = split_name(chain.members[0])[1].isalpha()
+            if is_cartesian and index[0].isdigit() and not re.fullmatch(INDEX, index):
+                continue
             if not re.fullmatch(INDEX, index):
                 raise SymtensorError(
                     f"{chain.where}: the index of {quoted(symbol)} must be in x, y, z or 1 to 6"
@@ -178,7 +251,7 @@ def _tensor_letter(chains: list[_Chain]) -> str:
         letter = letter or "".join(letters[:1])
         if letter not in letters:
             wanted = f"a component of {quoted(letter)}" if letter else "a component such as d_{14} or d_{xyz}"
-            raise SymtensorError(f"{chain.where}: the relation must start with {wanted}")
+            raise SymtensorError(f"{chain.where}: the relation must start with {wanted}, of one tensor")
     return letter
 
 

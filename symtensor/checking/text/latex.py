@@ -7,8 +7,9 @@ import re
 from symtensor.checking.claims import Components, Grid, Series
 from symtensor.checking.limits import bounded_product, check_text_length
 from symtensor.checking.syntax.markup import BRACED
+from symtensor.checking.syntax.numbers import is_number
 from symtensor.checking.syntax.units import could_be_symbols, is_unit, unit_name
-from symtensor.checking.text.equations import equations_layout
+from symtensor.checking.text.equations import equations_layout, with_points
 from symtensor.checking.text.splitting import Row
 from symtensor.checking.text.statements import RELATION, Passage, statements_in
 from symtensor.checking.text.tables import table_layout
@@ -32,17 +33,25 @@ _COLUMN_FORMAT = re.compile(rf"(?:\s*\[\w\])?(?:\s*\{{[^{{}}]*(?:width|cm|in|pt)
 _NOT_CONTENT = re.compile(
     rf"\\(?:label|tag\*?|caption|[hv]space\*?|cline|noalign|cmidrule(?:\(\w*\))?|(?:short)?intertext)\s*{BRACED}"
     r"|\\(?:(?:top|mid|bottom|col|bot)rule|hline|addlinespace|nonumber|notag|end(?:first)?head)(?![A-Za-z])"
+    r"|\\setlength\{\\\w+\}\{[^{}]*\}"
     r"|\\(?:begin|end)\{(?:aligned|gathered|split|cases|subequations)\}|(?<=\\\\)\*?\[-?[0-9.]+\s*[a-z]{2}\]"
 )
+# The box in which we set a wide matrix in a smaller font.
+_SMALLER = re.compile(r"\\mbox\{\\ifdim[^$]{0,200}\$([^$]*)\$\}")
 _ONE_COLUMN = re.compile(rf"\\multicolumn\{{1\}}{BRACED}")
 _SPANNING = re.compile(rf"\\multicolumn\{{([2-6])\}}{BRACED}(?=\{{(?:\}}|[^&0-9]*[Ss]ym))")
+_ANY_SPAN = rf"\\multicolumn\{{[0-9]+\}}{BRACED}"
+# An equation that is not wholly inside the dollars, as in "$d_{14}$ = 0.7", or a row of a name and a value.
+_LOOSE_VALUE = re.compile(
+    r"(?:\0|(?<![A-Za-z])[xyz]{2,}|_\{?[xyz1-6]+\}?|[A-Za-z][1-6]{2,}) *[=&][ \0]*[-+]?\.?[0-9]"
+)
 _UNIT = re.compile(r"\\(?:text|mathrm|si|unit)\s*\{[^{}]{2,}\}(?:\^\{?-?[0-9]\}?)?")
 # Stands for the matrix in the equation around it.
 _STAND_IN = "Z_{matrix}"
 
 
 def is_latex(text: str) -> bool:
-    return BEGIN_MARK in text or bool(re.search(r"(?m)^[^#%\n]*?(?:\\[A-Za-z\[(\\]|\$)", text))
+    return BEGIN_MARK in text or bool(re.search(r"(?m)^(?! *(?:!|//))[^#%\n]*?(?:\\[A-Za-z\[(\\]|\$)", text))
 
 
 def latex_layout(source: str, context: Context) -> Grid | Components | Series:
@@ -51,7 +60,10 @@ def latex_layout(source: str, context: Context) -> Grid | Components | Series:
     if context.kind and "&" in text and r"\begin" not in text and not RELATION.search(text):
         text = rf"\begin{{tabular}}{{}}{text}\end{{tabular}}"  # rows cut out of a table
     grids = [grid for grid in _GRID.finditer(text) if "matrix" in grid[1] or not RELATION.search(grid[2])]
-    grids = [grid for grid in grids if "matrix" in grid[1]] or grids
+    matrices = [grid for grid in grids if "matrix" in grid[1]]
+    if matrices and (table := next((grid for grid in grids if "matrix" not in grid[1]), None)):
+        context.note(f"Only the matrix was read, and not the table on line {_line(text, table.start())}.")
+    grids = matrices or grids
     if len(grids) > 1:
         lines = ", ".join(str(_line(text, grid.start())) for grid in grids[:5])
         raise SymtensorError(f"there are {len(grids)} matrices or tables, on lines {lines}: {_ADVICE}")
@@ -62,10 +74,20 @@ def latex_layout(source: str, context: Context) -> Grid | Components | Series:
         return equations_layout(_mathematics(text, context), context)
     [grid] = grids
     layout = table_layout(_rows(grid, text), context, labelled="matrix" not in grid[1])
-    if not isinstance(layout, Grid) or grid[1].startswith(("tabular", "longtable")):
-        return layout
     around = f"{text[: grid.start()]} {_STAND_IN} {_blanked(grid[0])}{text[grid.end() :]}"
+    if not isinstance(layout, Grid) or grid[1].startswith(("tabular", "longtable")):
+        if other := RELATION.search(around):
+            context.note(
+                f"Only the table was read, and not the equation on line {_line(around, other.end())}."
+            )
+        return layout
     return _scaled(layout, around, context)
+
+
+def latex_statements(source: str, context: Context) -> list[Passage]:
+    """Each equation, without its markup."""
+    check_text_length(len(source))
+    return statements_in(with_points(_mathematics(_content(source), context), context))
 
 
 def _line(text: str, position: int) -> int:
@@ -86,7 +108,7 @@ def _content(source: str) -> str:
     text = _between(text, r"\begin{document}", r"\end{document}")
     if len(re.findall(r"\\begin|\\\[|\\\(", text)) > _MAX_OPENINGS:
         raise SymtensorError(f"there are more than {_MAX_OPENINGS} environments and formulas: {_ADVICE}")
-    return _NOT_CONTENT.sub(lambda match: _blanked(match[0]), text)
+    return _NOT_CONTENT.sub(lambda match: _blanked(match[0]), _SMALLER.sub(r"\1", text))
 
 
 def _between(text: str, opening: str, closing: str) -> str:
@@ -106,8 +128,9 @@ def _rows(grid: re.Match[str], text: str) -> list[Row]:
     rows: list[Row] = []
     line = _line(text, grid.start(2))
     for row in re.split(r"\\\\|\\cr\b|\\tabularnewline", _ONE_COLUMN.sub("", _body(grid))):
-        # A row with cells that span columns is a heading, as long as no entries precede it.
-        if row.strip() and (rows or r"\multicolumn" not in row):
+        # A row with cells that span columns is a heading, unless it holds or follows entries.
+        has_value = any(is_number(re.sub(_ANY_SPAN, "", cell).strip()) for cell in row.split("&"))
+        if row.strip() and (rows or has_value or r"\multicolumn" not in row):
             first = line + row.count("\n", 0, len(row) - len(row.lstrip()))
             cells = _SPANNING.sub(lambda span: "&" * (int(span[1]) - 1), row).split("&")
             rows.append(Row(first, [re.sub(r"\\[()]", "$", cell).strip() for cell in cells]))
@@ -125,6 +148,12 @@ def _mathematics(text: str, context: Context) -> list[Passage]:
             context.note(f"Equations inside the prose, as on line {equations[0].line}, were not read.")
         return displayed
     if equations or inline:
+        prose = _INLINE.sub(lambda match: "\0" + _blanked(match[0]), text)
+        if _STAND_IN not in text and (loose := _LOOSE_VALUE.search(prose)):
+            raise SymtensorError(
+                f"line {_line(prose, loose.end())}: a value stands outside the formulas: "
+                "put each whole equation between dollars, or none"
+            )
         return equations or inline
     if r"\\" in text or "&" in text or _STAND_IN in text or context.kind is None:
         return [Passage(1, text)]

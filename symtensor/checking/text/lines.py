@@ -11,13 +11,24 @@ from symtensor.checking.syntax.numbers import PLAIN_NUMBER, is_number
 from symtensor.checking.syntax.tokens import has_word
 from symtensor.checking.syntax.units import could_be_symbols, is_unit
 from symtensor.checking.text.brackets import inside
+from symtensor.checking.text.columns import side_columns
 from symtensor.checking.text.printouts import is_matlab_line
 from symtensor.checking.text.spectra import VARIABLE, is_series_header
-from symtensor.checking.text.splitting import Row, cells_of, masked, spaced_cells, split, with_signs_joined
+from symtensor.checking.text.splitting import (
+    Row,
+    cells_of,
+    is_one_or_two_cells,
+    masked,
+    spaced_cells,
+    split,
+    with_decimal_point,
+    with_signs_joined,
+)
 from symtensor.checking.text.statements import Passage
 from symtensor.checking.text.tables import LENGTHS
 from symtensor.checking.values.context import Context
-from symtensor.errors import quoted
+from symtensor.checking.values.multipoles import MULTIPOLE
+from symtensor.errors import SymtensorError, quoted
 
 # What stands above each matrix of a series: "omega = 1.5 eV", or MATLAB's "d(:,:,2) =".
 FREQUENCY = re.compile(
@@ -34,37 +45,110 @@ _STARTS_DATA = re.compile(r"\S+\s*=|(?i:nan|inf)\b|[^*]+\*(?!10\^|\*)|\S*[\[({]+
 _OPENS_ARRAY = re.compile(r"=\s*(?:[\w.]*[\[({]|$)")
 _UNIT_IN_BRACKETS = re.compile(r"\([A-Za-z]{2,}/[A-Za-z]|\(\*?10\^[^()]*\)")
 _ESPRESSO_ATOM = re.compile(r"atom +[0-9]+ +\w+ +Mean Z\*: +[-0-9.]+")
+# The numbers that a title may hold: the conditions of a measurement, a unit's power, and a source's year.
+_CONDITION = re.compile(
+    r"(?:(?i:\b(?:at|temp(?:erature)?|pressure|wavelength|freq(?:uency)?)\b)|\b[TP](?= ?[=(]))"
+    r"(?: ?\([^()]*\))?[ :=,;\t]*[-+]?[0-9][0-9.]*|(?:\b[TP] ?= ?)?[0-9.]+ ?(?:K|°C|nm)(?![\w/^])"
+    r"|(?:[(\[][x×*]?|\bin|\bof) ?1(?:0+|e[-+]?[0-9]+)(?![0-9.^])|(?<![0-9.])[1-6]/?(?:m+|D|H)\b"
+    r"|10\^\S+|\b[36] ?[x×] ?[36]\b|\b(?:19|20)[0-9]{2}(?:\)|(?:-[0-9]{2}){2})|\[[0-9]{1,3}\]"
+)
+_NUMBERING = re.compile(
+    r"(?i:\b(?:tab(?:le)?|fig(?:ure)?|refs?|eq|sample|run|step|atom|ion|site|group|class|rank|no))"
+    r"[ .]+-?[0-9][0-9/]*(?!\.?[0-9])|[a-z.] (?:19|20)[0-9]{2}\b(?!\.[0-9])|Mean Z\*: +[-0-9.]+"
+)
+_VALUE = r"(?<![\w.^{/-])[-+]?\.?[0-9]"
+_COMPONENT = re.compile(r"(?:[xyz]{2,}|[XYZ]{2,}|_\{?[xyz1-6]+|\b(?:[^\W\d]|eps|chi)[1-6]{2,})\b")
+_LIST_HEADING = re.compile("(?i)comp|index|ij|name|label|multipole|element|entry|constant|coef")
+_PARENTHESES = re.compile(r"\([^()]*\)")
+# The comma in the name of a multipole such as Q_6,-3 separates no cells.
+_RANK_AND_ORDER = re.compile(r"(?<=[QMGTEHY)]_)([5-9],-?[0-9])(?=\s+\S)")
 _BRACKETED_ROW = re.compile(r"([^\s(\[{]{1,12}\s+)?([(\[{]\0*[)\]}])[,;]?")
 
 
 def content_lines(text: str, context: Context) -> list[Passage]:
     """A comment is kept if it labels the columns, or names the frequency of a matrix."""
-    lines: list[Passage] = []
-    titles = 0
+    found: list[Passage] = []
+    has_data = False
     for number, line in enumerate(text.split("\n"), 1):
         check_text_length(len(line), what=f"line {number}")
-        content, *comment = (part.strip(" ") for part in _COMMENT.split(line, maxsplit=1))
+        content, *comment = (part.strip(" ") for part in _at_comment(_RANK_AND_ORDER.sub(r"{\1}", line)))
         if not content.strip() and comment:
-            is_kept = is_heading(comment[0]) or (not lines and _is_header(comment[0], context))
+            is_kept = is_heading(comment[0]) or (not has_data and _labels_columns(comment[0], context))
             content = comment[0] if is_kept and context.kind else ""
-        if not content.strip(' \t,;"') or _RULE.fullmatch(content[:200]):
-            continue
-        content = with_plain_exponents(content.replace("i j=", "ij"))
-        if (
-            titles < _MAX_TITLE_LINES
-            and all(is_heading(each.text) for each in lines[:2])
-            and _is_title(content, context)
-        ):
-            titles += 1
-            context.note(f"Line {number}, {quoted(content)}, was skipped as a title.")
-        else:
-            lines.append(Passage(number, content))
+        if content.strip(' \t,;"') and not _RULE.fullmatch(content[:200]):
+            found.append(Passage(number, with_plain_exponents(content.replace("i j=", "ij"))))
+            has_data = has_data or not _is_title(found[-1].text, context)
+    lines = _without_titles(found, context)
     has_heading = len(lines) > 1 and is_heading(lines[0].text)
     if has_heading and not any("=" in line.text or is_heading(line.text) for line in lines[1:]):
         context.note(f"Line {lines[0].line}, {quoted(lines.pop(0).text)}, was skipped as a title.")
     if len(lines) > 1 and context.kind and "=" not in lines[-1].text and _is_footer(lines[-1].text, context):
-        context.note(f"Line {lines[-1].line}, {quoted(lines.pop().text)}, was skipped as a remark.")
+        _skip(lines.pop(), "remark", lines[-1:], context)
     return lines
+
+
+def _at_comment(line: str) -> list[str]:
+    """The line before and after its comment mark. None stands inside brackets, as in "xy (fit #2)"."""
+    mark = _COMMENT.search(_PARENTHESES.sub(lambda inner: "\0" * len(inner[0]), line))
+    return [line[: mark.start()], line[mark.end() :]] if mark else [line]
+
+
+def _without_titles(found: list[Passage], context: Context) -> list[Passage]:
+    lines: list[Passage] = []
+    titles: list[Passage] = []
+    for line, following in zip(found, [*found[1:], *found[-1:]]):
+        is_early = len(titles) < _MAX_TITLE_LINES and all(is_heading(each.text) for each in lines[:2])
+        is_title = is_early and _is_title(line.text, context) and not _heads_errors(line, following)
+        (titles if is_title else lines).append(line)
+    for title in titles:
+        _skip(title, "title", lines[:2], context)
+    return lines
+
+
+def _heads_errors(line: Passage, following: Passage) -> bool:
+    """Whether it is a header that marks a column as no values, and so must stay."""
+    cells, below = _header_cells(line.text), _header_cells(following.text)
+    has_names = _is_name(below[0]) or any(map(names_component, cells))
+    return bool(side_columns(cells)) and has_names and len(below) in (len(cells), len(cells) - 1)
+
+
+def _header_cells(line: str) -> list[str]:
+    line = line[:2000].strip("| ")
+    delimiter = next((mark for mark in ";|\t," if mark in line), None)
+    return [cell.strip(' "') for cell in (line.split(delimiter) if delimiter else spaced_cells(line))] or [""]
+
+
+def _is_name(word: str) -> bool:
+    return bool(names_component(word) or MULTIPOLE.match(word))
+
+
+def _is_listed(line: Passage) -> bool:
+    """Whether a line gives one component by name, where that of a matrix gives a row."""
+    first, *rest = _words(line.text) or [""]
+    is_pair = len(rest) == 1 or (not is_number(first) and 0 < sum(map(is_number, rest)) < 3)
+    return bool(re.search(r"=\s*[^\s\[({]", line.text) or (is_pair and _is_name(first)))
+
+
+def _may_hold_value(line: str, is_in_list: bool) -> bool:
+    """It may be that of a component that the line names, or one more in a list."""
+    line = _CONDITION.sub(" ", line[:2000])
+    named = _COMPONENT.search(line)
+    if named and re.search(rf"=|{_VALUE}", line[named.end() :]):
+        return True
+    words = _words(line)
+    is_symbol = len(words) == 2 and re.fullmatch(r"-?[a-z](?:_?[0-9]+)?", words[1])
+    has_value = re.search(_VALUE, _NUMBERING.sub(" ", line)) or (is_symbol and not _LIST_HEADING.match(line))
+    return bool(has_value and (named or is_in_list))
+
+
+def _skip(line: Passage, role: str, neighbours: list[Passage], context: Context) -> None:
+    if _may_hold_value(line.text, any(map(_is_listed, neighbours))):
+        raise SymtensorError(
+            f"line {line.line}: {quoted(line.text)} may hold a value, and is unlike the other rows: "
+            f"give a component and its value alone, or start the line with # if it is a {role}"
+        )
+    context.note(f"Line {line.line}, {quoted(line.text)}, was skipped as a {role}.")
+    context.heed_heading(_words(line.text)[0])
 
 
 def is_heading(line: str) -> bool:
@@ -81,6 +165,12 @@ def _words(line: str) -> list[str]:
 def _is_header(line: str, context: Context) -> bool:
     words = _words(line)
     return bool(standard_order(words) or standard_order(words[1:]) or is_series_header(words, context.kind))
+
+
+def _labels_columns(comment: str, context: Context) -> bool:
+    cells = _header_cells(comment)
+    is_list = len(cells) < 6 and bool(_LIST_HEADING.match(comment))
+    return _is_header(comment, context) or (is_list and bool(side_columns(cells)))
 
 
 def _is_title(line: str, context: Context) -> bool:
@@ -111,10 +201,26 @@ def _is_footer(line: str, context: Context) -> bool:
 def rows_of(lines: list[Passage]) -> list[Row]:
     if tabbed := _tabbed_rows(lines):
         return tabbed
-    rows = [Row(line, _cells(Passage(line, row))) for line, text in lines for row in _rows(text.strip())]
-    rows = [row for row in rows if row.cells]
+    rows = _split_rows([Passage(line, row) for line, text in lines for row in _rows(text.strip())])
     signed = [Row(line, with_signs_joined(cells)) for line, cells in rows]
     return signed if signed != rows and _is_regular(signed) and not _is_regular(rows) else rows
+
+
+def _split_rows(rows: list[Passage]) -> list[Row]:
+    """The other rows settle whether one such as "148,241" is two cells or a decimal."""
+    found = {row: _cells(row) for row in rows if not is_one_or_two_cells(row.text)}
+    if doubtful := [row for row in rows if row not in found]:
+        commas_separate = {
+            "," in row.text and not any("," in cell for cell in cells)
+            for row, cells in found.items()
+            if len(cells) > 1 and any(is_number(with_decimal_point(cell) or cell) for cell in cells)
+        }
+        for row in doubtful:
+            if commas_separate == {True} and not re.search(",0[0-9]", row.text):
+                found[row] = row.text.split(",")
+            else:
+                found[row] = [row.text] if commas_separate == {False} else _cells(row)
+    return [Row(row.line, found[row]) for row in rows if found[row]]
 
 
 def _is_regular(rows: list[Row]) -> bool:

@@ -15,6 +15,7 @@ from symtensor.checking.syntax.markup import without_markup
 from symtensor.checking.syntax.numbers import is_number
 from symtensor.checking.text.splitting import Row
 from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.values.multipoles import multipoles_in, plain_label
 from symtensor.errors import SymtensorError, quoted
 from symtensor.tensors.kinds import TensorKind
 
@@ -81,6 +82,10 @@ def series_table(rows: list[Row], context: Context) -> Series | None:
     if context.kind is None or len(rows) < 2 or not (header := _header(rows[0].cells, context.kind)):
         return None
     (variable, columns), (top, *body) = header, rows
+    if found := multipoles_in([plain_label(cell) for cell in top.cells[1:]], context):
+        raise SymtensorError(
+            f"line {top.line}: {quoted(next(iter(found)))} is a multipole, and a spectrum needs components"
+        )
     _check_columns(columns, top.line)
     for row in body:
         if len(row.cells) != len(columns) + 1:

@@ -10,11 +10,13 @@ from symtensor.checking.syntax.markup import without_markup
 from symtensor.checking.syntax.numbers import PLAIN_NUMBER, is_number
 from symtensor.checking.syntax.units import could_be_symbols, is_unit
 from symtensor.checking.text.statements import Passage
+from symtensor.checking.values.context import Context
 from symtensor.errors import SymtensorError, quoted
 
 _HIDDEN = "\0"
 _BRACKET = re.compile(r"[()\[\]{}]")
 _DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+,[0-9]+(?:[eEdD][+-]?[0-9]+)?")
+_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9eE])")
 # Numbers that fill Fortran's columns. The imaginary part of 1.0-2.0i is none.
 _TOUCHING = re.compile(r"(\.[0-9]+(?:[eEdD][+-][0-9]{2})?)(?=-[0-9]*\.[0-9]+(?:[eEdD][+-][0-9]{2})?(?:-|$))")
 _STARTS_A_NUMBER = re.compile(r"[+-]?\.?[0-9]")
@@ -59,6 +61,27 @@ def with_decimal_point(cell: str) -> str | None:
     return changed if changed != cell and not is_number(cell) and is_number(changed) else None
 
 
+def with_decimal_points(rows: list[Row], context: Context) -> list[Row]:
+    """Commas inside cells mark decimals, unless they could as well group thousands."""
+    cells = [(row.line, cell.strip()) for row in rows for cell in row.cells]
+    with_comma = [(line, cell) for line, cell in cells if with_decimal_point(cell)]
+    if not with_comma:
+        return rows
+    has_points = any(re.search(r"[0-9]\.[0-9]", cell) and is_number(cell) for _, cell in cells)
+    if has_points or all(_THOUSANDS.match(cell) for _, cell in with_comma):
+        line, cell = with_comma[0]
+        raise SymtensorError(
+            f"line {line}: the comma in {quoted(cell)} may mark decimals or thousands: use decimal points"
+        )
+    context.note("Commas inside numbers are read as decimal points.")
+    return [Row(line, [with_decimal_point(cell) or cell for cell in row]) for line, row in rows]
+
+
+def is_one_or_two_cells(text: str) -> bool:
+    """Whether a line is like "148,241"."""
+    return bool(_DECIMAL_COMMA.fullmatch(text))
+
+
 def cells_of(row: Passage) -> list[str]:
     """Split at semicolons, bars or commas, or else at spaces."""
     text, outside = row.text, masked(row.text)
@@ -69,7 +92,7 @@ def cells_of(row: Passage) -> list[str]:
     delimiter = next((mark for mark in ";|," if mark in outside), "")
     if not delimiter:
         return [word.strip('"') for word in spaced_cells(text)]
-    if _DECIMAL_COMMA.fullmatch(text) or (delimiter == "," and re.search(r"[0-9],0[0-9]+(,|$)", text)):
+    if is_one_or_two_cells(text) or (delimiter == "," and re.search(r"[0-9],0[0-9]+(,|$)", text)):
         raise SymtensorError(
             f"line {row.line}: the commas in {quoted(text)} may separate cells or mark decimals:"
             " use decimal points, or semicolons between cells"
@@ -117,8 +140,8 @@ def _may_go_on(word: str, following: str, pads: bool) -> bool:
 
 
 def _is_one_cell(words: list[str]) -> bool:
-    if words[0][0].isalpha() and len(words) == 2:  # a label and its unit
-        return words[1][0] in "([" and is_unit(without_markup(words[1]))
+    if words[0][0].isalpha() and len(words) == 2:  # a label and its unit or remark
+        return words[1][0] in "([" and (is_unit(without_markup(words[1])) or words[1][1:-1].isalpha())
     if not re.search("[0-9]", words[0]):
         return False
     text = " ".join(words)

@@ -12,7 +12,7 @@ from symtensor.errors import SymtensorError, quoted
 
 RELATION = re.compile(r"(\\neq?(?![A-Za-z])|\\not\s*=|!=|≠|==?|\\equiv|\\approx)")
 _BREAK_OR_BRACKET = re.compile(
-    r"(?P<gap>\\\\|&|\\q?quad|\\text\{\s*and\s*\}|(?<=\s)and(?=\s)|;|,(?![xyz]+(?![\w^]))|(?<![xyz]),)|\\?[(\[{]|\\?[)\]}]|\\."
+    r"(?P<gap>\\\\|&|\\q?quad|\\text\{\s*and\s*\}|(?<=\s)and(?=\s)|;|,(?![xyz]+(?![\w^]))|(?<![xyz]),)|_[0-9]+,-?[0-9]+(?![0-9.])|\\?[(\[{]|\\?[)\]}]|\\."
 )
 _CONTINUED_ROW = re.compile(r"\\\\(\s*)&(\s*)\\q?quad(?=\s*(?:\{\}\s*)?[+-])")
 

@@ -8,18 +8,27 @@ from fractions import Fraction
 
 from symtensor.checking.claims import Components, Grid, Series
 from symtensor.checking.limits import check_number_count
-from symtensor.checking.syntax.labels import index_in, missing_labels, names_component, standard_order
+from symtensor.checking.syntax.labels import (
+    index_in,
+    missing_labels,
+    names_component,
+    standard_order,
+    without_unit,
+)
 from symtensor.checking.syntax.numbers import is_number
+from symtensor.checking.syntax.tokens import has_word
+from symtensor.checking.syntax.units import is_unit
+from symtensor.checking.text.columns import without_side_columns
 from symtensor.checking.text.spectra import series_table
-from symtensor.checking.text.splitting import Row, with_decimal_point, with_unit_joined
+from symtensor.checking.text.splitting import Row, with_decimal_points, with_unit_joined
 from symtensor.checking.text.triangles import is_left_out, matrix_of, with_zero
 from symtensor.checking.values.arrays import Shape, array_layout
 from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.values.multipoles import MULTIPOLE, listed_multipoles, plain_label
 from symtensor.errors import SymtensorError, quoted
 
 # How many rows or columns a tensor can have.
 LENGTHS = (1, 3, 6, 9, 18, 27)
-_THOUSANDS = re.compile(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}(?![0-9eE])")
 
 
 def table_layout(
@@ -27,11 +36,14 @@ def table_layout(
 ) -> Grid | Components | Series:
     """`labelled` is whether the first row and column may be labels."""
     if labelled and context.kind:
-        rows = _tidied(rows, context)
+        rows = _tidied(without_side_columns(rows, context) if rows else rows, context)
+        if multipoles := _multipoles(rows, context):
+            return multipoles
         if series := series_table(rows, context):
             return series
         if pairs := _index_value_pairs(rows):
             return _components(pairs, context)
+        _refuse_two_values(rows)
     return array_layout(*table_entries(rows, context, labelled, factor), context, is_table=True)
 
 
@@ -56,7 +68,7 @@ def _tidied(rows: list[Row], context: Context) -> list[Row]:
     if not any(row.cells for row in rows):
         raise SymtensorError("there are no entries to check")
     check_number_count(sum(len(row.cells) for row in rows))
-    rows = _with_decimal_points(_without_blank_margins(rows), context)
+    rows = with_decimal_points(_without_blank_margins(rows), context)
     return [Row(line, with_unit_joined(cells)) for line, cells in rows]
 
 
@@ -76,22 +88,6 @@ def _without_blank_margins(rows: list[Row]) -> list[Row]:
     if width - has_side - 1 in LENGTHS and not is_whole:
         start, end = (0, width - 1) if end < width else (1, width)
     return [Row(line, cells[start:end]) for line, cells in rows]
-
-
-def _with_decimal_points(rows: list[Row], context: Context) -> list[Row]:
-    """Commas inside cells mark decimals, unless they could as well group thousands."""
-    cells = [(row.line, cell) for row in rows for cell in row.cells]
-    with_comma = [(line, cell) for line, cell in cells if with_decimal_point(cell)]
-    if not with_comma:
-        return rows
-    has_points = any(re.search(r"[0-9]\.[0-9]", cell) and is_number(cell) for _, cell in cells)
-    if has_points or all(_THOUSANDS.match(cell) for _, cell in with_comma):
-        line, cell = with_comma[0]
-        raise SymtensorError(
-            f"line {line}: the comma in {quoted(cell)} may mark decimals or thousands: use decimal points"
-        )
-    context.note("Commas inside numbers are read as decimal points.")
-    return [Row(line, [with_decimal_point(cell) or cell for cell in row]) for line, row in rows]
 
 
 def _labels(rows: list[Row]) -> tuple[Row | None, Row | None]:
@@ -136,6 +132,20 @@ def _are_labels(cells: Sequence[str]) -> bool:
     return are_names and len(set(cells)) == len(cells)
 
 
+def _multipoles(rows: list[Row], context: Context) -> Components | None:
+    """Names and values in two columns, with or without a heading, or in two rows."""
+    first, last = rows[0].cells, rows[-1].cells
+    if len(rows) == 2 and len(first) == len(last) and all(map(is_number, last)):
+        rows = [Row(rows[1].line, list(pair)) for pair in zip(first, last)]
+    elif len(rows) > 1 and not re.search("[0-9]", first[-1]) and not MULTIPOLE.match(plain_label(first[0])):
+        context.heed_heading(first[0])
+        rows = rows[1:]
+    # Spaces cut the name of a channel in two, as in "d_xy M_z".
+    pairs = [(" ".join(cells[:-1]), Entry(cells[-1], f"line {line}")) for line, cells in rows]
+    is_list = all(len(row.cells) == 2 or MULTIPOLE.fullmatch(label) for row, (label, _) in zip(rows, pairs))
+    return listed_multipoles(pairs, context) if is_list else None
+
+
 def _index_value_pairs(rows: list[Row]) -> list[Row]:
     """Two columns, indices and values, with or without a heading; or two rows, as in "c11 c12 c44"."""
     first, last = rows[0].cells, rows[-1].cells
@@ -147,16 +157,32 @@ def _index_value_pairs(rows: list[Row]) -> list[Row]:
     return rows if indexed and index_in(last[0]) and not is_pair_of_numbers else []
 
 
+def _refuse_two_values(rows: list[Row]) -> None:
+    """Without a header, a second number may be an uncertainty, an imaginary part or another tensor."""
+    listed = rows[not any(map(is_number, rows[0].cells)) :]
+    if len(listed) > 1 and all(len(cells) == 3 and is_number(cells[1]) for _, cells in listed):
+        line, (label, *_) = listed[0]
+        if _are_names([cells[0] for _, cells in listed]):
+            raise SymtensorError(
+                f"line {line}: two cells follow {quoted(label)}: give one value for each component, "
+                'or name the columns in a header such as "component value error"'
+            )
+
+
 def _components(rows: list[Row], context: Context) -> Components:
-    entries = {}
+    entries: dict[str, Entry] = {}
     for line, (label, cell) in rows:
-        index = index_in(label)
+        # The heading "index" ends like the label of a component.
+        is_heading = not entries and has_word(cell) and not is_number(cell) and not names_component(label)
+        index = None if is_heading else index_in(label)
         if index in entries:
             raise SymtensorError(f"line {line}: the component {quoted(index)} is given twice")
         if index:
             entry = Entry(cell, f"line {line}, at {quoted(label)}")
             entries[index] = with_zero(entry, context) if cell else entry
-        elif is_number(cell):
+            if has_word(remark := label.removeprefix(without_unit(label))) and not is_unit(remark):
+                context.note(f"The label {quoted(label)} is read as the component {index}.")
+        elif re.match(r"(?:[-+−$({<>~≈ ]|\\?sqrt|\\t?frac)*\.?[0-9]", cell):
             raise SymtensorError(f'line {line}: {quoted(label)} is no index such as "xyz" or "14"')
     return Components(dict(zip(entries, context.values(list(entries.values())))))
 

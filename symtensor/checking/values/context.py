@@ -15,7 +15,7 @@ from symtensor.checking.claims import Complexes, Stated
 from symtensor.checking.limits import MAX_EXPRESSION_LENGTH, MAX_MAGNITUDE, check_entry_count
 from symtensor.checking.syntax.formulas import evaluated
 from symtensor.checking.syntax.numbers import PLAIN_NUMBER, Number, read_number
-from symtensor.checking.syntax.tokens import tokens_of
+from symtensor.checking.syntax.tokens import tokens_of, with_products_marked
 from symtensor.checking.syntax.units import MISSING_VALUE, unit_key
 from symtensor.checking.values import deciding
 from symtensor.checking.values.deciding import Sort
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from sympy import Expr
 
 _NO_NUMBER = "write a number such as -2.33e-12, 12.3(11), 5.1+0.2i or 1/2, with or without a unit"
+ALLOW_FOR_ERRORS = "To allow for them, give their size with --atol (atol=)."
 _IN_BRACKETS = re.compile(r"[ $]*\( *[0-9.]+(?:[eE][+-]?[0-9]+)? *\)[ $]*")
 
 
@@ -51,11 +52,13 @@ class Context:
 
     is_symbolic: whether entries are formulas. A Hamiltonian, a stored result and SymPy symbols settle that.
     is_matrix:   whether it is the Hamiltonian of any number of bands, whose entries stay as they are read.
+    names:       "multipoles" or "components", if the source says which a name such as M_xyz is.
     """
 
     kind: TensorKind | None
     is_symbolic: bool = False
     is_matrix: bool = False
+    names: str = ""
     saw_decimal: bool = False
     saw_sympy: bool = False
     stated: Stated | None = None
@@ -66,6 +69,20 @@ class Context:
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
+
+    def heed_heading(self, heading: str) -> None:
+        """The heading of a list may say whether it names multipoles or components."""
+        if word := re.fullmatch("(multipole|component)s?:?", heading.strip().lower()):
+            self.names = f"{word[1]}s"
+
+    def with_products(self, texts: Sequence[str]) -> list[str]:
+        """The texts with a sign in each product that could be a number, as 2e11 could."""
+        marked = with_products_marked(texts)
+        if changed := next((new for old, new in zip(texts, marked) if old != new), None):
+            self.note(
+                f"A product was read in {quoted(changed)}. An exponent needs its sign here, as in 2e+11."
+            )
+        return marked
 
     def formula(self, text: str, where: str) -> Expr:
         """The exact value of a formula, in LaTeX or plain text."""
@@ -90,6 +107,9 @@ class Context:
         holds only components, and belongs in either sort of input.
         """
         check_entry_count(len(entries))
+        if not is_tie:  # Equations have been marked as wholes.
+            marked = self.with_products([e.given if isinstance(e.given, str) else "" for e in entries])
+            entries = [entry._replace(given=text or entry.given) for entry, text in zip(entries, marked)]
         numbers = [_number(entry) for entry in entries]
         is_declared = self.is_symbolic or self.kind is None
         sorts = [Sort.NOTHING if is_tie and is_tie(e) else _sort(e, n) for e, n in zip(entries, numbers)]
@@ -176,7 +196,7 @@ class Context:
         if error := max((abs(number.error * entry.factor) for entry, number in read), default=0):
             self.note(
                 f"Uncertainties of up to {float(min(error, MAX_MAGNITUDE)):.3g} were set aside. "
-                "To allow for them, give their size with --atol (atol=)."
+                + ALLOW_FOR_ERRORS
             )
 
 

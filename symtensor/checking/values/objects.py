@@ -26,7 +26,8 @@ from symtensor.checking.syntax.labels import index_in
 from symtensor.checking.syntax.numbers import is_number
 from symtensor.checking.values.arrays import Shape, array_layout, may_be_series, series_of, series_of_arrays
 from symtensor.checking.values.context import Context, Entry
-from symtensor.checking.values.stored import basis_of, is_result, matrix_of
+from symtensor.checking.values.multipoles import MULTIPOLE, listed_multipoles, plain_label
+from symtensor.checking.values.stored import basis_of, is_result, matrix_of, values_of
 from symtensor.errors import SymtensorError, quoted
 
 NPY_MARK = b"\x93NUMPY"
@@ -65,6 +66,8 @@ def _entries(values: Any, path: str, context: Context) -> tuple[list[Entry], Sha
 
 def _rows(values: Any) -> Any:
     """A list for anything that has rows, else the scalar."""
+    if isinstance(values, Mapping) and set(values) == {"real", "imag"}:  # as our JSON has a complex number
+        return f"({values['real']},{values['imag']})"
     if hasattr(values, "tolist"):
         shape = getattr(values, "shape", ())
         check_number_count(math.prod(max(length, 1) for length in shape))
@@ -134,12 +137,18 @@ def _sympy_scalar(value: Any, where: str, context: Context) -> Any:
     )
 
 
-def _mapping_layout(values: Mapping[Any, Any], context: Context) -> Components | Series:
+def _mapping_layout(values: Mapping[Any, Any], context: Context) -> Grid | Components | Series:
+    if is_result(values) and (listed := values_of(values, context)) is not None:
+        return object_layout(listed, context)
     if is_result(values):
         context.is_symbolic = True
         return Components(_general_sum(basis_of(values, context), context, values.get("numeric") is True))
     if values and all(is_number(str(key)) and _shape(value) for key, value in values.items()):
         return _by_frequency(values, context)
+    if context.kind and any(MULTIPOLE.match(plain_label(str(key))) for key in values):
+        pairs = [(str(key), scalar_entry(_rows(x), quoted(key), context)) for key, x in values.items()]
+        if multipoles := listed_multipoles(pairs, context):
+            return multipoles
     return Components(_by_index(values, context))
 
 

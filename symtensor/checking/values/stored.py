@@ -9,8 +9,14 @@ import numpy as np
 
 from symtensor.checking.claims import Stated
 from symtensor.checking.limits import check_entry_count
+from symtensor.checking.syntax.tokens import FREE_ANGLE
 from symtensor.checking.values.context import Context
 from symtensor.errors import SymtensorError, quoted
+
+LANDAU = (
+    "this is a Landau expansion, which holds for every direction of the order parameter, and `check` judges "
+    "one magnetic state: put in that state's order parameter, and give the components that result"
+)
 
 
 def is_result(values: Mapping[Any, Any]) -> bool:
@@ -19,10 +25,39 @@ def is_result(values: Mapping[Any, Any]) -> bool:
 
 def matrix_of(result: Mapping[Any, Any], context: Context) -> Any:
     """That of a band model."""
+    if result.get("result") == "check" and "broken" in result:
+        return values_of(result, context)
     if result.get("result") != "band-hamiltonian" or "matrix" not in result:
         raise SymtensorError("give the matrix of the bands, a formula, or a result of band_hamiltonian")
     context.stated = stated_frame(result) if "frame" in result else None
     return result["matrix"]
+
+
+def values_of(result: Mapping[Any, Any], context: Context) -> Any:
+    """The tensor of a result that has its values and no basis, or else None."""
+    name = result.get("result")
+    if name == "landau":
+        raise SymtensorError(LANDAU)
+    if name not in ("check", "multipoles", "transformed-tensor"):
+        return None
+    if name != "check" and not context.kind:
+        raise SymtensorError("this result is a tensor, and cannot be checked as a Hamiltonian")
+    if name == "transformed-tensor" and (result.get("angles") or result.get("cell_angles")):
+        raise SymtensorError(f"this result cannot be checked: {FREE_ANGLE}")
+    try:
+        if name == "multipoles":
+            listed = [each for multiplet in result["irreducible"] for each in multiplet["multipoles"]]
+            found = {each["name"]: each["value"] for each in listed or result["channel"]}
+        else:
+            found = result["nearest" if name == "check" else "components"]
+    except (KeyError, TypeError):
+        raise SymtensorError(f"this {quoted(name)} result is damaged: its values are missing") from None
+    if name == "check":
+        context.note("The nearest allowed form in this result was read.")
+    context.names = "multipoles" if name == "multipoles" else "components"
+    context.is_symbolic = result.get("exact", result.get("numeric") is not True) is True
+    context.stated = stated_frame(result) if "frame" in result else None
+    return found
 
 
 def basis_of(result: Mapping[Any, Any], context: Context) -> list[Mapping[Any, Any]]:
@@ -33,7 +68,8 @@ def basis_of(result: Mapping[Any, Any], context: Context) -> list[Mapping[Any, A
         )
     if "basis" not in result and "terms" not in result:
         raise SymtensorError(
-            f"a {quoted(result.get('result'))} result cannot be checked: give a tensor or a Hamiltonian"
+            f"this {quoted(result.get('result'))} result cannot be checked, since it is not one tensor or "
+            "Hamiltonian: ask for one, of one site or bond"
         )
     wanted, other = ("basis", "Hamiltonian") if context.kind else ("terms", "tensor")
     if wanted not in result:
