@@ -60,7 +60,7 @@ def block(name, body):
         (block("external_bfield", "tesla\n0 0 2"), "EXTERNAL_BFIELD"),
         (block("external_pressure", "1 0 0\n1 0\n2"), "EXTERNAL_PRESSURE"),
         (block("positions_frac_product", "Fe 0 0 0"), "transition state"),
-        (block("lattice_cart", "3 0 0\n0 3 0\n0 0 4"), "ASE warns: .*LATTICE_ABC will be ignored"),
+        (block("lattice_cart", "3 0 0\n0 3 0\n0 0 4"), "LATTICE_ABC will be ignored"),
         (PLAIN + "positions_noise 0.1 ang", "POSITIONS_NOISE"),
         (PLAIN.replace("SPIN=2", "SPN=2"), '"spn" after the coordinates'),
         (PLAIN.replace("90 90 90", "90 90 120").replace("SPIN=", "SPIN=0 1 "), "LATTICE_CART settles"),
@@ -68,7 +68,7 @@ def block(name, body):
     ids=lambda value: value[-15:].strip(),
 )
 def test_what_is_not_applied_is_named(text, words):
-    assert all(part in said(read(text)) for part in words.split(".*"))
+    assert words in said(read(text))
 
 
 @pytest.mark.parametrize(

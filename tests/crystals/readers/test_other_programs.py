@@ -63,7 +63,7 @@ def written(format, folder):
 
 @pytest.mark.parametrize("name", [*TYPED, *WRITTEN])
 def test_a_geometry_arrives(name, tmp_path):
-    crystal = read(TYPED.get(name) or written(name, tmp_path), parent=True)
+    crystal = read((TYPED.get(name) or written(name, tmp_path)) + "\n", parent=True)
     assert crystal.bns == "136.496" and not crystal.warnings
     assert as_crystal(crystal).understood.startswith(WRITTEN.get(name, name))
     assert np.allclose(as_crystal(crystal).structure.lattice, vasp.LATTICE, atol=1e-4)
