@@ -91,7 +91,9 @@ class SpinGroup:
         """A few of the translations that give them all."""
         chosen, reached = [], {ZERO}
         for operation in self.translations:
-            if operation.translation not in reached:
+            if operation.translation == ZERO and operation.spin != IDENTITY:
+                chosen.append(operation)  # A spin point group has no lattice, and keeps the U alone.
+            elif operation.translation not in reached:
                 chosen.append(operation)
                 step, layer = Operation(IDENTITY, operation.translation), reached
                 while layer := {step.shifted(t).translation for t in layer} - reached:

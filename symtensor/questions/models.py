@@ -124,8 +124,6 @@ class FreeSpins(LockedSpins):
     @cached_property
     def _translation_spins(self) -> list[Matrix]:
         """The spins of a generating set of the translations."""
-        if named := self.crystal.spin_point_group:
-            return [spin.matrix for spin in named.translation_generators]
         return [operation.spin for operation in self.spin_group.translation_generators()]
 
     def group(self, site: Site | None) -> ActionGroup:
