@@ -11,12 +11,16 @@ import numpy as np
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.readers.account import is_guess
 from symtensor.crystals.readers.elements import species_of
+from symtensor.crystals.search.declared import declared_bound
 from symtensor.crystals.search.magnetic import orbits
+from symtensor.crystals.search.other_groups import parent_of
 from symtensor.crystals.structure.atoms import Structure, element_of
 from symtensor.crystals.structure.cells import cell_parameters, unit_axes, wrapped
 from symtensor.crystals.structure.labels import unique_labels
 from symtensor.errors import SymtensorError, quoted
+from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY
+from symtensor.groups.database import space_group_entry
 from symtensor.groups.identify import identify
 from symtensor.groups.operations import MagneticGroup, Operation
 from symtensor.groups.xyz import format_operation, format_transform
@@ -42,13 +46,18 @@ def to_mcif(crystal: CrystalData) -> str:
         lines.append(f"# The group is what the {' and '.join(names)} left. No atom or moment was moved.")
         if len(group.cosets) == 1:
             lines.append("# symtensor searches a file in P1 for its symmetry, so give those options again.")
+    parent = parent_of(crystal)
     if np.linalg.det(structure.lattice) < 0:
         lines.append("# The given cell was left-handed. This one has the axes -a, -b, -c.")
-        structure, group = _with_reversed_axes(structure, group)
+        # The same crystal, not its mirror image, in a right-handed cell. A CIF can hold no other.
+        structure = replace(structure, lattice=-structure.lattice, positions=wrapped(-structure.positions))
+        group, parent = _in_reversed_axes(group), _in_reversed_axes(parent)
         setting = identify(group)
+    bound = declared_bound(structure)
     lines += [
         f"data_{_word(crystal.name)}",
         "",
+        *(_parent_items(parent) if bound is None or bound.is_recovered else []),
         f"_space_group_magn.number_BNS  {setting.type.bns}",
         f'_space_group_magn.name_BNS  "{setting.type.symbol}"',
         f"_space_group_magn.transform_BNS_Pp_abc  '{format_transform(setting.matrix, setting.origin)}'",
@@ -63,13 +72,25 @@ def to_mcif(crystal: CrystalData) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _with_reversed_axes(structure: Structure, group: MagneticGroup) -> tuple[Structure, MagneticGroup]:
-    """The same crystal, not its mirror image, in a right-handed cell. A CIF can hold no other."""
+def _in_reversed_axes(group: MagneticGroup) -> MagneticGroup:
     cosets = tuple(
         coset._replace(translation=tuple(-t for t in coset.translation)).shifted() for coset in group.cosets
     )
-    reversed_cell = replace(structure, lattice=-structure.lattice, positions=wrapped(-structure.positions))
-    return reversed_cell, MagneticGroup(cosets, group.centrings)
+    return MagneticGroup(cosets, group.centrings)
+
+
+def _parent_items(parent: MagneticGroup) -> list[str]:
+    """The parent in its standard cell, and the way from there to the cell of the file."""
+    setting = identify(parent)
+    symbol = space_group_entry(setting.type.space_group).international_full
+    axes = matrices.inverse(setting.matrix)
+    origin = matrices.vector(-x for x in matrices.apply(axes, setting.origin))
+    return [
+        f"_parent_space_group.name_H-M_alt  '{symbol}'",
+        f"_parent_space_group.IT_number  {setting.type.space_group}",
+        "_parent_space_group.transform_Pp_abc  'a,b,c;0,0,0'",
+        f"_parent_space_group.child_transform_Pp_abc  '{format_transform(axes, origin)}'",
+    ]
 
 
 def _operation_loops(group: MagneticGroup) -> list[str]:

@@ -12,9 +12,10 @@ from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.groups import lattices
+from symtensor.groups.closure import generate
 from symtensor.groups.lattices import add
 from symtensor.groups.names.point_groups import point_group_operations
-from symtensor.groups.operations import MagneticGroup, PointOperation
+from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
 
 _ORDER_BY_TRACE = {3: 1, -1: 2, 0: 3, 1: 4, 2: 6}
 # The database counts in twelfths, and solving for an origin divides by at most another twelve.
@@ -72,6 +73,19 @@ def primitive_group(group: MagneticGroup) -> PrimitiveGroup:
         steps = matrices.apply(primitive.from_given, lattices.to_steps(translation, unit))
         primitive.cosets[PointOperation(whole, primed)] = steps
     return primitive
+
+
+def in_other_cell(group: MagneticGroup, axes: Matrix, origin: Vector) -> MagneticGroup:
+    """The same operations in the coordinates x_new = axes x + origin."""
+    back = matrices.inverse(axes)
+    generators = [
+        Operation(IDENTITY, matrices.vector(matrices.apply(axes, t))) for t in (*IDENTITY, *group.centrings)
+    ]
+    for rotation, translation, primed in group.cosets:
+        turned = matrices.matrix(matrices.multiply(axes, matrices.multiply(rotation, back)))
+        shift = add(matrices.apply(axes, translation), add(origin, matrices.apply(turned, origin), -1))
+        generators.append(Operation(turned, matrices.vector(shift), primed))
+    return generate(generators)
 
 
 def in_cell(points: Iterable[PointOperation], cell: Matrix) -> list[tuple[Any, bool]]:

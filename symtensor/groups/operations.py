@@ -54,6 +54,11 @@ class MagneticGroup:
     centrings: tuple[Vector, ...] = (ZERO,)
     periodic: bool = True
 
+    @property
+    def order(self) -> int:
+        """The number of operations, up to translations by whole cells."""
+        return len(self.cosets) * len(self.centrings)
+
     def operations(self) -> Iterator[Operation]:
         """Every operation, up to translations by whole cells."""
         return (coset.shifted(centring) for centring in self.centrings for coset in self.cosets)

@@ -16,7 +16,7 @@ from symtensor.crystals.readers.elements import species_of
 from symtensor.crystals.search.averaging import orbits
 from symtensor.crystals.search.looser import SLIGHT
 from symtensor.crystals.search.other_groups import parent_of
-from symtensor.crystals.structure.atoms import Structure
+from symtensor.crystals.structure.atoms import Structure, has_open_shell
 from symtensor.crystals.structure.matching import lengths
 from symtensor.exact.floats import Floats
 
@@ -30,23 +30,12 @@ NEARLY_COLLINEAR = 15  # degrees from one axis, once the net moment is gone
 MINOR_SUBLATTICE = 1 / 3  # of the largest mean moment: a weaker sublattice may be polarised by the others
 MOST_LENGTHWISE = 2 / 3  # of the squared net part; a uniform shift of a 120-degree order has 1/2
 
-# Atomic numbers that can have an open d or f shell: Ti to Cu, Zr to Ag, Ce to Yb, Hf to Au, the actinides.
-_OPEN_SHELLS = ((22, 29), (40, 47), (58, 70), (72, 79), (90, 102))
-
 Mask = NDArray[np.bool_]
-
-
-def _has_open_shell(species: str) -> bool:
-    """A species that is no element gets the benefit of the doubt."""
-    import gemmi
-
-    number = gemmi.Element(species_of(species)).atomic_number
-    return not number or any(first <= number <= last for first, last in _OPEN_SHELLS)
 
 
 def _most_induced(species: str, largest: float) -> float:
     """The largest moment on this species that counts as induced, beside the `largest` of the crystal."""
-    if not _has_open_shell(species):
+    if not has_open_shell(species_of(species)):
         return min(INDUCED, INDUCED_SHARE * largest)
     return min(POLARISED, POLARISED_SHARE * largest) if species_of(species) in _WEAK_METALS else 0.0
 
@@ -72,7 +61,7 @@ class Pattern:
         sizes, occupants = lengths(self.structure.moments), self.structure.occupants
         limits = {who: min(_most_induced(name, sizes.max()) for name, _ in who) for who in set(occupants)}
         # The small moments of the element that orders are part of its order, as in a spin-density wave.
-        if any(_has_open_shell(name) for name, _ in occupants[sizes.argmax()]):
+        if any(has_open_shell(species_of(name)) for name, _ in occupants[sizes.argmax()]):
             limits[occupants[sizes.argmax()]] = 0.0
         induced = sizes <= np.array([limits[who] for who in occupants])
         return (sizes > 0) & (induced | (sizes < self.crystal.moment_tolerance))

@@ -17,7 +17,7 @@ from symtensor.groups.lattices import cell_lattice, common_denominator, to_steps
 from symtensor.groups.operations import MagneticGroup
 
 
-class _Action(NamedTuple):
+class SiteAction(NamedTuple):
     """The cosets of a group in the cell of its centrings, and what they do to the sites there."""
 
     tiling: Tiling
@@ -28,7 +28,7 @@ class _Action(NamedTuple):
 
 def orbits(structure: Structure, group: MagneticGroup, tolerance: float = POSITION_TOLERANCE) -> Ints:
     """For each atom, the first atom that the group makes equivalent to it."""
-    tiling, _, _, site_map = _action(structure, group, tolerance)
+    tiling, _, _, site_map = site_action(structure, group, tolerance)
     first = np.empty(len(structure.positions), dtype=np.int64)
     first[tiling.atoms] = tiling.atoms.min(axis=1)[site_map.images].min(axis=0)[:, None]
     return first
@@ -41,7 +41,7 @@ def symmetrised(
 
     The cell is stretched without turning, and then everything is written in its new crystal frame.
     """
-    tiling, rotations, translations, (images, shifts) = _action(structure, group, tolerance)
+    tiling, rotations, translations, (images, shifts) = site_action(structure, group, tolerance)
     sources = tiling.sites[images] + shifts - translations[:, None]
     sites = np.mean(sources @ np.linalg.inv(rotations).transpose(0, 2, 1), axis=0)
     corrections = ((sites - tiling.sites)[:, None] - tiling.offsets) @ np.linalg.inv(tiling.supercell)
@@ -79,7 +79,7 @@ def moment_rotations(turns: Floats, oriented: bool) -> Floats:
     return turns * np.sign(np.linalg.det(turns))[:, None, None]
 
 
-def _action(structure: Structure, group: MagneticGroup, tolerance: float) -> _Action:
+def site_action(structure: Structure, group: MagneticGroup, tolerance: float) -> SiteAction:
     unit = common_denominator(group.centrings)
     basis = np.array(cell_lattice((to_steps(centring, unit) for centring in group.centrings), unit)) / unit
     if tiling := Tiler(structure, tolerance).tile(basis):
@@ -87,7 +87,7 @@ def _action(structure: Structure, group: MagneticGroup, tolerance: float) -> _Ac
         rotations = nearest_ints(tiling.supercell.T @ given @ np.linalg.inv(tiling.supercell.T))
         translations = np.array([coset.translation for coset in group.cosets], dtype=float) @ tiling.supercell
         if site_map := tiling.site_map(rotations, translations, tolerance):
-            return _Action(tiling, rotations, translations, site_map)
+            return SiteAction(tiling, rotations, translations, site_map)
     raise SymtensorError(
         f"the operations do not map the atoms onto one another at a tolerance of {tolerance:g} Angstrom: "
         "give the group of this structure, or a larger tolerance"

@@ -7,8 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from symtensor.crystals.crystal import CrystalData
-from symtensor.crystals.search.hidden_symmetry import may_have_more_symmetry
-from symtensor.crystals.search.magnetic import find_magnetic_group
+from symtensor.crystals.search.declared import declared_bound
 from symtensor.crystals.structure.cells import cell_parameters
 from symtensor.crystals.structure.labels import listed
 from symtensor.exact.floats import Floats
@@ -48,13 +47,9 @@ def site_moment_warning(
 def higher_symmetry_warning(crystal: CrystalData) -> str | None:
     """Whether the atoms and moments have more symmetry than the crystal's group."""
     structure, group, setting = crystal.structure, crystal.group, crystal.setting
-    if structure is None or setting is None:
-        return None
-    tolerances = crystal.tolerance, crystal.moment_tolerance
-    if not may_have_more_symmetry(structure, group, *tolerances):
-        return None
-    found = find_magnetic_group(structure, *tolerances)
-    if len(found.cosets) * len(found.centrings) <= len(group.cosets) * len(group.centrings):
+    bound = declared_bound(structure)
+    found = bound and bound.higher_group
+    if not (structure and setting and bound and found) or bound.explains_higher_group:
         return None
     higher = identify(found, structure.lattice).type
     where = " in a smaller cell" if len(found.centrings) > len(group.centrings) else ""

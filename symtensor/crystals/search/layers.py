@@ -79,6 +79,7 @@ def isolated(structure: Structure, gap: Gap, tolerance: float) -> Structure | No
     normal, edge = gap.normal(structure.lattice), structure.lattice[gap.axis]
     if gap.is_vacuum and np.linalg.norm(np.cross(edge, normal)) < tolerance / 100:
         return None
+    structure = replace(structure, bound=None)  # it is that of the stack
     upright = _upright(structure, gap)
     before, after = (parent_group(each, tolerance) for each in (structure, upright))
     counts = {(len(group.cosets), len(group.centrings)) for group in (before, after)}
@@ -101,6 +102,7 @@ def _upright(structure: Structure, gap: Gap) -> Structure:
         positions=wrapped(positions @ structure.lattice @ np.linalg.inv(lattice)),
         moments=without_rounding(structure.moments @ axes.T) if structure.oriented else structure.moments,
         input_axes=without_rounding(axes @ structure.input_axes),
+        bound=None,
     )
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.search.magnetic import find_magnetic_group
-from symtensor.crystals.search.other_groups import spin_group_of
+from symtensor.crystals.search.other_groups import spin_group_of, spin_structure
 from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.search.spin import ORDERS, find_spin_group
 from symtensor.crystals.structure.atoms import Structure
@@ -56,7 +56,7 @@ def looser_spin_note(crystal: CrystalData) -> str | None:
     structure = crystal.structure
     if structure is None or not structure.is_magnetic:
         return None
-    return crystal.remember("looser spin group", lambda: _looser_spin_group(crystal, structure))
+    return crystal.remember("looser spin group", lambda: _looser_spin_group(crystal, spin_structure(crystal)))
 
 
 def _looser_spin_group(crystal: CrystalData, structure: Structure) -> str | None:

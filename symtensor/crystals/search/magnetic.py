@@ -6,6 +6,7 @@ rotations that the given cell does not preserve and returns floats.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +57,8 @@ def tolerance_ladder(
     structure: Structure, moment_tolerance: float = MOMENT_TOLERANCE
 ) -> list[tuple[float, Setting]]:
     """The magnetic space group at each tolerance of `LADDER`, the tightest first."""
-    groups = [find_magnetic_group(structure, tolerance, moment_tolerance) for tolerance in LADDER]
+    atoms = replace(structure, bound=None)
+    groups = [find_magnetic_group(atoms, tolerance, moment_tolerance) for tolerance in LADDER]
     settings = {group: identify(group, structure.lattice) for group in set(groups)}
     return [(tolerance, settings[group]) for tolerance, group in zip(LADDER, groups)]
 

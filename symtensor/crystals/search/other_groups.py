@@ -5,9 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 
 from symtensor.crystals.crystal import CrystalData
+from symtensor.crystals.search.declared import declared_bound
 from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.search.spin import find_spin_group
 from symtensor.crystals.search.spin_in_field import in_magnetic_field
+from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.perturbations import all_keep
 from symtensor.groups.operations import MagneticGroup
 from symtensor.groups.spin import SpinGroup
@@ -19,10 +21,19 @@ def spin_group_of(crystal: CrystalData) -> SpinGroup:
     return crystal.remember("spin group", lambda: _spin_group(crystal))
 
 
+def spin_structure(crystal: CrystalData) -> Structure:
+    """The structure with the bound on its spin group, which holds for the declared order only."""
+    structure, bound = crystal.structure, declared_bound(crystal.structure)
+    assert structure is not None
+    if bound is None or crystal.is_searched or bound.of_spin_group is bound:
+        return structure
+    return replace(structure, bound=bound.of_spin_group)
+
+
 def _spin_group(crystal: CrystalData) -> SpinGroup:
     structure = crystal.structure
     if structure and not crystal.perturbations:
-        return find_spin_group(structure, crystal.tolerance, crystal.moment_tolerance)
+        return find_spin_group(spin_structure(crystal), crystal.tolerance, crystal.moment_tolerance)
     assert crystal.base is not None
     group = spin_group_of(crystal.base)
     kept = (coset for coset in group.cosets if all_keep(crystal.perturbations, coset.rotation))

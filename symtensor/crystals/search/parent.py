@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from symtensor.crystals.search.averaging import site_action
 from symtensor.crystals.search.proposals import proposed_operations
 from symtensor.crystals.search.translations import SiteMap, Tiler, Tiling
 from symtensor.crystals.structure.atoms import POSITION_TOLERANCE, Structure
@@ -28,7 +29,7 @@ _PARENTS: WeakKeyDictionary[Structure, dict[float, Parent]] = WeakKeyDictionary(
 
 
 def parent_group(structure: Structure, tolerance: float = POSITION_TOLERANCE) -> MagneticGroup:
-    """The colourless space group of the atoms, in the given cell.
+    """The colourless space group of the atoms, in the given cell and within the structure's bound.
 
     Every lattice translation is a centring, and a rotation that the cell does not preserve has Fractions.
     """
@@ -39,8 +40,20 @@ def searched_parent(structure: Structure, tolerance: float) -> Parent:
     """The parent symmetry, found once for as long as the structure lives."""
     known = _PARENTS.setdefault(structure, {})
     if tolerance not in known:
-        known[tolerance] = _search(Tiler(structure, tolerance).primitive(), tolerance)
+        known[tolerance] = _within_bound(structure, tolerance)
     return known[tolerance]
+
+
+def _within_bound(structure: Structure, tolerance: float) -> Parent:
+    bound = structure.bound
+    if bound and bound.group:
+        tiling, rotations, _, site_map = site_action(structure, bound.group, tolerance)
+        products = _products(rotations)
+        assert products is not None
+        return Parent(tiling, rotations, products, site_map, tolerance)
+    if bound and bound.atoms.positions is structure.positions and bound.atoms.lattice is structure.lattice:
+        return searched_parent(bound.atoms, tolerance)
+    return _search(Tiler(structure, tolerance).primitive(), tolerance)
 
 
 class Parent:
@@ -55,10 +68,10 @@ class Parent:
         self._tolerance = tolerance
         # What each atom says the translation is; their mean is the least-squares one.
         votes = tiling.sites[site_map.images] + site_map.shifts - tiling.sites @ rotations.transpose(0, 2, 1)
-        self._measured = votes.mean(axis=1)
-        self._misfit = float(lengths((votes - self._measured[:, None]) @ tiling.lattice).max())
+        self.measured = votes.mean(axis=1)
+        self._misfit = float(lengths((votes - self.measured[:, None]) @ tiling.lattice).max())
         self.carries = nearest_ints(
-            self._measured @ rotations.transpose(0, 2, 1) + self._measured[:, None] - self._measured[products]
+            self.measured @ rotations.transpose(0, 2, 1) + self.measured[:, None] - self.measured[products]
         )
 
     def is_action(self) -> bool:
@@ -82,10 +95,10 @@ class Parent:
         allowed = max(min(self._misfit, self._tolerance / 4), ORIGIN_PRECISION)
         count = len(self.rotations)
         for grid in ORIGIN_GRIDS:
-            rounded = nearest_ints(self._measured * grid)
+            rounded = nearest_ints(self.measured * grid)
             origin = rounded.sum(axis=0)
             numerators = grid * self.carries.sum(axis=1) + origin - self.rotations @ origin
-            moved = lengths((rounded / grid - self._measured) @ self.tiling.lattice).max()
+            moved = lengths((rounded / grid - self.measured) @ self.tiling.lattice).max()
             if moved <= allowed and np.array_equal(numerators, count * rounded):
                 return rounded, grid
         return numerators, grid * count

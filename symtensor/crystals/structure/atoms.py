@@ -5,17 +5,36 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 
 from symtensor.exact.floats import Floats
+from symtensor.exact.matrices import Matrix
+from symtensor.groups.operations import MagneticGroup
 
 Occupants = tuple[tuple[str, float], ...]
 
 POSITION_TOLERANCE = 0.02  # Angstrom
 MOMENT_TOLERANCE = 0.02  # Bohr magnetons
 
+# Atomic numbers that can have an open d or f shell: Ti to Cu, Zr to Ag, Ce to Yb, Hf to Au, the actinides.
+_OPEN_SHELLS = ((22, 29), (40, 47), (58, 70), (72, 79), (90, 102))
 _STATE = re.compile(r"(?<=[A-Za-z])[0-9.]+[+-]$|(?<=^H)[0-9]\.[0-9]+$")
+
+
+class Bound(Protocol):
+    """What a source says of the symmetry of a crystal, beyond the atoms that it lists."""
+
+    @property
+    def atoms(self) -> Structure:
+        """The structure as it was read, without the bound."""
+
+    @property
+    def group(self) -> MagneticGroup | None:
+        """The operations that the crystal has; None if these are all that the atoms have."""
+
+    def in_supercell(self, rows: Matrix) -> Bound: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +51,7 @@ class Structure:
     input_axes: rows x, y, z of the crystal frame in the Cartesian axes of the input, such as a POSCAR's.
     species:    as `occupants`, with names such as "Fe3+" and "H0.75". Symmetry tells atoms apart by these.
                 Empty unless an element is there in more than one state.
+    bound:      no search finds an operation beyond it.
     """
 
     lattice: Floats
@@ -42,6 +62,7 @@ class Structure:
     oriented: bool = True
     input_axes: Floats = field(default_factory=lambda: np.eye(3))
     species: tuple[Occupants, ...] = ()
+    bound: Bound | None = None
 
     def __post_init__(self) -> None:
         for array in (self.lattice, self.positions, self.moments, self.input_axes):
@@ -55,6 +76,14 @@ class Structure:
 def element_of(species: str) -> str:
     """The element of an ion or a pseudo-hydrogen."""
     return _STATE.sub("", species)
+
+
+def has_open_shell(element: str) -> bool:
+    """Whether it can have an open d or f shell. A name that is no element gets the benefit of the doubt."""
+    import gemmi
+
+    number = gemmi.Element(element).atomic_number
+    return not number or any(first <= number <= last for first, last in _OPEN_SHELLS)
 
 
 def rival_species(occupants: tuple[Occupants, ...]) -> list[str]:

@@ -32,6 +32,7 @@ def repeated(structure: Structure, supercell: Matrix) -> Structure:
         labels=tuple(labels for labels in structure.labels for _ in range(cells)),
         moments=without_rounding(moments @ axes.T) if structure.oriented else moments,
         input_axes=axes @ structure.input_axes,
+        bound=structure.bound and structure.bound.in_supercell(supercell),
     )
 
 

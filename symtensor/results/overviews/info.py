@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from symtensor.crystals.crystal import CrystalData
+from symtensor.crystals.search.declared import declared_bound
 from symtensor.crystals.search.magnetic import tolerance_ladder
 from symtensor.crystals.search.other_groups import parent_of, spin_group_of
 from symtensor.crystals.sites import Site, atom_moment, atom_sites, site_operations, wyckoff_position
@@ -134,10 +135,11 @@ class Description:
             yield "Spin group", f"{counts}, without SOC"
         if self._parent:
             symbol = notation.group_symbol(self._parent.type.space_group_symbol)
-            yield (
-                "Parent",
-                [symbol, f" (No. {self._parent.type.space_group}), the space group without moments"],
-            )
+            number, bound = self._parent.type.space_group, declared_bound(structure)
+            line: list[str | Math] = [symbol, f" (No. {number}), the space group without moments"]
+            if bound and bound.parent and number not in bound.parent.numbers and not crystal.perturbations:
+                line.append(f"; the file names No. {bound.parent.numbers[0]}, which its atoms do not have")
+            yield "Parent", line
         lengths, angles = notation.decimals(cell[:3]), notation.decimals(cell[3:], 3)
         yield "Cell", [lengths, " Angstrom, ", angles, f" degrees, {len(structure.positions)} atoms"]
         yield "Tolerances", f"{crystal.tolerance:g} Angstrom, {crystal.moment_tolerance:g} Bohr magnetons"

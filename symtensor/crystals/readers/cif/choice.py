@@ -70,9 +70,9 @@ def completed_space_group(
     if not block.column(tags.OPERATIONS):
         return group
     order = named_order(block, listing.lattice)
-    if not order and _order(group) == 1:
+    if not order and group.order == 1:
         notes += _unused_name(unread_name(block), "cannot be read")
-    if order > _order(group):
+    if order > group.order:
         with suppress(SymtensorError):
             remarks: list[str] = []
             named = named_space_groups(block, listing.lattice, remarks)
@@ -87,18 +87,16 @@ def completed_magnetic_group(
     """As `completed_space_group`, for a magnetic CIF."""
     uni = database.uni_of_bns(declared.bns) if declared.bns else None
     cells = abs(matrices.determinant(declared.transform[0])) if declared.transform else 1
-    if block.column(tags.MAGNETIC_HALL) or (
-        uni and _order(database.standard_group(uni)) > cells * _order(group)
-    ):
+    if block.column(tags.MAGNETIC_HALL) or (uni and database.standard_group(uni).order > cells * group.order):
         with suppress(SymtensorError):
             remarks: list[str] = []
             named = named_magnetic_group(block, declared, remarks)
             if named and _is_part(group, named):
                 remarks = [text.replace("no operations", "too few operations") for text in remarks]
                 return _completed(group, named, listing, notes, remarks)
-    elif _order(group) == 1 and uni is None and (name := unread_name(block, "magn")):
+    elif group.order == 1 and uni is None and (name := unread_name(block, "magn")):
         notes += _unused_name(name, "cannot be read")
-    elif _order(group) == 1:
+    elif group.order == 1:
         with suppress(SymtensorError):
             plain = space_groups(block, listing.lattice, [])
             if all(_is_part(group, each) and _leaves_atoms_out(group, each, listing) for each in plain):
@@ -115,12 +113,8 @@ def _unused_name(name: Column | None, reason: str) -> list[str]:
     ]
 
 
-def _order(group: MagneticGroup) -> int:
-    return len(group.cosets) * len(group.centrings)
-
-
 def _is_part(group: MagneticGroup, larger: MagneticGroup) -> bool:
-    return _order(group) < _order(larger) and set(group.operations()) <= set(larger.operations())
+    return group.order < larger.order and set(group.operations()) <= set(larger.operations())
 
 
 def _completed(
@@ -130,7 +124,7 @@ def _completed(
         return listed
     few, many = listing.under(listed, []), listing.under(named, [])
     notes.append(
-        f"the list of operations is incomplete: it has {_order(listed)} of the {_order(named)} of the group "
+        f"the list of operations is incomplete: it has {listed.order} of the {named.order} of the group "
         f"that the file names. That group was used, and gives {len(many.positions)} atoms in place of "
         f"{len(few.positions)}; if the list is meant, remove the name of the group"
     )

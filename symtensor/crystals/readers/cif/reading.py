@@ -15,6 +15,7 @@ from symtensor.crystals.readers.cif.choice import (
     completed_space_group,
     likelier_origin,
 )
+from symtensor.crystals.readers.cif.parent import read_parent
 from symtensor.crystals.readers.cif.positions import has_positions
 from symtensor.crystals.readers.cif.symbols import declared_numbers
 from symtensor.crystals.readers.cif.symmetry import (
@@ -23,6 +24,7 @@ from symtensor.crystals.readers.cif.symmetry import (
     read_declaration,
     space_groups,
 )
+from symtensor.crystals.search.declared import DeclaredBound, DeclaredParent
 from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.labels import listed
 from symtensor.errors import SymtensorError, quoted
@@ -67,7 +69,9 @@ def _read_block(block: Block, options: Options, notes: list[str]) -> Reading:
         structure = listing.under(group, notes)
         if not is_magnetic and not options.moments and not group.reverses_time and not _is_p1(group):
             notes.append("the file has magnetic operations and no moments; it may have been cut short")
-        return Reading("magnetic CIF", structure, None if _is_p1(group) else group, declared)
+        own = None if _is_p1(group) else group
+        structure = _bounded(structure, own, read_parent(block, lattice, notes), options)
+        return Reading("magnetic CIF", structure, own, declared)
 
     group = likelier_origin(space_groups(block, lattice, notes), listing, notes)
     group = completed_space_group(block, group, listing, notes)
@@ -82,7 +86,17 @@ def _read_block(block: Block, options: Options, notes: list[str]) -> Reading:
     )
     number = None if is_magnetic else _declared_number(block, lattice, notes)
     understood = "magnetic CIF" if is_magnetic else "CIF"
-    return Reading(understood, structure, None if _is_p1(group) else grey, Declaration(number=number))
+    own = None if _is_p1(group) else grey
+    return Reading(understood, _bounded(structure, own, None, options), own, Declaration(number=number))
+
+
+def _bounded(
+    structure: Structure, own: MagneticGroup | None, parent: DeclaredParent | None, options: Options
+) -> Structure:
+    if options.find_symmetry or not (own or parent):
+        return structure
+    bound = DeclaredBound(structure, own, parent, options.tolerance, options.moment_tolerance)
+    return replace(structure, bound=bound)
 
 
 def _declared_number(block: Block, lattice: Floats, notes: list[str]) -> int | None:

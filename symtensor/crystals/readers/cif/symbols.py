@@ -113,6 +113,16 @@ def declared_numbers(block: Block, lattice: Floats) -> list[tuple[Column, int]]:
     return found
 
 
+def named_settings(name: str, lattice: Floats) -> list[Any]:
+    """gemmi's groups for a symbol or a number: none, one, or one for each origin choice or kind of axes."""
+    import gemmi
+
+    group = _space_group(plain := _plain_symbol(name), lattice)
+    if group is None or ":" in plain or group.ext not in ("1", "2", "H", "R"):
+        return [group] if group else []
+    return [gemmi.SpaceGroup(f"{group.hm}:{choice}") for choice in ("21" if group.ext.isdigit() else "HR")]
+
+
 def named_order(block: Block, lattice: Floats) -> int:
     """How many operations the named space group has in the cell; 0 if it cannot be read."""
     with suppress(SymtensorError):

@@ -13,12 +13,11 @@ from symtensor.crystals.readers.cif.hall import hall_group
 from symtensor.crystals.readers.cif.symbols import named_operations, refuse_unread_name
 from symtensor.crystals.structure.limits import MAX_OPERATIONS
 from symtensor.errors import SymtensorError, quoted
-from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
 from symtensor.groups import database
+from symtensor.groups.cells import in_other_cell
 from symtensor.groups.closure import from_operations, generate
-from symtensor.groups.lattices import add
 from symtensor.groups.names import symbols
 from symtensor.groups.names.group_types import group_type
 from symtensor.groups.operations import MagneticGroup, Operation
@@ -187,14 +186,4 @@ def _declared_group(block: Block, named: Column, declared: Declaration, notes: l
         notes.append(
             f"{named.where()}: no operations are listed, so the standard cell of {declared.bns} was assumed"
         )
-    axes, origin = declared.transform or (IDENTITY, ZERO)
-    standard, back = database.standard_group(uni), matrices.inverse(axes)
-    generators = [
-        Operation(IDENTITY, matrices.vector(matrices.apply(axes, t)))
-        for t in (*IDENTITY, *standard.centrings)
-    ]
-    for rotation, translation, primed in standard.cosets:
-        turned = matrices.matrix(matrices.multiply(axes, matrices.multiply(rotation, back)))
-        shift = add(matrices.apply(axes, translation), add(origin, matrices.apply(turned, origin), -1))
-        generators.append(Operation(turned, matrices.vector(shift), primed))
-    return generate(generators)
+    return in_other_cell(database.standard_group(uni), *(declared.transform or (IDENTITY, ZERO)))

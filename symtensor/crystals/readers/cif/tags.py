@@ -89,6 +89,16 @@ BNS_TRANSFORM = (
     "_magnetic_space_group_transform_bns_pp_abc",
     "_magnetic_space_group_transform_to_standard_pp_abc",
 )
+PARENT_NUMBER = ("_parent_space_group_it_number",)
+PARENT_SYMBOL = ("_parent_space_group_name_h-m_alt", "_parent_space_group_name_h-m")
+PARENT_TRANSFORM = (
+    "_parent_space_group_transform_pp_abc",
+    "_parent_space_group_transform_to_standard_pp_abc",
+)
+CHILD_TRANSFORM = (
+    "_parent_space_group_child_transform_pp_abc",
+    "_magnetic_space_group_transform_from_parent_pp_abc",
+)
 TRANSFORMS = ("_space_group_magn_transforms_pp_abc",)
 TRANSFORM_SOURCES = ("_space_group_magn_transforms_source",)
 TRANSFORM_MATRIX = ("_space_group_magn_transform_bns_pp", "_space_group_magn_transforms_pp")
@@ -126,6 +136,6 @@ _NEEDED = re.compile(
     r"_cell_(length|angle)_|_atom_sites_(cartn|fract)_tran(?!sform_axes)"
     r"|_atom_site_(label|type_symbol|(fract|cartn)_[xyz]|occupancy|calc_flag|moment|magmom|spin_moment)"
     r"|_magnetic_atom_site_(label|moment_(?!symmetry))|_symmetry_(equiv|int|space)"
-    r"|_atom_type_(symbol|oxidation_number)|_magnetic_space_group_(?!standard|transform_from)"
+    r"|_atom_type_(symbol|oxidation_number)|_magnetic_space_group_(?!standard)|_parent_space_group_"
     r"|_space_group_(?!(magn_)?point_group|wyckoff)|" + MODULATION.pattern
 )
