@@ -16,7 +16,7 @@ from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors.components import components
 from symtensor.tensors.derived import derivation_from_magnetic
-from symtensor.tensors.field_terms import FieldTerm, field_terms
+from symtensor.tensors.field_terms import FieldTerm, field_terms, part_without_soc
 from symtensor.tensors.jahn import Bond, JahnSymbol
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import action_rows, invariant_basis
@@ -143,6 +143,8 @@ def allowed(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
         return _made_from_magnetic(kind, symmetry)
     if symmetry.model is Model.SPIN_GROUP and field_terms(kind):
         return _sum_over_field_terms(kind, symmetry)
+    if symmetry.model is not Model.SOC and (part := part_without_soc(kind)):
+        return AllowedTensor(kind, symmetry, _made_from(allowed(part.kind, symmetry), part.rows))
     if is_orbit_sum(kind.jahn, symmetry):
         return AllowedTensor(kind, symmetry, _orbit_sum(kind, symmetry))
     generators = _constraining_group(kind.jahn, symmetry).generators
@@ -162,8 +164,13 @@ def _made_from_magnetic(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
             f"{symmetry.crystal.name} in its lattice, so it has no closed form: ask for {magnetic.name}"
         )
     source = allowed(magnetic, symmetry)
+    return AllowedTensor(kind, symmetry, _made_from(source, rows), source)
+
+
+def _made_from(source: AllowedTensor, rows: list[Row]) -> list[Row]:
+    """The basis of a tensor whose components are these rows over those of `source`."""
     forms = [sparse.combine(row, source.forms) for row in rows]
-    return AllowedTensor(kind, symmetry, sparse.echelon(sparse.transposed(forms, source.dof)), source)
+    return sparse.echelon(sparse.transposed(forms, source.dof))
 
 
 def _sum_over_field_terms(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:

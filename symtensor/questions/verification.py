@@ -15,7 +15,7 @@ from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors.arrays import float_rows, full_indices
 from symtensor.tensors.characters import character_count
 from symtensor.tensors.components import components
-from symtensor.tensors.field_terms import field_terms
+from symtensor.tensors.field_terms import field_terms, part_without_soc
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.numeric import MAX_NUMERIC_RANK, numeric_basis
 
@@ -59,18 +59,23 @@ def verify(tensor: AllowedTensor) -> Verification:
     """For N, T and H without SOC this checks the M that they are made from."""
     if tensor.source:
         return verify(tensor.source)
-    kind, symmetry = tensor.kind, tensor.symmetry
+    kind, symmetry = _solved_kind(tensor.kind, tensor.symmetry), tensor.symmetry
     operations = None if tensor.is_orbit_sum or tensor.contributions else _finite_group(kind, symmetry)
     counted = None if operations is None else character_count(kind, operations)
     if kind.jahn.rank > MAX_NUMERIC_RANK and counted is not None:
         return Verification(counted == tensor.dof, tensor.dof, None, counted, None)
     span = (_field_span if tensor.contributions else _numeric_span)(kind, symmetry)
-    exact = float_rows(kind.jahn.tree, tensor.basis)
+    exact = float_rows(tensor.kind.jahn.tree, tensor.basis)
     exact /= np.linalg.norm(exact, axis=1, keepdims=True)
     deviation = float(np.linalg.norm(exact - exact @ span.T @ span, axis=1).max(initial=0))
     tolerance = SAME_SPAN_WITH_SPECIAL_ANGLES if symmetry.frame.needs_special_angles else SAME_SPAN
     ok = len(span) == tensor.dof and counted in (None, tensor.dof) and deviation < tolerance
     return Verification(ok, tensor.dof, len(span), counted, deviation)
+
+
+def _solved_kind(kind: TensorKind, symmetry: Symmetry) -> TensorKind:
+    part = symmetry.model is not Model.SOC and part_without_soc(kind)
+    return part.kind if part else kind
 
 
 def allowed_numerically(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
@@ -84,9 +89,12 @@ def allowed_numerically(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
     if symmetry.model is Model.SPIN_GROUP and field_terms(kind):
         tensor = allowed(kind, symmetry)  # It decides which terms can be added.
     kind, symmetry = tensor.kind, replace(symmetry, frame=symmetry.asked_frame)
-    span = (_field_span if tensor.contributions else _numeric_span)(kind, symmetry).tolist()
+    span = (_field_span if tensor.contributions else _numeric_span)(_solved_kind(kind, symmetry), symmetry)
     position = {index: n for n, index in enumerate(full_indices(kind.jahn.rank))}
-    rows = [{n: row[position[index]] for n, index in enumerate(components(kind.jahn.tree))} for row in span]
+    rows = [
+        {n: row[position[index]] for n, index in enumerate(components(kind.jahn.tree))}
+        for row in span.tolist()
+    ]
     return replace(tensor, symmetry=symmetry, basis=float_echelon(rows), is_numeric=True)
 
 

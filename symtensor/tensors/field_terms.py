@@ -13,6 +13,7 @@ from typing import NamedTuple
 from symtensor.exact.sparse import Row
 from symtensor.tensors.components import components, summed
 from symtensor.tensors.jahn import Index, JahnSymbol, Node, Product, bracket, product, rank_of
+from symtensor.tensors.jahn_reading import parse_jahn
 from symtensor.tensors.kinds import TensorKind
 
 _INDEX_LETTERS = "ijklmnop"
@@ -73,3 +74,26 @@ def field_terms(kind: TensorKind) -> tuple[FieldTerm, ...]:
         jahn = JahnSymbol(tree, own.axial != flips, own.time_odd != flips)
         terms.append(FieldTerm(jahn, len(fields) - spins, spins, orders, rows))
     return tuple(sorted(terms, key=lambda term: term.jahn != own))
+
+
+class SocFreePart(NamedTuple):
+    """A tensor to solve for, with each component of the property as a row over its own."""
+
+    kind: TensorKind
+    rows: list[Row]
+
+
+@lru_cache(maxsize=64)
+def part_without_soc(kind: TensorKind) -> SocFreePart | None:
+    """What is left of a property that has more index symmetry without SOC."""
+    if not kind.named or not kind.named.without_soc:
+        return None
+    jahn = parse_jahn(kind.named.without_soc)
+    rows = [summed(jahn.tree, [(index, 1)]) for index in components(kind.jahn.tree)]
+    return SocFreePart(TensorKind(str(jahn), jahn), rows)
+
+
+def parts_without_soc(kind: TensorKind) -> list[SocFreePart]:
+    """The tensors whose sum a property is without SOC; none if it is just itself."""
+    part = part_without_soc(kind)
+    return [part] if part else [SocFreePart(term.kind, term.rows) for term in field_terms(kind)]

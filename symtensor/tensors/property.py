@@ -20,6 +20,7 @@ class Property:
     field:    the indices, as the equation names them, of a magnetic field or moment that is both orbital
               and spin. The symbol shows one of the two, and without SOC the terms of both are added.
     cartesian: True for a tensor like V[V2] whose components go by axes, as chi_xzx, and not by Voigt digits.
+    without_soc: the symbol of the part that is left without SOC, where that has more index symmetry.
     """
 
     name: str
@@ -36,3 +37,4 @@ class Property:
     made_from: str = ""
     field: str = ""
     cartesian: bool = False
+    without_soc: str = ""

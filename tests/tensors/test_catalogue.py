@@ -136,3 +136,29 @@ def test_every_equation_compiles(tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "all.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-1000:]
+
+
+def test_without_soc_the_hyperfine_tensor_is_symmetric():
+    with_soc, without = (st.allowed_tensor("Cr2O3", "hyperfine", "O1", soc) for soc in (True, False))
+    assert (with_soc.dof, without.dof) == (5, 4) and without.matrix.is_symmetric() and without.verify()
+    assert st.allowed_tensor("Cr2O3", "hyperfine", "O1", False, model="parent").dof == 4
+    assert st.allowed_tensor("Cr2O3", "hyperfine", "O1", False, numeric=True).dof == 4
+    assert not st.check("Cr2O3", "hyperfine", [[1, 0, 0], [0, 2, 5], [0, 1, 3]], "O1", soc=False)
+    assert st.landau("^{1}1", "hyperfine", 0, soc=False).dof == (6,)
+
+
+@pytest.mark.parametrize(
+    ("whole", "parts"),
+    [
+        ("hall", "ordinary-hall linear-magnetoresistance"),
+        ("nernst", "ordinary-nernst linear-magneto-seebeck"),
+        ("spin-conductivity", "spin-hall magnetic-spin-hall"),
+        ("magnetic-second-order-conductivity", "intrinsic-nonlinear-hall nonlinear-drude"),
+    ],
+)
+def test_a_note_that_calls_a_property_a_sum_is_right(whole, parts):
+    assert all(part in find_property(whole).note for part in parts.split())
+    sources = [(name, True) for name in ("2'/m", "4'/mmm'", "-3'm'", "6m'm'", "m'-3'", "11'")]
+    for source, soc in [*sources, ("MnF2", False), ("Cr2O3", False)]:
+        counts = [st.allowed_tensor(source, name, soc=soc).dof for name in (whole, *parts.split())]
+        assert counts[0] == sum(counts[1:]), source

@@ -28,7 +28,7 @@ from symtensor.representations.powers import choices, orderings
 from symtensor.representations.products import Matrices, Power, Product
 from symtensor.tensors.components import components, trace_conditions
 from symtensor.tensors.derived import derivation_from_magnetic
-from symtensor.tensors.field_terms import field_terms
+from symtensor.tensors.field_terms import parts_without_soc
 from symtensor.tensors.jahn import Bond
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import representation_of
@@ -76,7 +76,7 @@ def _sources(kind: TensorKind, soc: bool) -> list[tuple[TensorKind, list[Row] | 
     """The tensors to solve for, each with the rows that give the components of `kind` from its own."""
     if not soc and kind.mixes_spin_and_space:
         return [derivation_from_magnetic(kind)]
-    return [(term.kind, term.rows) for term in field_terms(kind) if not soc] or [(kind, None)]
+    return [*parts_without_soc(kind)] if not soc and parts_without_soc(kind) else [(kind, None)]
 
 
 @dataclass(frozen=True, eq=False)

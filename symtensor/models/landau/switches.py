@@ -1,7 +1,8 @@
 """The simplest strains, fields and Néel directions that allow a forbidden tensor, and at which order.
 
 A term of order n in a perturbation p exists if the sum over the group of chi(g) (p . g p)^n is not zero,
-where chi is the tensor's character. That sum is the squared length of all such terms at p.
+where chi is the tensor's character. That sum is the squared length of all such terms at p. With the tensor's
+matrix D(g) in the place of chi, it maps onto those terms, so its rows say which components they have.
 """
 
 from __future__ import annotations
@@ -22,6 +23,7 @@ from symtensor.crystals.structure.perturbations import SAME, Field, Request, all
 from symtensor.errors import SymtensorError
 from symtensor.exact import matrices, sparse
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
+from symtensor.exact.sparse import Row
 from symtensor.groups.actions import Action, ActionGroup, locked_action
 from symtensor.groups.frames.frame import Frame, conjugated
 from symtensor.groups.operations import PointOperation
@@ -29,11 +31,12 @@ from symtensor.groups.spin import SpinOrder
 from symtensor.groups.strata import Stratum, strata
 from symtensor.models.landau.directions import neel_states
 from symtensor.models.landau.order import order_of
-from symtensor.questions.allowed import allowed
+from symtensor.questions.allowed import AllowedTensor, allowed
 from symtensor.questions.models import LockedSpins, Model
 from symtensor.questions.symmetry import Symmetry, symmetry_of
-from symtensor.tensors.field_terms import field_terms
-from symtensor.tensors.jahn import Bond
+from symtensor.tensors.components import components
+from symtensor.tensors.field_terms import parts_without_soc
+from symtensor.tensors.jahn import Bond, JahnSymbol
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import action_rows, invariant_basis
 
@@ -65,10 +68,14 @@ class Cause(NamedTuple):
 
 
 class Switch(NamedTuple):
-    """The `causes` together, or else the Néel vector along `neel`, allow the tensor at `order` in them."""
+    """The `causes` together, or else the Néel vector along `neel`, allow the tensor at `order` in them.
+
+    `overlaps` has each operation, in the frame of `symmetry`, and the overlap of each cause with its image.
+    """
 
     order: int
     symmetry: Symmetry
+    overlaps: Sequence[tuple[Action, tuple[Any, ...]]]
     causes: tuple[Cause, ...] = ()
     neel: Stratum | None = None
 
@@ -154,16 +161,22 @@ class Switching:
         entries = ((index, float(value[tuple(map("xyz".index, index))])) for index in _STRAINS)
         return request._replace(components=tuple(each for each in entries if each[1]))
 
+    def _acts(self, action: Action) -> bool:
+        """A primed operation sends one tensor of a linked pair to the other."""
+        return not (action.primed and self.kind.jahn.has(Bond.LINKED))
+
+    def _parts(self, spin_only: Sequence[Matrix]) -> Iterator[tuple[JahnSymbol, list[Row], list[Row]]]:
+        """Each tensor that is summed, its share of the components, and what spin rotations alone allow."""
+        own = [(self.kind, [{n: 1} for n in range(len(components(self.kind.jahn.tree)))])]
+        generators = tuple(Action(IDENTITY, spin) for spin in spin_only)
+        for kind, shares in (self.symmetry.model is not Model.SOC and parts_without_soc(self.kind)) or own:
+            yield kind.jahn, shares, invariant_basis(kind.jahn, generators, kind.mixed_traces_vanish)
+
     def _character(self, action: Action, spin_only: Sequence[Matrix]) -> Any:
-        """On the tensors that the rotations of the spins alone allow."""
-        if action.primed and self.kind.jahn.has(Bond.LINKED):
-            return 0
-        terms = field_terms(self.kind) if self.symmetry.model is not Model.SOC else ()
-        generators, total = tuple(Action(IDENTITY, spin) for spin in spin_only), 0
-        for kind in [term.kind for term in terms] or [self.kind]:
-            rows = action_rows(kind.jahn, action)
-            for tensor in invariant_basis(kind.jahn, generators, kind.mixed_traces_vanish):
-                total += sum(x * tensor.get(n, 0) for n, x in rows[min(tensor)].items())
+        total = 0
+        for jahn, _, basis in self._parts(spin_only) if self._acts(action) else ():
+            rows = action_rows(jahn, action)
+            total += sum(x * tensor.get(n, 0) for tensor in basis for n, x in rows[min(tensor)].items())
         return total
 
     @cached_property
@@ -171,15 +184,35 @@ class Switching:
         group = self.default.group
         return {action: self._character(action, group.spin_only) for action in group.elements.values()}
 
+    def orders(self, switch: Switch, tensor: AllowedTensor, columns: Sequence[int]) -> list[int]:
+        """The lowest power of the causes in each of some components of the tensor that they allow."""
+        parts = [
+            (jahn, shares, sparse.transposed(basis, len(components(jahn.tree))))
+            for jahn, shares, basis in self._parts(() if switch.neel else self.symmetry.group.spin_only)
+            if jahn == tensor.kind.jahn or not tensor.left_out
+        ]
+        acting = [(action, overlaps) for action, overlaps in switch.overlaps if self._acts(action)]
+
+        def entries(column: int, action: Action) -> Row:
+            """This component of the image of each basis tensor."""
+            rows = (
+                sparse.combine(sparse.combine(shares[column], action_rows(jahn, action)), forms)
+                for jahn, shares, forms in parts
+            )
+            return {n * len(parts) + m: x for m, row in enumerate(rows) for n, x in row.items()}
+
+        return [_lowest_order([(entries(n, action), each) for action, each in acting]) for n in columns]
+
     def _switch(self, *causes: Cause) -> Switch | None:
         elements = self.default.group.elements
         kept = {op for op, action in elements.items() if all(c.moved(action) == c.value for c in causes)}
         if not sum(self._characters[elements[op]] for op in kept):
             return None
-        overlaps = [(x, [c.overlap(action) for c in causes]) for action, x in self._characters.items() if x]
+        overlaps = {op: tuple(c.overlap(action) for c in causes) for op, action in elements.items()}
         return Switch(
-            _lowest_order(overlaps),
+            _lowest_order([({0: self._characters[elements[op]]}, each) for op, each in overlaps.items()]),
             replace(self.symmetry, rules=_Narrowed(self.symmetry.rules, kept)),
+            [(self.symmetry.group.elements[op], each) for op, each in overlaps.items()],
             causes,
         )
 
@@ -256,10 +289,9 @@ class Switching:
         for stratum, symmetry in neel_states(order):
             if allowed(self.kind, symmetry).dof:
                 n = _generic_vector(stratum, frame)
-                overlaps = [
-                    (x, [sign * matrices.dot(n, matrices.apply(a.spin, n))]) for a, sign, x in grey if x
-                ]
-                found.append(Switch(_lowest_order(overlaps), symmetry, neel=stratum))
+                overlaps = [(a, (sign * matrices.dot(n, matrices.apply(a.spin, n)),)) for a, sign, _ in grey]
+                characters = [({0: x}, each) for (_, _, x), (_, each) in zip(grey, overlaps)]
+                found.append(Switch(_lowest_order(characters), symmetry, overlaps, neel=stratum))
         return _simplest(found)
 
     @cached_property
@@ -275,11 +307,12 @@ class Switching:
         return sorted(found, key=lambda each: (each.order, each.generality))
 
 
-def _lowest_order(overlaps: Sequence[tuple[Any, Sequence[Any]]]) -> int:
-    """From the character and each cause's overlap with its image, for every operation."""
-    count = len(overlaps[0][1])
+def _lowest_order(terms: Sequence[tuple[Row, Sequence[Any]]]) -> int:
+    """The first order at which a sum over the operations is not zero: of a row, times powers of overlaps."""
+    rows, overlaps = zip(*((row, each) for row, each in terms if any(row.values())))
     for order in range(1, _HIGHEST_ORDER + 1):
-        for chosen in itertools.combinations_with_replacement(range(count), order):
-            if sum(math.prod((each[n] for n in chosen), start=x) for x, each in overlaps):
+        for chosen in itertools.combinations_with_replacement(range(len(overlaps[0])), order):
+            weights = {n: math.prod(each[cause] for cause in chosen) for n, each in enumerate(overlaps)}
+            if any(sparse.combine(weights, rows).values()):
                 return order
     raise AssertionError("a tensor that the subgroup allows appears at some order")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 from symtensor.crystals.structure.perturbations import Field
@@ -13,7 +14,7 @@ from symtensor.models.landau.switches import Cause, Switch, Switching
 from symtensor.questions.allowed import allowed
 from symtensor.questions.models import Model
 from symtensor.results.context import Fact, SymmetryResult, symmetry_data, symmetry_facts
-from symtensor.results.landau.directions import parameters_cell, stratum_line
+from symtensor.results.landau.directions import stratum_line
 from symtensor.results.perturbations import frame_phrase, request_line
 from symtensor.results.tensors.form import TensorForm, kind_data, kind_facts, kind_title
 from symtensor.writing import notation
@@ -24,18 +25,23 @@ _AS_TYPED = "The option gives one example, which the parameters are for. Equival
 _NOT_COLLINEAR = "The moments are not collinear, so turning them is not tried. `landau` shows what that does."
 
 
-class Way(NamedTuple):
+class _WayTuple(NamedTuple):
+    description: str
+    option: tuple[tuple[str, str], ...]
+    order: int
+    dof: int
+
+
+class Way(_WayTuple):
     """One way to allow a forbidden tensor.
 
     option: the keyword arguments of `load` for one example, as pairs. `dict(option)` can be passed on.
     order:  the lowest power of the strain, the fields or the Néel vector at which the tensor appears.
     dof:    its free parameters then, at all orders together.
+    orders: the lowest power for each of those, by its name. It is not an item of the tuple.
     """
 
-    description: str
-    option: tuple[tuple[str, str], ...]
-    order: int
-    dof: int
+    orders: dict[str, int]
 
 
 def _cause_line(cause: Cause) -> Line:
@@ -81,15 +87,14 @@ class Switches(SymmetryResult):
     @cached_property
     def ways(self) -> tuple[Way, ...]:
         """By rising order."""
-        return tuple(
-            Way(
-                line_text(_description(each)),
-                tuple(_options(each, self._switching).items()),
-                each.order,
-                form.tensor.dof,
-            )
-            for each, form in zip(self._switching.switches, self._forms)
-        )
+        return tuple(map(self._way, self._switching.switches, self._forms))
+
+    def _way(self, switch: Switch, form: TensorForm) -> Way:
+        option = tuple(_options(switch, self._switching).items())
+        way = Way(line_text(_description(switch)), option, switch.order, form.tensor.dof)
+        orders = self._switching.orders(switch, form.tensor, [entry.column for entry in form.free])
+        way.orders = dict(zip(form.names, orders))
+        return way
 
     def _point_group(self, switch: Switch) -> str | None:
         return (
@@ -98,22 +103,23 @@ class Switches(SymmetryResult):
             else None
         )
 
+    def _rows(self, switch: Switch, way: Way, form: TensorForm) -> Iterator[list[Line]]:
+        """One for each order. The first also has what they share."""
+        flags = " ".join(f"--{name.replace('_', '-')} {text}" for name, text in way.option)
+        group = self._point_group(switch)
+        shared: list[Line] = [notation.group_symbol(group), flags] if group else [flags]
+        orders = list(way.orders.values())
+        for order in sorted(set(orders)):
+            cells = [str(order), listed([symbol for symbol, n in zip(form.symbols, orders) if n == order])]
+            if order == way.order:
+                yield [_description(switch), *cells, *shared]
+            else:
+                yield ["", *cells, *("" for _ in shared)]
+
     def _table(self) -> Table:
-        switches = self._switching.switches
-        flags = (
-            " ".join(f"--{name.replace('_', '-')} {text}" for name, text in way.option) for way in self.ways
-        )
-        columns: dict[str, list[Line]] = {
-            "By": [*map(_description, switches)],
-            "Order": [str(each.order) for each in switches],
-            "Free parameters": [*map(parameters_cell, self._forms)],
-        }
-        if self._symmetry.model is Model.SOC:
-            columns["Point group"] = [
-                notation.group_symbol(self._point_group(each) or "") for each in switches
-            ]
-        columns["Option"] = list(flags)
-        return Table(list(columns), list(zip(*columns.values())))
+        group = ["Point group"] if self._symmetry.model is Model.SOC else []
+        rows = map(self._rows, self._switching.switches, self.ways, self._forms)
+        return Table(["By", "Order", "Free parameters", *group, "Option"], [*chain.from_iterable(rows)])
 
     def _remarks(self) -> Iterator[Fact]:
         switching = self._switching
@@ -129,7 +135,7 @@ class Switches(SymmetryResult):
             yield "Note", "Without SOC, magnetic fields and directions of the Néel vector are not tried."
         elif switching.spin_order in (SpinOrder.COPLANAR, SpinOrder.NONCOPLANAR):
             yield "Note", _NOT_COLLINEAR
-        held = "The order is the lowest power of the cause at which the tensor appears. A strain or a field"
+        held = "The order is the lowest power of the cause at which a parameter appears. A strain or a field"
         frame, typed = frame_phrase(switching.default.frame), switching.frame_of_options
         own = [". In the option they are", *frame_phrase(typed)] if typed else []
         added = " Each comes on top of the perturbation." * bool(self._symmetry.crystal.perturbations)
@@ -158,6 +164,7 @@ class Switches(SymmetryResult):
                 {
                     **way._asdict(),
                     "option": dict(way.option),
+                    "orders": way.orders,
                     "point_group": self._point_group(each),
                     "form": form.data(),
                 }

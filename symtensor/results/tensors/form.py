@@ -248,7 +248,10 @@ def kind_facts(kind: TensorKind) -> list[Fact]:
     symbol = str(kind.jahn)
     spins = "; M is a spin index, which is aeV with SOC" * ("M" in symbol)
     field = "; without SOC the field acts on both orbits and spins" * bool(kind.named and kind.named.field)
-    facts: list[Fact] = [("Jahn symbol", [notation.jahn_symbol(symbol), spins, field])]
+    line: list[str | Math] = [notation.jahn_symbol(symbol), spins, field]
+    if kind.named and kind.named.without_soc:
+        line += ["; without SOC it is ", notation.jahn_symbol(kind.named.without_soc)]
+    facts: list[Fact] = [("Jahn symbol", line)]
     if kind.named:
         facts.append(("Definition", Math(kind.named.equation, kind.named.equation_latex)))
         facts += [("Note", kind.named.note)] * bool(kind.named.note)

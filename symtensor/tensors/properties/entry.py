@@ -41,6 +41,7 @@ class Entry(NamedTuple):
     made_from: str = ""
     field: str = ""
     cartesian: bool = False
+    without_soc: str = ""
 
     def expanded(self, category: str) -> Property:
         fields = self._asdict()

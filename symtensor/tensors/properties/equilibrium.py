@@ -90,7 +90,7 @@ ENTRIES = (
           note="A property of one nucleus: give a site. The antisymmetric part shows in relaxation, and "
                "not in the position of a line."),
     Entry("hyperfine hyperfine-coupling hyperfine-interaction", "Hyperfine coupling", "V2", "A",
-          "F = A_ij I_i S_j",
+          "F = A_ij I_i S_j", without_soc="[V2]",
           note="A property of one nucleus, with spin I: give a site. The dipolar field ties both spins to "
                "the lattice even without SOC; only the antisymmetric part needs SOC."),
     Entry("g-tensor g-factor g-matrix", "Zeeman g-tensor", "[M2]", "g", "F = mu_B g_ij B_i S_j",

@@ -60,8 +60,17 @@ def test_known_switches():
     assert result.is_allowed and not result.ways and "allowed already" in str(result)
 
 
-def appears_at(group, tensor, option, order):
-    """Whether the solver's coupling to so many factors of a field survives along it."""
+def test_each_parameter_of_a_g_wave_altermagnet_has_its_own_order():
+    result = st.switch_on("MnTe", "spin-splitter", soc=False)
+    (way,) = (each for each in result.ways if each.description == "strain eps_xz")
+    assert sorted(way.orders.values())[0] == way.order == 1 and len(tuple(way)) == 4
+    assert [each["orders"] for each in result.to_dict()["ways"]] == [each.orders for each in result.ways]
+    named = {each.description: each.orders for each in st.switch_on("²6/²m¹m²m", "spin-splitter", False).ways}
+    assert {"sigma_13": 1, "sigma_23": 1, "sigma_33": 3, "sigma_43": 2} in named.values()
+
+
+def appearing(group, tensor, option, order):
+    """The components in which the solver's coupling to so many factors of a field survives along it."""
     (name, text), jahn = option, str(tensor_kind(tensor).jahn)
     odd = name == "magnetic_field" and order % 2
     prefix = "".join(c for c in "ae" if (c in jahn[:2]) != bool(odd))
@@ -74,7 +83,14 @@ def appears_at(group, tensor, option, order):
     array = coupled.to_numpy(np.random.default_rng(1).normal(size=coupled.dof))
     for _ in range(order):
         array = array @ (np.array(text.split(","), dtype=float) @ lattice)
-    return np.abs(array).max() > 1e-9
+    return np.abs(array) > 1e-9
+
+
+def component_index(name):
+    label = name.partition("_")[2].strip("0")
+    if label.isdigit():
+        label = "xyz"[int(label[0]) - 1] + ("xx", "yy", "zz", "yz", "xz", "xy")[int(label[1]) - 1]
+    return tuple(map("xyz".index, label))
 
 
 @pytest.mark.filterwarnings("ignore::symtensor.SymtensorWarning")
@@ -89,8 +105,13 @@ def test_each_way_allows_the_tensor_when_it_is_loaded_and_at_its_order(step):
             assert st.allowed_tensor(st.load(group, **dict(way.option)), tensor).dof == way.dof > 0
             (option, *others) = way.option
             if not others and "field along" in way.description and way.order <= 6:
-                found = [appears_at(group, tensor, option, n) for n in range(1, way.order + 1)]
-                assert found == [False] * (way.order - 1) + [True]
+                found = [appearing(group, tensor, option, n) for n in range(1, 6)]
+                assert [each.any() for each in found[: way.order]] == [n == way.order for n in range(1, 6)][
+                    : way.order
+                ]
+                for name, order in way.orders.items():
+                    index = component_index(name)
+                    assert next((n for n, each in enumerate(found, 1) if each[index]), 6) == min(order, 6)
                 checked += 1
     assert checked >= 90 // step
 
