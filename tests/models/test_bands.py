@@ -270,3 +270,41 @@ def test_a_layer_has_two_components_of_k():
         with pytest.raises(st.SymtensorError, match="c leans"):
             listing(leaning, at="1/3,1/3,0")
     assert sum(each.dim**2 for each in st.irreps(graphene, at="1/3,1/3,0")) == 12
+
+
+def random_levels(result):
+    """The degeneracies of the constant terms with random weights: a second algorithm."""
+    numbers = np.random.default_rng(0).normal(size=len(result.coefficients))
+    at_zero = result.matrix.subs(dict(zip(result.coefficients, numbers)))
+    levels = np.linalg.eigvalsh(np.array(at_zero, dtype=complex))
+    ends = [0, *(np.flatnonzero(np.diff(levels) > 1e-8) + 1), len(levels)]
+    return tuple(sorted(np.diff(ends).tolist(), reverse=True))
+
+
+@pytest.mark.parametrize(
+    ("source", "bands", "soc", "expected"),
+    [
+        ("m-3m1'", "j=5/2", True, (4, 2)),
+        ("m-3m1'", "j=3", True, (3, 3, 1)),
+        ("231'", "j=2", True, (3, 2)),  # Time reversal joins two irreps.
+        ("31'", "j=3/2 j=1/2", True, (2, 2, 2)),  # It doubles one.
+        ("4/mm'm'", "j=3/2", True, (1, 1, 1, 1)),
+        ("MnF2", "j=1", False, (2, 2, 2)),
+        ("Cr2O3", "j=1", False, (4, 2)),
+        ("¹4/¹m¹m¹m", "j=1", False, (2, 2, 1, 1)),
+    ],
+)
+def test_degeneracies_are_the_dimensions_of_the_irreps(source, bands, soc, expected):
+    result = st.band_hamiltonian(source, bands, 0, soc=soc)
+    assert result.degeneracies == expected == random_levels(result)
+
+
+@pytest.mark.parametrize("phases", [("1", "1"), ("I", "-1"), ("3/5+4*I/5", "I")])
+def test_the_phases_of_given_matrices_do_not_change_the_degeneracies(phases):
+    threefold, twofold = (
+        sympy.Matrix([[0, 0, 1], [1, 0, 0], [0, 1, 0]]),
+        sympy.Matrix([[0, 1, 0], [1, 0, 0], [0, 0, 1]]),
+    )
+    given = {"-y,x-y,z": threefold * sympy.sympify(phases[0]), "y,x,-z": twofold * sympy.sympify(phases[1])}
+    result = st.band_hamiltonian("321", {key: value.expand() for key, value in given.items()}, 0)
+    assert result.degeneracies == (2, 1) == random_levels(result)

@@ -49,6 +49,10 @@ class Multiplet(NamedTuple):
         return len(self.places) == self.twice_j + 1
 
 
+def _no_excess(_operation: int) -> float:
+    return 0
+
+
 class Shell(NamedTuple):
     """Bands that the operations turn into one another: an irrep, a multiplet, or the user's.
 
@@ -56,6 +60,7 @@ class Shell(NamedTuple):
                A free spin has no such group, and numbers its generators.
     multiplet: the states that its partners transform as, if it was given or found to.
     momentum:  three matrices that turn as an angular momentum, under the name `letter`, if there are any.
+    excess:    the phase, over 2 pi, by which a user's own phases leave `matrix` off the group law.
     """
 
     size: int
@@ -64,6 +69,7 @@ class Shell(NamedTuple):
     multiplet: Multiplet | None = None
     momentum: Triple = ()
     letter: str = "J"
+    excess: Callable[[int], float] = _no_excess
 
     @property
     def label(self) -> Label | None:

@@ -165,7 +165,7 @@ def _given(bands: Mapping[Any, Any], point: Expansion) -> Bands:
         groups.insert(0, Shells(irreps, None).double.group)
     exact = next((group for group in groups if given.obeys(group)), None)
     # The matrices of the other spin are products of these, so there the phases count.
-    fitting = [group for group in groups if spin is not Spin.BLOCKS and given.obeys_up_to_phases(group)]
+    fitting = [group for group in groups if spin is not Spin.BLOCKS and given.own_phases(group) is not None]
     if (group := exact or next(iter(fitting), None)) is None:
         raise SymtensorError(
             "the matrices break the group law: their products have phases that fit no "

@@ -141,28 +141,44 @@ class GivenBands:
         """Whether they multiply with the very phases of the group."""
         return all(_is_whole(row.get(-1, 0)) for row in self._misfits(group))
 
-    def obeys_up_to_phases(self, group: LittleGroup) -> bool:
-        """Whether they would with another phase on each. That is Euclid's algorithm on the conditions."""
-        rows = self._misfits(group)
+    def own_phases(self, group: LittleGroup) -> dict[int, float] | None:
+        """A phase for each generator without which they would; None if there is none.
+
+        Euclid's algorithm makes the conditions triangular.
+        """
+        rows, pivots = self._misfits(group), {}
         for step in range(len(self.generators)):
             while holding := sorted((row for row in rows if step in row), key=lambda row: abs(row[step])):
-                pivot, *others = holding
+                pivots[step], *others = holding
+                pivot = pivots[step]
                 reduced = [sparse.combine({0: 1, 1: -(r[step] // pivot[step])}, [r, pivot]) for r in others]
-                is_left = any(step in row for row in reduced)
-                rows = [*(row for row in rows if step not in row), *reduced, *[pivot] * is_left]
-        return all(_is_whole(row.get(-1, 0)) for row in rows)
+                rows = [*(row for row in rows if step not in row), *reduced]
+                if any(step in row for row in reduced):
+                    rows.append(pivot)
+        if not all(_is_whole(row.get(-1, 0)) for row in rows):
+            return None
+        phases: dict[int, float] = {}
+        for step, pivot in reversed(pivots.items()):
+            phases[step] = -(pivot.get(-1, 0) + _weighted(pivot, phases)) / pivot[step]
+        return phases
 
     def _matrix(self, excesses: dict[int, sparse.Row], n: int) -> Split:
         return split.turned(self._products[n], -excesses[n].get(-1, 0))
 
     def shell(self, group: LittleGroup) -> Shell:
         """With the J or L matrices, if those turn as an angular momentum in the user's basis."""
-        shell = Shell(self.size, partial(self._matrix, self._excesses(group)))
+        excesses, phases = self._excesses(group), self.own_phases(group) or {}
+        own = [_weighted(excesses[n], phases) for n in range(len(excesses))]
+        shell = Shell(self.size, partial(self._matrix, excesses), excess=own.__getitem__)
         choices = [("J", momentum_of(self.size - 1))] if 1 <= self.size - 1 <= _HIGHEST_TWICE_J else []
         for letter, triple in choices + [("L", CARTESIAN_MOMENTUM)] * (self.size == 3):
             if all(_turns_as_spin(triple, generator) for generator in self.generators):
                 return shell._replace(momentum=triple, letter=letter)
         return shell
+
+
+def _weighted(counts: sparse.Row, phases: Mapping[int, float]) -> float:
+    return sum(counts.get(step, 0) * phase for step, phase in phases.items())
 
 
 def _is_whole(turn: float) -> bool:

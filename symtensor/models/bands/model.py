@@ -18,6 +18,7 @@ from symtensor.errors import SymtensorError, whole_number
 from symtensor.exact import sparse, split
 from symtensor.models.bands.basis import Bands
 from symtensor.models.bands.fields import NO_FIELD, Field, field_representation
+from symtensor.models.bands.levels import degeneracies
 from symtensor.models.bands.operators import Sector, Style, sectors_of
 from symtensor.models.kp import MAX_ORDER, tidy_scale
 from symtensor.representations.invariants import TooMuchWork, invariants
@@ -25,7 +26,6 @@ from symtensor.representations.powers import orderings
 from symtensor.representations.products import Matrices, Power, Product
 
 MAX_UNKNOWNS = 15_000
-_SAME_LEVEL = 1e-9
 
 # {(name of a matrix, component of the field, monomial in k): its coefficient}
 Parts = dict[tuple[str, str, str], Any]
@@ -152,15 +152,10 @@ class BandModel:
 
     @cached_property
     def degeneracies(self) -> tuple[int, ...]:
-        """Of the levels at the point, the largest first: those of a constant term chosen at random."""
-        constants, size = self.terms[NO_FIELD][0], self.bands.size
-        if len(constants) == 1:
-            return (size,)
-        weights = np.random.default_rng(0).normal(size=len(constants))
-        each = [by_monomial([(1, term.entries)], size)["", ""] for term in constants]
-        levels = np.linalg.eigvalsh(sum(w * m / np.linalg.norm(m) for w, m in zip(weights, each)))
-        ends = [0, *(np.flatnonzero(np.diff(levels) > _SAME_LEVEL) + 1).tolist(), size]
-        return tuple(sorted((b - a for a, b in itertools.pairwise(ends)), reverse=True))
+        """The degeneracy of each level at the point, the largest first."""
+        if len(self.terms[NO_FIELD][0]) == 1:  # By Schur's lemma the bands are one irrep.
+            return (self.bands.size,)
+        return (1, 1) if self.bands.size == 2 else degeneracies(self.bands)
 
 
 def by_monomial(terms: Iterable[tuple[float, Entries]], size: int) -> dict[tuple[str, str], Any]:

@@ -1,0 +1,44 @@
+"""The levels into which a set of bands splits at its point: one for each irrep that the bands hold."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from symtensor.exact import split
+from symtensor.exact.complexes import parts
+from symtensor.models.bands.basis import Bands, Shell, Spin
+from symtensor.representations.irreps import IrrepSet
+
+
+def _dimensions(shell: Shell, irreps: IrrepSet) -> Iterator[int]:
+    """Those of the irreps in a shell, each as often as the orthogonality of the characters counts it."""
+    unitary = irreps.group.unitary
+    own = [
+        complex(*map(float, split.trace(shell.matrix(n)))) * cmath.exp(-1j * math.tau * shell.excess(n))
+        for n in unitary
+    ]
+    for member in irreps.complex:
+        characters = [complex(*map(float, parts(member.irrep.characters[n]))) for n in unitary]
+        overlap = sum(x * y.conjugate() for x, y in zip(own, characters))
+        for _ in range(round(overlap.real / sum(abs(x) ** 2 for x in characters))):
+            yield member.irrep.dim
+
+
+def degeneracies(bands: Bands) -> tuple[int, ...]:
+    """The dimension of each irrep, the largest first. With primed operations these are co-representations."""
+    assert bands.irreps is not None
+    irreps = bands.irreps
+    if bands.spin is Spin.LOCKED:
+        irreps = replace(irreps, group=replace(irreps.group, double=True))
+    found = [
+        dimension
+        for shell in bands.shells
+        for dimension in ([shell.size] if shell.member else _dimensions(shell, irreps))
+    ]
+    if bands.spin is Spin.BLOCKS:
+        found = [2 * dimension for dimension in found] if bands.is_tied else [*found, *found]
+    assert sum(found) == bands.size
+    return tuple(sorted(found, reverse=True))
