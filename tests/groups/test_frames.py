@@ -143,9 +143,9 @@ def test_numbers_are_given_in_a_frame_with_no_closed_form():
     [
         *(("m-3m", each) for each in ("z=[111]", "x=[110]", "y=(1 1 2)", "z=[00-1]", "z'=(111), x'=[1-10]")),
         *(("m-3m", each) for each in ("45 deg about z", "z=[111], 30 deg about z, pi/2 about x")),
-        *(("MnTe", each) for each in ("x=[11-20]", "z=(10-10)", "x=(100), z=[001]", "x=(1 0 0), z=c")),
+        *(("MnTe", each) for each in ("x=[11-20]", "z=(10-10)", "x=(100), y=[010]", "x=(1 0 0)")),
         *(("MnF2", each) for each in ("x=[110]", "z=[110]", "z=c", "magnetic, 90 deg about x")),
-        *(("2/m", each) for each in ("z=(001)", "z=[010]", "z=(100), y=[010]")),
+        *(("2/m", each) for each in ("z=(001)", "z=[010]", "z=(100), x=[001]")),
         ("Cr2O3", {"z": (0, 0, -1)}),
     ],
 )
@@ -157,6 +157,16 @@ def test_a_frame_has_the_axes_that_transform_reads(source, axes):
     else:
         assert np.allclose(solved.frame.axes, turned.frame.axes)
     assert_is_turned_crystal_result(solved, source, "elastic")
+
+
+def test_round_brackets_in_a_pair_of_directions_keep_their_released_meaning():
+    cell = st.load("PbZrO3")
+    square, round_ = (
+        st.allowed_tensor(cell, "V2", frame=f"x={x}, z=[001]", numeric=True) for x in ("[110]", "(1 1 0)")
+    )
+    assert np.allclose(square.frame.axes, round_.frame.axes)
+    assert "was read as the direction [1 1 0]" in " ".join(round_.to_dict()["notes"])
+    assert "was read as" not in str(st.allowed_tensor("MnF2", "V2", frame="x=(1 1 0), z=[001]"))
 
 
 def test_a_turn_follows_its_own_axes_or_else_the_present_ones():

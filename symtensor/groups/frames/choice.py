@@ -66,6 +66,9 @@ def choose_frame(request: FrameRequest, geometry: Geometry) -> FrameChoice:
     def build(name: str) -> Frame:
         if name in CONVENTIONS:
             directions, notes = _convention(name, geometry, lattice)
+        elif name == "custom" and _are_also_directions(request, lattice):
+            directions = _given_directions(request, lattice)
+            notes = _planes_note(request, lattice)
         elif name == "custom" and request.in_cell:
             is_special = measured is not None and not geometry.free_angles
             metrics = sample_metrics(generators, lattice, is_special) or sample_metrics(
@@ -88,6 +91,26 @@ def choose_frame(request: FrameRequest, geometry: Geometry) -> FrameChoice:
         f"closed form, so this result is in the {exact.name} frame."
     )
     return FrameChoice(asked, replace(exact, notes=(note,)))
+
+
+def _are_also_directions(request: FrameRequest, lattice: Floats) -> bool:
+    """In a pair of perpendicular directions, round brackets have always been allowed for square ones."""
+    axes = [axis for _, axis in request.in_cell]
+    if len(axes) < 2 or any(axis.hexagonal for axis in axes):
+        return False
+    return abs(angle_between(axes[0].indices, axes[1].indices, lattice) - 90) <= ANGLE_TOLERANCE
+
+
+def _planes_note(request: FrameRequest, lattice: Floats) -> tuple[str, ...]:
+    notes = []
+    for _, axis in request.in_cell:
+        along, normal = axis.indices @ lattice, axis.indices @ np.linalg.inv(lattice).T
+        if axis.is_normal and np.linalg.norm(np.cross(along / np.linalg.norm(along), normal)) > 1e-6:
+            notes.append(
+                f"{axis} was read as the direction {LatticeAxis(axis.indices, False)}, which is not the "
+                "normal of that plane. For the normal, give the plane alone, or use --transform."
+            )
+    return tuple(notes)
 
 
 def _convention(name: str, geometry: Geometry, lattice: Floats) -> Convention:
