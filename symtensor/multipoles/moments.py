@@ -98,7 +98,8 @@ def irreducible_moments(kind: TensorKind, shape: MomentShape) -> Iterator[Multip
         for l, m in _orders_below(rank):
             yield scaled_multipole(families[0], l, m, shape.row({"": harmonic(l, m, rank)}), counts)
         return
-    for duals, family in enumerate(families):
+    # Where the traces vanish, a poloidal multipole is only a multiple of the ordinary one of the same l.
+    for duals, family in enumerate(families[:2] if kind.mixed_traces_vanish else families):
         for l, m in _orders_below(rank - duals):
             field = _gradient(harmonic(l, m, rank - duals))
             for _ in range(duals):
