@@ -128,6 +128,15 @@ def test_what_we_write_is_read_back(kind, seed):
     kind(random.Random(f"{kind.__name__} {seed}"))
 
 
+@pytest.mark.parametrize(
+    ("source", "tensor"),
+    [("4m'm'", "berry-curvature-quadrupole"), ("4mm", "[V3]V-[V2]"), ("23", "thg-kleinman")],
+)
+def test_multipoles_without_traces_or_under_a_long_title(source, tensor):
+    assert_reads_back(st.allowed_multipoles(source, tensor), source, tensor)
+    assert len(st.allowed_multipoles("1", tensor).irreducible) == st.allowed_tensor("1", tensor).dof
+
+
 def test_a_matrix_in_a_smaller_font():
     latex = st.band_hamiltonian("MnF2", "j=3/2", 1).to_latex(part="matrix")
     assert r"\mbox" in latex

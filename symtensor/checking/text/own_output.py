@@ -16,7 +16,7 @@ _TITLES = {
     "text": re.compile(r"\s*(.+)\n={3,} *\n\n"),
     "markdown": re.compile(r"\s*## (.+)\n\n"),
     "latex": re.compile(_LATEX_START + _HEADING),
-    "part": re.compile(_LATEX_START + r"% (.+)\n"),
+    "part": re.compile(_LATEX_START + r"% (.+(?:\n% (?![A-Z][\w -]*: ).+)?)\n"),
 }
 _FRAME = re.compile(r"(?m)(?:^|^% |^- \*\*|\\textbf\{)Frame:(?:\*\*|\})? +(.+)")
 _FORMULAS = {
@@ -40,6 +40,7 @@ def printed_claim(text: str, context: Context) -> str:
     """Of a result of ours, the answer alone, on the lines where it stands. Any other text as it is."""
     titles = ((style, match[1]) for style, title in _TITLES.items() if (match := title.match(text[:1000])))
     style, title = next(titles, ("", ""))
+    title = title.replace("\n% ", " ")
     if not style or not (frame := _FRAME.search(text)) or "Source:" not in text:
         return text
     if re.search(", to degree [0-9]+ in ", title) and _ORDER_PARAMETER.search(text):
