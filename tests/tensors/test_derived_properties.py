@@ -46,13 +46,18 @@ def same_span(tensors, expected):
     return len(tensors) == len(found) == len(expected) and np.allclose(found @ expected.T @ expected, found)
 
 
+def expected(kind, symmetry):
+    found = derivation.derived(kind.named, generators(symmetry))
+    if kind.name != "hyperfine" or symmetry.model.value == "soc":
+        return found
+    # The contact and dipolar fields are symmetric in the two spins. The orbital field needs SOC.
+    tensors = found.reshape(-1, 3, 3)
+    return derivation.span(tensors + tensors.transpose(0, 2, 1))
+
+
 def disagreements(kind):
     usable = symmetries()[:5] if kind.named.made_from else symmetries()
-    return [
-        each.crystal.name
-        for each in usable
-        if not same_span(exact(kind, each), derivation.derived(kind.named, generators(each)))
-    ]
+    return [each.crystal.name for each in usable if not same_span(exact(kind, each), expected(kind, each))]
 
 
 def case(name):
