@@ -9,8 +9,18 @@ from tests.shared_data import ROOT
 
 # Each may import only itself and those before it.
 LAYERS = [
-    *("version", "errors", "files", "greek", "arguments", "exact", "groups", "representations", "tensors"),
-    *("crystals", "questions", "multipoles", "models", "checking", "writing", "results", "figures"),
+    *("version", "wording", "errors", "files", "greek", "arguments", "exact", "groups", "representations"),
+    *(
+        "tensors",
+        "crystals",
+        "questions",
+        "multipoles",
+        "models",
+        "checking",
+        "writing",
+        "results",
+        "figures",
+    ),
     *("screening", "api", "stf", "app", "__main__"),
 ]
 INSIDE_CRYSTALS = ["structure", "search", "readers"]

@@ -16,7 +16,7 @@ from symtensor.api.spin_models import EXCHANGE_NAMES, refuse_unused
 from symtensor.arguments import BandsLike, FrameLike, TensorLike, VectorLike
 from symtensor.checking.bands.judging import judge_bands
 from symtensor.checking.bands.reading import MatrixContext
-from symtensor.checking.judging.questions import Question, judge_hamiltonian, judge_tensor
+from symtensor.checking.judging.questions import CheckQuestion, judge_hamiltonian, judge_tensor
 from symtensor.checking.judging.verdict import DEFAULT_RTOL
 from symtensor.checking.limits import MAX_MAGNITUDE
 from symtensor.checking.reading import read_claim
@@ -99,7 +99,7 @@ def check(
             f"a spin Hamiltonian belongs to the whole crystal, not to the site {quoted(site)}"
         )
     loaded = flag_colourless(as_crystal(crystal), kind, site)
-    question = Question(loaded, site, choose_model(loaded, soc, model), frame, *tolerances)
+    question = CheckQuestion(loaded, site, choose_model(loaded, soc, model), frame, *tolerances)
     claim = read_claim(values, kind, None if bands is None else MatrixContext(None, is_matrix=True))
     if kind:
         return CheckResult(judge_tensor(question, claim, kind))

@@ -15,7 +15,7 @@ from symtensor.groups.actions import locked_action
 from symtensor.groups.operations import Operation
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
-from symtensor.tensors.jahn import Bond
+from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import invariant_basis
 
@@ -59,7 +59,9 @@ def _has_time_odd_part(kind: TensorKind | None, crystal: CrystalData, site: obje
     """A transport tensor has a part of each parity, and counts if the group allows the odd one."""
     if kind is None or kind.is_time_odd:
         return True
-    if not (kind.jahn.has(Bond.ONSAGER) or kind.jahn.has(Bond.ONSAGER_ODD)) or kind.jahn.has(Bond.LINKED):
+    if not (
+        kind.jahn.has(IndexSymmetry.ONSAGER) or kind.jahn.has(IndexSymmetry.ONSAGER_ODD)
+    ) or kind.jahn.has(IndexSymmetry.LINKED):
         return False
     generators = symmetry_of(crystal, site, Model.SOC).group.generators
     return invariant_basis(kind.jahn, generators) != invariant_basis(kind.jahn, (_TIME_REVERSAL, *generators))

@@ -16,11 +16,11 @@ from symtensor.models.kp import Expansion
 from symtensor.multipoles.families import MAX_FAMILY_RANK
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.irreps import Labelled
-from symtensor.results.irreps.common import Listing
+from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.modes import ModesResult
 from symtensor.results.irreps.table import IrrepsResult
 from symtensor.results.irreps.tensors import MultipoleIrreps, TensorIrreps
-from symtensor.tensors.jahn import Bond
+from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import tensor_kind
 
 
@@ -42,14 +42,14 @@ def _by_tensor(symmetry: Symmetry, tensor: str, irrep: str | None, rank: int) ->
     if name == "multipoles":
         rank = whole_number("the rank", rank, MAX_FAMILY_RANK)
         found = irrep_set(symmetry, None)
-        return MultipoleIrreps(Listing(symmetry, found, _chosen(found.real, irrep)), rank)
+        return MultipoleIrreps(ShownIrreps(symmetry, found, _chosen(found.real, irrep)), rank)
     kind = raman_kind() if name == "raman" else tensor_kind(tensor)
-    found = irrep_set(symmetry, None, unprimed=kind.jahn.has(Bond.LINKED))
+    found = irrep_set(symmetry, None, unprimed=kind.jahn.has(IndexSymmetry.LINKED))
     sorted_by = shares(found, kind, _chosen(found.real, irrep))
     if found.is_grey:
         signs = {each.target.label.sign for each in sorted_by if each.sets}
         sorted_by = [each for each in sorted_by if each.target.label.sign in signs] or sorted_by
-    return TensorIrreps(Listing(symmetry, found, [each.target for each in sorted_by]), kind, sorted_by)
+    return TensorIrreps(ShownIrreps(symmetry, found, [each.target for each in sorted_by]), kind, sorted_by)
 
 
 def irreps(
@@ -95,7 +95,7 @@ def irreps(
     is_signed = k is None and not double and found.is_grey
     members = _chosen(found.real if is_signed else found.complex, irrep)
     orders = members if is_signed else found.real_forms(members)
-    return IrrepsResult(Listing(symmetry, found, members, k), orders, shows_matrices=irrep is not None)
+    return IrrepsResult(ShownIrreps(symmetry, found, members, k), orders, shows_matrices=irrep is not None)
 
 
 def modes(
@@ -124,5 +124,7 @@ def modes(
     name, symmetry = mode_kind(kind), question(crystal, site, True, frame, None)
     k = _point(symmetry, at)
     sites, found = mode_sites(symmetry, name), irrep_set(symmetry.at(None), k)
-    listing = Listing(symmetry, found, _chosen(mode_irreps(symmetry, found, name), irrep), k, for_modes=True)
+    listing = ShownIrreps(
+        symmetry, found, _chosen(mode_irreps(symmetry, found, name), irrep), k, for_modes=True
+    )
     return ModesResult(listing, [SiteModes(symmetry, found, name, each) for each in sites])

@@ -18,7 +18,7 @@ from symtensor.screening.inputs import Backlog, path_text, structure_files
 from symtensor.screening.job import Job
 from symtensor.screening.pool import usable_cores
 from symtensor.screening.runners import LocalRunner, Runner, finished_rows
-from symtensor.screening.table import Table
+from symtensor.screening.table import ScreeningTable
 
 MAX_WORKERS = 1024
 _LOG_INTERVAL = 10  # seconds between updates of a progress bar that goes to a file
@@ -112,7 +112,7 @@ def screen(
         magnetic_field=magnetic_field,
     )
     path = path_text(output)
-    table = Table(path, format, job, resume, overwrite)
+    table = ScreeningTable(path, format, job, resume, overwrite)
     with closing(Backlog()) as backlog:
         backlog.add(structure_files(paths))
         backlog.discard(path)  # a glob may match the output of the run that is being resumed

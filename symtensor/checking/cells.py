@@ -18,7 +18,7 @@ _SLOT_VALUES: dict[int, Sequence[str]] = {1: AXES, 2: VOIGT_PAIRS}
 Widths = tuple[int, ...]
 
 
-class Cell(NamedTuple):
+class WrittenComponent(NamedTuple):
     """A written entry: `factor` times one Cartesian component.
 
     slots: its index in the order of the Jahn symbol, split into axes and the pairs written as one digit.
@@ -35,12 +35,12 @@ class Cell(NamedTuple):
         return "".join(self.slots)
 
 
-def _cell(kind: TensorKind, slots: tuple[str, ...]) -> Cell:
+def _cell(kind: TensorKind, slots: tuple[str, ...]) -> WrittenComponent:
     index = "".join(slots)
     if len(slots) == len(index) or not voigt.uses_voigt_labels(kind):
-        return Cell(index, slots)
+        return WrittenComponent(index, slots)
     entry = voigt.voigt_entry(kind, slots)
-    return Cell(entry.label, slots, abs(entry.factor) or 1)
+    return WrittenComponent(entry.label, slots, abs(entry.factor) or 1)
 
 
 def _contractions(kind: TensorKind) -> list[Widths]:
@@ -90,7 +90,7 @@ def mirror_sign(kind: TensorKind, size: int) -> int:
     return sign * other_sign if one == other else 0
 
 
-def grid_cells(kind: TensorKind, shape: tuple[int, ...]) -> tuple[list[Cell], list[str]]:
+def grid_cells(kind: TensorKind, shape: tuple[int, ...]) -> tuple[list[WrittenComponent], list[str]]:
     """The cells of an array, last axis fastest, and notes on how it was read."""
     contractions = _contractions(kind)
     if kind.has_moment_index and kind.jahn.rank == 3 and shape in ((3, 6), (18,)):
@@ -112,11 +112,11 @@ def grid_cells(kind: TensorKind, shape: tuple[int, ...]) -> tuple[list[Cell], li
     )
 
 
-def _transposed(kind: TensorKind, widths: Widths) -> list[Cell]:
+def _transposed(kind: TensorKind, widths: Widths) -> list[WrittenComponent]:
     return [_cell(kind, slots[::-1]) for slots in _all_slots(widths[::-1])]
 
 
-def indexed_cell(kind: TensorKind, written: str) -> Cell:
+def indexed_cell(kind: TensorKind, written: str) -> WrittenComponent:
     """The cell of an index such as "xy,z", "123", "14", or a moment tensor's compact "3,6"."""
     digits, rank = written.replace(",", "").translate(_DIGITS), kind.jahn.rank
     candidates = [(digits, widths) for widths in _contractions(kind)]

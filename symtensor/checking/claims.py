@@ -16,7 +16,7 @@ ION = "ion"  # the variable of a series with a tensor on each ion
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class ArrayLayout:
     """An array in the shape that was written: (3, 3, 3), (27,), (3, 6), (6, 3), (6, 6), (6,), ().
 
     A single row or column is one-dimensional. Rows and columns with labels such as XX YY ZZ XY YZ ZX
@@ -45,11 +45,11 @@ class Hamiltonian:
     h: tuple[Any, Any, Any]
 
 
-Layout = Grid | Components | Hamiltonian
+ClaimLayout = ArrayLayout | Components | Hamiltonian
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class TensorSeries:
     """Numeric tensors in one layout, such as one at each frequency, or one on each atom.
 
     values:   values[n] is the nth tensor: an array in the shape written, or a row over the `indices`.
@@ -63,8 +63,12 @@ class Series:
     indices: tuple[str, ...] = ()
     step: float = 0.0
 
-    def member(self, n: int) -> Grid | Components:
-        return Components(dict(zip(self.indices, self.values[n]))) if self.indices else Grid(self.values[n])
+    def member(self, n: int) -> ArrayLayout | Components:
+        return (
+            Components(dict(zip(self.indices, self.values[n])))
+            if self.indices
+            else ArrayLayout(self.values[n])
+        )
 
 
 class Ions(NamedTuple):
@@ -75,7 +79,7 @@ class Ions(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Stated:
+class StoredStatement:
     """What a stored result says of itself: its frame, and for a Hamiltonian its `order` and `at`."""
 
     frame: str
@@ -100,14 +104,14 @@ class Claim:
     series:  all tensors, where there are several. `layout` is then one of them.
     """
 
-    layout: Layout
+    layout: ClaimLayout
     numeric: bool
     notes: tuple[str, ...] = ()
     holds: str = ""
     lattice: Floats | None = None
     rounded: bool = False
-    stated: Stated | None = None
-    series: Series | None = None
+    stated: StoredStatement | None = None
+    series: TensorSeries | None = None
     ions: Ions | None = None
 
     @property

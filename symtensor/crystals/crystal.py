@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE, Structure
-from symtensor.crystals.structure.perturbations import Field, Perturbation
+from symtensor.crystals.structure.perturbations import AppliedField, Perturbation
 from symtensor.exact.matrices import IDENTITY
 from symtensor.groups.frames.choice import Geometry
 from symtensor.groups.identify import Setting
@@ -57,7 +57,7 @@ class CrystalData:
 
     @property
     def magnetic_field(self) -> Perturbation | None:
-        return next((each for each in self.perturbations if each.field is Field.MAGNETIC), None)
+        return next((each for each in self.perturbations if each.field is AppliedField.MAGNETIC), None)
 
     @cached_property
     def geometry(self) -> Geometry:

@@ -10,7 +10,7 @@ import numpy as np
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.moments import along_axis, along_axis_again, leading_atom, with_options
 from symtensor.crystals.options import Options
-from symtensor.crystals.readers.cif.reading import Reading
+from symtensor.crystals.readers.cif.reading import ReadStructure
 from symtensor.crystals.readers.cif.symmetry import Declaration
 from symtensor.crystals.search.consistency import higher_symmetry_warning
 from symtensor.crystals.search.layers import find_layer, isolated
@@ -29,7 +29,7 @@ SEARCHED = ", symmetry found from the atoms"
 
 def identified(
     name: str,
-    reading: Reading,
+    reading: ReadStructure,
     options: Options,
     notes: list[str],
     has_labels: bool = True,

@@ -15,7 +15,7 @@ from symtensor.crystals.identification import SEARCHED, TURNED, identified
 from symtensor.crystals.options import Options
 from symtensor.crystals.perturbing import perturbed, under
 from symtensor.crystals.readers.cif import has_cif_marks
-from symtensor.crystals.readers.cif.reading import Reading, read_cif
+from symtensor.crystals.readers.cif.reading import ReadStructure, read_cif
 from symtensor.crystals.readers.expansion import expand
 from symtensor.crystals.readers.formats import Format, format_of, refuse_unread_format
 from symtensor.crystals.readers.location import Location
@@ -68,7 +68,7 @@ def _turned(crystal: CrystalData, options: Options) -> CrystalData:
     kept = replace(
         options, tolerance=base.tolerance, moment_tolerance=base.moment_tolerance, layer=base.layer
     )
-    reading = Reading(base.understood.removesuffix(SEARCHED), base.structure, None)
+    reading = ReadStructure(base.understood.removesuffix(SEARCHED), base.structure, None)
     outdated = (TURNED, *filter(None, (example.note for example in EXAMPLES.values())))
     notes = [note for note in base.notes if not note.startswith(outdated)]
     turned = identified(base.name, reading, kept, [*base.warnings], standing=notes)
@@ -161,7 +161,7 @@ def _from_example(name: str, options: Options) -> CrystalData:
     structure = expand(
         lattice, list(example.sites), group, options.tolerance, options.moment_tolerance, notes
     )
-    crystal = identified(name, Reading("built-in example", structure, group), options, notes)
+    crystal = identified(name, ReadStructure("built-in example", structure, group), options, notes)
     return (
         replace(crystal, notes=(example.note,))
         if example.note and not (options.moments or options.axis)

@@ -17,7 +17,7 @@ from symtensor.crystals.readers.objects.values import without_magmom_objects
 from symtensor.crystals.readers.text import plain
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE
 from symtensor.crystals.structure.limits import MAX_MOMENT_TOLERANCE, MAX_NUMBER, MAX_PERIOD, MAX_TOLERANCE
-from symtensor.crystals.structure.perturbations import Field, Request, cartesian_components
+from symtensor.crystals.structure.perturbations import AppliedField, FieldRequest, cartesian_components
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
@@ -26,7 +26,7 @@ from symtensor.exact.parsing import direction_entries
 
 MOMENT_SOURCES = ("outcar", "incar", "vectors", "none")
 _SMALLEST_TOLERANCE = 1e-8
-_FOR_ANY_SOURCE = ("parent", *(field.value for field in Field))
+_FOR_ANY_SOURCE = ("parent", *(field.value for field in AppliedField))
 
 
 class Assignment(NamedTuple):
@@ -54,12 +54,12 @@ class Options:
     layer: bool | None = None
     moments_from: str | None = None
     parent: bool = False
-    strain: Request | None = None
-    electric_field: Request | None = None
-    magnetic_field: Request | None = None
+    strain: FieldRequest | None = None
+    electric_field: FieldRequest | None = None
+    magnetic_field: FieldRequest | None = None
 
     @property
-    def perturbations(self) -> list[Request]:
+    def perturbations(self) -> list[FieldRequest]:
         return [each for each in (self.strain, self.electric_field, self.magnetic_field) if each]
 
     @classmethod
@@ -170,20 +170,20 @@ def _axis(value: Any) -> tuple[float, ...]:
     )
 
 
-def _field(field: Field, value: Any) -> Request:
+def _field(field: AppliedField, value: Any) -> FieldRequest:
     if direction := _direction(value):
-        return Request(field, direction)
+        return FieldRequest(field, direction)
     if isinstance(value, str) and (components := cartesian_components(plain(value), 1)):
-        return Request(field, components=components)
+        return FieldRequest(field, components=components)
     raise SymtensorError(
         f"cannot read the {field.noun} {quoted(value)}: give a lattice direction such as 0,0,1 or [1-10], "
         "or a Cartesian axis x, y or z. Its size plays no part, but it cannot be zero"
     )
 
 
-def _strain(value: Any) -> Request:
+def _strain(value: Any) -> FieldRequest:
     if direction := _direction(value):
-        return Request(Field.STRAIN, direction)
+        return FieldRequest(AppliedField.STRAIN, direction)
     if isinstance(value, str):
         text = plain(value).strip()
         components = cartesian_components(text * (2 if len(text) == 1 else 1), 2)
@@ -196,7 +196,7 @@ def _strain(value: Any) -> Request:
         pairs = itertools.combinations_with_replacement(range(3), 2) if is_symmetric else ()
         components = tuple(("xyz"[i] + "xyz"[j], rows[i][j]) for i, j in pairs if rows[i][j])
     if components:
-        return Request(Field.STRAIN, components=components)
+        return FieldRequest(AppliedField.STRAIN, components=components)
     raise SymtensorError(
         f"cannot read the strain {quoted(value)}: give Cartesian components such as xy or xx-yy, a lattice "
         "direction such as 1,1,0 for a uniaxial strain, or in Python a symmetric 3x3 matrix that is not zero"
@@ -259,6 +259,6 @@ _READERS: dict[str, Any] = {
     "moments_from": _moments_from,
     "parent": _parent,
     "strain": _strain,
-    "electric_field": lambda value: _field(Field.ELECTRIC, value),
-    "magnetic_field": lambda value: _field(Field.MAGNETIC, value),
+    "electric_field": lambda value: _field(AppliedField.ELECTRIC, value),
+    "magnetic_field": lambda value: _field(AppliedField.MAGNETIC, value),
 }

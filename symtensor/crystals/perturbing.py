@@ -9,7 +9,13 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.search.magnetic import orbits
 from symtensor.crystals.search.other_groups import parent_of
 from symtensor.crystals.structure.labels import split_by_orbit
-from symtensor.crystals.structure.perturbations import Field, Perturbation, Request, lowered, placed
+from symtensor.crystals.structure.perturbations import (
+    AppliedField,
+    FieldRequest,
+    Perturbation,
+    lowered,
+    placed,
+)
 from symtensor.errors import SymtensorError
 from symtensor.groups.frames.choice import choose_frame
 from symtensor.groups.frames.frame import Frame
@@ -23,14 +29,14 @@ def frame_of_components(crystal: CrystalData) -> Frame:
     return choose_frame(FrameRequest("crystal"), crystal.unperturbed.geometry).exact
 
 
-def _place(crystal: CrystalData, request: Request) -> Perturbation:
+def _place(crystal: CrystalData, request: FieldRequest) -> Perturbation:
     frame = frame_of_components(crystal)
     rotations = sorted(crystal.geometry.rotations | {coset.rotation for coset in parent_of(crystal).cosets})
     return placed(request, rotations, averaged_lattice(frame.lattice, rotations), frame)
 
 
-def _check(crystal: CrystalData, request: Request) -> None:
-    if request.field is Field.MAGNETIC and crystal.point_group is None:
+def _check(crystal: CrystalData, request: FieldRequest) -> None:
+    if request.field is AppliedField.MAGNETIC and crystal.point_group is None:
         remedy = "a structure" if crystal.spin_point_group else "it with --axis 0,0,1 (axis=)"
         raise SymtensorError(
             f"the effect of a magnetic field depends on the direction of the moments, and those of "
@@ -42,7 +48,7 @@ def _check(crystal: CrystalData, request: Request) -> None:
         )
 
 
-def perturbed(crystal: CrystalData, requests: Sequence[Request]) -> CrystalData:
+def perturbed(crystal: CrystalData, requests: Sequence[FieldRequest]) -> CrystalData:
     """The crystal with these perturbations beside any that it has."""
     if not requests:
         return crystal
@@ -71,5 +77,5 @@ def without_magnetic_field(crystal: CrystalData) -> CrystalData:
     """For what describes the order itself, which a field does not change."""
     if crystal.magnetic_field is None:
         return crystal
-    others = tuple(each for each in crystal.perturbations if each.field is not Field.MAGNETIC)
+    others = tuple(each for each in crystal.perturbations if each.field is not AppliedField.MAGNETIC)
     return crystal.remember("no magnetic field", lambda: under(crystal.unperturbed, others))

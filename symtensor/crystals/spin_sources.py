@@ -5,7 +5,7 @@ from __future__ import annotations
 from symtensor.crystals.crystal import CrystalData
 from symtensor.groups.operations import MagneticGroup, Operation
 from symtensor.groups.spin_point.group import SpinPointGroup
-from symtensor.groups.spin_point.reading import Reading
+from symtensor.groups.spin_point.reading import ReadSpinGroup
 from symtensor.groups.spin_point.symbols import name_of
 
 
@@ -14,7 +14,7 @@ def spin_source(group: SpinPointGroup, understood: str = "spin point group") -> 
     return CrystalData(name_of(group), understood, rotations, spin_point_group=group)
 
 
-def source_of(reading: Reading) -> CrystalData:
+def source_of(reading: ReadSpinGroup) -> CrystalData:
     """It says so if the spin-only part is the default one."""
     group, understood, is_stated = reading
     return spin_source(group, understood + f", taken as {group.order.value}" * (not is_stated))

@@ -11,7 +11,7 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.identification import identified
 from symtensor.crystals.options import Options
 from symtensor.crystals.readers.account import Account, Moments
-from symtensor.crystals.readers.cif.reading import Reading
+from symtensor.crystals.readers.cif.reading import ReadStructure
 from symtensor.crystals.readers.magmom import per_atom
 from symtensor.crystals.structure.labels import listed
 from symtensor.errors import SymtensorError
@@ -37,7 +37,7 @@ def from_account(name: str, account: Account, options: Options) -> CrystalData:
         options = replace(options, layer=account.layer)
     crystal = identified(
         name,
-        Reading(understood, cell.structure(options.tolerance)),
+        ReadStructure(understood, cell.structure(options.tolerance)),
         options,
         account.warnings + moments.warnings,
         has_labels=False,

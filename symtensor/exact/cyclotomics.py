@@ -61,14 +61,14 @@ def _cosine(turn: Rational) -> Roots:
 
 
 @lru_cache(maxsize=4096)
-def cos_turn(turn: Rational) -> Rational | Surd | Cyclotomic:
+def cos_2pi(turn: Rational) -> Rational | Surd | Cyclotomic:
     """cos(2 pi turn), exactly."""
     return real_number(_cosine(turn))
 
 
-def sin_turn(turn: Rational) -> Rational | Surd | Cyclotomic:
+def sin_2pi(turn: Rational) -> Rational | Surd | Cyclotomic:
     """sin(2 pi turn), exactly."""
-    return cos_turn(Fraction(1, 4) - turn)
+    return cos_2pi(Fraction(1, 4) - turn)
 
 
 def _direction(roots: Roots) -> tuple[Roots, Fraction]:
@@ -90,7 +90,7 @@ def _single_cosines(conductor: int) -> dict[Roots, tuple[Fraction, int, Fraction
 
 
 class Cyclotomic(Subtraction):
-    """A real sum of roots of unity that is no Surd. Make one with `cos_turn` or `sin_turn`."""
+    """A real sum of roots of unity that is no Surd. Make one with `cos_2pi` or `sin_2pi`."""
 
     __slots__ = ("roots",)
 

@@ -12,13 +12,13 @@ from functools import lru_cache
 from typing import Any
 
 from symtensor.errors import SymtensorError, quoted
-from symtensor.exact.cyclotomics import Cyclotomic, cos_turn, sin_turn
+from symtensor.exact.cyclotomics import Cyclotomic, cos_2pi, sin_2pi
 from symtensor.exact.surds import Rational, Surd, simplest, sqrt
 
 Number = int | Fraction | Surd | Cyclotomic
 
 MAX_RADICAND = 10**12
-MAX_TURN_DENOMINATOR = 360
+MAX_ROOT_OF_UNITY = 360
 
 
 def reciprocal(value: Number) -> Number:
@@ -74,8 +74,8 @@ def from_sympy(expression: Any) -> Number:
             return power if expression.exp > 0 else reciprocal(power)
     if isinstance(expression, (sympy.cos, sympy.sin)):
         turn = expression.args[0] / (2 * sympy.pi)
-        if turn.is_Rational and turn.q <= MAX_TURN_DENOMINATOR:
-            function = cos_turn if isinstance(expression, sympy.cos) else sin_turn
+        if turn.is_Rational and turn.q <= MAX_ROOT_OF_UNITY:
+            function = cos_2pi if isinstance(expression, sympy.cos) else sin_2pi
             return function(Fraction(int(turn.p), int(turn.q)))
     raise SymtensorError(
         f"{quoted(expression)} is not an exact number that symtensor can use: give rationals, square roots, "
@@ -90,7 +90,7 @@ def _real_root(square: Number) -> Number | None:
     if isinstance(square, (int, Fraction)):
         return sqrt(square) if max(square.numerator, square.denominator) <= MAX_RADICAND else None
     for turn in (Fraction(k, n) for n in (16, 20, 48) for k in range(1, n // 4)):
-        ratio = square * reciprocal(cos_turn(turn) * cos_turn(turn))
+        ratio = square * reciprocal(cos_2pi(turn) * cos_2pi(turn))
         if isinstance(ratio, (int, Fraction)):
-            return sqrt(ratio) * cos_turn(turn)
+            return sqrt(ratio) * cos_2pi(turn)
     return None

@@ -20,7 +20,7 @@ CONSTANT: Wave = frozenset()
 _HALF = Fraction(1, 2)
 
 
-class Series:
+class FourierSeries:
     """A sum of waves that is not constant. Make one with `cosine` and `sine`."""
 
     __slots__ = ("terms",)
@@ -41,8 +41,8 @@ class Series:
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __neg__(self) -> Series:
-        return Series({wave: -x for wave, x in self.terms.items()})
+    def __neg__(self) -> FourierSeries:
+        return FourierSeries({wave: -x for wave, x in self.terms.items()})
 
     def __sub__(self, other: Any) -> Any:
         return self + -other
@@ -51,7 +51,7 @@ class Series:
         return -self + other
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Series) and self.terms == other.terms
+        return isinstance(other, FourierSeries) and self.terms == other.terms
 
     def __hash__(self) -> int:
         return hash(frozenset(self.terms.items()))
@@ -59,7 +59,7 @@ class Series:
 
 def waves_of(value: Any) -> Mapping[Wave, Any]:
     """The terms of a series or a number."""
-    return value.terms if isinstance(value, Series) else {CONSTANT: value} if value else {}
+    return value.terms if isinstance(value, FourierSeries) else {CONSTANT: value} if value else {}
 
 
 def angles_of(values: Iterable[Any]) -> set[Any]:
@@ -71,7 +71,7 @@ def _summed(terms: Iterable[tuple[Wave, Any]]) -> Any:
     for wave, x in terms:
         total[wave] = total[wave] + x if wave in total else x
     total = {wave: x for wave, x in total.items() if x}
-    return Series(total) if total.keys() - {CONSTANT} else total.get(CONSTANT, 0)
+    return FourierSeries(total) if total.keys() - {CONSTANT} else total.get(CONSTANT, 0)
 
 
 def _product_to_sum(m: int, n: int) -> list[tuple[int, Fraction]]:
@@ -112,7 +112,7 @@ def _harmonic(angle: Any, k: int) -> Any:
         return cosine(-angle) if k > 0 else -sine(-angle)
     multiple, unit = angle.as_coeff_Mul()
     times, unit = (multiple.p, unit / multiple.q) if multiple.is_Rational else (1, angle)
-    return Series({frozenset({(unit, times if k > 0 else -times)}): 1})
+    return FourierSeries({frozenset({(unit, times if k > 0 else -times)}): 1})
 
 
 def cosine(angle: Any) -> Any:

@@ -13,11 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.exact.complexes import parts
-from symtensor.exact.cyclotomics import cos_turn, sin_turn
+from symtensor.exact.cyclotomics import cos_2pi, sin_2pi
 from symtensor.exact.surds import Rational
 
-Place = tuple[int, int, int]  # row, column, and 1 for the imaginary part
-Split = dict[Place, Any]  # It holds no zeros.
+MatrixIndex = tuple[int, int, int]  # row, column, and 1 for the imaginary part
+Split = dict[MatrixIndex, Any]  # It holds no zeros.
 
 
 def collected(terms: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
@@ -76,11 +76,11 @@ def image(operator: Split, by: Split, conjugates: bool) -> Split:
     return product(product(by, conjugate(operator, conjugates)), adjoint(by))
 
 
-def turned(matrix: Split, turn: Rational) -> Split:
+def times_phase(matrix: Split, turn: Rational) -> Split:
     """The matrix times exp(2 pi i turn)."""
     if not turn % 1:
         return matrix
-    return kronecker(matrix, {(0, 0, 0): cos_turn(turn % 1), (0, 0, 1): sin_turn(turn % 1)}, 1)
+    return kronecker(matrix, {(0, 0, 0): cos_2pi(turn % 1), (0, 0, 1): sin_2pi(turn % 1)}, 1)
 
 
 def placed(matrix: Split, rows: Sequence[int], columns: Sequence[int]) -> Split:

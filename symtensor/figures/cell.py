@@ -15,7 +15,7 @@ from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
 from symtensor.figures import shapes
 from symtensor.figures.neighbours import distinct, species_of
-from symtensor.figures.scene import INK, Label, Mesh, Stage, clearest_camera
+from symtensor.figures.scene import INK, Mesh, SceneLabel, Stage, clearest_camera
 from symtensor.figures.shapes import Faces
 from symtensor.questions.symmetry import Symmetry
 from symtensor.writing import notation
@@ -75,12 +75,12 @@ def axes_stage(
     tips = reach * axes / np.where(foreshortened > 0.5, foreshortened, 1)
     lines = shapes.arrows(-1.2 * axes, tips + 1.2 * axes, 0.0026, pieces=60)
     places = tips + 0.1 * _aside(axes, camera)
-    labels = list(map(Label, places, names))
+    labels = list(map(SceneLabel, places, names))
     outline = np.concatenate([1.2 * shapes.sphere(12).vertices, places])
     return Stage([Mesh(lines, INK), *centre], labels, [], outline, 0.08)
 
 
-class Cell:
+class DrawnCell:
     """`sites` is the orbit of the question's site, in fractions; `reach` is the room around each of them."""
 
     def __init__(self, symmetry: Symmetry) -> None:
@@ -213,7 +213,7 @@ class Cell:
         outline = np.concatenate([stage.outline, 1.08 * scale * additions.places])
         return replace(stage, meshes=[*stage.meshes, *meshes], legend=[*legend.items()], outline=outline)
 
-    def _compass(self, outline: Floats, camera: Floats) -> tuple[Mesh, list[Label]]:
+    def _compass(self, outline: Floats, camera: Floats) -> tuple[Mesh, list[SceneLabel]]:
         """Arrows for a, b, c and for x, y, z, to the left of the cell."""
         seen = outline @ camera.T
         length = 0.085 * np.ptp(seen, axis=0)[:2].max()
@@ -221,5 +221,5 @@ class Cell:
         origins = np.repeat([foot, np.add(foot, [0, 3.3 * length, 0])], 3, axis=0) @ camera
         vectors = length * np.concatenate([shapes.unit(self.lattice), self.symmetry.frame.axes])
         places = origins + vectors + 0.3 * length * _aside(vectors, camera)
-        labels = [Label(place, notation.plain(name)) for place, name in zip(places, "abcxyz")]
+        labels = [SceneLabel(place, notation.plain(name)) for place, name in zip(places, "abcxyz")]
         return Mesh(shapes.arrows(origins, vectors, 0.035), INK), labels

@@ -11,8 +11,8 @@ from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERA
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
 from symtensor.figures import shapes
-from symtensor.figures.cell import Additions, Cell, with_face_copies
-from symtensor.figures.neighbours import Neighbours, Shell, distinct
+from symtensor.figures.cell import Additions, DrawnCell, with_face_copies
+from symtensor.figures.neighbours import CoordinationShell, Neighbours, distinct
 from symtensor.figures.scene import Mesh
 from symtensor.figures.shapes import Faces
 
@@ -32,7 +32,7 @@ class Joins(NamedTuple):
 class Coordination:
     """With `alone`, only that atom is surrounded, and it stands at the origin."""
 
-    def __init__(self, cell: Cell, joins: Joins, alone: int | None = None) -> None:
+    def __init__(self, cell: DrawnCell, joins: Joins, alone: int | None = None) -> None:
         if cell.structure is None:
             raise SymtensorError(
                 f"{cell.symmetry.crystal.name} is a bare group, and bonds and polyhedra need atoms: "
@@ -48,7 +48,7 @@ class Coordination:
         self._shells = {option: self._drawable(shells, option) for option, shells in found.items()}
         self._reversed = self._reversed_centres(found.get("polyhedra", []))
 
-    def _drawable(self, found: list[Shell], option: str) -> list[Shell]:
+    def _drawable(self, found: list[CoordinationShell], option: str) -> list[CoordinationShell]:
         shells = [each for each in found if self._alone in (None, each.centre)]
         if not shells:
             raise SymtensorError(f"the {option} do not start from the isolated atom: name its element first")
@@ -60,7 +60,7 @@ class Coordination:
                 )
         return shells
 
-    def _reversed_centres(self, shells: list[Shell]) -> set[int]:
+    def _reversed_centres(self, shells: list[CoordinationShell]) -> set[int]:
         """In collinear order, the centres of polyhedra whose moment opposes that of the first."""
         centres = np.array([shell.centre for shell in shells], dtype=int)
         centres = centres[np.linalg.norm(self._structure.moments[centres], axis=1) > MOMENT_TOLERANCE]
@@ -68,7 +68,7 @@ class Coordination:
         cosines = directions @ directions[:1].sum(axis=0)
         return set(centres[cosines < 0].tolist()) if (np.abs(cosines) > _COLLINEAR).all() else set()
 
-    def _placed(self, option: str) -> Iterator[tuple[Floats, Shell]]:
+    def _placed(self, option: str) -> Iterator[tuple[Floats, CoordinationShell]]:
         """Each shell with the Cartesian place of its centre, once for each copy that is drawn.
 
         Polyhedra on every face of the cell would hide the others, so only one copy has one: that at the back

@@ -26,7 +26,7 @@ _REQUEST = re.compile(rf"({_LENGTH})|([^-–:]+?)(?:\s*[-–]\s*([^-–:]+?))?(?
 _MOST_DESCRIBED = 4
 
 
-class Shell(NamedTuple):
+class CoordinationShell(NamedTuple):
     """The `atoms` around the atom `centre`, and the step to each in Angstrom."""
 
     centre: int
@@ -48,9 +48,9 @@ class Neighbours:
         self._species = np.array(species_of(structure))
         self._is_metal = np.array([gemmi.Element(shared[0][0]).is_metal for shared in structure.occupants])
 
-    def shells(self, request: Any, option: str) -> list[Shell]:
+    def shells(self, request: Any, option: str) -> list[CoordinationShell]:
         """For True, a length, or a text such as "Mn", "Mn-F" or "Mn1-F:2.3,Mn-O"."""
-        found: dict[int, Shell] = {}
+        found: dict[int, CoordinationShell] = {}
         count = 0
         for part in [None] if request is True else str(request).split(","):
             centres, partners, length = self._read(part, option)
@@ -71,7 +71,7 @@ class Neighbours:
                 )
         return list(found.values())
 
-    def description(self, shells: Sequence[Shell]) -> str:
+    def description(self, shells: Sequence[CoordinationShell]) -> str:
         """Such as "Mn with 6 F at 2.10 to 2.13 Å"."""
         lengths: dict[str, list[float]] = {}
         for shell in shells:
@@ -130,7 +130,7 @@ class Neighbours:
         shells = (self._shell(centre, partners, None) for centre in centres.tolist())
         return min(float(np.linalg.norm(shell.steps, axis=1).min()) for shell in shells)
 
-    def _shell(self, centre: int, partners: Faces | None, length: float | None) -> Shell:
+    def _shell(self, centre: int, partners: Faces | None, length: float | None) -> CoordinationShell:
         lattice, positions = self._structure.lattice, self._structure.positions
         partners = self._usual_partners(centre) if partners is None else partners
         gaps = positions[partners] - positions[centre]
@@ -146,7 +146,7 @@ class Neighbours:
             rising = np.append(np.sort(lengths[near]), radius)
             ratios = (rising[1:] / rising[:-1])[rising[:-1] <= _SHELL * rising[0]]
             near &= lengths <= rising[ratios.round(6).argmax()] + _SAME_LENGTH
-        return Shell(centre, partners[np.nonzero(near)[1]], steps[near])
+        return CoordinationShell(centre, partners[np.nonzero(near)[1]], steps[near])
 
 
 def _cells_within(radius: float, lattice: Floats) -> Floats:
@@ -161,7 +161,7 @@ def distinct(rows: Floats) -> Faces:
     return np.sort(np.unique((rows + np.pi).round(4), axis=0, return_index=True)[1])
 
 
-def _joined(first: Shell, second: Shell) -> Shell:
+def _joined(first: CoordinationShell, second: CoordinationShell) -> CoordinationShell:
     atoms, steps = np.concatenate([first.atoms, second.atoms]), np.concatenate([first.steps, second.steps])
     kept = distinct(steps)
-    return Shell(first.centre, atoms[kept], steps[kept])
+    return CoordinationShell(first.centre, atoms[kept], steps[kept])

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symtensor.exact.floats import Floats
-from symtensor.figures.cell import Cell
+from symtensor.figures.cell import DrawnCell
 from symtensor.figures.scene import NOISE
 from symtensor.figures.shapes import unit
 from symtensor.figures.site_tensors import SiteTensors
@@ -61,7 +61,7 @@ def _normalised_harmonic(l: int, m: int) -> Polynomial:
 class Projections:
     """The choices for one tensor, by name: "moments", a family letter, or "x", "y", "z"."""
 
-    def __init__(self, tensors: SiteTensors, cell: Cell) -> None:
+    def __init__(self, tensors: SiteTensors, cell: DrawnCell) -> None:
         self._tensors, self._cell = tensors, cell
 
     @cached_property

@@ -40,7 +40,7 @@ class Mesh:
     opacity: float = 1.0
 
 
-class Label(NamedTuple):
+class SceneLabel(NamedTuple):
     position: Floats
     text: Math
 
@@ -67,7 +67,7 @@ class Stage:
     """What no slider moves. Everything lies within `margin` of the hull of the points of `outline`."""
 
     meshes: Sequence[Mesh]
-    labels: Sequence[Label]
+    labels: Sequence[SceneLabel]
     legend: Sequence[tuple[str, str]]
     outline: Floats
     margin: float

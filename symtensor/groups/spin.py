@@ -24,12 +24,12 @@ class SpinOrder(Enum):
 
 # This angle is no rational part of a turn, so what the rotation fixes, every rotation about its axis fixes.
 _COS, _SIN = Fraction(3, 5), Fraction(4, 5)
-ANY_TURN_ABOUT_Z: Matrix = ((_COS, -_SIN, 0), (_SIN, _COS, 0), (0, 0, 1))
+ANY_ROTATION_ABOUT_Z: Matrix = ((_COS, -_SIN, 0), (_SIN, _COS, 0), (0, 0, 1))
 _ANY_TURN_ABOUT_X: Matrix = ((1, 0, 0), (0, _COS, -_SIN), (0, _SIN, _COS))
 
 _SPIN_ONLY: dict[SpinOrder, tuple[Matrix, ...]] = {
-    SpinOrder.NONMAGNETIC: (((-1, 0, 0), (0, -1, 0), (0, 0, -1)), ANY_TURN_ABOUT_Z, _ANY_TURN_ABOUT_X),
-    SpinOrder.COLLINEAR: (((-1, 0, 0), (0, 1, 0), (0, 0, 1)), ANY_TURN_ABOUT_Z),
+    SpinOrder.NONMAGNETIC: (((-1, 0, 0), (0, -1, 0), (0, 0, -1)), ANY_ROTATION_ABOUT_Z, _ANY_TURN_ABOUT_X),
+    SpinOrder.COLLINEAR: (((-1, 0, 0), (0, 1, 0), (0, 0, 1)), ANY_ROTATION_ABOUT_Z),
     SpinOrder.COPLANAR: (((1, 0, 0), (0, 1, 0), (0, 0, -1)),),
     SpinOrder.NONCOPLANAR: (),
 }
@@ -85,7 +85,7 @@ class SpinGroup:
     @property
     def spin_only(self) -> tuple[Matrix, ...]:
         """Generators of a dense subgroup of the spin rotations that leave every moment as it is."""
-        return (ANY_TURN_ABOUT_Z,) if self.turns_freely else _SPIN_ONLY[self.order]
+        return (ANY_ROTATION_ABOUT_Z,) if self.turns_freely else _SPIN_ONLY[self.order]
 
     def translation_generators(self) -> list[SpinOperation]:
         """A few of the translations that give them all."""

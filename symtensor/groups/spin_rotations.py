@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from symtensor.exact import matrices
-from symtensor.exact.cyclotomics import cos_turn, sin_turn
+from symtensor.exact.cyclotomics import cos_2pi, sin_2pi
 from symtensor.exact.floats import Floats, Ints
 from symtensor.exact.matrices import Matrix
 
@@ -39,7 +39,7 @@ class SpinRotations:
     flips: Ints
 
     def exact(self, member: int) -> Matrix:
-        return turn_after_flip(
+        return rotation_after_flip(
             Fraction(int(self.turns[member]), self.fold), matrices.matrix(self.flips[member].tolist())
         )
 
@@ -62,11 +62,11 @@ class SpinRotations:
 
 
 @lru_cache(maxsize=4096)
-def turn_after_flip(turn: Fraction, flip: Matrix) -> Matrix:
+def rotation_after_flip(turn: Fraction, flip: Matrix) -> Matrix:
     if not turn:
         return flip
-    cos: Any = cos_turn(turn)
-    sin: Any = sin_turn(turn)
+    cos: Any = cos_2pi(turn)
+    sin: Any = sin_2pi(turn)
     return matrices.matrix(matrices.multiply(((cos, -sin, 0), (sin, cos, 0), (0, 0, 1)), flip))
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
-from symtensor.groups.frames.axes import primitive, turn_of
+from symtensor.groups.frames.axes import axis_and_order, primitive
 
 # The last ones lie on no symmetry element of a cell with small indices.
 _SEEDS = (
@@ -53,7 +53,7 @@ def _signs(rotations: Collection[Matrix], direction: Vector) -> dict[Matrix, int
 def _candidates(proper: Collection[Matrix]) -> Iterator[Vector]:
     yield from _SEEDS
     for rotation in proper:
-        axis, order, _ = turn_of(rotation)
+        axis, order, _ = axis_and_order(rotation)
         yield axis
         for seed in _SEEDS if order == 2 else ():
             yield tuple(x - y for x, y in zip(seed, matrices.apply(rotation, seed)))
@@ -73,7 +73,7 @@ def strata(rotations: Collection[Matrix]) -> list[Stratum]:
         dimension = 3 if len(own) == 1 else 2 if sorted(own.values()) == [-1, 1] else 1
         if dimension == 2:
             half_turns = (rotation for each in images for rotation in each if rotation != IDENTITY)
-            lines = [_line(turn_of(matrices.transpose(rotation)).axis) for rotation in half_turns]
+            lines = [_line(axis_and_order(matrices.transpose(rotation)).axis) for rotation in half_turns]
         indices = dict.fromkeys([direction, *lines] if dimension == 1 else lines if dimension == 2 else [])
         found.append(Stratum(dimension, direction, _signs(rotations, direction), tuple(indices)))
     return sorted(found, key=lambda each: (each.dimension, -len(each.signs)))

@@ -6,13 +6,13 @@ from collections.abc import Collection, Iterable, Sequence
 
 from symtensor.exact import matrices
 from symtensor.groups.closure import NEUTRAL, point_closure, point_generators
-from symtensor.groups.frames.axes import turn_of
+from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.names.hermann_mauguin import TIME_REVERSAL
 from symtensor.groups.names.point_groups import point_group_class
 from symtensor.groups.operations import Operation, PointOperation
 from symtensor.groups.xyz import format_operation
 
-Subgroup = frozenset[PointOperation]
+PointSubgroup = frozenset[PointOperation]
 
 
 def product(second: PointOperation, first: PointOperation) -> PointOperation:
@@ -24,7 +24,7 @@ def simplest_first(operations: Iterable[PointOperation]) -> list[PointOperation]
     """1, 1', -1 and -1', then rotations before the others, about the plainest axes."""
 
     def complexity(operation: PointOperation) -> tuple[object, ...]:
-        axis, order, improper = turn_of(operation.rotation)
+        axis, order, improper = axis_and_order(operation.rotation)
         place = (sum(map(abs, axis)), min(axis) < 0, [-abs(n) for n in reversed(axis)], axis)
         return order > 1, improper, *((place, order) if order > 1 else ()), operation
 
@@ -33,7 +33,9 @@ def simplest_first(operations: Iterable[PointOperation]) -> list[PointOperation]
 
 def plain_generators(group: Iterable[PointOperation]) -> tuple[PointOperation, ...]:
     """Generators with the highest orders and the plainest axes; the identity for the trivial group."""
-    ordered = sorted(simplest_first(group), key=lambda op: (op != TIME_REVERSAL, -turn_of(op.rotation).order))
+    ordered = sorted(
+        simplest_first(group), key=lambda op: (op != TIME_REVERSAL, -axis_and_order(op.rotation).order)
+    )
     return point_generators(ordered) or (NEUTRAL,)
 
 
@@ -42,7 +44,7 @@ def generator_text(group: Iterable[PointOperation]) -> str:
     return "; ".join(format_operation(Operation(r, primed=primed)) for r, primed in plain_generators(group))
 
 
-def coset_representatives(ordered: Sequence[PointOperation], subgroup: Subgroup) -> list[PointOperation]:
+def coset_representatives(ordered: Sequence[PointOperation], subgroup: PointSubgroup) -> list[PointOperation]:
     """The first operation g of each left coset gH."""
     chosen: list[PointOperation] = []
     reached: set[PointOperation] = set()
@@ -53,7 +55,7 @@ def coset_representatives(ordered: Sequence[PointOperation], subgroup: Subgroup)
     return chosen
 
 
-def conjugate(subgroup: Subgroup, by: PointOperation) -> Subgroup:
+def conjugate(subgroup: PointSubgroup, by: PointOperation) -> PointSubgroup:
     undo = PointOperation(matrices.inverse(by.rotation), by.primed)
     return frozenset(product(product(by, each), undo) for each in subgroup)
 
@@ -62,13 +64,15 @@ def _kind(operation: PointOperation) -> tuple[int, int, bool]:
     return matrices.determinant(operation.rotation), matrices.trace(operation.rotation), operation.primed
 
 
-def subgroups_like(model: Collection[PointOperation], group: Collection[PointOperation]) -> set[Subgroup]:
+def subgroups_like(
+    model: Collection[PointOperation], group: Collection[PointOperation]
+) -> set[PointSubgroup]:
     """Every subgroup that is the same one of the 122 groups as the model, which may be in any axes.
 
     They are built up as the model is, one generator at a time.
     """
     generators = point_generators(model)
-    found: dict[Subgroup, tuple[PointOperation, ...]] = {frozenset([NEUTRAL]): ()}
+    found: dict[PointSubgroup, tuple[PointOperation, ...]] = {frozenset([NEUTRAL]): ()}
     for count, generator in enumerate(generators, 1):
         step = point_closure(generators[:count])
         alike = [each for each in group if _kind(each) == _kind(generator)]
@@ -79,13 +83,15 @@ def subgroups_like(model: Collection[PointOperation], group: Collection[PointOpe
     return set(found)
 
 
-def conjugacy_classes(subgroups: set[Subgroup], group: Collection[PointOperation]) -> list[list[Subgroup]]:
+def conjugacy_classes(
+    subgroups: set[PointSubgroup], group: Collection[PointOperation]
+) -> list[list[PointSubgroup]]:
     """The subgroups that the group turns into each other, those with the plainest main axes first."""
     ordered = simplest_first(group)
     place = {operation: n for n, operation in enumerate(ordered)}
 
-    def plainness(subgroup: Subgroup) -> list[tuple[int, int]]:
-        return sorted((-turn_of(each.rotation).order, place[each]) for each in subgroup)
+    def plainness(subgroup: PointSubgroup) -> list[tuple[int, int]]:
+        return sorted((-axis_and_order(each.rotation).order, place[each]) for each in subgroup)
 
     classes, left = [], set(subgroups)
     while left:

@@ -22,7 +22,7 @@ from symtensor.groups.spin import SpinGroup, SpinOrder
 from symtensor.groups.spin_point.litvin import laue_symbol
 from symtensor.groups.wyckoff.positions import allowed_moments
 from symtensor.models.kp import Expansion, Term, acts_on_k
-from symtensor.models.moment_patterns import Pattern
+from symtensor.models.moment_patterns import MomentPattern
 from symtensor.multipoles.harmonics import SHELLS
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry, symmetry_of
@@ -85,7 +85,7 @@ def classify(crystal: CrystalData) -> Classification:
         raise SymtensorError(f"the class of order depends on the moments, and {crystal.name} is a bare group")
     if crystal.magnetic_field:
         return replace(classify(without_magnetic_field(crystal)), crystal=crystal)
-    return crystal.remember("class", lambda: _classify(Pattern(crystal, structure)))
+    return crystal.remember("class", lambda: _classify(MomentPattern(crystal, structure)))
 
 
 def in_frame(found: Classification, asked: Symmetry) -> Classification:
@@ -106,7 +106,7 @@ def _of_spin_point_group(crystal: CrystalData) -> Classification:
     return replace(found, kind=OrderKind.FERROMAGNET) if found.leading_power == 0 else found
 
 
-def _classify(pattern: Pattern) -> Classification:
+def _classify(pattern: MomentPattern) -> Classification:
     crystal, found = pattern.crystal, _by_symmetry(pattern.crystal)
     if found.kind is OrderKind.NONMAGNETIC:
         return found
@@ -121,7 +121,7 @@ def _classify(pattern: Pattern) -> Classification:
     return _with_net_moment(found, pattern) if found.leading_power == 0 else found
 
 
-def _with_moments(pattern: Pattern, moments: Floats, tolerance: float) -> CrystalData:
+def _with_moments(pattern: MomentPattern, moments: Floats, tolerance: float) -> CrystalData:
     """The magnetic group keeps the new moments too, and stays to fix the spin axes."""
     structure = replace(pattern.structure, moments=moments)
 
@@ -158,7 +158,7 @@ def _by_symmetry(crystal: CrystalData) -> Classification:
     return classified(OrderKind.OTHER if has_even_terms else OrderKind.ODD_PARITY, leading=leading)
 
 
-def _with_net_moment(found: Classification, pattern: Pattern) -> Classification:
+def _with_net_moment(found: Classification, pattern: MomentPattern) -> Classification:
     """Symmetry permits a net moment, so the sizes and directions of the moments decide."""
     if pattern.is_aligned and not pattern.is_compensated:
         return replace(found, kind=OrderKind.FERROMAGNET)

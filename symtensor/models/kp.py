@@ -23,7 +23,7 @@ from symtensor.exact.matrices import IDENTITY, Vector
 from symtensor.exact.numbers import is_negative, reciprocal
 from symtensor.exact.sparse import Row
 from symtensor.groups.actions import ActionGroup
-from symtensor.groups.frames.axes import primitive, turn_of
+from symtensor.groups.frames.axes import axis_and_order, primitive
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import SpinOrder
 from symtensor.groups.xyz import parse_coordinates
@@ -244,7 +244,7 @@ class Expansion:
 
     def _reversed_direction(self, mirror: matrices.Matrix) -> Vector:
         """The lattice direction that a mirror reverses. In a layer a half turn in the plane is one too."""
-        axis = turn_of(mirror).axis
+        axis = axis_and_order(mirror).axis
         if self.layer is None or matrices.determinant(mirror) == -1:
             return axis
         rows = (tuple(x + (i == j) for j, x in enumerate(row)) for i, row in enumerate(mirror))

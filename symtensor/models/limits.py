@@ -14,7 +14,7 @@ from symtensor.exact import sparse
 from symtensor.exact.floats import Floats
 from symtensor.models.kp import Expansion, Term
 from symtensor.multipoles.multipole import Multipole
-from symtensor.multipoles.ordering import Order, order_over_orbit
+from symtensor.multipoles.ordering import Ordering, order_over_orbit
 from symtensor.questions.allowed import AllowedTensor, allowed
 from symtensor.questions.models import Model
 from symtensor.questions.paramagnet import is_ordered
@@ -54,7 +54,7 @@ class Limits:
         kinds = [moment_tensor(family, rank) for family in families for rank in ranks]
         return [[allowed(kind, symmetry) for symmetry in symmetries] for kind in kinds if symmetries]
 
-    def orders_without_soc(self, tensor: AllowedTensor) -> dict[Multipole, Order]:
+    def orders_without_soc(self, tensor: AllowedTensor) -> dict[Multipole, Ordering]:
         """How a site's multipoles order. The many sites that SOC makes of one orbit share the answer."""
         symmetry, site = tensor.symmetry, tensor.symmetry.site
         assert site is not None
@@ -69,7 +69,7 @@ class Limits:
         return orders
 
     @cached_property
-    def _known_orders(self) -> list[tuple[TensorKind, Floats, dict[Multipole, Order]]]:
+    def _known_orders(self) -> list[tuple[TensorKind, Floats, dict[Multipole, Ordering]]]:
         return []
 
     @cached_property

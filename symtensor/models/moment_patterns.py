@@ -30,7 +30,7 @@ NEARLY_COLLINEAR = 15  # degrees from one axis, once the net moment is gone
 MINOR_SUBLATTICE = 1 / 3  # of the largest mean moment: a weaker sublattice may be polarised by the others
 MOST_LENGTHWISE = 2 / 3  # of the squared net part; a uniform shift of a 120-degree order has 1/2
 
-Mask = NDArray[np.bool_]
+AtomMask = NDArray[np.bool_]
 
 
 def _most_induced(species: str, largest: float) -> float:
@@ -49,14 +49,14 @@ class Uncanted(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Pattern:
+class MomentPattern:
     """The moments of a structure that can decide its class. A sublattice is an orbit of the parent group."""
 
     crystal: CrystalData
     structure: Structure
 
     @cached_property
-    def minor(self) -> Mask:
+    def minor(self) -> AtomMask:
         """The atoms whose moment is below the tolerance, or is induced on a ligand."""
         sizes, occupants = lengths(self.structure.moments), self.structure.occupants
         limits = {who: min(_most_induced(name, sizes.max()) for name, _ in who) for who in set(occupants)}
@@ -71,7 +71,7 @@ class Pattern:
         return np.where(self.minor[:, None], 0.0, self.structure.moments)
 
     @cached_property
-    def _sublattices(self) -> list[Mask]:
+    def _sublattices(self) -> list[AtomMask]:
         """The atoms with a moment, sublattice by sublattice."""
         first = orbits(self.structure, parent_of(self.crystal), self.crystal.tolerance)
         magnetic = self.moments.any(axis=1)

@@ -48,7 +48,7 @@ def channel_multipoles(kind: TensorKind) -> tuple[Multipole, ...]:
     return tuple(channel_moments(kind, shape)) if shape else ()
 
 
-class Multiplet(NamedTuple):
+class MultipoleMultiplet(NamedTuple):
     """The 2l + 1 multipoles at `members`, and how many of them are independent."""
 
     family: str
@@ -76,13 +76,13 @@ class AllowedSet:
         ]
 
     @cached_property
-    def multiplets(self) -> list[Multiplet]:
+    def multiplets(self) -> list[MultipoleMultiplet]:
         found, start = [], 0
         while start < len(self.multipoles):
             first = self.multipoles[start]
             members = range(start, start + 2 * first.l + 1)
             dof = len(sparse.echelon(self.values[n] for n in members))
-            found.append(Multiplet(first.family, first.l, first.copy, dof, members))
+            found.append(MultipoleMultiplet(first.family, first.l, first.copy, dof, members))
             start = members.stop
         return found
 

@@ -19,7 +19,7 @@ from symtensor.multipoles.moments import family_by_parity
 from symtensor.multipoles.multipole import Multipole, overlap, scaled_multipole, without
 from symtensor.representations.powers import orderings
 from symtensor.tensors.components import components, multiplicities, summed, trace_conditions
-from symtensor.tensors.jahn import Bond, JahnSymbol, Node
+from symtensor.tensors.jahn import IndexSymmetry, JahnSymbol, Node
 from symtensor.tensors.representation import linear_action
 
 MAX_GENERAL_COMPONENTS = 400
@@ -71,7 +71,7 @@ def irreducible_general(jahn: JahnSymbol) -> Iterator[Multipole]:
         casimir = [_sum(_twice(row, toward_x), _twice(row, toward_y)) for row in rows]
         for l in range(jahn.rank, -1, -1):
             family = family_by_parity(jahn, l, time_sign)
-            if jahn.has(Bond.LINKED):  # Half of a linked pair has a time-even and a time-odd part.
+            if jahn.has(IndexSymmetry.LINKED):  # Half of a linked pair has a time-even and a time-odd part.
                 family = "/".join(sorted((family, family_by_parity(jahn, l, -1))))
             for seed in _orthogonal(jahn, l, _eigenvectors(rows, casimir, -l * (l + 1), size)):
                 by_order, real, imaginary = {0: seed}, seed, Row()
@@ -94,7 +94,7 @@ def _sum(left: Row, right: Row, sign: int = 1) -> Row:
 
 def _by_time_parity(jahn: JahnSymbol, rows: list[Row]) -> Iterator[tuple[int, list[Row]]]:
     """Splits a transport tensor by the sign that Onsager's transposition gives."""
-    if jahn.has(Bond.LINKED):
+    if jahn.has(IndexSymmetry.LINKED):
         yield 1, rows
         return
     transposition = linear_action(jahn.tree, IDENTITY, IDENTITY, primed=True)
@@ -118,7 +118,7 @@ def _orthogonal(jahn: JahnSymbol, l: int, rows: list[Row]) -> list[Row]:
             for n, monomial in enumerate(monomials)
             if monomial in polynomial
         }
-        if symmetric and not jahn.has(Bond.ANTISYMMETRIC) and sparse.spans(rows, [symmetric]):
+        if symmetric and not jahn.has(IndexSymmetry.ANTISYMMETRIC) and sparse.spans(rows, [symmetric]):
             rows = [symmetric, *rows]
     basis: list[Row] = []
     for row in rows:

@@ -20,10 +20,10 @@ from symtensor.multipoles.harmonics import Polynomial, harmonic, orders
 from symtensor.multipoles.multipole import Multipole, scaled_multipole, without
 from symtensor.tensors.components import AXES, multiplicities, summed
 from symtensor.tensors.derived import CYCLIC
-from symtensor.tensors.jahn import Bond, Bracket, Index, JahnSymbol, Node, Product, rank_of
+from symtensor.tensors.jahn import Bracket, Index, IndexProduct, IndexSymmetry, JahnSymbol, Node, rank_of
 from symtensor.tensors.kinds import TensorKind
 
-Field = dict[str, Polynomial]
+VectorField = dict[str, Polynomial]
 
 # The families of the ordinary, toroidal and poloidal parts, by the family of the tensor's highest l.
 _FAMILIES = {"Q": "QGE", "M": "MTH", "G": "GQG", "T": "TMT"}
@@ -38,7 +38,7 @@ class MomentShape(NamedTuple):
     degree: int
     moment: int | None
 
-    def row(self, field: Field) -> Row:
+    def row(self, field: VectorField) -> Row:
         """The weights of a vector field; of the polynomial under "" if there is no moment index."""
         terms = (
             (axis, monomial, c) for axis, polynomial in field.items() for monomial, c in polynomial.items()
@@ -56,8 +56,8 @@ def family_by_parity(jahn: JahnSymbol, l: int, time_sign: int = 1) -> str:
 
 def _symmetric_degree(node: Node) -> int | None:
     if isinstance(node, Bracket):
-        return node.count if node.part == Index() and node.bond is Bond.SYMMETRIC else None
-    return rank_of(node) if node in (Index(), Product(())) else None
+        return node.count if node.part == Index() and node.bond is IndexSymmetry.SYMMETRIC else None
+    return rank_of(node) if node in (Index(), IndexProduct(())) else None
 
 
 def moment_shape(kind: TensorKind) -> MomentShape | None:
@@ -67,7 +67,7 @@ def moment_shape(kind: TensorKind) -> MomentShape | None:
         return MomentShape(tree, 0, 0)
     if (degree := _symmetric_degree(tree)) is not None:
         return MomentShape(tree, degree, None)
-    if isinstance(tree, Product) and len(tree.parts) == 2:
+    if isinstance(tree, IndexProduct) and len(tree.parts) == 2:
         for moment in (1, 0):
             if isinstance(tree.parts[moment], Index) and (
                 degree := _symmetric_degree(tree.parts[1 - moment])
@@ -76,11 +76,11 @@ def moment_shape(kind: TensorKind) -> MomentShape | None:
     return None
 
 
-def _gradient(polynomial: Polynomial) -> Field:
+def _gradient(polynomial: Polynomial) -> VectorField:
     return {axis: harmonics.derivative(polynomial, axis) for axis in AXES}
 
 
-def _crossed_with_r(field: Field) -> Field:
+def _crossed_with_r(field: VectorField) -> VectorField:
     return {
         axis: harmonics.add(
             (1, harmonics.multiply(field[a], {b: 1})), (-1, harmonics.multiply(field[b], {a: 1}))

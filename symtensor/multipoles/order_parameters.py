@@ -13,7 +13,7 @@ from symtensor.multipoles.moments import family_by_parity
 from symtensor.questions.allowed import AllowedTensor, allowed
 from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors.components import components, summed
-from symtensor.tensors.jahn import Bond, Index, JahnSymbol, bracket
+from symtensor.tensors.jahn import Index, IndexSymmetry, JahnSymbol, bracket
 from symtensor.tensors.kinds import TensorKind, tensor_kind
 
 # A multipole that a crystallographic point group allows at all has a rank up to this.
@@ -58,7 +58,7 @@ class OrderParameter(NamedTuple):
 
 def multiplet_kind(family: str, l: int) -> TensorKind:
     """The STF tensor of rank l with the parities of a family."""
-    jahn = JahnSymbol(bracket(Index(), l, Bond.TRACE_FREE), *FAMILY_PARITIES[family])
+    jahn = JahnSymbol(bracket(Index(), l, IndexSymmetry.TRACE_FREE), *FAMILY_PARITIES[family])
     return TensorKind(str(jahn), jahn)
 
 

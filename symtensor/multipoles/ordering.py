@@ -15,7 +15,7 @@ from symtensor.multipoles.multipole import Multipole
 from symtensor.questions.allowed import AllowedTensor
 
 
-class Order(Enum):
+class Ordering(Enum):
     FERRO = "ferro"
     ANTIFERRO = "antiferro"
     NONCOLLINEAR = "noncollinear"
@@ -49,21 +49,21 @@ class OrbitOrder:
         """The multipole in each group."""
         return [sparse.combine(multipole.weights, forms) for forms in self.tensors]
 
-    def order(self, multipole: Multipole) -> Order | None:
+    def order(self, multipole: Multipole) -> Ordering | None:
         """The order of a multipole; None if it vanishes on every site."""
         # One at a time, because the second site of a long helix usually settles it.
         values = (sparse.combine(multipole.whole_weights, forms) for forms in self.tensors)
         first = next(values)
         other = next((value for value in values if value != first), None)
         if other is None:
-            return Order.FERRO if first else None
+            return Ordering.FERRO if first else None
         if sparse.combine(multipole.whole_weights, self.total):
-            return Order.MIXED
+            return Ordering.MIXED
         alike = (first, sparse.times(first, -1))
         is_antiferro = other in alike and all(value in alike for value in values)
-        return Order.ANTIFERRO if is_antiferro else Order.NONCOLLINEAR
+        return Ordering.ANTIFERRO if is_antiferro else Ordering.NONCOLLINEAR
 
-    def orders(self) -> dict[Multipole, Order]:
+    def orders(self) -> dict[Multipole, Ordering]:
         """The multipoles that do not vanish everywhere, the irreducible ones first."""
         sets = reversed(multipole_sets(self.reference))
         return {each: order for found in sets for each in found if (order := self.order(each))}

@@ -17,7 +17,7 @@ from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors.components import components
 from symtensor.tensors.derived import derivation_from_magnetic
 from symtensor.tensors.field_terms import FieldTerm, field_terms, part_without_soc
-from symtensor.tensors.jahn import Bond, JahnSymbol
+from symtensor.tensors.jahn import IndexSymmetry, JahnSymbol
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import action_rows, invariant_basis
 
@@ -120,7 +120,7 @@ class AllowedTensor:
     @cached_property
     def partner(self) -> list[Row] | None:
         """For a linked pair, the partner tensor as forms; None if symmetry does not tie it to this one."""
-        if self.is_numeric or not self.kind.jahn.has(Bond.LINKED):
+        if self.is_numeric or not self.kind.jahn.has(IndexSymmetry.LINKED):
             return None
         group = self.symmetry.group
         move = self._moved_sum if self.contributions else self.moved
@@ -153,7 +153,7 @@ def allowed(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
 
 def _constraining_group(jahn: JahnSymbol, symmetry: Symmetry) -> ActionGroup:
     """A primed operation sends one tensor of a linked pair to the other, so it constrains neither."""
-    return symmetry.group.unprimed if jahn.has(Bond.LINKED) else symmetry.group
+    return symmetry.group.unprimed if jahn.has(IndexSymmetry.LINKED) else symmetry.group
 
 
 def _made_from_magnetic(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
@@ -196,7 +196,7 @@ def is_orbit_sum(jahn: JahnSymbol, symmetry: Symmetry) -> bool:
     if symmetry.model is not Model.PARENT:
         return False
     spins = sum(index.spin for index in jahn.indices)
-    if spins > 1 or jahn.time_odd or any(jahn.has(bond) for bond in Bond if bond.is_starred):
+    if spins > 1 or jahn.time_odd or any(jahn.has(bond) for bond in IndexSymmetry if bond.is_starred):
         raise SymtensorError(
             f"the parent model covers time-even tensors and those with one spin index M, not {jahn}: "
             "write the spin index as M, as in [V2]M, or give a structure with moments for its spin group"

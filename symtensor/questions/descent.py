@@ -15,7 +15,7 @@ from symtensor.exact.matrices import ZERO
 from symtensor.groups.identify import identify
 from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
 from symtensor.groups.subgroups import (
-    Subgroup,
+    PointSubgroup,
     conjugacy_classes,
     generator_text,
     simplest_first,
@@ -48,7 +48,7 @@ class Descent:
     subgroup: Symmetry
     placement: Placement
     made_grey: bool = False
-    embeddings: tuple[Subgroup, ...] = ()
+    embeddings: tuple[PointSubgroup, ...] = ()
     translations: int | None = None
     without_soc: Symmetry | None = None
 
@@ -112,7 +112,7 @@ def from_own_parent(crystal: CrystalData, frame: Any, soc: bool = True) -> Desce
     )
 
 
-def _as_given(crystal: CrystalData, parent: CrystalData) -> Subgroup | None:
+def _as_given(crystal: CrystalData, parent: CrystalData) -> PointSubgroup | None:
     """The source's operations among the parent's: generators by coordinates, all else by Cartesian axes."""
     if crystal.understood.startswith("generators"):
         given = frozenset(crystal.group.point_operations)
@@ -129,17 +129,17 @@ def _as_given(crystal: CrystalData, parent: CrystalData) -> Subgroup | None:
     return found if len(found) == len(actions) and own.frame.name == wider.frame.name else None
 
 
-def _choices(classes: list[list[Subgroup]]) -> str:
+def _choices(classes: list[list[PointSubgroup]]) -> str:
     return ", ".join(f'{n} for "{generator_text(each[0])}"' for n, each in enumerate(classes, 1))
 
 
 def _chosen(
     crystal: CrystalData,
     parent: CrystalData,
-    classes: list[list[Subgroup]],
-    given: Subgroup | None,
+    classes: list[list[PointSubgroup]],
+    given: PointSubgroup | None,
     embedding: Any,
-) -> Subgroup:
+) -> PointSubgroup:
     if not classes:
         whose = f" of {crystal.name}" * (crystal.name != crystal.point_group)
         raise SymtensorError(

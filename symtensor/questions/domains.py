@@ -14,7 +14,7 @@ from symtensor.groups.subgroups import coset_representatives, simplest_first
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.questions.descent import Descent
 from symtensor.questions.domain_spins import own_spin_axes
-from symtensor.tensors.jahn import Bond
+from symtensor.tensors.jahn import IndexSymmetry
 
 
 class State(NamedTuple):
@@ -34,7 +34,7 @@ class State(NamedTuple):
 def _operations(descent: Descent, tensor: AllowedTensor) -> list[PointOperation]:
     ordered = simplest_first(descent.parent.group.elements)
     subgroup = frozenset(descent.subgroup.group.elements)
-    if not tensor.kind.jahn.has(Bond.LINKED):
+    if not tensor.kind.jahn.has(IndexSymmetry.LINKED):
         return coset_representatives(ordered, subgroup)
     # A primed operation would give the partner tensor.
     chosen = coset_representatives(sorted(ordered, key=lambda operation: operation.primed), subgroup)

@@ -7,7 +7,7 @@ from symtensor.crystals.search.other_groups import parent_of
 from symtensor.groups.frames.choice import Geometry
 from symtensor.groups.frames.conventions import Reference
 from symtensor.groups.frames.request import FrameRequest
-from symtensor.groups.frames.turns import CONVENTIONS
+from symtensor.groups.frames.rotations import CONVENTIONS
 from symtensor.groups.identify import identify
 
 

@@ -16,7 +16,7 @@ from symtensor.exact.sparse import Row
 from symtensor.groups.frames.between import CELL_ANGLES, Rotation, Target, rotation_to
 from symtensor.groups.frames.frame import AxisDirection
 from symtensor.groups.frames.metric import ANGLE_TOLERANCE, sample_metrics
-from symtensor.groups.frames.turns import About, TurnRequest
+from symtensor.groups.frames.rotations import AxialRotation, RotationRequest
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.questions.models import rotations_of
 from symtensor.questions.symmetry import Symmetry, symmetry_of
@@ -42,7 +42,7 @@ class Orientation:
     placing: tuple[Matrix, ...] | None = None
     directions: tuple[AxisDirection | None, ...] = ()
     name: str | None = None
-    turns: tuple[About | Matrix, ...] = ()
+    turns: tuple[AxialRotation | Matrix, ...] = ()
     cell_angles: Mapping[Any, float | None] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
@@ -59,7 +59,10 @@ class Orientation:
     def steps(self) -> list[Matrix]:
         """Each has the next axes as rows, in the axes before. Exact ones that meet are multiplied out."""
         steps: list[Matrix] = []
-        for step in (*(self.placing or ()), *(t.matrix if isinstance(t, About) else t for t in self.turns)):
+        for step in (
+            *(self.placing or ()),
+            *(t.matrix if isinstance(t, AxialRotation) else t for t in self.turns),
+        ):
             if steps and _angles(steps[-1]) == _angles(step):
                 step = matrices.multiply(step, steps.pop())
             steps += [step] * (step != IDENTITY)
@@ -79,7 +82,7 @@ class Orientation:
         """Those that the angles hold."""
         return tuple(sorted({symbol for angle in self.angles for symbol in angle.free_symbols}, key=str))
 
-    def then(self, request: TurnRequest) -> Orientation:
+    def then(self, request: RotationRequest) -> Orientation:
         start = _in_lattice(self.symmetry, request) if request.name or request.along else self
         asked = Orientation(self.symmetry, turns=request.turns)
         if taken := [symbol for symbol in asked.symbols if str(symbol) in CELL_ANGLES]:
@@ -96,7 +99,8 @@ class Orientation:
             self,
             placing=self.placing and tuple(map(changed, self.placing)),
             turns=tuple(
-                About(t.axis, replaced(t.angle)) if isinstance(t, About) else changed(t) for t in self.turns
+                AxialRotation(t.axis, replaced(t.angle)) if isinstance(t, AxialRotation) else changed(t)
+                for t in self.turns
             ),
             cell_angles={s: value for s, value in self.cell_angles.items() if replaced(s) == s},
         )
@@ -157,7 +161,7 @@ def _simplest_rotation(target: Target, symmetry: Symmetry) -> tuple[Rotation, tu
     return min(found, key=lambda each: len(each[0].measured))
 
 
-def _in_lattice(symmetry: Symmetry, request: TurnRequest) -> Orientation:
+def _in_lattice(symmetry: Symmetry, request: RotationRequest) -> Orientation:
     target: Target = request.along
     notes: tuple[str, ...] = ()
     if request.name:

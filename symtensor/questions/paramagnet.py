@@ -17,7 +17,7 @@ from symtensor.exact.matrices import IDENTITY
 from symtensor.groups.actions import Action, ActionGroup, locked_action, spin_action_group
 from symtensor.groups.frames.request import FrameRequest
 from symtensor.groups.operations import Operation, PointOperation
-from symtensor.groups.spin import ANY_TURN_ABOUT_Z, SpinGroup, SpinOrder
+from symtensor.groups.spin import ANY_ROTATION_ABOUT_Z, SpinGroup, SpinOrder
 from symtensor.questions.models import LockedSpins, Model
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 
@@ -41,7 +41,7 @@ class _Disordered(LockedSpins):
         if not self._soc and field:  # The spin axis z is along the field.
             spins = {1: IDENTITY, -1: _MIRROR_THROUGH_Z}
             turned = ((each, Action(space, spins[field.time_sign(each)])) for each, space in spaces.items())
-            return spin_action_group(turned, [ANY_TURN_ABOUT_Z])
+            return spin_action_group(turned, [ANY_ROTATION_ABOUT_Z])
         if not self._soc:
             spatial = ((rotation, Action(space, IDENTITY)) for rotation, space in spaces.items())
             return spin_action_group(spatial, _EVERY_SPIN_ROTATION)

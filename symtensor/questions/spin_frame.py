@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from symtensor.exact import matrices, sparse
-from symtensor.exact.cyclotomics import cos_turn, sin_turn
+from symtensor.exact.cyclotomics import cos_2pi, sin_2pi
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.exact.numbers import reciprocal
 from symtensor.exact.surds import sqrt
@@ -71,7 +71,7 @@ def _spin_directions(group: SpinGroup, spins: np.ndarray) -> list[Vector]:
     steps = 2 * len(np.unique(np.concatenate([turning, -turning]).round(6) + 0.0, axis=0))
     return [
         SPIN_Z,
-        *((cos_turn(Fraction(k, steps)), sin_turn(Fraction(k, steps)), 0) for k in range(steps // 2)),
+        *((cos_2pi(Fraction(k, steps)), sin_2pi(Fraction(k, steps)), 0) for k in range(steps // 2)),
     ]
 
 

@@ -12,12 +12,12 @@ from symtensor.crystals.perturbing import without_magnetic_field
 from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
-from symtensor.groups.frames.axes import primitive, turn_of
+from symtensor.groups.frames.axes import axis_and_order, primitive
 from symtensor.groups.frames.request import FrameRequest
 from symtensor.groups.names.point_groups import crystal_class
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import SpinOrder
-from symtensor.groups.spin_point import turns
+from symtensor.groups.spin_point import spin_parts
 from symtensor.groups.spin_point.group import SpinPointGroup, generated
 from symtensor.groups.spin_point.symbols import symbol_elements
 from symtensor.groups.subgroups import simplest_first
@@ -38,7 +38,7 @@ class Naming(NamedTuple):
 
 
 def naming_of(crystal: CrystalData) -> Naming | None:
-    """None without moments, and for a spin rotation of more than `turns.MAX_FOLD` steps."""
+    """None without moments, and for a spin rotation of more than `spin_parts.MAX_FOLD` steps."""
     if crystal.spin_point_group and crystal.group == crystal.unperturbed.group:
         return Naming(crystal.spin_point_group, symmetry_of(crystal, None, Model.SPIN_GROUP), None)
     return crystal.remember("spin point group", lambda: _naming(without_magnetic_field(crystal)))
@@ -51,11 +51,11 @@ def source_naming(crystal: CrystalData) -> Naming | None:
 
 def _naming(crystal: CrystalData) -> Naming | None:
     found = spin_group_of(crystal)
-    exact = {op.spin: turns.from_matrix(op.spin) for op in (*found.cosets, *found.translations)}
+    exact = {op.spin: spin_parts.from_matrix(op.spin) for op in (*found.cosets, *found.translations)}
     spins = {matrix: spin for matrix, spin in exact.items() if spin}
     if found.order is SpinOrder.NONMAGNETIC or len(spins) < len(exact):
         return None
-    if math.lcm(*(spin.turn.denominator for spin in spins.values())) > turns.MAX_FOLD:
+    if math.lcm(*(spin.turn.denominator for spin in spins.values())) > spin_parts.MAX_FOLD:
         return None
     rotations = [coset.rotation for coset in found.cosets]
     for request in _requests(rotations, rotations_of(crystal.unperturbed, Model.SPIN_GROUP)):
@@ -79,16 +79,16 @@ def _requests(rotations: list[Matrix], unperturbed: frozenset[Matrix]) -> Iterat
     The `unperturbed` rotations need a closed form in it too.
     """
     yield FrameRequest("crystal")
-    ordered = [r for r, _ in simplest_first(map(PointOperation, rotations)) if turn_of(r).order > 1]
-    is_cubic = len({turn_of(r).axis for r in ordered if turn_of(r).order == 3}) > 1
+    ordered = [r for r, _ in simplest_first(map(PointOperation, rotations)) if axis_and_order(r).order > 1]
+    is_cubic = len({axis_and_order(r).axis for r in ordered if axis_and_order(r).order == 3}) > 1
     if is_cubic:
-        ordered = [r for r in ordered if turn_of(r).order == 4] or [
-            r for r in ordered if turn_of(r).order == 2
+        ordered = [r for r in ordered if axis_and_order(r).order == 4] or [
+            r for r in ordered if axis_and_order(r).order == 2
         ]
     # The polar axis of mm2 is its only proper one.
-    main = max(ordered, key=lambda r: (turn_of(r).order, not turn_of(r).improper))
-    axis, order, _ = turn_of(main)
-    others = [turn_of(r).axis for r in ordered if turn_of(r).axis != axis]
+    main = max(ordered, key=lambda r: (axis_and_order(r).order, not axis_and_order(r).improper))
+    axis, order, _ = axis_and_order(main)
+    others = [axis_and_order(r).axis for r in ordered if axis_and_order(r).axis != axis]
     is_monoclinic = order == 2 and not others
     across = others[0] if others else _across(main, unperturbed)
     yield FrameRequest("custom", ((0, across), (2 - is_monoclinic, axis)))
@@ -100,7 +100,9 @@ def _across(rotation: Matrix, others: frozenset[Matrix]) -> Vector:
     It is the axis of one of the `others` if it can be.
     """
     proper = matrices.scaled(rotation, matrices.determinant(rotation))
-    axes = sorted({turn_of(each).axis for each in others if turn_of(each).order > 1}, reverse=True)
+    axes = sorted(
+        {axis_and_order(each).axis for each in others if axis_and_order(each).order > 1}, reverse=True
+    )
     normal = [axis for axis in axes if not any(map(sum, zip(axis, matrices.apply(proper, axis))))]
     moves = (tuple(x - y for x, y in zip(edge, matrices.apply(proper, edge))) for edge in IDENTITY)
     return min(normal or [primitive(move) for move in moves if any(move)], key=lambda x: sum(map(abs, x)))

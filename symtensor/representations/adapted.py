@@ -18,7 +18,7 @@ from symtensor.exact.modular import integer_echelon
 from symtensor.exact.sparse import Row
 from symtensor.exact.whole_rows import made_whole
 from symtensor.groups.closure import point_closure
-from symtensor.groups.frames.axes import primitive, turn_of
+from symtensor.groups.frames.axes import axis_and_order, primitive
 from symtensor.groups.frames.frame import conjugated
 from symtensor.groups.operations import PointOperation
 from symtensor.representations.invariants import MAX_WORK, TooMuchWork
@@ -88,7 +88,7 @@ def _candidates(spaces: Sequence[Matrix], stretch: Stretch) -> Iterator[AdaptedA
     """z along a rotation axis, and x along another where one is perpendicular to it."""
     whole = (integer_matrix(space, stretch) for space in spaces)
     group = point_closure(PointOperation(matrices.scaled(m, Fraction(1, scale))) for m, scale in whole)
-    lines = sorted({turn_of(operation.rotation).axis for operation in group})
+    lines = sorted({axis_and_order(operation.rotation).axis for operation in group})
     for z in lines:
         normal = _dual(z, stretch)
         across = [x for x in lines if not matrices.dot(x, normal)]

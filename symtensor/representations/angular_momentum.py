@@ -29,6 +29,6 @@ def raising(j: Rational) -> Matrix:
 def momentum_of(twice_j: int) -> tuple[Split, ...]:
     """Jx, Jy and Jz."""
     up = {place: x * Fraction(1, 2) for place, x in split.from_rows(raising(Fraction(twice_j, 2))).items()}
-    across = split.turned(up, Fraction(-1, 4))
+    across = split.times_phase(up, Fraction(-1, 4))
     along = {(n, n, 0): Fraction(twice_j - 2 * n, 2) for n in range(twice_j + 1) if twice_j != 2 * n}
     return up | split.adjoint(up), across | split.adjoint(across), along

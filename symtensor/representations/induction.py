@@ -22,39 +22,39 @@ from symtensor.exact.sparse import Row
 from symtensor.exact.surds import simplest, sqrt
 from symtensor.representations.little_groups import LittleGroup
 
-Rows = list[Row]  # a square matrix
+SparseMatrix = list[Row]  # a square matrix
 
 
-def matrix_product(left: Rows, right: Rows) -> Rows:
+def matrix_product(left: SparseMatrix, right: SparseMatrix) -> SparseMatrix:
     return [sparse.combine(row, right) for row in left]
 
 
-def conjugate_matrix(matrix: Rows) -> Rows:
+def conjugate_matrix(matrix: SparseMatrix) -> SparseMatrix:
     return [{j: conjugate(x) for j, x in row.items()} for row in matrix]
 
 
-def adjoint(matrix: Rows) -> Rows:
+def adjoint(matrix: SparseMatrix) -> SparseMatrix:
     return sparse.transposed(conjugate_matrix(matrix), len(matrix))
 
 
-def scaled_matrix(matrix: Rows, factor: Any) -> Rows:
+def scaled_matrix(matrix: SparseMatrix, factor: Any) -> SparseMatrix:
     return matrix if factor == 1 else [sparse.times(row, factor) for row in matrix]
 
 
-def trace(matrix: Rows) -> Any:
+def trace(matrix: SparseMatrix) -> Any:
     total = sum(row.get(n, 0) for n, row in enumerate(matrix))
     return simplest(total) if isinstance(total, Fraction) else total
 
 
 @dataclass(frozen=True, eq=False)
-class Irrep:
+class IrrepMatrices:
     """A unitary matrix for each numbered operation. Operation g sends partner j to sum(D[i][j] partner i).
 
     `pieces` are the irreps of the unprimed operations that it holds: one, or two that time reversal joins.
     """
 
-    matrices: Mapping[int, Rows]
-    pieces: tuple[Irrep, ...] = ()
+    matrices: Mapping[int, SparseMatrix]
+    pieces: tuple[IrrepMatrices, ...] = ()
 
     @property
     def dim(self) -> int:
@@ -86,17 +86,17 @@ def _step_down(group: LittleGroup, members: frozenset[int]) -> tuple[frozenset[i
     return kept, min(members - kept)
 
 
-def _conjugate_irrep(group: LittleGroup, irrep: Irrep, by: int) -> Irrep:
+def _conjugate_irrep(group: LittleGroup, irrep: IrrepMatrices, by: int) -> IrrepMatrices:
     """h -> D(by)^-1 D(h) D(by)."""
     moved = {}
     for h in irrep.matrices:
         inner = group.conjugated(h, by)
         matrix = conjugate_matrix(irrep.matrices[inner]) if group.points[by].primed else irrep.matrices[inner]
         moved[h] = scaled_matrix(matrix, group.factor(h, by) * conjugate(group.factor(by, inner)))
-    return Irrep(moved)
+    return IrrepMatrices(moved)
 
 
-def _intertwiner(irrep: Irrep, other: Irrep) -> Rows:
+def _intertwiner(irrep: IrrepMatrices, other: IrrepMatrices) -> SparseMatrix:
     """A unitary U with irrep(h) U = U other(h), by Schur's average of the first matrix unit that survives."""
     for i, j in product(range(irrep.dim), repeat=2):
         columns = [
@@ -112,7 +112,9 @@ def _intertwiner(irrep: Irrep, other: Irrep) -> Rows:
     raise AssertionError("equal characters promise an intertwiner")
 
 
-def _extended(group: LittleGroup, irrep: Irrep, outside: int, matrix: Rows) -> dict[int, Rows]:
+def _extended(
+    group: LittleGroup, irrep: IrrepMatrices, outside: int, matrix: SparseMatrix
+) -> dict[int, SparseMatrix]:
     """With this matrix for the element outside."""
     found, layer = dict(irrep.matrices), irrep.matrices
     while group.table[outside][next(iter(layer))] not in found:
@@ -127,7 +129,7 @@ def _extended(group: LittleGroup, irrep: Irrep, outside: int, matrix: Rows) -> d
     return found
 
 
-def _induced(group: LittleGroup, irrep: Irrep, powers: Sequence[int]) -> dict[int, Rows]:
+def _induced(group: LittleGroup, irrep: IrrepMatrices, powers: Sequence[int]) -> dict[int, SparseMatrix]:
     """On the partners, then on their images under each of `powers`."""
     places = {group.table[power][h]: (n, h) for n, power in enumerate(powers) for h in irrep.matrices}
     found = {}
@@ -144,7 +146,7 @@ def _induced(group: LittleGroup, irrep: Irrep, powers: Sequence[int]) -> dict[in
     return found
 
 
-def _misfit(group: LittleGroup, irrep: Irrep, powers: Sequence[int], matrix: Rows) -> Any:
+def _misfit(group: LittleGroup, irrep: IrrepMatrices, powers: Sequence[int], matrix: SparseMatrix) -> Any:
     """The phase by which the last power of this matrix exceeds that which the group law asks for."""
     outside = powers[1]
     following = conjugate_matrix(matrix) if group.points[outside].primed else matrix
@@ -155,7 +157,7 @@ def _misfit(group: LittleGroup, irrep: Irrep, powers: Sequence[int], matrix: Row
     return entry * reciprocal(reduce(lambda a, b: a * b, factors, wanted[0][column]))
 
 
-def _step_up(group: LittleGroup, irreps: Sequence[Irrep], outside: int) -> Iterator[Irrep]:
+def _step_up(group: LittleGroup, irreps: Sequence[IrrepMatrices], outside: int) -> Iterator[IrrepMatrices]:
     square = group.table[outside][outside]
     powers = [0, outside] if square in irreps[0].matrices else [0, outside, square]
     is_primed, left = group.points[outside].primed, list(irreps)
@@ -165,7 +167,7 @@ def _step_up(group: LittleGroup, irreps: Sequence[Irrep], outside: int) -> Itera
         orbit = [each for each in left if any(each.characters == i.characters for i in (irrep, *images))]
         left = [each for each in left if each not in orbit]
         if len(orbit) > 1:
-            yield Irrep(_induced(group, irrep, powers), tuple(orbit) * is_primed)
+            yield IrrepMatrices(_induced(group, irrep, powers), tuple(orbit) * is_primed)
             continue
         matrix = _intertwiner(irrep, images[0])
         size, turn = polar(_misfit(group, irrep, powers, matrix))
@@ -173,21 +175,21 @@ def _step_up(group: LittleGroup, irreps: Sequence[Irrep], outside: int) -> Itera
         if not is_primed:
             for m in range(len(powers)):
                 root = phase(Fraction(m - turn) / len(powers))
-                yield Irrep(_extended(group, irrep, outside, scaled_matrix(matrix, root)))
+                yield IrrepMatrices(_extended(group, irrep, outside, scaled_matrix(matrix, root)))
         elif turn:
-            yield Irrep(_induced(group, irrep, powers), (irrep, irrep))
+            yield IrrepMatrices(_induced(group, irrep, powers), (irrep, irrep))
         else:
-            yield Irrep(_extended(group, irrep, outside, matrix), (irrep,))
+            yield IrrepMatrices(_extended(group, irrep, outside, matrix), (irrep,))
 
 
-def irreps_of(group: LittleGroup, members: frozenset[int]) -> list[Irrep]:
+def irreps_of(group: LittleGroup, members: frozenset[int]) -> list[IrrepMatrices]:
     """Of a subgroup whose operations all count as unitary."""
     if len(members) == 1:
-        return [Irrep({0: [{0: 1}]})]
+        return [IrrepMatrices({0: [{0: 1}]})]
     kept, outside = _step_down(group, members)
     return list(_step_up(group, irreps_of(group, kept), outside))
 
 
-def corepresentations(group: LittleGroup, irreps: Sequence[Irrep]) -> list[Irrep]:
+def corepresentations(group: LittleGroup, irreps: Sequence[IrrepMatrices]) -> list[IrrepMatrices]:
     """From the irreps of the unprimed operations, in their order. Without primed operations, the same."""
     return list(_step_up(group, irreps, group.antiunitary[0]) if group.antiunitary else irreps)

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 from symtensor.exact.complexes import conjugate
 from symtensor.exact.numbers import is_negative
-from symtensor.groups.frames.axes import turn_of
-from symtensor.representations.induction import Irrep, corepresentations, irreps_of
+from symtensor.groups.frames.axes import axis_and_order
+from symtensor.representations.induction import IrrepMatrices, corepresentations, irreps_of
 from symtensor.representations.labels import Label, Name, joined, names_of
 from symtensor.representations.little_groups import LittleGroup, signed_order
-from symtensor.representations.orientation import Orientation
+from symtensor.representations.orientation import GroupOrientation
 from symtensor.representations.real_forms import Cartesian, made_real, real_irreps
 
 
@@ -21,7 +21,7 @@ class Labelled(NamedTuple):
     """If it `is_real`, so are its matrices and its partners."""
 
     label: Label
-    irrep: Irrep
+    irrep: IrrepMatrices
     is_real: bool = False
 
 
@@ -33,7 +33,7 @@ class IrrepSet:
     cartesian: Cartesian
 
     @cached_property
-    def _names(self) -> dict[Irrep, Name]:
+    def _names(self) -> dict[IrrepMatrices, Name]:
         return names_of(self.group, irreps_of(self.group, frozenset(self.group.unitary)))
 
     @property
@@ -45,7 +45,7 @@ class IrrepSet:
         """Whether time reversal, alone or with a translation, is among the operations."""
         return self.group.points[0]._replace(primed=True) in self.group.number
 
-    def _pieces(self, irrep: Irrep) -> list[Irrep]:
+    def _pieces(self, irrep: IrrepMatrices) -> list[IrrepMatrices]:
         """What it splits into under the unprimed operations."""
         unitary = self.group.unitary
         overlaps = {
@@ -90,10 +90,10 @@ class IrrepSet:
     @cached_property
     def classes(self) -> list[list[int]]:
         """Those of the unprimed operations, in the order of the usual tables, each led by its plainest."""
-        group, axes = self.group, Orientation(self.group)
+        group, axes = self.group, GroupOrientation(self.group)
 
         def plainness(n: int) -> tuple[Any, ...]:
-            axis, order, improper = turn_of(group.points[n].rotation)
+            axis, order, improper = axis_and_order(group.points[n].rotation)
             is_across = axes.elements[n].nearness(axes.main.axis) < 0.99
             backwards = signed_order(group.points[n].rotation, group.lattice) < 0
             place = (is_across, -order, backwards, min(axis) < 0, sum(axis), [-x for x in axis])

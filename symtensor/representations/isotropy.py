@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
-from symtensor.representations.induction import Irrep
+from symtensor.representations.induction import IrrepMatrices
 from symtensor.representations.little_groups import LittleGroup
 
 
@@ -19,7 +19,7 @@ class Direction(NamedTuple):
     kept: frozenset[int]
 
 
-def _fixed(irrep: Irrep, operations: Iterable[int]) -> list[Row]:
+def _fixed(irrep: IrrepMatrices, operations: Iterable[int]) -> list[Row]:
     rows = (
         sparse.combine({0: 1, 1: -1}, [row, {i: 1}])
         for n in operations
@@ -32,7 +32,7 @@ def _key(basis: list[Row]) -> Hashable:
     return tuple(frozenset(row.items()) for row in basis)
 
 
-def _every_direction(irrep: Irrep) -> list[Direction]:
+def _every_direction(irrep: IrrepMatrices) -> list[Direction]:
     """In three dimensions or fewer, each is the space of one operation, or where two such planes meet."""
     spaces: dict[Hashable, tuple[list[Row], list[int]]] = {}
     for n in irrep.matrices:
@@ -57,7 +57,7 @@ def _plainness(direction: Direction) -> tuple[Any, ...]:
     return len(direction.basis), len(entries), sum(x < 0 for _, x in entries), entries
 
 
-def directions(group: LittleGroup, irrep: Irrep) -> list[Direction]:
+def directions(group: LittleGroup, irrep: IrrepMatrices) -> list[Direction]:
     """One for each class of conjugate subgroups, which are the domains of one phase. The plainest first."""
     chosen, seen = [], set[frozenset[int]]()
     for each in sorted(_every_direction(irrep), key=_plainness):

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symtensor.exact.complexes import Complex, approximate, polar
-from symtensor.representations.induction import Irrep
+from symtensor.representations.induction import IrrepMatrices
 from symtensor.representations.little_groups import LittleGroup
-from symtensor.representations.orientation import Element, Orientation, nearest
+from symtensor.representations.orientation import Element, GroupOrientation, nearest
 
 _CUBIC_PAIR = " In 23 and m-3, Bilbao exchanges 1E and 2E."
 
@@ -61,15 +61,15 @@ def joined(names: Sequence[Name], sign: str = "") -> Label:
     return Label((first._replace(member=0),) if is_pair else (first, *others), sign)
 
 
-def _is_positive(irrep: Irrep, element: Element) -> bool:
+def _is_positive(irrep: IrrepMatrices, element: Element) -> bool:
     return approximate(irrep.characters[element.number]).real > 0
 
 
-def _parity(irrep: Irrep, axes: Orientation) -> str:
+def _parity(irrep: IrrepMatrices, axes: GroupOrientation) -> str:
     return "ug"[_is_positive(irrep, axes.inversion)] if axes.inversion else ""
 
 
-def _member(irrep: Irrep, elements: Sequence[Element]) -> tuple[int, str]:
+def _member(irrep: IrrepMatrices, elements: Sequence[Element]) -> tuple[int, str]:
     """Give 1 or 2 in a complex-conjugate pair, and the rule that says which."""
     first = next((each for each in elements if isinstance(irrep.characters[each.number], Complex)), None)
     if first is None:
@@ -82,7 +82,7 @@ def _member(irrep: Irrep, elements: Sequence[Element]) -> tuple[int, str]:
     return 1 if complex(irrep.characters[first.number]).imag < 0 else 2, rule
 
 
-def _index_of_a_or_b(irrep: Irrep, axes: Orientation) -> str:
+def _index_of_a_or_b(irrep: IrrepMatrices, axes: GroupOrientation) -> str:
     rotations, mirrors = axes.across(improper=False), axes.across(improper=True)
     if axes.main.order == 2 and rotations:
         even = [each for each in axes.of(2) if _is_positive(irrep, each)]
@@ -94,7 +94,7 @@ def _index_of_a_or_b(irrep: Irrep, axes: Orientation) -> str:
     return "21"[_is_positive(irrep, nearest(rotations or mirrors, direction))]
 
 
-def _rule_for_b(axes: Orientation) -> str:
+def _rule_for_b(axes: GroupOrientation) -> str:
     y = "xyz"[int(np.argmax(axes.y))]
     if axes.main.order == 6 and axes.across(improper=False):
         return (
@@ -115,7 +115,7 @@ def rules_of(labels: Iterable[Label]) -> list[str]:
     return [*dict.fromkeys(name.rule for name in names if name.rule)]
 
 
-def _single_name(irrep: Irrep, axes: Orientation) -> Name:
+def _single_name(irrep: IrrepMatrices, axes: GroupOrientation) -> Name:
     main, parity = axes.main, _parity(irrep, axes)
     member, rule = _member(irrep, axes.by_angle(proper_first=True))
     letter = "AET"[irrep.dim * (1 + bool(member)) - 1]
@@ -133,7 +133,7 @@ def _single_name(irrep: Irrep, axes: Orientation) -> Name:
     return Name(letter, _index_of_a_or_b(irrep, axes), parity, primes, rule=rule)
 
 
-def _holds(irrep: Irrep, axes: Orientation, twice_j: int) -> bool:
+def _holds(irrep: IrrepMatrices, axes: GroupOrientation, twice_j: int) -> bool:
     """Whether the multiplet j, of either parity where there is an inversion, holds the irrep."""
     total = sum(
         approximate(irrep.characters[each.number]).real * _multiplet_character(twice_j, each.order)
@@ -148,22 +148,22 @@ def _multiplet_character(twice_j: int, order: int) -> float:
     return twice_j + 1 if order == 1 else math.sin((twice_j + 1) * half_angle) / math.sin(half_angle)
 
 
-def _double_name(irrep: Irrep, axes: Orientation) -> Name:
+def _double_name(irrep: IrrepMatrices, axes: GroupOrientation) -> Name:
     member, rule = _member(irrep, axes.by_angle(proper_first=bool(axes.inversion)))
     twice_j = next(n for n in count(1, 2) if _holds(irrep, axes, n))
     letter = {1: "A", 2: "E", 4: "G"}[irrep.dim * (1 + bool(member))]
     return Name(letter, f"{twice_j}/2", _parity(irrep, axes), member=member, rule=rule)
 
 
-def _characters_in_order(irrep: Irrep, group: LittleGroup) -> tuple[Any, ...]:
+def _characters_in_order(irrep: IrrepMatrices, group: LittleGroup) -> tuple[Any, ...]:
     forms = (polar(irrep.characters[n]) for n in group.unitary)
     return irrep.dim, [(turn, -round(approximate(size).real, 9)) for size, turn in forms]
 
 
-def names_of(group: LittleGroup, irreps: Sequence[Irrep]) -> dict[Irrep, Name]:
+def names_of(group: LittleGroup, irreps: Sequence[IrrepMatrices]) -> dict[IrrepMatrices, Name]:
     """For all the irreps of the unprimed operations, in the order of the names."""
     if any(group.k):
         ordered = sorted(irreps, key=lambda irrep: _characters_in_order(irrep, group))
         return {irrep: Name("rd"[group.double], str(n)) for n, irrep in enumerate(ordered, 1)}
-    axes, name = Orientation(group), _double_name if group.double else _single_name
+    axes, name = GroupOrientation(group), _double_name if group.double else _single_name
     return dict(sorted(((irrep, name(irrep, axes)) for irrep in irreps), key=lambda pair: pair[1].place))

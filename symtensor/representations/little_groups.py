@@ -22,15 +22,15 @@ from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
 from symtensor.exact.surds import Rational
 from symtensor.groups import lattices
-from symtensor.groups.frames.axes import turn_of
+from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
 from symtensor.groups.subgroups import simplest_first
 
-Table = tuple[tuple[int, ...], ...]
+MultiplicationTable = tuple[tuple[int, ...], ...]
 
 
 @lru_cache(maxsize=256)
-def _table(points: tuple[PointOperation, ...]) -> Table:
+def _table(points: tuple[PointOperation, ...]) -> MultiplicationTable:
     rotations = list(dict.fromkeys(rotation for rotation, _ in points))
     place = {rotation: n for n, rotation in enumerate(rotations)}
     turned = [[place[matrices.multiply(a, b)] for b in rotations] for a in rotations]
@@ -40,8 +40,8 @@ def _table(points: tuple[PointOperation, ...]) -> Table:
 
 
 def signed_order(rotation: Matrix, lattice: Floats) -> int:
-    """n or -n, where the proper part is a right-handed turn by 2 pi/n or -2 pi/n about `turn_of`'s axis."""
-    axis, order, improper = turn_of(rotation)
+    """Give n or -n, where the proper part rotates by 2 pi/n or -2 pi/n about its axis."""
+    axis, order, improper = axis_and_order(rotation)
     if order <= 2:
         return order
     proper = matrices.scaled(rotation, -1 if improper else 1)
@@ -52,7 +52,7 @@ def signed_order(rotation: Matrix, lattice: Floats) -> int:
 def _quaternion(rotation: Matrix, lattice: Floats) -> Floats:
     order = signed_order(rotation, lattice)
     half_angle = math.pi / order if order != 1 else 0
-    axis = np.array(turn_of(rotation).axis, dtype=float) @ lattice
+    axis = np.array(axis_and_order(rotation).axis, dtype=float) @ lattice
     return np.array([math.cos(half_angle), *math.sin(half_angle) * axis / np.linalg.norm(axis)])
 
 
@@ -80,7 +80,7 @@ class LittleGroup:
         return {point: n for n, point in enumerate(self.points)}
 
     @cached_property
-    def table(self) -> Table:
+    def table(self) -> MultiplicationTable:
         """table[i][j] is operation j followed by operation i."""
         return _table(self.points)
 
@@ -104,7 +104,7 @@ class LittleGroup:
         return -matrices.dot(self.k, self._shift(operation)) % 1 if any(self.k) else 0
 
     @cached_property
-    def _turns(self) -> tuple[Table, int]:
+    def _turns(self) -> tuple[MultiplicationTable, int]:
         """The phases of `factor`, in steps of 1/unit."""
         gaps = [_gap(self.k, point) for point in self.points]
         shifts = [self._shift(operation) if any(self.k) else ZERO for operation in self.operations]

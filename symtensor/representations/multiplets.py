@@ -15,15 +15,15 @@ import numpy as np
 
 from symtensor.errors import SymtensorError
 from symtensor.exact import matrices, split
-from symtensor.exact.cyclotomics import cos_turn
+from symtensor.exact.cyclotomics import cos_2pi
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix, Vector
-from symtensor.exact.numbers import MAX_TURN_DENOMINATOR, reciprocal
+from symtensor.exact.numbers import MAX_ROOT_OF_UNITY, reciprocal
 from symtensor.exact.split import Split
 from symtensor.exact.surds import sqrt
 from symtensor.groups.frames.frame import conjugated
 
-HALF_TURN_ABOUT_Y: Split = {(0, 1, 0): -1, (1, 0, 0): 1}
+TWOFOLD_ABOUT_Y: Split = {(0, 1, 0): -1, (1, 0, 0): 1}
 _UPWARD = np.array([1e-6, 1e-3, 1])
 
 
@@ -31,10 +31,10 @@ def _half_angle(cosine: Any) -> Any:
     """cos(theta/2) from cos(theta). A float only proposes the angle, and the test is exact."""
     if isinstance(cosine, (int, Fraction)):
         return sqrt(Fraction(1 + cosine, 2))
-    turn = Fraction(math.acos(float(cosine)) / math.tau).limit_denominator(MAX_TURN_DENOMINATOR)
-    if cos_turn(turn) != cosine:
+    turn = Fraction(math.acos(float(cosine)) / math.tau).limit_denominator(MAX_ROOT_OF_UNITY)
+    if cos_2pi(turn) != cosine:
         raise SymtensorError("the matrices of a spin have no closed form in this frame: choose another")
-    return cos_turn(turn / 2)
+    return cos_2pi(turn / 2)
 
 
 def _quaternion(turn: Matrix) -> tuple[Any, Vector]:
@@ -60,7 +60,7 @@ def spinor_matrix(rotation: Matrix, primed: bool, axes: Matrix | None, toward: F
     real = {(0, 0, 0): w, (0, 1, 0): -y, (1, 0, 0): y, (1, 1, 0): w}
     imaginary = {(0, 0, 1): -z, (0, 1, 1): -x, (1, 0, 1): -x, (1, 1, 1): z}
     matrix = split.collected((real | imaginary).items())
-    return split.product(matrix, HALF_TURN_ABOUT_Y) if primed else matrix
+    return split.product(matrix, TWOFOLD_ABOUT_Y) if primed else matrix
 
 
 @lru_cache(maxsize=64)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symtensor.exact.floats import Floats
-from symtensor.groups.frames.axes import turn_of
+from symtensor.groups.frames.axes import axis_and_order
 from symtensor.representations.little_groups import LittleGroup, signed_order
 
 # The positive end of an axis is that nearer to this direction, to which no usual axis is normal.
@@ -34,7 +34,7 @@ class Element(NamedTuple):
 
 def _element(group: LittleGroup, number: int) -> Element:
     rotation = group.points[number].rotation
-    direction, order, improper = turn_of(rotation)
+    direction, order, improper = axis_and_order(rotation)
     axis = np.array(direction, dtype=float) @ group.lattice * np.sign(signed_order(rotation, group.lattice))
     return Element(number, order, improper, axis / np.linalg.norm(axis))
 
@@ -43,7 +43,7 @@ def nearest(elements: Iterable[Element], direction: Floats) -> Element:
     return max(elements, key=lambda each: each.nearness(direction))
 
 
-class Orientation:
+class GroupOrientation:
     """The unprimed operations of a group whose `lattice` is written in the frame.
 
     main:    the rotation of highest order, in the positive sense; -4 where there is no 4; a lone mirror.

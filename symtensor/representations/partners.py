@@ -12,14 +12,14 @@ from symtensor.exact import sparse
 from symtensor.exact.complexes import IMAGINARY_UNIT, parts
 from symtensor.exact.matrices import Matrix
 from symtensor.exact.sparse import Row
-from symtensor.representations.induction import Rows
+from symtensor.representations.induction import SparseMatrix
 from symtensor.representations.invariants import invariants
 from symtensor.representations.products import Matrices, Product, Representation
 
 Partners = list[Row]  # one vector for each partner
 
 
-def _on_real_parts(matrix: Rows, primed: bool) -> Matrix:
+def _on_real_parts(matrix: SparseMatrix, primed: bool) -> Matrix:
     split = [[parts(row.get(j, 0)) for j in range(len(matrix))] for row in matrix]
     sign = -1 if primed else 1
     return (
@@ -30,7 +30,7 @@ def _on_real_parts(matrix: Rows, primed: bool) -> Matrix:
 
 def partner_sets(
     dim: int,
-    generators: Sequence[tuple[Rows, bool]],
+    generators: Sequence[tuple[SparseMatrix, bool]],
     space: Representation,
     is_real: bool,
     conditions: Sequence[Row] = (),

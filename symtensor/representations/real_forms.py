@@ -18,27 +18,27 @@ from symtensor.exact.numbers import reciprocal
 from symtensor.exact.surds import sqrt
 from symtensor.groups.operations import Operation
 from symtensor.representations.induction import (
-    Irrep,
-    Rows,
+    IrrepMatrices,
+    SparseMatrix,
     conjugate_matrix,
     irreps_of,
     matrix_product,
     scaled_matrix,
 )
 from symtensor.representations.little_groups import LittleGroup
-from symtensor.representations.orientation import Orientation
+from symtensor.representations.orientation import GroupOrientation
 
 Characters = Mapping[int, Any]
 Cartesian = Callable[[Matrix], Matrix]
 
 
-def _rows(matrix: Matrix) -> Rows:
+def _rows(matrix: Matrix) -> SparseMatrix:
     return [{j: x for j, x in enumerate(row) if x} for row in matrix]
 
 
-def _in_a_plane(group: LittleGroup, characters: Characters, cartesian: Cartesian) -> Irrep:
+def _in_a_plane(group: LittleGroup, characters: Characters, cartesian: Cartesian) -> IrrepMatrices:
     """Rotations and reflections. The characters fix them all, once one of each is chosen."""
-    axes, table = Orientation(group), group.table
+    axes, table = GroupOrientation(group), group.table
     cosines = {n: Fraction(x, 2) for n, x in characters.items()}
     turning = {n for n, x in characters.items() if x * x - characters[table[n][n]] == 2}
     first = next(e for e in axes.by_angle(True) if e.number in turning and abs(cosines[e.number]) < 1)
@@ -57,10 +57,10 @@ def _in_a_plane(group: LittleGroup, characters: Characters, cartesian: Cartesian
         flip = max(others, key=lambda e: (abs(on_kept_axis(e.number)), on_kept_axis(e.number), e.improper))
         mirror = scaled_matrix([{0: 1}, {1: -1}], -1 if on_kept_axis(flip.number) < 0 else 1)
         found |= {table[n][flip.number]: matrix_product(found[n], mirror) for n in turning}
-    return Irrep(found)
+    return IrrepMatrices(found)
 
 
-def _of_rotations(group: LittleGroup, cartesian: Cartesian) -> Iterator[Irrep]:
+def _of_rotations(group: LittleGroup, cartesian: Cartesian) -> Iterator[IrrepMatrices]:
     irreps, pairs = irreps_of(group, frozenset(group.unitary)), []
     for irrep in irreps:
         characters = irrep.characters
@@ -74,16 +74,16 @@ def _of_rotations(group: LittleGroup, cartesian: Cartesian) -> Iterator[Irrep]:
             yield irrep
             if any(each.dim == 3 for each in irreps):
                 turns = (_rows(cartesian(point.rotation)) for point in group.points)
-                yield Irrep({n: scaled_matrix(turn, characters[n]) for n, turn in enumerate(turns)})
+                yield IrrepMatrices({n: scaled_matrix(turn, characters[n]) for n, turn in enumerate(turns)})
 
 
-def real_irreps(group: LittleGroup, cartesian: Cartesian) -> Iterator[Irrep]:
+def real_irreps(group: LittleGroup, cartesian: Cartesian) -> Iterator[IrrepMatrices]:
     """For a group at k = 0. A real quantity takes a primed operation as it takes any other."""
     rotations = list(dict.fromkeys(point.rotation for point in group.points))
     plain = LittleGroup(tuple(map(Operation, rotations)), group.lattice)
     for irrep in _of_rotations(plain, cartesian):
         for sign in (1, -1)[: len(group.points) // len(rotations)]:
-            yield Irrep(
+            yield IrrepMatrices(
                 {
                     n: scaled_matrix(irrep.matrices[rotations.index(rotation)], sign if primed else 1)
                     for n, (rotation, primed) in enumerate(group.points)
@@ -91,7 +91,7 @@ def real_irreps(group: LittleGroup, cartesian: Cartesian) -> Iterator[Irrep]:
             )
 
 
-def made_real(group: LittleGroup, irrep: Irrep) -> Irrep:
+def made_real(group: LittleGroup, irrep: IrrepMatrices) -> IrrepMatrices:
     """In a basis that time reversal keeps, all matrices are real. Unchanged where there is no plain one."""
     reversal = Operation(matrices.IDENTITY, primed=True)
     if group.double or reversal not in group.operations:
@@ -99,7 +99,7 @@ def made_real(group: LittleGroup, irrep: Irrep) -> Irrep:
     matrix = irrep.matrices[group.operations.index(reversal)]
     if any(len(row) > 1 for row in matrix):
         return irrep
-    basis: Rows = []
+    basis: SparseMatrix = []
     half = sqrt(Fraction(1, 2))
     for j, ((i, x),) in enumerate(row.items() for row in matrix):
         if i == j:
@@ -113,4 +113,4 @@ def made_real(group: LittleGroup, irrep: Irrep) -> Irrep:
         )
         for n, m in irrep.matrices.items()
     }
-    return Irrep(turned, irrep.pieces)
+    return IrrepMatrices(turned, irrep.pieces)

@@ -14,7 +14,7 @@ from symtensor.crystals.search.looser import looser_group_note
 from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.crystals.sites import Site, wyckoff_position
 from symtensor.exact.matrices import ZERO
-from symtensor.groups.frames.axes import turn_of
+from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.frames.frame import Frame
 from symtensor.groups.operations import Operation, PointOperation
 from symtensor.groups.spin import SpinOrder
@@ -43,7 +43,7 @@ _PARENT_NOTE = (
     "The parent model keeps every moment direction that SOC permits, so it can allow terms, even a net "
     "moment, that the spin group forbids."
 )
-Rows = tuple[tuple[float, ...], ...]
+FloatRows = tuple[tuple[float, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -51,12 +51,12 @@ class Axes:
     """Rows x, y, z in the crystal frame of the input cell. `spin_axes` is None with SOC."""
 
     name: str
-    axes: Rows
-    spin_axes: Rows | None
+    axes: FloatRows
+    spin_axes: FloatRows | None
     description: str
 
 
-def float_rows(rows: Any) -> Rows:
+def float_rows(rows: Any) -> FloatRows:
     return tuple(map(tuple, (rows.round(14) + 0.0).tolist()))
 
 
@@ -275,7 +275,7 @@ def symmetry_data(symmetry: Symmetry, kind: TensorKind | None = None) -> dict[st
 
 def operation_line(operation: PointOperation, with_time: bool = True) -> Line:
     """An operation by its symbol, its axis and its coordinates, as in `2' about [001] (-x,-y,z,-1)`."""
-    axis, order, improper = turn_of(operation.rotation)
+    axis, order, improper = axis_and_order(operation.rotation)
     symbol = ("m" if order == 2 else f"-{order}") if improper else str(order)
     name = notation.group_symbol(symbol + "'" * operation.primed)
     text = format_operation(Operation(operation.rotation, ZERO, operation.primed))

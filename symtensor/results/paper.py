@@ -25,7 +25,7 @@ from symtensor.writing.document import (
     pieces,
 )
 
-Stated = Sequence[tuple[str, Line]]
+StatedFacts = Sequence[tuple[str, Line]]
 _LABEL = re.compile(r"[A-Za-z0-9:_./+-]+")
 # Of a result's facts, those that a reader needs to understand a table. The comment has them all.
 _IN_CAPTION = (
@@ -36,7 +36,7 @@ _NEVER_IN_CAPTION = ("Source", "Note", "Jahn symbol")
 
 
 @dataclass(frozen=True)
-class Request:
+class LatexOptions:
     """The arguments of `to_latex`."""
 
     standalone: bool
@@ -62,18 +62,18 @@ class Request:
         return names.index(self.part.lower())
 
 
-def _comment(title: Line, facts: Stated) -> str:
+def _comment(title: Line, facts: StatedFacts) -> str:
     rows = text.render([Paragraph(title), Facts(facts)]).splitlines()
     return "\n".join(f"% {row}" for row in rows if row)
 
 
-def _table_latex(table: CaptionedTable, request: Request) -> str:
+def _table_latex(table: CaptionedTable, request: LatexOptions) -> str:
     if request.caption is not None:
         table = replace(table, title=request.caption, facts=(), summary=())
     return latex_table.for_paper(table, request.standalone, request.label or "")
 
 
-def _with_source(title: Line, facts: Stated) -> Line:
+def _with_source(title: Line, facts: StatedFacts) -> Line:
     """The source is named in the title, unless it is a group that the caption gives anyway."""
     first = dict(reversed(facts))
     name = pieces(first.get("Source", ()))[:1]
@@ -81,7 +81,7 @@ def _with_source(title: Line, facts: Stated) -> Line:
     return [*pieces(title), *([", for ", *name] if is_new else [])]
 
 
-def table_alone(table: CaptionedTable, request: Request) -> str:
+def table_alone(table: CaptionedTable, request: LatexOptions) -> str:
     """For a result that is one table."""
     request.chosen(["table"])
     kept = [fact for fact in table.facts if fact[0] not in _NEVER_IN_CAPTION]
@@ -90,7 +90,9 @@ def table_alone(table: CaptionedTable, request: Request) -> str:
     return latex.framed("\n".join(body), request.standalone)
 
 
-def _captioned(part: Part, block: Table | Facts, facts: Stated, remarks: Sequence[Line]) -> CaptionedTable:
+def _captioned(
+    part: Part, block: Table | Facts, facts: StatedFacts, remarks: Sequence[Line]
+) -> CaptionedTable:
     title = _with_source(part.title, facts)
     kept = [
         (label, line)
@@ -103,7 +105,9 @@ def _captioned(part: Part, block: Table | Facts, facts: Stated, remarks: Sequenc
     return CaptionedTable(title, kept, [], [[label, line] for label, line in block.rows])
 
 
-def _as_table(part: Part, blocks: list[PlainBlock], facts: Stated, request: Request) -> Iterator[str]:
+def _as_table(
+    part: Part, blocks: list[PlainBlock], facts: StatedFacts, request: LatexOptions
+) -> Iterator[str]:
     """A part's sentences join the caption of its first table. Any further tables are floats of their own."""
     remarks = [block.line for block in blocks if isinstance(block, Paragraph)]
     title, is_first = part.title, True
@@ -118,7 +122,7 @@ def _as_table(part: Part, blocks: list[PlainBlock], facts: Stated, request: Requ
             yield latex.block_latex(block, request.standalone)
 
 
-def _as_formulas(part: Part, blocks: list[PlainBlock], request: Request) -> Iterator[str]:
+def _as_formulas(part: Part, blocks: list[PlainBlock], request: LatexOptions) -> Iterator[str]:
     """Each formula has a number, and the first has the label."""
     label = request.label or ""
     if request.caption is not None:
@@ -133,7 +137,7 @@ def _as_formulas(part: Part, blocks: list[PlainBlock], request: Request) -> Iter
         raise SymtensorError(f"the part {part.name} is only a sentence here, so it takes no label")
 
 
-def part_alone(blocks: Sequence[Block], request: Request) -> str:
+def part_alone(blocks: Sequence[Block], request: LatexOptions) -> str:
     """The part under a comment that has all that the result says of it."""
     parts = [block for block in blocks if isinstance(block, Part)]
     if not parts:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from symtensor.crystals.crystal import CrystalData
-from symtensor.crystals.structure.perturbations import Field, Request
+from symtensor.crystals.structure.perturbations import AppliedField, FieldRequest
 from symtensor.groups.frames.frame import Frame
 from symtensor.groups.wyckoff.positions import wyckoff_positions
 from symtensor.groups.xyz import format_coordinates
@@ -16,9 +16,9 @@ from symtensor.writing.document import Line, Math, listed
 from symtensor.writing.text import line_text
 
 SYMBOLS = {
-    Field.STRAIN: Math("eps", r"\varepsilon"),
-    Field.ELECTRIC: notation.plain("E"),
-    Field.MAGNETIC: notation.plain("B"),
+    AppliedField.STRAIN: Math("eps", r"\varepsilon"),
+    AppliedField.ELECTRIC: notation.plain("E"),
+    AppliedField.MAGNETIC: notation.plain("B"),
 }
 
 
@@ -34,11 +34,14 @@ def frame_phrase(frame: Frame) -> list[str | Math]:
     return [f" in the {frame.name} frame", *own]
 
 
-def request_line(request: Request, frame: Frame | None = None) -> list[str | Math]:
+def request_line(request: FieldRequest, frame: Frame | None = None) -> list[str | Math]:
     """Such as "uniaxial strain along [110]". `frame` is named after Cartesian components."""
     field = request.field
     if request.direction:
-        return ["uniaxial " * (field is Field.STRAIN) + f"{field.noun} along ", _direction(request.direction)]
+        return [
+            "uniaxial " * (field is AppliedField.STRAIN) + f"{field.noun} along ",
+            _direction(request.direction),
+        ]
     where = frame_phrase(frame) if frame else []
     if len(request.components) == 1:
         return [f"{field.noun} ", notation.subscripted(SYMBOLS[field], request.components[0][0]), *where]

@@ -67,13 +67,13 @@ class Result(ABC):
         caption:    plain text in place of a table's own caption.
         """
         if bare or any(option is not None for option in (part, label, caption)):
-            return self._bare_latex(paper.Request(standalone, part, label, caption))
+            return self._bare_latex(paper.LatexOptions(standalone, part, label, caption))
         return self._whole_latex(standalone)
 
     def _whole_latex(self, standalone: bool) -> str:
         return latex.render(self._blocks(), standalone)
 
-    def _bare_latex(self, request: paper.Request) -> str:
+    def _bare_latex(self, request: paper.LatexOptions) -> str:
         return paper.part_alone(list(self._blocks()), request)
 
     def to_markdown(self) -> str:

@@ -9,8 +9,8 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.groups.spin import SpinOrder
 from symtensor.groups.spin_point.group import SpinPointGroup
 from symtensor.groups.spin_point.litvin import by_number, number_of
+from symtensor.groups.spin_point.spin_parts import REVERSE, SpinRotation, superscript
 from symtensor.groups.spin_point.symbols import name_of
-from symtensor.groups.spin_point.turns import REVERSE, SpinTurn, superscript
 from symtensor.questions.spin_naming import Naming, source_naming
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math, listed
@@ -36,7 +36,7 @@ def _rotation_latex(text: str) -> str:
     return name + f"_{{{axis}}}".replace(")", r"^\circ)") * bool(axis) + f"^{{{match[3]}}}" * bool(match[3])
 
 
-def spin_rotation(spin: SpinTurn) -> Math:
+def spin_rotation(spin: SpinRotation) -> Math:
     return Math(superscript(spin), _rotation_latex(superscript(spin)))
 
 

@@ -81,7 +81,7 @@ class SwitchedTensor:
         shown = marked if self._is_comparable else None
         return switched_facts(shown, self._before.dof, self.tensor.dof, "free parameter")
 
-    def component_facts(self, symbol_of: Callable[[voigt.Entry], Math]) -> list[Fact]:
+    def component_facts(self, symbol_of: Callable[[voigt.VoigtEntry], Math]) -> list[Fact]:
         """`symbol_of` writes a printed entry."""
         if not self._is_perturbed:
             return []

@@ -34,7 +34,7 @@ class TabularResult(Result):
     def _whole_latex(self, standalone: bool) -> str:
         return latex.render_tables([self._table()], standalone)
 
-    def _bare_latex(self, request: paper.Request) -> str:
+    def _bare_latex(self, request: paper.LatexOptions) -> str:
         return paper.table_alone(self._table(), request)
 
     def to_csv(self) -> str:

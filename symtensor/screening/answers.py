@@ -18,16 +18,16 @@ from symtensor.questions.symmetry import choose_model, symmetry_of
 from symtensor.results.context import crystal_notes, frame_line, spin_axes_line
 from symtensor.results.models.magnetic_order import leading_splitting
 from symtensor.results.tensors.remarks import left_out_line
-from symtensor.screening.job import Row, Task, verdict
+from symtensor.screening.job import ScreeningRow, Task, verdict
 from symtensor.tensors.kinds import tensor_kind
 from symtensor.writing.text import line_text
 
 _NO_AXIS = "the collinear moments have no direction, so there is no BNS group: give one with --axis (axis=)"
 
 
-def answer(task: Task) -> Row:
+def answer(task: Task) -> ScreeningRow:
     """A part that fails leaves its own cells empty, and makes the status an error."""
-    cells: Row = {}
+    cells: ScreeningRow = {}
     errors: list[str] = []
     warnings: list[str] = []
     plain: list[str] = []  # notes that say what was read, and cast no doubt on it
@@ -85,10 +85,10 @@ def _load(task: Task) -> CrystalData:
     return perturbed(crystal, options.perturbations)
 
 
-def _order_cells(crystal: CrystalData) -> Row:
+def _order_cells(crystal: CrystalData) -> ScreeningRow:
     order = classify(crystal)
     underlying, group = order.underlying or order, layer_group(crystal)
-    cells: Row = {
+    cells: ScreeningRow = {
         "order": order.kind.value,
         "spin_order": order.spin_order.value,
         "underlying_order": underlying.kind.value,

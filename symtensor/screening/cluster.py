@@ -17,7 +17,7 @@ from concurrent.futures import Future, wait
 from typing import Any
 
 from symtensor.errors import SymtensorError, SymtensorWarning, quoted
-from symtensor.screening.job import Row, Task, verdict
+from symtensor.screening.job import ScreeningRow, Task, verdict
 from symtensor.screening.pool import Pool
 from symtensor.version import VERSION
 
@@ -44,7 +44,7 @@ class _WorkerSide:
             cls.cleanup.start()
 
 
-def screen_file(version: str, pickled_task: bytes) -> Row:
+def screen_file(version: str, pickled_task: bytes) -> ScreeningRow:
     """What a Dask worker runs. The task is pickled so that Dask does not search it for keys."""
     if version != VERSION:
         raise SymtensorError(
@@ -128,12 +128,12 @@ class ClusterRunner:
                 self._recount()
         return _TASKS_PER_THREAD * (self._threads or 1)
 
-    def submit(self, task: Task) -> Future[Row]:
+    def submit(self, task: Task) -> Future[ScreeningRow]:
         with self._reporting(), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             return self._executor.submit(screen_file, VERSION, pickle.dumps(task))
 
-    def result(self, future: Future[Row]) -> Row:
+    def result(self, future: Future[ScreeningRow]) -> ScreeningRow:
         from distributed import KilledWorker
 
         with self._reporting():

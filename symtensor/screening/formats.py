@@ -11,7 +11,13 @@ from collections.abc import Iterable, Iterator
 from typing import IO, Any
 
 from symtensor.errors import SymtensorError, quoted
-from symtensor.screening.job import ANSWER_COLUMNS, FORMAT_VERSION, PERTURBATION_COLUMNS, SETTING_COLUMNS, Row
+from symtensor.screening.job import (
+    ANSWER_COLUMNS,
+    FORMAT_VERSION,
+    PERTURBATION_COLUMNS,
+    SETTING_COLUMNS,
+    ScreeningRow,
+)
 from symtensor.writing.spreadsheet import original_text, safe_cell
 
 FORMATS = ("csv", "jsonl")
@@ -32,7 +38,7 @@ def header(columns: list[str], format: str) -> bytes:
     return _csv_record(columns) if format == "csv" else b""
 
 
-def record(row: Row, format: str) -> bytes:
+def record(row: ScreeningRow, format: str) -> bytes:
     if _NEEDS_ESCAPES.search(row["file"]):
         row = {**row, "file": json.dumps(row["file"])}
     if format == "csv":
@@ -59,7 +65,7 @@ class StoredRows:
         self._is_ours = any(opening.startswith(start) or start.startswith(opening) for opening in _OPENINGS)
         file.seek(0)
 
-    def __iter__(self) -> Iterator[Row]:
+    def __iter__(self) -> Iterator[ScreeningRow]:
         try:
             for text in self._records():
                 row = json.loads(text) if self.format == "jsonl" else self._csv_row(text)
@@ -89,7 +95,7 @@ class StoredRows:
                     yield data.decode("utf-8-sig")
                 self.end, self._count, data = self._file.tell(), self._count + 1, b""
 
-    def _csv_row(self, text: str) -> Row | None:
+    def _csv_row(self, text: str) -> ScreeningRow | None:
         (cells,) = csv.reader(io.StringIO(text, newline=""), strict=True)
         cells = [original_text(cell) for cell in cells]
         if self.columns is None:
@@ -101,7 +107,7 @@ class StoredRows:
         self._check_version(int(row["format_version"]))
         return {column: _value(column, cell) for column, cell in row.items()}
 
-    def _checked(self, row: Row) -> Row:
+    def _checked(self, row: ScreeningRow) -> ScreeningRow:
         self._check_version(row["format_version"])
         row["format_version"] = row.pop("format_version")  # last, as in CSV
         if row["status"] not in STATUSES or not isinstance(row["file"], str) or "\0" in row["file"]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from symtensor.crystals.options import Options
 from symtensor.crystals.readers.location import Location
-from symtensor.crystals.structure.perturbations import Field
+from symtensor.crystals.structure.perturbations import AppliedField
 from symtensor.errors import SymtensorError, quoted
 from symtensor.tensors.kinds import tensor_kind
 
@@ -19,7 +19,7 @@ MAX_TIMEOUT = 1e6  # seconds
 MAX_MEMORY = 1e6  # GB
 MIN_MEMORY = 0.5  # GB; the libraries alone map a part of this
 
-Row = dict[str, Any]
+ScreeningRow = dict[str, Any]
 
 # A tensor's column stands between these two groups, and holds an int.
 ANSWER_COLUMNS: dict[str, type] = {
@@ -41,7 +41,7 @@ SETTING_COLUMNS: dict[str, type] = {
     "format_version": int,
 }
 # A run has these settings as columns only if it was given them.
-PERTURBATION_COLUMNS: dict[str, type] = {field.value: str for field in Field}
+PERTURBATION_COLUMNS: dict[str, type] = {field.value: str for field in AppliedField}
 _NEW_IN_FORMAT_2 = (
     "underlying_order",
     "underlying_wave",
@@ -82,7 +82,7 @@ class Job:
         return [*ANSWER_COLUMNS, *self.tensors, *self.settings]
 
     @property
-    def settings(self) -> Row:
+    def settings(self) -> ScreeningRow:
         """The cells that all rows share: whatever could change an answer."""
         axis = self.options.axis
         return {
@@ -97,12 +97,12 @@ class Job:
             "format_version": FORMAT_VERSION,
         }
 
-    def row(self, file: str, answer: Row) -> Row:
+    def row(self, file: str, answer: ScreeningRow) -> ScreeningRow:
         """A whole row, with None for what the answer lacks."""
         return {**dict.fromkeys(self.columns), "file": file, **answer, **self.settings}
 
 
-def in_format(row: Row, version: int) -> Row:
+def in_format(row: ScreeningRow, version: int) -> ScreeningRow:
     """The cells that a file of some format has room for."""
     if version == FORMAT_VERSION:
         return row
@@ -120,7 +120,9 @@ class Task(NamedTuple):
     location: Location
 
 
-def verdict(errors: Iterable[str] = (), warnings: Iterable[str] = (), notes: Iterable[str] = ()) -> Row:
+def verdict(
+    errors: Iterable[str] = (), warnings: Iterable[str] = (), notes: Iterable[str] = ()
+) -> ScreeningRow:
     """The status and the message, which is one printable line."""
     errors, warnings = list(errors), list(warnings)
     text = "".join(

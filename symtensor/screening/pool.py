@@ -20,7 +20,7 @@ from pathlib import Path
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.screening.channel import start_with_pipe
-from symtensor.screening.job import Job, Row, Task, verdict
+from symtensor.screening.job import Job, ScreeningRow, Task, verdict
 from symtensor.screening.worker import OUT_OF_MEMORY, READY
 
 _PROGRAM = (
@@ -75,7 +75,7 @@ class Worker:
                 self.last_words = line.decode(errors="replace").strip() or self.last_words
         return False
 
-    def run(self, task: Task) -> Row:
+    def run(self, task: Task) -> ScreeningRow:
         self._files += 1
         with self._deadline(task.job.timeout):
             with contextlib.suppress(OSError):  # it has died, which the missing answer shows
@@ -127,7 +127,7 @@ class Pool:
         self._busy: set[Worker] = set()
         self._closed = False
 
-    def run(self, task: Task) -> Row:
+    def run(self, task: Task) -> ScreeningRow:
         worker = self._idle_worker() or self._new_worker()
         try:
             return worker.run(task)

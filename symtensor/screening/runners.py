@@ -10,7 +10,7 @@ from typing import Protocol
 
 from symtensor.crystals.readers.location import Location
 from symtensor.errors import SymtensorError
-from symtensor.screening.job import Job, Row, Task, verdict
+from symtensor.screening.job import Job, ScreeningRow, Task, verdict
 from symtensor.screening.pool import Pool
 
 _PATIENCE = 1.0  # seconds between looks at the runner while no file finishes
@@ -22,9 +22,9 @@ class Runner(Protocol):
     def capacity(self) -> int:
         """How many tasks may be under way now."""
 
-    def submit(self, task: Task) -> Future[Row]: ...
+    def submit(self, task: Task) -> Future[ScreeningRow]: ...
 
-    def result(self, future: Future[Row]) -> Row: ...
+    def result(self, future: Future[ScreeningRow]) -> ScreeningRow: ...
 
     def close(self) -> None: ...
 
@@ -42,10 +42,10 @@ class LocalRunner:
     def capacity(self) -> int:
         return 2 * self._workers
 
-    def submit(self, task: Task) -> Future[Row]:
+    def submit(self, task: Task) -> Future[ScreeningRow]:
         return self._threads.submit(self._pool.run, task)
 
-    def result(self, future: Future[Row]) -> Row:
+    def result(self, future: Future[ScreeningRow]) -> ScreeningRow:
         return future.result()
 
     def close(self) -> None:
@@ -53,10 +53,10 @@ class LocalRunner:
         self._threads.shutdown(cancel_futures=True)
 
 
-def finished_rows(files: Iterable[str], job: Job, runner: Runner) -> Iterator[Row]:
-    running: dict[Future[Row], str] = {}
+def finished_rows(files: Iterable[str], job: Job, runner: Runner) -> Iterator[ScreeningRow]:
+    running: dict[Future[ScreeningRow], str] = {}
 
-    def finished() -> Iterator[Row]:
+    def finished() -> Iterator[ScreeningRow]:
         for future in wait(running, _PATIENCE, FIRST_COMPLETED).done:
             yield job.row(running.pop(future), runner.result(future))
 

@@ -13,7 +13,7 @@ from symtensor.errors import SymtensorError, SymtensorWarning, quoted
 from symtensor.files import hidden_beside, reporting_failure
 from symtensor.screening import formats
 from symtensor.screening.inputs import Backlog, is_structure_name
-from symtensor.screening.job import FORMAT_VERSION, PERTURBATION_COLUMNS, Job, Row, in_format
+from symtensor.screening.job import FORMAT_VERSION, PERTURBATION_COLUMNS, Job, ScreeningRow, in_format
 
 _JSON_SUFFIXES = (".jsonl", ".ndjson", ".json")
 
@@ -37,7 +37,7 @@ def _set_aside(path: str) -> Iterator[None]:
             os.remove(older)
 
 
-class Table:
+class ScreeningTable:
     """Making one only checks the request. `counts` are the rows of the file by status."""
 
     def __init__(self, path: str, format: str | None, job: Job, resume: bool, overwrite: bool) -> None:
@@ -77,7 +77,7 @@ class Table:
         self._file = stack.enter_context(open(self._path, "a+b", buffering=0))  # noqa: SIM115
         self._lock()
 
-    def write(self, row: Row) -> None:
+    def write(self, row: ScreeningRow) -> None:
         self._append(formats.record(in_format(row, self._version), self._format))
         self.counts[row["status"]] += 1
 

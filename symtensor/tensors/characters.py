@@ -12,7 +12,7 @@ import numpy as np
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
-from symtensor.tensors.jahn import Bond, Bracket, Index, Node, Product, bracket, component_count
+from symtensor.tensors.jahn import Bracket, Index, IndexProduct, IndexSymmetry, Node, bracket, component_count
 from symtensor.tensors.kinds import TensorKind
 
 WHOLE_NUMBER_TOLERANCE = 1e-3
@@ -36,7 +36,7 @@ def character_count(kind: TensorKind, operations: Sequence[tuple[Floats, Floats]
     elif jahn.lacks:
         values = values - characters.of(jahn.part(jahn.lacks).tree, 1)
     values = values * np.sign(np.linalg.det(space)) ** jahn.axial * characters.det_spin**jahn.time_odd
-    mean = float(np.mean(values[characters.det_spin > 0] if jahn.has(Bond.LINKED) else values))
+    mean = float(np.mean(values[characters.det_spin > 0] if jahn.has(IndexSymmetry.LINKED) else values))
     if abs(mean - round(mean)) > WHOLE_NUMBER_TOLERANCE:
         raise SymtensorError(
             f"the character formula gives {mean:.4f} parameters for {quoted(kind.name)}:"
@@ -62,18 +62,18 @@ class _Characters:
     def _computed(self, node: Node, power: int) -> Floats:
         if isinstance(node, Index):
             return np.einsum("gii->g", np.linalg.matrix_power(self.spin if node.spin else self.space, power))
-        if isinstance(node, Product):
+        if isinstance(node, IndexProduct):
             return np.prod([np.ones(len(self.spin)), *(self.of(part, power) for part in node.parts)], axis=0)
         if node.bond.is_starred:
-            sign = -1 if node.bond is Bond.ONSAGER_ODD else 1
+            sign = -1 if node.bond is IndexSymmetry.ONSAGER_ODD else 1
             primed = self.det_spin**power < 0
             return np.where(primed, sign * self.of(node.part, 2 * power), self.of(node.part, power) ** 2)
         by_count = self._newton(node, power)
-        return by_count[-1] - by_count[-3] if node.bond is Bond.TRACE_FREE else by_count[-1]
+        return by_count[-1] - by_count[-3] if node.bond is IndexSymmetry.TRACE_FREE else by_count[-1]
 
     def _newton(self, node: Bracket, power: int) -> list[Floats]:
         """The (anti)symmetric powers 0 to count of the part: n h_n = sum_k (+-1)^(k-1) chi(g^k) h_(n-k)."""
-        sign = -1 if node.bond is Bond.ANTISYMMETRIC else 1
+        sign = -1 if node.bond is IndexSymmetry.ANTISYMMETRIC else 1
         found = [np.ones(len(self.spin))]
         for n in range(1, node.count + 1):
             terms = [sign ** (k - 1) * self.of(node.part, k * power) * found[n - k] for k in range(1, n + 1)]

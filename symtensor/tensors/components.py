@@ -14,7 +14,7 @@ from functools import lru_cache
 
 from symtensor.exact.sparse import Row
 from symtensor.representations.powers import choices, orderings, permutation_sign
-from symtensor.tensors.jahn import Bond, Bracket, Index, Node, Product, children, rank_of
+from symtensor.tensors.jahn import Bracket, Index, IndexProduct, IndexSymmetry, Node, children, rank_of
 
 AXES = "xyz"
 
@@ -23,7 +23,7 @@ def selections(size: int, node: Bracket) -> Iterator[tuple[int, ...]]:
     """Which components of its part each component of a bracket is made of."""
     if node.bond.is_starred:
         return itertools.product(range(size), repeat=2)
-    return choices(range(size), node.count, node.bond is Bond.ANTISYMMETRIC)
+    return choices(range(size), node.count, node.bond is IndexSymmetry.ANTISYMMETRIC)
 
 
 @lru_cache(maxsize=256)
@@ -31,7 +31,7 @@ def components(node: Node) -> tuple[str, ...]:
     """The index of each component."""
     if isinstance(node, Index):
         return tuple(AXES)
-    if isinstance(node, Product):
+    if isinstance(node, IndexProduct):
         return tuple(map("".join, itertools.product(*map(components, node.parts))))
     inner = components(node.part)
     return tuple("".join([inner[i] for i in chosen]) for chosen in selections(len(inner), node))
@@ -54,7 +54,7 @@ def _canonical(node: Node, index: str) -> tuple[str, int]:
         found = [_canonical(child, piece) for child, piece in _pieces(node, index)]
         parts, sign = [part for part, _ in found], math.prod(sign for _, sign in found)
     if isinstance(node, Bracket) and not node.bond.is_starred:
-        sign *= permutation_sign(parts) if node.bond is Bond.ANTISYMMETRIC else 1
+        sign *= permutation_sign(parts) if node.bond is IndexSymmetry.ANTISYMMETRIC else 1
         parts.sort()
     return "".join(parts), sign
 
@@ -85,7 +85,7 @@ def multiplicities(node: Node) -> tuple[int, ...]:
     """How many of the 3^rank entries each component stands for: its weight in the tensor norm."""
     if isinstance(node, Index):
         return (1, 1, 1)
-    if isinstance(node, Product):
+    if isinstance(node, IndexProduct):
         return tuple(map(math.prod, itertools.product(*map(multiplicities, node.parts))))
     inner = multiplicities(node.part)
     chosen, is_ordered = selections(len(inner), node), node.bond.is_starred
@@ -93,7 +93,7 @@ def multiplicities(node: Node) -> tuple[int, ...]:
 
 
 def _traced_pairs(node: Node, start: int) -> Iterator[tuple[int, int]]:
-    if isinstance(node, Bracket) and node.bond is Bond.TRACE_FREE:
+    if isinstance(node, Bracket) and node.bond is IndexSymmetry.TRACE_FREE:
         yield start, start + 1
     for child in children(node):
         yield from _traced_pairs(child, start)
@@ -103,8 +103,8 @@ def _traced_pairs(node: Node, start: int) -> Iterator[tuple[int, int]]:
 @lru_cache(maxsize=256)
 def trace_conditions(node: Node, mixed_traces_vanish: bool) -> tuple[Row, ...]:
     """The rows that vanish: traces inside <...>, if asked that of the last two indices, and what it lacks."""
-    lacks = node.lacks if isinstance(node, Product) else None
-    if lacks in (Bond.SYMMETRIC, Bond.ANTISYMMETRIC):
+    lacks = node.lacks if isinstance(node, IndexProduct) else None
+    if lacks in (IndexSymmetry.SYMMETRIC, IndexSymmetry.ANTISYMMETRIC):
         return _total_part(node, lacks)
     pairs = list(_traced_pairs(node, 0))
     if mixed_traces_vanish or lacks:
@@ -117,11 +117,11 @@ def trace_conditions(node: Node, mixed_traces_vanish: bool) -> tuple[Row, ...]:
     return tuple(row for row in rows.values() if row)
 
 
-def _total_part(node: Node, bond: Bond) -> tuple[Row, ...]:
+def _total_part(node: Node, bond: IndexSymmetry) -> tuple[Row, ...]:
     """Each component of the totally symmetric or antisymmetric part, up to a factor."""
     rows: dict[str, Row] = {}
     for column, (index, count) in enumerate(zip(components(node), multiplicities(node))):
-        if sign := permutation_sign(index) if bond is Bond.ANTISYMMETRIC else 1:
+        if sign := permutation_sign(index) if bond is IndexSymmetry.ANTISYMMETRIC else 1:
             rows.setdefault("".join(sorted(index)), {})[column] = sign * count
     return tuple(rows.values())
 
@@ -131,13 +131,15 @@ def _surroundings(node: Node, first: int, second: int) -> set[tuple[str, str]]:
     if isinstance(node, Index):
         return set()
     if isinstance(node, Bracket) and isinstance(node.part, Index):
-        return {("", rest) for rest in components(Bracket(node.part, node.count - 2, Bond.SYMMETRIC))}
+        return {
+            ("", rest) for rest in components(Bracket(node.part, node.count - 2, IndexSymmetry.SYMMETRIC))
+        }
     parts = children(node)
     ends = list(itertools.accumulate(map(rank_of, parts)))
     n = bisect.bisect_right(ends, second)
     start = ends[n] - rank_of(parts[n])
     if first < start:  # The pair straddles the symmetric indices and the moment index.
-        return {(rest, "") for rest in components(Bracket(Index(), first, Bond.SYMMETRIC))}
+        return {(rest, "") for rest in components(Bracket(Index(), first, IndexSymmetry.SYMMETRIC))}
     inner = _surroundings(parts[n], first - start, second - start)
-    left, right = components(Product(parts[:n])), components(Product(parts[n + 1 :]))
+    left, right = components(IndexProduct(parts[:n])), components(IndexProduct(parts[n + 1 :]))
     return {(a + before, after + b) for a in left for before, after in inner for b in right}

@@ -9,10 +9,10 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.tensors import voigt
 from symtensor.tensors.components import AXES, components, locate
 from symtensor.tensors.kinds import TensorKind
-from symtensor.tensors.voigt import VOIGT_PAIRS, Entry
+from symtensor.tensors.voigt import VOIGT_PAIRS, VoigtEntry
 
 
-def entry_at(kind: TensorKind, index: Any) -> Entry:
+def entry_at(kind: TensorKind, index: Any) -> VoigtEntry:
     """From axes ("xxy"), a printed label or name ("16", "d_16"), or positions from 0 as in an array."""
     rank = kind.jahn.rank
     given = index if isinstance(index, (tuple, str)) else (index,)
@@ -22,7 +22,7 @@ def entry_at(kind: TensorKind, index: Any) -> Entry:
             return entry
     axes = [AXES[n] if isinstance(n, numbers.Integral) and n in range(3) else n for n in given]
     if len(axes) == rank and all(isinstance(axis, str) and axis in tuple(AXES) for axis in axes):
-        return Entry("".join(axes), *locate(kind.jahn.tree, "".join(axes)))
+        return VoigtEntry("".join(axes), *locate(kind.jahn.tree, "".join(axes)))
     example = voigt.entries(kind)[-1].label if voigt.entries(kind) else ""
     printed = f', a printed label such as "{example}"' * example.isdigit()
     raise SymtensorError(
@@ -31,15 +31,15 @@ def entry_at(kind: TensorKind, index: Any) -> Entry:
     )
 
 
-def _by_digits(kind: TensorKind, digits: str) -> Entry | None:
+def _by_digits(kind: TensorKind, digits: str) -> VoigtEntry | None:
     rank, tree = kind.jahn.rank, kind.jahn.tree
     if not rank:
-        return Entry("", 0) if digits == "0" else None
+        return VoigtEntry("", 0) if digits == "0" else None
     if kind.family and rank > 2:  # The shorthand has the moment index first.
         labels = [voigt.compact_label(kind, index).replace(",", "") for index in components(tree)]
-        return Entry(digits, labels.index(digits)) if digits in labels else None
+        return VoigtEntry(digits, labels.index(digits)) if digits in labels else None
     if len(digits) == rank and set(digits) <= set("123"):
-        return Entry(digits, *locate(tree, "".join(AXES[int(digit) - 1] for digit in digits)))
+        return VoigtEntry(digits, *locate(tree, "".join(AXES[int(digit) - 1] for digit in digits)))
     slots = [VOIGT_PAIRS if width == 2 else AXES for width in voigt.slot_widths(tree)]
     if rank > 2 and len(digits) == len(slots) and all(0 < int(d) <= len(s) for d, s in zip(digits, slots)):
         return voigt.voigt_entry(kind, tuple(slot[int(digit) - 1] for digit, slot in zip(digits, slots)))

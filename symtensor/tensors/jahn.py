@@ -19,7 +19,7 @@ MAX_RANK = 40
 MAX_COMPONENTS = 6561
 
 
-class Bond(Enum):
+class IndexSymmetry(Enum):
     """What ties the equal parts of a Bracket together. The value is how it is written."""
 
     SYMMETRIC = "[]"
@@ -43,7 +43,7 @@ class Index:
 
 
 @dataclass(frozen=True)
-class Product:
+class IndexProduct:
     """Parts with no symmetry between them. With no parts, a scalar.
 
     `lacks` is for a whole tensor only. Its totally SYMMETRIC or ANTISYMMETRIC part vanishes, or with
@@ -51,7 +51,7 @@ class Product:
     """
 
     parts: tuple[Node, ...]
-    lacks: Bond | None = None
+    lacks: IndexSymmetry | None = None
 
 
 @dataclass(frozen=True)
@@ -60,10 +60,10 @@ class Bracket:
 
     part: Node
     count: int
-    bond: Bond
+    bond: IndexSymmetry
 
 
-Node = Index | Product | Bracket
+Node = Index | IndexProduct | Bracket
 
 
 @dataclass(frozen=True)
@@ -86,16 +86,16 @@ class JahnSymbol:
     def rank(self) -> int:
         return len(self.indices)
 
-    def has(self, bond: Bond) -> bool:
+    def has(self, bond: IndexSymmetry) -> bool:
         return bond in [node.bond for node in self._nodes if isinstance(node, Bracket)]
 
     @property
-    def lacks(self) -> Bond | None:
-        return self.tree.lacks if isinstance(self.tree, Product) else None
+    def lacks(self) -> IndexSymmetry | None:
+        return self.tree.lacks if isinstance(self.tree, IndexProduct) else None
 
-    def part(self, bond: Bond) -> JahnSymbol:
+    def part(self, bond: IndexSymmetry) -> JahnSymbol:
         """The symbol of the part that a tensor which `lacks` this bond leaves out."""
-        is_trace = bond is Bond.TRACE_FREE
+        is_trace = bond is IndexSymmetry.TRACE_FREE
         tree = bracket(Index(), self.rank - 2) if is_trace else bracket(Index(), self.rank, bond)
         return replace(self, tree=tree)
 
@@ -108,7 +108,7 @@ def children(node: Node) -> tuple[Node, ...]:
     """The direct parts of a node, in index order, each as often as it stands."""
     if isinstance(node, Index):
         return ()
-    return node.parts if isinstance(node, Product) else (node.part,) * node.count
+    return node.parts if isinstance(node, IndexProduct) else (node.part,) * node.count
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -128,21 +128,23 @@ def component_count(node: Node) -> int:
     """How many components index symmetry leaves distinct; vanishing traces are not counted off."""
     if isinstance(node, Index):
         return 3
-    if isinstance(node, Product):
+    if isinstance(node, IndexProduct):
         return math.prod(map(component_count, node.parts))
     size = component_count(node.part)
     if node.bond.is_starred:
         return size * size
-    return math.comb(size if node.bond is Bond.ANTISYMMETRIC else size + node.count - 1, node.count)
+    return math.comb(size if node.bond is IndexSymmetry.ANTISYMMETRIC else size + node.count - 1, node.count)
 
 
 def product(*parts: Node) -> Node:
     """The product of parts, with inner products flattened."""
-    flat = tuple(inner for part in parts for inner in (part.parts if isinstance(part, Product) else (part,)))
-    return flat[0] if len(flat) == 1 else Product(flat)
+    flat = tuple(
+        inner for part in parts for inner in (part.parts if isinstance(part, IndexProduct) else (part,))
+    )
+    return flat[0] if len(flat) == 1 else IndexProduct(flat)
 
 
-def bracket(part: Node, count: int, bond: Bond = Bond.SYMMETRIC) -> Node:
+def bracket(part: Node, count: int, bond: IndexSymmetry = IndexSymmetry.SYMMETRIC) -> Node:
     """A Bracket, or just the part where there is nothing to bind."""
     return Bracket(part, count, bond) if count > 1 and rank_of(part) else product(*[part] * count)
 
@@ -160,14 +162,14 @@ def check_size(symbol: JahnSymbol, name: str) -> JahnSymbol:
 def _written(node: Node) -> str:
     if isinstance(node, Index):
         return "M" if node.spin else "V"
-    if isinstance(node, Product):
+    if isinstance(node, IndexProduct):
         text = "".join(_written(part) for part in node.parts)
         return re.sub(r"V{2,}(?![\d])", lambda run: f"V{len(run[0])}", text) if "VV" in text else text
     part = _written(node.part)
     if isinstance(node.part, Index):
         inside = f"{part}{node.count}"
     else:
-        inside = (f"({part})" if isinstance(node.part, Product) else part) * node.count
-    if node.bond is Bond.LINKED and isinstance(node.part, Index):
+        inside = (f"({part})" if isinstance(node.part, IndexProduct) else part) * node.count
+    if node.bond is IndexSymmetry.LINKED and isinstance(node.part, Index):
         return inside + "*"
     return node.bond.value[0] + inside + node.bond.value[1:]

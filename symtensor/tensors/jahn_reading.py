@@ -14,12 +14,12 @@ from typing import NoReturn
 from symtensor.errors import SymtensorError, quoted
 from symtensor.tensors.jahn import (
     MAX_RANK,
-    Bond,
     Bracket,
     Index,
+    IndexProduct,
+    IndexSymmetry,
     JahnSymbol,
     Node,
-    Product,
     bracket,
     check_size,
     component_count,
@@ -42,15 +42,15 @@ def parse_jahn(text: str) -> JahnSymbol:
 def _removable(whole: JahnSymbol) -> dict[JahnSymbol, JahnSymbol]:
     """For each part that can be left out of a symbol, what remains."""
     tree = whole.tree
-    if not isinstance(tree, Product) or not tree.parts or any(index.spin for index in whole.indices):
+    if not isinstance(tree, IndexProduct) or not tree.parts or any(index.spin for index in whole.indices):
         return {}
     brackets = [node for node in walk(tree) if isinstance(node, Bracket)]
     bonds = [
         bond
-        for bond in (Bond.SYMMETRIC, Bond.ANTISYMMETRIC)
+        for bond in (IndexSymmetry.SYMMETRIC, IndexSymmetry.ANTISYMMETRIC)
         if all(node.bond is bond and isinstance(node.part, Index) for node in brackets)
     ]
-    bonds += [Bond.TRACE_FREE] * (tree.parts == (bracket(Index(), whole.rank - 1), Index()))
+    bonds += [IndexSymmetry.TRACE_FREE] * (tree.parts == (bracket(Index(), whole.rank - 1), Index()))
     parts = {whole.part(bond): replace(whole, tree=replace(tree, lacks=bond)) for bond in bonds}
     return {part: rest for part, rest in parts.items() if component_count(part.tree)}
 
@@ -94,7 +94,7 @@ class _Parser:
             self.fail("it is empty")
         items = [] if self.take("1$") else self.items("", 0)
         tree = product(*(node for node, power in items for _ in range(power)))
-        if sum(isinstance(node, Bracket) and node.bond is Bond.LINKED for node in walk(tree)) > 1:
+        if sum(isinstance(node, Bracket) and node.bond is IndexSymmetry.LINKED for node in walk(tree)) > 1:
             self.fail("only one pair can be linked to a partner tensor")
         return JahnSymbol(tree, axial="e" in prefix, time_odd="a" in prefix)
 
@@ -122,7 +122,7 @@ class _Parser:
             return node, power
         if power != 2:
             self.fail("a star marks a pair: write [V2]*, {V2}* or V2*, and any further index after the star")
-        return Bracket(node, 2, Bond.LINKED), 1
+        return Bracket(node, 2, IndexSymmetry.LINKED), 1
 
     def bracketed(self, opening: str, depth: int) -> Node:
         items = self.items(_CLOSING[opening], depth + 1)
@@ -141,4 +141,4 @@ class _Parser:
             self.fail("a star marks a pair: write [V2]*, {V2}* or V2*")
         if opening == "<" and not isinstance(part, Index):
             self.fail("a trace-free part is a power of V or M, as in <V3>")
-        return bracket(part, count, Bond(opening + _CLOSING[opening] + star))
+        return bracket(part, count, IndexSymmetry(opening + _CLOSING[opening] + star))

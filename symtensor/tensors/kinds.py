@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.tensors.catalogue import find_property, nearest_properties
-from symtensor.tensors.jahn import MAX_RANK, Bond, Index, JahnSymbol, bracket, check_size, product
+from symtensor.tensors.jahn import MAX_RANK, Index, IndexSymmetry, JahnSymbol, bracket, check_size, product
 from symtensor.tensors.jahn_reading import parse_jahn
 from symtensor.tensors.property import Property
 
@@ -44,7 +44,7 @@ class TensorKind:
     def is_time_odd(self) -> bool:
         """Whether time reversal alone forbids it. A starred pair has a part of each parity, and is not."""
         jahn = self.jahn
-        is_starred = any(jahn.has(bond) for bond in Bond if bond.is_starred)
+        is_starred = any(jahn.has(bond) for bond in IndexSymmetry if bond.is_starred)
         return not is_starred and (jahn.time_odd + sum(index.spin for index in jahn.indices)) % 2 == 1
 
     @property
@@ -55,7 +55,7 @@ class TensorKind:
     @property
     def mixed_traces_vanish(self) -> bool:
         """Whether the trace of the last index with any other is zero, as it is for every dual."""
-        return (self.family in DUALS and self.jahn.rank > 1) or self.jahn.lacks is Bond.TRACE_FREE
+        return (self.family in DUALS and self.jahn.rank > 1) or self.jahn.lacks is IndexSymmetry.TRACE_FREE
 
     @property
     def mixes_spin_and_space(self) -> bool:

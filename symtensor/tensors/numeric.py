@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
-from symtensor.tensors.jahn import Bond, Bracket, JahnSymbol, Node, children, rank_of
+from symtensor.tensors.jahn import Bracket, IndexSymmetry, JahnSymbol, Node, children, rank_of
 from symtensor.tensors.kinds import TensorKind
 
 MAX_NUMERIC_RANK = 7
@@ -47,7 +47,7 @@ def numeric_basis(kind: TensorKind, operations: Sequence[tuple[Floats, Floats]])
     gram = np.zeros_like(identity)
     for space, spin in operations:
         # A primed operation turns a linked tensor into its partner, and so constrains neither.
-        if np.linalg.det(spin) > 0 or not jahn.has(Bond.LINKED):
+        if np.linalg.det(spin) > 0 or not jahn.has(IndexSymmetry.LINKED):
             constraint = _representation(jahn, space, spin) - identity
             gram += constraint.T @ constraint
     for order, sign in _index_swaps(jahn):
@@ -56,8 +56,8 @@ def numeric_basis(kind: TensorKind, operations: Sequence[tuple[Floats, Floats]])
         by_index = identity.reshape((3,) * jahn.rank + (-1,))
         trace = by_index.trace(axis1=first, axis2=second).reshape(-1, len(identity))
         gram += trace.T @ trace
-    if jahn.lacks in (Bond.SYMMETRIC, Bond.ANTISYMMETRIC):
-        gram += _total_projector(jahn.rank, -1 if jahn.lacks is Bond.ANTISYMMETRIC else 1)
+    if jahn.lacks in (IndexSymmetry.SYMMETRIC, IndexSymmetry.ANTISYMMETRIC):
+        gram += _total_projector(jahn.rank, -1 if jahn.lacks is IndexSymmetry.ANTISYMMETRIC else 1)
     eigenvalues, eigenvectors = np.linalg.eigh(gram)
     return eigenvectors[:, eigenvalues < NULL_EIGENVALUE].T
 
@@ -82,7 +82,7 @@ def _representation(jahn: JahnSymbol, space: Floats, spin: Floats) -> Floats:
         matrix = np.kron(matrix, spin if index.spin else space)
     for pair, start in _brackets(jahn.tree):
         if det_spin < 0 and pair.bond.is_starred:
-            sign = -1 if pair.bond is Bond.ONSAGER_ODD else 1
+            sign = -1 if pair.bond is IndexSymmetry.ONSAGER_ODD else 1
             matrix = sign * matrix[_swap(jahn.rank, start, rank_of(pair.part))]
     return matrix
 
@@ -90,7 +90,7 @@ def _representation(jahn: JahnSymbol, space: Floats, spin: Floats) -> Floats:
 def _index_swaps(jahn: JahnSymbol) -> Iterator[tuple[NDArray[np.intp], int]]:
     for bracket, start in _brackets(jahn.tree):
         if not bracket.bond.is_starred:
-            width, sign = rank_of(bracket.part), -1 if bracket.bond is Bond.ANTISYMMETRIC else 1
+            width, sign = rank_of(bracket.part), -1 if bracket.bond is IndexSymmetry.ANTISYMMETRIC else 1
             for copy in range(bracket.count - 1):
                 yield _swap(jahn.rank, start + copy * width, width), sign
 
@@ -98,7 +98,7 @@ def _index_swaps(jahn: JahnSymbol) -> Iterator[tuple[NDArray[np.intp], int]]:
 def _vanishing_traces(kind: TensorKind) -> Iterator[tuple[int, int]]:
     """One pair of indices for each condition; index symmetry supplies the other pairs."""
     for bracket, start in _brackets(kind.jahn.tree):
-        if bracket.bond is Bond.TRACE_FREE:
+        if bracket.bond is IndexSymmetry.TRACE_FREE:
             yield start, start + 1
     if kind.mixed_traces_vanish:
         yield 0, kind.jahn.rank - 1

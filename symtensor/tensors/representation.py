@@ -17,19 +17,21 @@ from symtensor.representations.invariants import TooMuchWork, invariants
 from symtensor.representations.powers import kronecker_applied
 from symtensor.representations.products import Matrices, Pair, Power, Representation
 from symtensor.tensors.components import trace_conditions
-from symtensor.tensors.jahn import Bond, Index, JahnSymbol, Node, Product
+from symtensor.tensors.jahn import Index, IndexProduct, IndexSymmetry, JahnSymbol, Node
 
 
 def _built(node: Node, space: Matrices, spin: Matrices, primes: Sequence[bool]) -> Representation:
     if isinstance(node, Index):
         return spin if node.spin else space
-    if isinstance(node, Product):
+    if isinstance(node, IndexProduct):
         parts = tuple(_built(part, space, spin, primes) for part in node.parts)
         return products.Product(parts, (1,) * len(primes))
     part = _built(node.part, space, spin, primes)
     if node.bond.is_starred:
-        return Pair(part, [primed * (-1 if node.bond is Bond.ONSAGER_ODD else 1) for primed in primes])
-    return Power(part, node.count, node.bond is Bond.ANTISYMMETRIC)
+        return Pair(
+            part, [primed * (-1 if node.bond is IndexSymmetry.ONSAGER_ODD else 1) for primed in primes]
+        )
+    return Power(part, node.count, node.bond is IndexSymmetry.ANTISYMMETRIC)
 
 
 def representation_of(jahn: JahnSymbol, generators: Sequence[Action]) -> products.Product:
@@ -84,9 +86,9 @@ def linear_action(node: Node, space: Matrix, spin: Matrix, primed: bool) -> list
     return _built(node, Matrices(3, (space,)), Matrices(3, (spin,)), [primed]).rows(0)
 
 
-def turned_tensors(node: Node, space: Matrix, spin: Matrix, tensors: Floats) -> Floats:
+def rotated_tensors(node: Node, space: Matrix, spin: Matrix, tensors: Floats) -> Floats:
     """The same for rows of floats, without a matrix over all components."""
-    parts = node.parts if isinstance(node, Product) else (node,)
+    parts = node.parts if isinstance(node, IndexProduct) else (node,)
     return kronecker_applied([linear_action(part, space, spin, False) for part in parts], tensors)
 
 

@@ -12,14 +12,14 @@ from symtensor.exact import sparse
 from symtensor.exact.numbers import reciprocal
 from symtensor.exact.sparse import Row
 from symtensor.tensors.components import AXES, components, locate
-from symtensor.tensors.jahn import Bond, Bracket, Index, Node, children
+from symtensor.tensors.jahn import Bracket, Index, IndexSymmetry, Node, children
 from symtensor.tensors.kinds import TensorKind
 
 VOIGT_PAIRS = ("xx", "yy", "zz", "yz", "xz", "xy")
 _DIGIT = {axes: str(n) for slot in (AXES, VOIGT_PAIRS) for n, axes in enumerate(slot, 1)}
 
 
-class Entry(NamedTuple):
+class VoigtEntry(NamedTuple):
     """A component as it is printed: `factor` times the Cartesian component in `column`."""
 
     label: str
@@ -32,7 +32,7 @@ def slot_widths(node: Node) -> Iterator[int]:
     if isinstance(node, Index):
         yield 1
     elif isinstance(node, Bracket) and isinstance(node.part, Index) and node.count == 2:
-        yield from (2,) if node.bond in (Bond.SYMMETRIC, Bond.TRACE_FREE) else (1, 1)
+        yield from (2,) if node.bond in (IndexSymmetry.SYMMETRIC, IndexSymmetry.TRACE_FREE) else (1, 1)
     else:
         for child in children(node):
             yield from slot_widths(child)
@@ -48,13 +48,13 @@ def _is_relabelled(kind: TensorKind) -> bool:
     return kind.named is not None and kind.named.cartesian
 
 
-def voigt_entry(kind: TensorKind, slots: tuple[str, ...]) -> Entry:
+def voigt_entry(kind: TensorKind, slots: tuple[str, ...]) -> VoigtEntry:
     """The entry for an index that is split into slots, with the property's factors on its shear pairs."""
     column, factor = locate(kind.jahn.tree, "".join(slots))
     if kind.named and kind.named.voigt and kind.jahn.rank > 2:
         pairs = [slot for slot in slots if len(slot) == 2]
         factor *= math.prod(f for f, pair in zip(kind.named.voigt, pairs) if pair[0] != pair[1])
-    return Entry("".join([_DIGIT[slot] for slot in slots]), column, factor)
+    return VoigtEntry("".join([_DIGIT[slot] for slot in slots]), column, factor)
 
 
 def _all_slots(kind: TensorKind) -> list[tuple[str, ...]]:
@@ -62,15 +62,15 @@ def _all_slots(kind: TensorKind) -> list[tuple[str, ...]]:
 
 
 @lru_cache(maxsize=256)
-def entries(kind: TensorKind) -> tuple[Entry, ...]:
+def entries(kind: TensorKind) -> tuple[VoigtEntry, ...]:
     """One entry for each component, in reading order."""
     if _is_relabelled(kind):
         # chi_xzx, and not chi_xxz, is also a component where the first two indices are antisymmetric.
         labels = (index[0] + index[:0:-1] for index in components(kind.jahn.tree))
-        return tuple(sorted(Entry(label, column) for column, label in enumerate(labels)))
+        return tuple(sorted(VoigtEntry(label, column) for column, label in enumerate(labels)))
     if not uses_voigt_labels(kind):
-        return tuple(Entry(index, column) for column, index in enumerate(components(kind.jahn.tree)))
-    first: dict[int, Entry] = {}
+        return tuple(VoigtEntry(index, column) for column, index in enumerate(components(kind.jahn.tree)))
+    first: dict[int, VoigtEntry] = {}
     for slots in itertools.product(*_all_slots(kind)):
         entry = voigt_entry(kind, slots)
         if entry.factor:
@@ -79,7 +79,7 @@ def entries(kind: TensorKind) -> tuple[Entry, ...]:
 
 
 @lru_cache(maxsize=256)
-def matrix_layout(kind: TensorKind) -> list[list[Entry]] | None:
+def matrix_layout(kind: TensorKind) -> list[list[VoigtEntry]] | None:
     """The tensor as a row, a 3x3 matrix or a Voigt matrix; None where there is no such form.
 
     A moment tensor of rank 3 has its moment index as the row, as in the paper.
@@ -98,7 +98,7 @@ def matrix_layout(kind: TensorKind) -> list[list[Entry]] | None:
 
 def parametrised(
     kind: TensorKind, basis: list[Row], echelon: Callable[[list[Row]], list[Row]] = sparse.echelon
-) -> tuple[list[Entry], list[Row]]:
+) -> tuple[list[VoigtEntry], list[Row]]:
     """The entries that serve as free parameters, and for each the tensor in which only it is 1.
 
     In Voigt notation they are those that tables use: d_22 rather than d_16, c_11 and c_12 rather than c_66.

@@ -11,7 +11,7 @@ from symtensor.writing.text import line_text
 
 
 @dataclass(frozen=True)
-class Cell:
+class TableCell:
     """Labelled lines. A `matrix` says the same, and is shown in their place where it fits."""
 
     parts: Sequence[tuple[Line, Line]]
@@ -26,8 +26,8 @@ class Cell:
         return listed(self.lines, "; ")
 
 
-def cell_of(content: Cell | Line) -> Cell:
-    return content if isinstance(content, Cell) else Cell([("", content)])
+def cell_of(content: TableCell | Line) -> TableCell:
+    return content if isinstance(content, TableCell) else TableCell([("", content)])
 
 
 def inline_matrix(grid: Grid) -> Math:
@@ -45,7 +45,7 @@ class CaptionedTable:
     title: Line
     facts: Sequence[tuple[str, Line]]
     header: Sequence[Line]
-    rows: Sequence[Sequence[Cell | Line]]
+    rows: Sequence[Sequence[TableCell | Line]]
     summary: Sequence[tuple[str, Line]] = ()
     list_note: str = ""
 
@@ -61,7 +61,7 @@ class CaptionedTable:
         ]
 
     @property
-    def cells(self) -> list[list[Cell]]:
+    def cells(self) -> list[list[TableCell]]:
         return [[*map(cell_of, row)] for row in self.rows]
 
     @property

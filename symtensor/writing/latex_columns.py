@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import NamedTuple
 
-from symtensor.writing.captioned import Cell, inline_matrix
+from symtensor.writing.captioned import TableCell, inline_matrix
 from symtensor.writing.document import Line, Math, column_widths, pieces
 from symtensor.writing.latex_formulas import matrix_width
 from symtensor.writing.latex_prose import line_latex
@@ -20,10 +20,10 @@ MATRIX_GAP = 6
 MAX_LINES = 12
 # A column of running text that is narrower than this is hard to read.
 NARROW_TEXT = 75
-Rows = Sequence[Sequence[Cell]]
+CellRows = Sequence[Sequence[TableCell]]
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     """`is_continued` if it holds the rest of the row above."""
 
     latex: str
@@ -31,7 +31,7 @@ class Row(NamedTuple):
     is_continued: bool
 
 
-class Layout(NamedTuple):
+class ColumnLayout(NamedTuple):
     """A table in the \\small font.
 
     columns:     their specification, each with a fixed width or a share of the line.
@@ -42,7 +42,7 @@ class Layout(NamedTuple):
 
     columns: str
     header: str
-    rows: list[Row]
+    rows: list[TableRow]
     least_width: float
     is_tall: bool
     has_matrix: bool
@@ -53,7 +53,7 @@ class Layout(NamedTuple):
         return sum(row.lines for row in self.rows)
 
 
-def _extent(cell: Cell) -> tuple[float, float]:
+def _extent(cell: TableCell) -> tuple[float, float]:
     """The width of the longest word, and of the longest line."""
     if cell.matrix:
         return (matrix_width(cell.matrix.cells, MATRIX_GAP),) * 2
@@ -61,21 +61,21 @@ def _extent(cell: Cell) -> tuple[float, float]:
     return max(max(words, default=0) for words in lines), max(map(sum, lines))
 
 
-def _column_extents(rows: Rows) -> tuple[list[float], list[float]]:
+def _column_extents(rows: CellRows) -> tuple[list[float], list[float]]:
     columns = [[*map(_extent, column)] for column in zip(*rows)]
     widest = [max(most for _, most in column) for column in columns]
     narrowest = [max(least for least, _ in column) for column in columns]
     return narrowest, widest
 
 
-def _fitted(rows: Rows, room: float) -> Rows:
+def _fitted(rows: CellRows, room: float) -> CellRows:
     """The rows without the matrices that would leave the other columns too little room."""
-    listed = [[Cell(cell.parts) for cell in row] for row in rows]
+    listed = [[TableCell(cell.parts) for cell in row] for row in rows]
     needed = [max(least, min(most, NARROW_TEXT)) for least, most in zip(*_column_extents(listed))]
     spare = room - sum(needed)
     return [
         [
-            cell if cell.matrix and _extent(cell)[0] <= spare + own else Cell(cell.parts)
+            cell if cell.matrix and _extent(cell)[0] <= spare + own else TableCell(cell.parts)
             for cell, own in zip(row, needed)
         ]
         for row in rows
@@ -88,7 +88,7 @@ def _items(line: Line) -> Iterator[str | Math]:
         yield from re.split("(, )", piece) if isinstance(piece, str) else [piece]
 
 
-def _chunks(cell: Cell, width: float) -> Iterator[tuple[str, int]]:
+def _chunks(cell: TableCell, width: float) -> Iterator[tuple[str, int]]:
     """The cell in pieces of about MAX_LINES, cut between its lines or after an item, and their lines."""
     if cell.matrix:
         yield line_latex(inline_matrix(cell.matrix)), len(cell.matrix.cells)
@@ -116,16 +116,18 @@ def _joined(lines: Sequence[Line], is_narrow: bool) -> str:
     return "\\newline\n".join(line_latex(line, is_narrow).rstrip() for line in lines)
 
 
-def _rows(cells: Sequence[Cell], widths: Sequence[float]) -> Iterator[Row]:
+def _rows(cells: Sequence[TableCell], widths: Sequence[float]) -> Iterator[TableRow]:
     for n, chunks in enumerate(zip_longest(*map(_chunks, cells, widths), fillvalue=("", 0))):
-        yield Row(" & ".join(text for text, _ in chunks) + r" \\", max(lines for _, lines in chunks), n > 0)
+        yield TableRow(
+            " & ".join(text for text, _ in chunks) + r" \\", max(lines for _, lines in chunks), n > 0
+        )
 
 
 def _em(width: float) -> str:
     return f"{math.ceil(width) / 10}em"
 
 
-def laid_out(header: Sequence[Cell], body: Rows, width: float) -> Layout:
+def laid_out(header: Sequence[TableCell], body: CellRows, width: float) -> ColumnLayout:
     """Narrow columns keep their width, and the others share what is left of the line, however wide it is."""
     gaps = GAP * (len(body[0] if body else header) - 1)
     room = SMALL * width - gaps
@@ -148,7 +150,7 @@ def laid_out(header: Sequence[Cell], body: Rows, width: float) -> Layout:
     ]
     matrices, given = (sum(bool(cell.matrix) for row in each for cell in row) for each in (rows, body))
     set_rows = [[*_rows(row, widths)] for row in rows]
-    return Layout(
+    return ColumnLayout(
         "".join(rf">{{\raggedright\arraybackslash}}{'m' if matrices else 'p'}{{{size}}}" for size in sizes),
         "\n".join(row.latex for row in set_rows.pop(0)) if header else "",
         [row for parts in set_rows for row in parts],

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from symtensor.writing.captioned import CaptionedTable, cell_of
 from symtensor.writing.document import Table
-from symtensor.writing.latex_columns import GAP, MATRIX_GAP, MAX_LINES, Layout, Row, laid_out
+from symtensor.writing.latex_columns import GAP, MATRIX_GAP, MAX_LINES, ColumnLayout, TableRow, laid_out
 from symtensor.writing.latex_prose import escape, line_latex
 from symtensor.writing.latex_widths import (
     COLUMN_WIDTH,
@@ -47,11 +47,11 @@ _FLOAT_FOR_BEAMER = (
 )
 
 
-def _layout(table: Table | CaptionedTable, width: float) -> Layout:
+def _layout(table: Table | CaptionedTable, width: float) -> ColumnLayout:
     return laid_out([*map(cell_of, table.header)], [[*map(cell_of, row)] for row in table.rows], width)
 
 
-def _settings(layout: Layout, room: float) -> str:
+def _settings(layout: ColumnLayout, room: float) -> str:
     lengths = {"tabcolsep": f"{GAP / 20}em"}
     lengths |= {"arraycolsep": f"{MATRIX_GAP / 20}em"} if layout.has_matrix else {}
     lengths |= {"normallineskip": "2.5pt", "normallineskiplimit": "1pt"} if layout.is_tall else {}
@@ -63,11 +63,11 @@ def _settings(layout: Layout, room: float) -> str:
     )
 
 
-def _head(layout: Layout) -> list[str]:
+def _head(layout: ColumnLayout) -> list[str]:
     return [r"\toprule", *([layout.header, r"\midrule"] if layout.header else [])]
 
 
-def _body(layout: Layout, is_ruled: bool = False) -> list[Row]:
+def _body(layout: ColumnLayout, is_ruled: bool = False) -> list[TableRow]:
     """The rows, each with what sets it off from the one above."""
     between = "\\midrule[0.1pt]\n" if is_ruled else "\\addlinespace[2pt]\n"
     return [
@@ -80,13 +80,13 @@ def _tabular(columns: str, lines: Sequence[str]) -> str:
     return "\n".join([rf"\begin{{tabular}}[b]{{@{{}}{columns}@{{}}}}", *lines, r"\end{tabular}"])
 
 
-def _whole_tabular(layout: Layout) -> str:
+def _whole_tabular(layout: ColumnLayout) -> str:
     columns = layout.columns if layout.is_tall else "l" * layout.columns.count(">")
     body = _body(layout, layout.has_matrix)
     return _tabular(columns, [*_head(layout), *(row.latex for row in body), r"\bottomrule"])
 
 
-def _stack(layout: Layout) -> Iterator[str]:
+def _stack(layout: ColumnLayout) -> Iterator[str]:
     """Tabulars that look like one, between which a page or a slide can break."""
     lines, count = _head(layout), 0
     for row in _body(layout):
@@ -98,7 +98,7 @@ def _stack(layout: Layout) -> Iterator[str]:
     yield _tabular(layout.columns, [*lines, r"\bottomrule"])
 
 
-def _longtable(layout: Layout, caption: str = "", for_any_class: bool = False) -> str:
+def _longtable(layout: ColumnLayout, caption: str = "", for_any_class: bool = False) -> str:
     head, rows = _head(layout), [row.latex for row in _body(layout, bool(caption))]
     ends = [_NO_DEPTH * (for_any_class and not row.startswith(r"\midrule")) for row in rows[1:]]
     return "\n".join(
@@ -137,7 +137,7 @@ def in_text(table: Table, standalone: bool) -> str:
     return _spanning(latex) if spans else latex
 
 
-def _caption(table: CaptionedTable, layout: Layout, label: str) -> str:
+def _caption(table: CaptionedTable, layout: ColumnLayout, label: str) -> str:
     """In its braces."""
     lines = [("", table.title), *table.stated(layout.has_lists)]
     sentences = (
@@ -163,12 +163,12 @@ def long_table(table: CaptionedTable, standalone: bool, label: str = "") -> str:
     return "\n".join(lines) if standalone else _spanning("\n".join(lines))
 
 
-def _lines_afloat(table: CaptionedTable, layout: Layout, width: float) -> float:
+def _lines_afloat(table: CaptionedTable, layout: ColumnLayout, width: float) -> float:
     caption = sum(sum(word_widths(line)) for line in (table.title, *(line for _, line in table.all_facts)))
     return layout.lines + 0.25 * len(layout.rows) * layout.is_tall + caption / width
 
 
-def _suits_one_column(table: CaptionedTable, narrow: Layout, wide: Layout) -> bool:
+def _suits_one_column(table: CaptionedTable, narrow: ColumnLayout, wide: ColumnLayout) -> bool:
     return (
         narrow.lines <= _MOST_GROWTH * wide.lines
         and _lines_afloat(table, narrow, COLUMN_WIDTH) <= _MOST_LINES_AFLOAT

@@ -4,7 +4,7 @@ from fractions import Fraction
 import numpy as np
 
 from symtensor.exact import sparse
-from symtensor.exact.cyclotomics import cos_turn
+from symtensor.exact.cyclotomics import cos_2pi
 from symtensor.exact.modular import LARGEST_PRIME, integer_echelon
 from symtensor.exact.residues import Residues, independent_rows
 from symtensor.exact.surds import sqrt
@@ -27,7 +27,7 @@ def test_a_prime_that_hides_a_pivot_is_passed_over():
 
 
 def test_residues_keep_sums_and_products():
-    numbers = [Fraction(-2, 3), sqrt(3), sqrt(5) + 1, cos_turn(Fraction(1, 5)), cos_turn(Fraction(2, 7))]
+    numbers = [Fraction(-2, 3), sqrt(3), sqrt(5) + 1, cos_2pi(Fraction(1, 5)), cos_2pi(Fraction(2, 7))]
     pairs = [(x, y) for x in numbers for y in numbers]
     residues = Residues([*numbers, *(x * y for x, y in pairs), *(x + y for x, y in pairs)])
     for x, y in pairs:

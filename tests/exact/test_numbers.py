@@ -7,7 +7,7 @@ import sympy
 
 from symtensor import SymtensorError
 from symtensor.exact import sparse
-from symtensor.exact.cyclotomics import Cyclotomic, cos_turn, sin_turn
+from symtensor.exact.cyclotomics import Cyclotomic, cos_2pi, sin_2pi
 from symtensor.exact.numbers import from_sympy, reciprocal, to_sympy
 from symtensor.exact.parsing import exact_number
 from symtensor.exact.surds import Surd, sqrt
@@ -18,7 +18,7 @@ def random_number(rng, period):
     parts = [
         1,
         sqrt(rng.choice([2, 3, 6, Fraction(1, 3)])),
-        cos_turn(Fraction(rng.randrange(period), period)),
+        cos_2pi(Fraction(rng.randrange(period), period)),
     ]
     return sum(Fraction(rng.randint(-4, 4), rng.randint(1, 3)) * part for part in parts)
 
@@ -39,20 +39,20 @@ def test_field_laws_hold_exactly_and_agree_with_floats_and_sympy(period):
 
 @pytest.mark.parametrize("period", range(1, 25))
 def test_sines_and_cosines(period):
-    cosine, sine = cos_turn(Fraction(1, period)), sin_turn(Fraction(1, period))
+    cosine, sine = cos_2pi(Fraction(1, period)), sin_2pi(Fraction(1, period))
     assert float(cosine) == pytest.approx(math.cos(math.tau / period), abs=1e-12)
     assert cosine * cosine + sine * sine == 1
     assert isinstance(cosine, Cyclotomic) == (period not in (1, 2, 3, 4, 5, 6, 8, 10, 12, 24))
 
 
 def test_a_value_has_one_form():
-    assert sqrt(12) == 2 * sqrt(3) == 4 * cos_turn(Fraction(1, 12))
+    assert sqrt(12) == 2 * sqrt(3) == 4 * cos_2pi(Fraction(1, 12))
     assert sqrt(Fraction(9, 4)) == Fraction(3, 2) and isinstance(sqrt(2), Surd)
-    assert sum(cos_turn(Fraction(k, 7)) for k in range(7)) == 0
-    assert value_string(-sin_turn(Fraction(1, 7))) == "-cos(3*pi/14)"
+    assert sum(cos_2pi(Fraction(k, 7)) for k in range(7)) == 0
+    assert value_string(-sin_2pi(Fraction(1, 7))) == "-cos(3*pi/14)"
 
 
-@pytest.mark.parametrize("value", [sqrt(2), cos_turn(Fraction(1, 7))])
+@pytest.mark.parametrize("value", [sqrt(2), cos_2pi(Fraction(1, 7))])
 def test_floats_do_not_mix_in(value):
     with pytest.raises(TypeError):
         value * 0.5
@@ -62,7 +62,7 @@ def test_floats_do_not_mix_in(value):
 
 @pytest.mark.parametrize("denominator", [5, 7, 8, 10, 12, 24])
 def test_reads_the_nested_radicals_that_sympy_makes(denominator):
-    assert from_sympy(sympy.sin(sympy.pi / denominator)) == sin_turn(Fraction(1, 2 * denominator))
+    assert from_sympy(sympy.sin(sympy.pi / denominator)) == sin_2pi(Fraction(1, 2 * denominator))
 
 
 @pytest.mark.parametrize("text", ["0.7071", "__import__('os')", "9**9**9", "1/0", "sqrt(-1)", "pi", "x", 0.5])
@@ -82,7 +82,7 @@ def test_null_space_is_sympys_in_echelon_form(seed):
 
 @pytest.mark.parametrize("period", [7, 64, 149, 150])
 def test_long_sums_of_roots_are_divided_and_multiplied_exactly(period):
-    cos, sin = cos_turn(Fraction(1, period)), sin_turn(Fraction(1, period))
+    cos, sin = cos_2pi(Fraction(1, period)), sin_2pi(Fraction(1, period))
     # The last is no product of sines, so its reciprocal cannot be guessed.
     for value in (sin, 1 + cos, 3 * sin * cos, *[3 + cos] * (period < 100)):
         inverse = reciprocal(value)

@@ -13,7 +13,7 @@ from symtensor.api.sources import as_crystal
 from symtensor.crystals.sites import Site, wyckoff_position
 from symtensor.groups.database import ask_spglib, hall_entry
 from symtensor.groups.names.lookup import find_group
-from symtensor.groups.names.setting_symbols import Reading, colourings, matches
+from symtensor.groups.names.setting_symbols import SymbolReading, colourings, matches
 from symtensor.groups.names.settings import all_settings
 from symtensor.groups.wyckoff.positions import wyckoff_positions
 from tests.groups import iso_mag
@@ -139,7 +139,7 @@ def test_short_and_full_symbols_name_their_setting():
     for hall, setting in list(enumerate(TABULATED, 1))[::7]:
         suffix = f":{setting.choice}" * bool(setting.choice)
         full = hall_entry(hall).international_full
-        for text in (full, full.replace("_", ""), *map(Reading(setting).written, setting.spellings)):
+        for text in (full, full.replace("_", ""), *map(SymbolReading(setting).written, setting.spellings)):
             named = find_group(text + suffix)
             # The glide e does not tell Cmma from Cmmb, which differ in their origin alone.
             if "e" in text and setting.number in (67, 68):
@@ -251,7 +251,7 @@ def test_sites_are_in_the_setting_of_the_symbol(text, point, label, symmetry):
 
 
 def letters_that_spglib_swaps(hall, setting):
-    crystal = as_crystal(Reading(setting).symbol)
+    crystal = as_crystal(SymbolReading(setting).symbol)
     rotations, translations, _ = arrays(as_crystal(crystal).group)
     positions = wyckoff_positions(as_crystal(crystal).group, as_crystal(crystal).setting)
     generic = [Fraction(1237, 10000), Fraction(2843, 10000), Fraction(4519, 10000)]

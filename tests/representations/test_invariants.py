@@ -10,7 +10,7 @@ import sympy
 from sympy.physics.quantum.spin import Rotation
 
 from symtensor.exact import sparse
-from symtensor.exact.cyclotomics import cos_turn, sin_turn
+from symtensor.exact.cyclotomics import cos_2pi, sin_2pi
 from symtensor.exact.matrices import IDENTITY, determinant, multiply, scaled
 from symtensor.exact.numbers import from_sympy
 from symtensor.exact.surds import sqrt
@@ -90,7 +90,7 @@ def test_luttingers_model_has_three_terms_of_second_order():
 
 
 def turn(order):
-    cos, sin = cos_turn(Fraction(1, order)), sin_turn(Fraction(1, order))
+    cos, sin = cos_2pi(Fraction(1, order)), sin_2pi(Fraction(1, order))
     return ((cos, -sin, 0), (sin, cos, 0), (0, 0, 1))
 
 

@@ -8,7 +8,7 @@ import pytest
 import symtensor as st
 from symtensor.errors import SymtensorError
 from symtensor.tensors.catalogue import all_properties, find_property, nearest_properties
-from symtensor.tensors.jahn import Bond, Bracket, Index, walk
+from symtensor.tensors.jahn import Bracket, Index, IndexSymmetry, walk
 from symtensor.tensors.jahn_reading import parse_jahn
 from symtensor.tensors.kinds import tensor_kind
 
@@ -35,7 +35,7 @@ def parities(name):
 def is_pair(node):
     return isinstance(node, Bracket) and (node.count, node.bond, type(node.part)) == (
         2,
-        Bond.SYMMETRIC,
+        IndexSymmetry.SYMMETRIC,
         Index,
     )
 
@@ -94,7 +94,7 @@ def test_a_pair_contracted_with_stress_carries_a_factor_of_two():
 
 
 def test_linked_pairs_name_each_other():
-    linked = [entry for entry in all_properties() if parse_jahn(entry.jahn).has(Bond.LINKED)]
+    linked = [entry for entry in all_properties() if parse_jahn(entry.jahn).has(IndexSymmetry.LINKED)]
     assert linked == [entry for entry in all_properties() if entry.partner]
     assert len(linked) == 8
     for entry in linked:

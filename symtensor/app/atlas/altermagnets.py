@@ -8,7 +8,7 @@ from dataclasses import replace
 import symtensor as st
 from symtensor.results.spin_names import spin_symbol
 from symtensor.results.tabular import table_of
-from symtensor.writing.captioned import CaptionedTable, Cell
+from symtensor.writing.captioned import CaptionedTable, TableCell
 from symtensor.writing.document import Line
 
 ORDER = 6  # that of an i-wave
@@ -27,7 +27,7 @@ def altermagnet_table() -> list[CaptionedTable]:
     """The groups of one spin Laue class share their terms, and so a row."""
     result = st.table("kp", _GROUPS, soc=False, order=ORDER)
     table = table_of(result)
-    rows: list[list[Cell | Line]] = []
+    rows: list[list[TableCell | Line]] = []
     for row, (groups, _, terms) in zip(result.rows, table.cells):
         order = st.classify(row.groups[0])
         rows.append([spin_symbol(order.spin_laue_class or ""), order.wave or "", groups, terms])

@@ -32,7 +32,7 @@ RESPONSES = (
 )
 
 
-class Entry(NamedTuple):
+class AtlasPage(NamedTuple):
     """A pair of files, `name`.tex and `name`.md."""
 
     name: str
@@ -42,20 +42,22 @@ class Entry(NamedTuple):
     markdown: str
 
 
-def _of_result(name: str, title: str, summary: str, result: Result) -> Entry:
-    return Entry(name, title, summary, result.to_latex(standalone=True), result.to_markdown())
+def _of_result(name: str, title: str, summary: str, result: Result) -> AtlasPage:
+    return AtlasPage(name, title, summary, result.to_latex(standalone=True), result.to_markdown())
 
 
-def _of_tables(name: str, title: str, summary: str, tables: Sequence[CaptionedTable]) -> Entry:
+def _of_tables(name: str, title: str, summary: str, tables: Sequence[CaptionedTable]) -> AtlasPage:
     blocks = (block for table in tables for block in table.blocks())
-    return Entry(name, title, summary, latex.render_tables(tables, standalone=True), markdown.render(blocks))
+    return AtlasPage(
+        name, title, summary, latex.render_tables(tables, standalone=True), markdown.render(blocks)
+    )
 
 
-def _of_blocks(name: str, title: str, summary: str, blocks: Sequence[Block]) -> Entry:
-    return Entry(name, title, summary, latex.render(blocks, standalone=True), markdown.render(blocks))
+def _of_blocks(name: str, title: str, summary: str, blocks: Sequence[Block]) -> AtlasPage:
+    return AtlasPage(name, title, summary, latex.render(blocks, standalone=True), markdown.render(blocks))
 
 
-def _general() -> Iterator[Entry]:
+def _general() -> Iterator[AtlasPage]:
     yield _of_tables(
         "definitions/stf-coefficients",
         "Symmetric trace-free (STF) tensors",
@@ -89,7 +91,7 @@ def _general() -> Iterator[Entry]:
     )
 
 
-def _over_groups() -> Iterator[Entry]:
+def _over_groups() -> Iterator[AtlasPage]:
     yield _of_tables(
         "space-groups/index",
         "Magnetic space groups",
@@ -114,7 +116,7 @@ def _over_groups() -> Iterator[Entry]:
     yield from (_of_tables(*entry) for entry in altermagnet_entries())
 
 
-def _by_irrep() -> Iterator[Entry]:
+def _by_irrep() -> Iterator[AtlasPage]:
     summary = "`symtensor irreps GROUP`: the characters of each irrep, and a function that transforms as it"
     yield _of_blocks("irreps/characters", "Character tables", summary, irreps.character_tables(double=False))
     summary = "`symtensor irreps GROUP --double`: the characters of the irreps of spinors"
@@ -127,7 +129,7 @@ def _by_irrep() -> Iterator[Entry]:
     yield _of_blocks("irreps/raman", "Raman tensors", summary, irreps.raman_tensors())
 
 
-def _landau() -> Iterator[Entry]:
+def _landau() -> Iterator[AtlasPage]:
     theories, positions = landau.altermagnet_theories()
     summary = "For each point group and irrep, the multipole and the lowest couplings of the Néel vector"
     yield _of_tables("landau/theories", "Landau theories", summary, [theories])
@@ -135,7 +137,7 @@ def _landau() -> Iterator[Entry]:
     yield _of_tables("landau/positions", "Wyckoff positions", summary, [positions])
 
 
-def _materials() -> Iterator[Entry]:
+def _materials() -> Iterator[AtlasPage]:
     for name in EXAMPLES:
         crystal = st.load_named(name)
         summary = f"`symtensor report {name}`: {markdown.escape(crystal.symbol or '')}, BNS {crystal.bns}"

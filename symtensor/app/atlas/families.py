@@ -8,14 +8,14 @@ import symtensor as st
 from symtensor.multipoles.families import family_ranks
 from symtensor.results.surveys.subjects import rank_label
 from symtensor.results.tabular import table_of
-from symtensor.writing.captioned import CaptionedTable, Cell
+from symtensor.writing.captioned import CaptionedTable, TableCell
 from symtensor.writing.document import Line
 
 
 def family_table(family: str, highest: int) -> CaptionedTable:
     table = table_of(st.table(family, rank=highest))
     ranks = [*map(rank_label, family_ranks(family, highest))]
-    rows: list[list[Cell | Line]] = [
+    rows: list[list[TableCell | Line]] = [
         [*before, *(next((line for label, line in cell.parts if label == rank), "") for rank in ranks)]
         for *before, cell in table.cells
     ]

@@ -11,7 +11,7 @@ from symtensor.crystals.group_sets import group_set
 from symtensor.groups.names.point_groups import point_group_class
 from symtensor.models.landau.altermagnets import Altermagnet, altermagnets
 from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
-from symtensor.models.landau.order import Order, order_of
+from symtensor.models.landau.order import OrderParameter, order_of
 from symtensor.multipoles.harmonics import SHELLS
 from symtensor.results.irreps.spelling import label
 from symtensor.results.landau.spelling import Spelling
@@ -52,7 +52,7 @@ def _lowest(terms: list[LandauTerm]) -> list[LandauTerm]:
 
 
 @cache
-def _multipole(order: Order) -> tuple[str, Line]:
+def _multipole(order: OrderParameter) -> tuple[str, Line]:
     """The wave, and the spatial factors of the lowest magnetic multipoles."""
     terms = _lowest(LandauExpansion(order, None, 1, False, _HIGHEST_POWER).terms)
     factors = (
@@ -67,7 +67,7 @@ def _multipole(order: Order) -> tuple[str, Line]:
     return SHELLS[terms[0].power or 0], listed([scaled_polynomial(each, in_space)[1] for each in factors])
 
 
-def _couplings(order: Order) -> Iterator[Line]:
+def _couplings(order: OrderParameter) -> Iterator[Line]:
     for degree in range(1, _HIGHEST_DEGREE + 1, 2):
         if (moment := LandauExpansion(order, tensor_kind("magnetization"), degree, True, None)).terms:
             yield listed([*map(Spelling(moment).coupling, moment.terms)], "; ")

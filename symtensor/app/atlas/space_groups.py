@@ -27,7 +27,7 @@ _TURNS = {
 }
 
 
-class Reading(NamedTuple):
+class PointGroupLookup(NamedTuple):
     """The point group to look up, and the directions of its table's x and z in the BNS cell."""
 
     row: str
@@ -39,18 +39,20 @@ def _actions(crystal: CrystalData, frame: object) -> set[Action]:
     return set(question(crystal, None, True, frame, None).group.elements.values())
 
 
-def _reading(crystal: CrystalData) -> Reading:
+def _reading(crystal: CrystalData) -> PointGroupLookup:
     assert crystal.setting is not None
     row = point_group_class(crystal.group.point_operations)
     tabulated = _actions(next(each for each in group_set("magnetic-point") if each.name == row), "crystal")
     if _actions(crystal, "crystal") == tabulated:
-        return Reading(row, _A, _C)
+        return PointGroupLookup(row, _A, _C)
     turns = next(each for numbers, each in _TURNS.items() if crystal.setting.type.space_group in numbers)
-    return next(Reading(row, x, z) for x, z in turns if _actions(crystal, {"x": x, "z": z}) == tabulated)
+    return next(
+        PointGroupLookup(row, x, z) for x, z in turns if _actions(crystal, {"x": x, "z": z}) == tabulated
+    )
 
 
 @cache
-def _by_orientation() -> dict[str, tuple[Reading, list[CrystalData]]]:
+def _by_orientation() -> dict[str, tuple[PointGroupLookup, list[CrystalData]]]:
     found: dict[str, list[CrystalData]] = {}
     for crystal in group_set("magnetic-space"):
         found.setdefault(crystal.point_group or "", []).append(crystal)

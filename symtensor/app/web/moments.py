@@ -14,7 +14,7 @@ from symtensor.app.web.sources import Upload, load_upload
 MAX_TYPED_ATOMS = 120
 
 
-class Atom(NamedTuple):
+class EditableAtom(NamedTuple):
     """`target` names this one atom in the option `moments`."""
 
     label: str
@@ -23,7 +23,7 @@ class Atom(NamedTuple):
 
 
 @lru_cache(maxsize=8)
-def atoms_without_moments(upload: Upload) -> list[Atom]:
+def atoms_without_moments(upload: Upload) -> list[EditableAtom]:
     """The atoms of the cell; none if the file has moments of its own."""
     data = st.plot(load_upload(upload)).data
     if data["moments"].any():
@@ -31,7 +31,7 @@ def atoms_without_moments(upload: Upload) -> list[Atom]:
     labels = set(data["labels"])
     # A POSCAR's labels are made up after its moments are placed, so the element is the safer name.
     return [
-        Atom(
+        EditableAtom(
             str(label),
             ", ".join(f"{round(x, 4):g}" for x in position),
             f"{label if element in labels else element}@{','.join(f'{x:.8f}' for x in position)}",
@@ -40,7 +40,7 @@ def atoms_without_moments(upload: Upload) -> list[Atom]:
     ]
 
 
-def table(atoms: Sequence[Atom]) -> Any:
+def table(atoms: Sequence[EditableAtom]) -> Any:
     if len(atoms) > MAX_TYPED_ATOMS:
         text = f"The page lists up to {MAX_TYPED_ATOMS} atoms, and this cell has {len(atoms)}: use --moment."
         return html.P(text, className="hint")

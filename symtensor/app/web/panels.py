@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from dash import html
 
 import symtensor as st
-from symtensor.app.web.questions import Question, one_of
+from symtensor.app.web.questions import PageQuestion, one_of
 from symtensor.app.web.sources import described
 from symtensor.app.web.typesetting import badge_legend, coloured, fitted, typeset, with_badges
 from symtensor.results.result import blocks_of
@@ -75,22 +75,22 @@ def _atom_cards(order: Any) -> list[Any]:
 
 
 @lru_cache(maxsize=8)
-def _order(question: Question) -> Any:
+def _order(question: PageQuestion) -> Any:
     if question.site is None:
         raise st.SymtensorError("an ordering runs over the orbit of a site: choose one instead of the system")
     return st.orbit_order(*question.arguments)
 
 
-def _tensor_page(result: Any, question: Question) -> list[Any]:
+def _tensor_page(result: Any, question: PageQuestion) -> list[Any]:
     cards = _atom_cards(_order(question)) if question.site and result.dof else []
     return _page(blocks_of(result), *cards, write=_in_colour(result))
 
 
-def _multipoles_page(result: Any, _: Question) -> list[Any]:
+def _multipoles_page(result: Any, _: PageQuestion) -> list[Any]:
     return _page(blocks_of(result), write=_in_colour(result))
 
 
-def _order_page(result: Any, _: Question) -> list[Any]:
+def _order_page(result: Any, _: PageQuestion) -> list[Any]:
     """The tensor of each group is on the cards of the first panel."""
     (tables, _cards, total), write = _sections(result), _in_colour(result)
     return _page([*tables, *total], badge_legend(), write=lambda blocks: with_badges(write(blocks)))
@@ -102,7 +102,7 @@ def _responses(crystal: st.Crystal, soc: bool) -> list[dict[str, Any]]:
     return [each for each in st.responses(crystal, soc).to_dict()["responses"] if each["dof"] is not None]
 
 
-def _responses_page(result: Any, question: Question) -> list[Any]:
+def _responses_page(result: Any, question: PageQuestion) -> list[Any]:
     listed = _responses(question.crystal, question.soc)
     rows: list[Any] = [
         html.H3(f"Responses of the system, with{'' if question.soc else 'out'} SOC"),
@@ -122,11 +122,11 @@ def _responses_page(result: Any, question: Question) -> list[Any]:
     return _page(blocks_of(result), *rows)
 
 
-def _plain_page(result: Any, _: Question) -> list[Any]:
+def _plain_page(result: Any, _: PageQuestion) -> list[Any]:
     return _page(blocks_of(result))
 
 
-def _landau_page(result: Any, question: Question) -> list[Any]:
+def _landau_page(result: Any, question: PageQuestion) -> list[Any]:
     """Collinear order also gets its table of directions."""
     blocks = blocks_of(result)
     if question.soc and len(result.variables) == 3:
@@ -134,20 +134,20 @@ def _landau_page(result: Any, question: Question) -> list[Any]:
     return _page(blocks)
 
 
-def _irreps(question: Question) -> Any:
+def _irreps(question: PageQuestion) -> Any:
     if not question.soc:
         raise st.SymtensorError("irreps are those of the magnetic group: switch spin-orbit coupling on")
     return st.irreps(question.crystal, question.tensor, site=question.site, frame=question.frame)
 
 
-def _bonds(question: Question) -> Any:
+def _bonds(question: PageQuestion) -> Any:
     return st.bonds(question.crystal, site=question.site, soc=question.soc, frame=question.system_frame)
 
 
 class Panel(NamedTuple):
     title: str
-    answer: Callable[[Question], Any]
-    page: Callable[[Any, Question], list[Any]]
+    answer: Callable[[PageQuestion], Any]
+    page: Callable[[Any, PageQuestion], list[Any]]
 
 
 PANELS = {

@@ -85,7 +85,7 @@ def whole_number(name: str, value: Any, limit: int) -> int:
     return int(value)
 
 
-class Question(NamedTuple):
+class PageQuestion(NamedTuple):
     crystal: st.Crystal
     tensor: str
     site: str | None
@@ -105,13 +105,13 @@ class Question(NamedTuple):
 
 def question_of(
     loaded: Sequence[str], site: Any, tensor: Any, rank: Any, soc: Any, frame: Any, order: Any
-) -> Question:
+) -> PageQuestion:
     """Only listed tensors and frames pass, so a request cannot ask for a long computation."""
     if str(tensor) in FAMILIES:
         tensor = f"{tensor}{whole_number('rank', rank, MAX_RANK)}"
     elif tensor not in st.properties().names:
         raise st.SymtensorError(f"the page takes a family or a named property, not {quoted(tensor)}")
-    return Question(
+    return PageQuestion(
         crystal_of(*map(str, loaded)),
         tensor,
         None if site in (SYSTEM, None) else str(site),

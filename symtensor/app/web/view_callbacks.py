@@ -9,7 +9,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, no_up
 
 import symtensor as st
 from symtensor.app.web import layout
-from symtensor.app.web.questions import ASKING, FAMILIES, Question, one_of, question_of, whole_number
+from symtensor.app.web.questions import ASKING, FAMILIES, PageQuestion, one_of, question_of, whole_number
 from symtensor.app.web.sources import one_at_a_time
 from symtensor.app.web.typesetting import problem
 
@@ -25,7 +25,7 @@ _LOBES = {
 
 
 @lru_cache(maxsize=12)
-def _built(question: Question, view: str, options: tuple[tuple[str, Any], ...]) -> Any:
+def _built(question: PageQuestion, view: str, options: tuple[tuple[str, Any], ...]) -> Any:
     if view == "structure":
         return st.plot(question.crystal, None, question.site, frame=question.frame, **dict(options))
     if view in ("sphere", "plane"):

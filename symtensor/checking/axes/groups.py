@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from symtensor.checking.axes.lattices import Overlay, cell_of, overlays, reduced
-from symtensor.checking.axes.structures import Fit
+from symtensor.checking.axes.structures import AxesFit
 from symtensor.checking.claims import Ions
 from symtensor.crystals.search.parent import searched_parent
 from symtensor.crystals.structure.atoms import POSITION_TOLERANCE
@@ -24,7 +24,7 @@ _LONGEST_EDGE = 6  # in the vectors of a reduced cell
 
 def group_fits(
     group: MagneticGroup, frame: Frame, lattice: Floats, ions: Ions | None
-) -> tuple[list[Fit], bool]:
+) -> tuple[list[AxesFit], bool]:
     """The fits, and whether the ions have the group's rotations in them. `frame` is the crystal frame."""
     rotations = np.array(list({coset.rotation for coset in group.cosets}), dtype=float)
     own, in_cell = _cartesian(rotations, frame.lattice), _cartesian(rotations, lattice)
@@ -47,12 +47,12 @@ def group_fits(
     for target in targets:
         by_ions = target is not targets[-1]
         if is_kept and (not by_ions or _lie_in(own, axes, target)):
-            return [Fit(axes, True)], by_ions
+            return [AxesFit(axes, True)], by_ions
         found = [each for each in _alignments(own, target, primitive) if _lie_in(own, each, target)]
         if group.periodic:  # The lattice tells P321 from P312, and I-42m from I-4m2.
             found = [each for each in found if _has_cell(group, frame.lattice @ each.T, primitive)] or found
         if found:
-            return [Fit(each) for each in found], by_ions
+            return [AxesFit(each) for each in found], by_ions
     return [], False
 
 

@@ -25,7 +25,7 @@ _AS_GOOD = (1.5, 0.01)  # a misfit up to this multiple of the least, plus this m
 _MOST_ORIGINS = 64
 
 
-class Fit(NamedTuple):
+class AxesFit(NamedTuple):
     """Rows x, y, z of the calculation in the crystal frame, and the source's atom under each ion, if known.
 
     is_same_cell: the calculation's lattice vectors are the source's a, b, c.
@@ -37,7 +37,9 @@ class Fit(NamedTuple):
     misfit: float = 0.0
 
 
-def structure_fits(structure: Structure, tolerance: float, lattice: Floats, ions: Ions | None) -> list[Fit]:
+def structure_fits(
+    structure: Structure, tolerance: float, lattice: Floats, ions: Ions | None
+) -> list[AxesFit]:
     """The best fits, which are several where the lattice or the atoms have more symmetry than the source."""
     primitive = lattice
     if ions:
@@ -49,7 +51,7 @@ def structure_fits(structure: Structure, tolerance: float, lattice: Floats, ions
     )
     fits = list(_by_ions(structure, lattice, ions, same, found)) if ions else []
     by_lattice = [
-        Fit(each.axes, n < len(same), None, _BOND * each.strain) for n, each in enumerate(same + found)
+        AxesFit(each.axes, n < len(same), None, _BOND * each.strain) for n, each in enumerate(same + found)
     ]
     least = min((fit.misfit for fit in fits or by_lattice), default=0)
     best = [fit for fit in fits or by_lattice if fit.misfit <= _AS_GOOD[0] * least + _AS_GOOD[1]]
@@ -70,7 +72,7 @@ def main_elements(structure: Structure) -> list[str]:
 
 def _by_ions(
     structure: Structure, lattice: Floats, ions: Ions, same: list[Overlay], others: list[Overlay]
-) -> Iterator[Fit]:
+) -> Iterator[AxesFit]:
     """Where the two name other elements, each element of one must lie on one element of the other."""
     own, theirs = np.array(main_elements(structure)), np.array(ions.elements)
     kinds, wanted = np.zeros(len(own), dtype=np.int64), np.zeros(len(theirs), dtype=np.int64)
@@ -92,4 +94,4 @@ def _by_ions(
                 gaps = moved - structure.positions[atoms]
                 gaps = (gaps - np.rint(gaps)) @ structure.lattice
                 if (farthest := float(lengths(gaps - gaps.mean(axis=0)).max())) <= FARTHEST_ION:
-                    yield Fit(overlay.axes, n < len(same), atoms, farthest + _BOND * overlay.strain)
+                    yield AxesFit(overlay.axes, n < len(same), atoms, farthest + _BOND * overlay.strain)

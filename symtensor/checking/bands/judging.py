@@ -18,7 +18,7 @@ from symtensor.checking.limits import MAX_MAGNITUDE
 from symtensor.errors import SymtensorError, whole_number
 from symtensor.exact import sparse, split
 from symtensor.exact.numbers import terms_of
-from symtensor.models.bands.basis import Bands, Generator
+from symtensor.models.bands.basis import BandGenerator, Bands
 from symtensor.models.bands.fields import NO_FIELD
 from symtensor.models.bands.model import (
     BandModel,
@@ -108,7 +108,7 @@ class BandJudgement:
         wanted = [t for t in self.model.named.values() if t.field is not NO_FIELD or t.power <= self.order]
         return [wanted[n] for n in beyond(list(self.claim.vectors.values()), [t.entries for t in wanted])]
 
-    def _keeps(self, generator: Generator) -> bool:
+    def _keeps(self, generator: BandGenerator) -> bool:
         """Whether the claim obeys one generator, at a k and in fields that are chosen at random."""
         size, random = self.model.bands.size, np.random.default_rng(0)
         k, vector, strain = random.normal(size=3), random.normal(size=3), random.normal(size=(3, 3))
@@ -136,7 +136,7 @@ class BandJudgement:
         return True
 
     @cached_property
-    def broken(self) -> list[Generator]:
+    def broken(self) -> list[BandGenerator]:
         return [] if self.ok else [each for each in self.model.bands.generators if not self._keeps(each)]
 
     @cached_property

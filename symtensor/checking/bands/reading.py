@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from symtensor.checking.claims import Claim, Components, Grid
+from symtensor.checking.claims import ArrayLayout, Claim, Components
 from symtensor.checking.limits import bounded_power, checked_size
 from symtensor.checking.values.context import Context
 from symtensor.checking.values.pauli import in_k, plain_name, wave_vector
@@ -15,7 +15,7 @@ from symtensor.exact import split
 from symtensor.exact.numbers import from_sympy
 from symtensor.exact.split import Split
 from symtensor.models.bands.basis import Bands
-from symtensor.models.bands.fields import Field, fields_of
+from symtensor.models.bands.fields import CoupledField, fields_of
 from symtensor.models.bands.model import Entries
 from symtensor.models.bands.operators import SymmetrisedProducts, pauli_letters, pauli_product
 
@@ -39,7 +39,7 @@ class BandClaim(NamedTuple):
     """The sum of each product of the user's symbols, or 1, times a Hermitian matrix of polynomials."""
 
     vectors: dict[Any, Entries]
-    fields: list[Field]
+    fields: list[CoupledField]
     notes: list[str]
     is_hermitian: bool
 
@@ -159,7 +159,7 @@ def _mirrored(key: tuple[Any, ...], x: Any) -> tuple[tuple[Any, ...], Any]:
 
 def band_claim(claim: Claim, bands: Bands) -> BandClaim:
     layout, size = claim.layout, bands.size
-    if isinstance(layout, Grid):
+    if isinstance(layout, ArrayLayout):
         shape = layout.values.shape
         if shape not in ((), (size, size)):
             raise SymtensorError(f"there are {size} bands, and the Hamiltonian has the shape {shape}")
@@ -167,7 +167,7 @@ def band_claim(claim: Claim, bands: Bands) -> BandClaim:
     else:
         assert isinstance(layout, Components)
         cells = _listed_entries(layout, size)
-    reader = _Reader(bands, is_formula=isinstance(layout, Grid) and not layout.values.shape)
+    reader = _Reader(bands, is_formula=isinstance(layout, ArrayLayout) and not layout.values.shape)
     total = split.collected(term for place, value in cells.items() for term in reader.terms(value, place))
     if not reader.is_formula:
         total |= dict(_mirrored(key, x) for key, x in total.items() if (key[2], key[1]) not in cells)

@@ -34,7 +34,7 @@ _CHANCE = 1e-6
 _AS_READ = Misreading()
 
 
-class Cause(NamedTuple):
+class Explanation(NamedTuple):
     """What makes the claim pass, and its residual then.
 
     frame:    a name, or exact rows in the crystal frame.
@@ -52,14 +52,14 @@ class Cause(NamedTuple):
 
 
 class _Trial(NamedTuple):
-    cause: Cause
+    cause: Explanation
     fit: FloatFit
     basis: Floats
 
 
 def find_causes(
     verdict: Verdict, is_tensor: bool, solve: Callable[[Symmetry], Space], may_be_misread: bool
-) -> list[Cause]:
+) -> list[Explanation]:
     """The simplest causes that fit. `solve` gives the allowed space of another symmetry."""
     if verdict.ok or len(verdict.sheet.counts) > MAX_COMPONENTS_SEARCHED:
         return []
@@ -81,7 +81,7 @@ class _Search:
         self.unknowns = len(verdict.sheet.cells) if verdict.breaks_own_symmetry else verdict.fit.own_dof()
         self.oriented = self.shown.crystal.point_group is not None
 
-    def first_fit(self, trials: Iterable[_Trial]) -> Cause | None:
+    def first_fit(self, trials: Iterable[_Trial]) -> Explanation | None:
         for cause, fit, basis in trials:
             residual = fit.residual(basis)
             gain = residual / self.residual if residual > ROUNDING else 0.0
@@ -115,7 +115,7 @@ class _Search:
                     tensor_sheet(self.kind, reading.cells(self.kind, self.listed)), verdict.entries.vectors
                 )
             for frame, basis in [(None, verdict.basis)] if frames is None else frames:
-                yield _Trial(Cause(frame=frame, reading=reading), fit, basis)
+                yield _Trial(Explanation(frame=frame, reading=reading), fit, basis)
 
     def _named_frames(self) -> Iterator[tuple[str | Matrix, Floats]]:
         space, numeric = self.verdict.space, self.verdict.entries.numeric
@@ -137,7 +137,7 @@ class _Search:
             axes, axes if symmetry.rules.spins_in_lattice else symmetry.spin_axes
         )
 
-    def _in_shown_frame(self, cause: Cause, space: Space) -> _Trial:
+    def _in_shown_frame(self, cause: Explanation, space: Space) -> _Trial:
         return _Trial(cause, self.verdict.fit, space.seen_from(self.shown.frame.axes, self.shown.spin_axes))
 
     def with_soc(self, solve: Callable[[Symmetry], Space]) -> Iterator[_Trial]:
@@ -145,7 +145,7 @@ class _Search:
         if shown.model is not Model.SOC and self.oriented:
             space = solve(symmetry_of(shown.crystal, shown.site, Model.SOC, "standard"))
             yield _Trial(
-                Cause(soc=True), self.verdict.fit, space.seen_from(shown.frame.axes, shown.frame.axes)
+                Explanation(soc=True), self.verdict.fit, space.seen_from(shown.frame.axes, shown.frame.axes)
             )
 
     def subgroups(self) -> Iterator[_Trial]:
@@ -155,13 +155,13 @@ class _Search:
             return
         kept = []
         for operation, action in space.group.elements.items():
-            _, fit, basis = self._in_shown_frame(Cause(), space.fixed_by((action,)))
+            _, fit, basis = self._in_shown_frame(Explanation(), space.fixed_by((action,)))
             if fit.residual(basis) <= self.verdict.tolerance:
                 kept.append(operation)
         operations = point_closure(kept)
         subgroup = space.group.subgroup(set(operations).__contains__)
         yield self._in_shown_frame(
-            Cause(subgroup=tuple(subgroup.ordered)), space.fixed_by(subgroup.generators)
+            Explanation(subgroup=tuple(subgroup.ordered)), space.fixed_by(subgroup.generators)
         )
 
 

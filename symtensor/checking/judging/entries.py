@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from symtensor.checking.cells import grid_cells, indexed_cell
-from symtensor.checking.claims import Claim, Components, Grid, Hamiltonian
+from symtensor.checking.claims import ArrayLayout, Claim, Components, Hamiltonian
 from symtensor.checking.judging.forms import linear_forms, solved
-from symtensor.checking.judging.sheets import Sheet, hamiltonian_sheet, tensor_sheet
+from symtensor.checking.judging.sheets import ComponentLayout, hamiltonian_sheet, tensor_sheet
 from symtensor.checking.judging.spaces import inexact
 from symtensor.checking.values.pauli import wave_vector
 from symtensor.errors import SymtensorError
@@ -21,13 +21,13 @@ from symtensor.tensors.kinds import TensorKind
 
 
 @dataclass(frozen=True, eq=False)
-class Entries:
+class ClaimVectors:
     """The claim as sum(terms[n] * vectors[n]), each vector a row over the cells.
 
     Numbers are one real or complex vector, and have no `terms`. The first `listed` cells were written.
     """
 
-    sheet: Sheet
+    sheet: ComponentLayout
     terms: list[Any] | None
     vectors: list[Row]
     listed: int
@@ -58,7 +58,7 @@ class Entries:
         """Each cell as a row over the terms."""
         return sparse.transposed(self.vectors, len(self.sheet.cells))
 
-    def as_numbers(self) -> Entries:
+    def as_numbers(self) -> ClaimVectors:
         """Exact values that hold no symbol, as floats."""
         if self.terms is None:
             return self
@@ -69,20 +69,22 @@ class Entries:
         return replace(self, terms=None, vectors=[total])
 
 
-def entries_on(sheet: Sheet, values: list[Any], numeric: bool, notes: tuple[str, ...] = ()) -> Entries:
+def entries_on(
+    sheet: ComponentLayout, values: list[Any], numeric: bool, notes: tuple[str, ...] = ()
+) -> ClaimVectors:
     if numeric:
         vector = {n: inexact(x) for n, x in enumerate(values) if x}
-        return Entries(sheet, None, [vector], len(values), notes)
+        return ClaimVectors(sheet, None, [vector], len(values), notes)
     terms, forms = linear_forms(values)
-    return Entries(sheet, terms, sparse.transposed(forms, len(terms)), len(values), notes)
+    return ClaimVectors(sheet, terms, sparse.transposed(forms, len(terms)), len(values), notes)
 
 
-def tensor_entries(claim: Claim, kind: TensorKind) -> Entries:
+def tensor_entries(claim: Claim, kind: TensorKind) -> ClaimVectors:
     """Numbers that may be rounded get a tolerance, also where relations or whole numbers gave them."""
     if not components(kind.jahn.tree):
         raise SymtensorError(f"{kind.name} has no components, so there is nothing to check")
     layout = claim.layout
-    if isinstance(layout, Grid):
+    if isinstance(layout, ArrayLayout):
         (cells, notes), values = grid_cells(kind, layout.values.shape), list(layout.values.flat)
     else:
         assert isinstance(layout, Components)
@@ -112,6 +114,6 @@ def highest_power(coefficients: dict[str, Any]) -> int:
     return power
 
 
-def hamiltonian_entries(coefficients: dict[str, Any], order: int, numeric: bool) -> Entries:
+def hamiltonian_entries(coefficients: dict[str, Any], order: int, numeric: bool) -> ClaimVectors:
     sheet = hamiltonian_sheet([spin_kind(power) for power in range(order + 1)])
     return entries_on(sheet, [coefficients.get(cell.label, 0) for cell in sheet.cells], numeric)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symtensor.checking.judging.sheets import Sheet
+from symtensor.checking.judging.sheets import ComponentLayout
 from symtensor.checking.judging.spaces import dense
 from symtensor.exact import sparse
 from symtensor.exact.floats import Floats
@@ -34,7 +34,7 @@ class FloatFit:
     The values may be complex. A basis is real, so their real and imaginary parts are fitted apart.
     """
 
-    def __init__(self, sheet: Sheet, vectors: list[Row] | NDArray[Any]) -> None:
+    def __init__(self, sheet: ComponentLayout, vectors: list[Row] | NDArray[Any]) -> None:
         values = vectors if isinstance(vectors, np.ndarray) else dense(vectors, len(sheet.cells))
         largest = np.abs(values).max(axis=1, keepdims=True)
         self.scales = np.where(largest > 0, largest, 1)
@@ -92,7 +92,7 @@ class FloatFit:
         return min(float(size) / self.norm, 1.0) if self.norm else 0.0
 
 
-def exact_nearest(sheet: Sheet, basis: list[Row], vectors: list[Row]) -> list[Row]:
+def exact_nearest(sheet: ComponentLayout, basis: list[Row], vectors: list[Row]) -> list[Row]:
     """For each exact row of values, the nearest tensor in the span, from the normal equations."""
     size = len(basis)
     by_column = sparse.transposed([*basis, *map(sheet.averaged, vectors)], len(sheet.counts))
@@ -101,6 +101,6 @@ def exact_nearest(sheet: Sheet, basis: list[Row], vectors: list[Row]) -> list[Ro
     return [sparse.combine(row, basis) for row in amplitudes]
 
 
-def squared_norm(sheet: Sheet, vectors: list[Row]) -> Any:
+def squared_norm(sheet: ComponentLayout, vectors: list[Row]) -> Any:
     """Of exact rows of values, all together."""
     return sum(sheet.weights[cell] * x * x for vector in vectors for cell, x in vector.items())

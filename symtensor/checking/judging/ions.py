@@ -11,8 +11,8 @@ from symtensor.checking.axes.lattices import cell_of
 from symtensor.checking.axes.structures import FARTHEST_ION
 from symtensor.checking.claims import Claim
 from symtensor.checking.judging.fitting import FloatFit
-from symtensor.checking.judging.placing import Placement
-from symtensor.checking.judging.series import Part, Partner, Stack, parts_of, worst_of
+from symtensor.checking.judging.placing import ClaimFrame
+from symtensor.checking.judging.series import JudgedMember, Partner, Stack, parts_of, worst_of
 from symtensor.checking.judging.spaces import tensor_space
 from symtensor.checking.judging.verdict import Verdict
 from symtensor.crystals.crystal import CrystalData
@@ -60,7 +60,7 @@ def _rotation_types(crystal: CrystalData) -> list[tuple[int, int]]:
     return sorted((round(np.linalg.det(each)), round(np.trace(each))) for each in rotations)
 
 
-def _orbits(placement: Placement, only: Site | None) -> Iterator[_Orbit]:
+def _orbits(placement: ClaimFrame, only: Site | None) -> Iterator[_Orbit]:
     exact, atoms = placement.exact, placement.atoms
     crystal, structure = exact.crystal, exact.crystal.structure
     if atoms is None or structure is None:
@@ -91,15 +91,15 @@ def _orbits(placement: Placement, only: Site | None) -> Iterator[_Orbit]:
 
 
 def judged_ions(
-    stack: Stack, kind: TensorKind, placement: Placement, only: Site | None, rtol: float, atol: float
-) -> tuple[dict[int, Part], int, Verdict]:
+    stack: Stack, kind: TensorKind, placement: ClaimFrame, only: Site | None, rtol: float, atol: float
+) -> tuple[dict[int, JudgedMember], int, Verdict]:
     """A part for each ion on the site `only`, or else for all; the worst ion; and the verdict at its site.
 
     The tensors are polar, even in time and of rank 2, so an operation R takes T to R T R^T.
     """
     tensors, shown = stack.series.values.astype(float), placement.shown
     noise = stack.noise(np.linalg.norm(tensors, axis=(1, 2)), rtol)
-    parts: dict[int, Part] = {}
+    parts: dict[int, JudgedMember] = {}
     for symmetry, ions, turns in _orbits(placement, only):
         assert symmetry.site is not None
         basis = tensor_space(kind, symmetry).seen_from(shown.frame.axes, shown.spin_axes)

@@ -8,11 +8,11 @@ from functools import cached_property
 
 import numpy as np
 
-from symtensor.checking.claims import Claim, Components, Grid, Layout
-from symtensor.checking.judging.causes import MAX_COMPONENTS_SEARCHED, Cause, find_causes
+from symtensor.checking.claims import ArrayLayout, Claim, ClaimLayout, Components
+from symtensor.checking.judging.causes import MAX_COMPONENTS_SEARCHED, Explanation, find_causes
 from symtensor.checking.judging.forms import are_independent
-from symtensor.checking.judging.placing import Placement
-from symtensor.checking.judging.series import Part, Partner
+from symtensor.checking.judging.placing import ClaimFrame
+from symtensor.checking.judging.series import JudgedMember, Partner
 from symtensor.checking.judging.sheets import first_columns
 from symtensor.checking.judging.spaces import Space, dense
 from symtensor.checking.judging.verdict import Verdict
@@ -26,8 +26,8 @@ from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors.kinds import TensorKind
 
 
-def _has_zero_triangle(layout: Layout) -> bool:
-    if not isinstance(layout, Grid) or layout.values.shape not in ((3, 3), (6, 6)):
+def _has_zero_triangle(layout: ClaimLayout) -> bool:
+    if not isinstance(layout, ArrayLayout) or layout.values.shape not in ((3, 3), (6, 6)):
         return False
     filled = layout.values != 0
     return bool(np.triu(filled, 1).any() != np.tril(filled, -1).any())
@@ -45,11 +45,11 @@ class Judgement:
     kind: TensorKind | None
     verdict: Verdict
     solve: Callable[[Symmetry], Space] | None
-    placement: Placement
+    placement: ClaimFrame
     order: int = 0
     at: Vector = ZERO
-    parts: tuple[Part, ...] = ()
-    shown_part: Part | None = None
+    parts: tuple[JudgedMember, ...] = ()
+    shown_part: JudgedMember | None = None
 
     @property
     def ok(self) -> bool:
@@ -70,12 +70,12 @@ class Judgement:
         return part.partner if part and not part.ok and self.verdict.ok else None
 
     @cached_property
-    def causes(self) -> list[Cause]:
+    def causes(self) -> list[Explanation]:
         verdict = self.verdict
         if self.solve is None:
             return []
         if self.claim.rounded and not verdict.ok and verdict.residual <= verdict.rtol:
-            return [Cause(verdict.residual, rounding=True)]
+            return [Explanation(verdict.residual, rounding=True)]
         return find_causes(verdict, self.kind is not None, self.solve, not self.is_by_ion)
 
     @property

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from symtensor.checking.cells import Cell, pair_starts
+from symtensor.checking.cells import WrittenComponent, pair_starts
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.exact.numbers import reciprocal
@@ -44,14 +44,14 @@ class Misreading(NamedTuple):
     order: tuple[str, ...] = ()
     permutation: tuple[int, ...] = ()
 
-    def cells(self, kind: TensorKind, listed: Sequence[Cell]) -> list[Cell]:
+    def cells(self, kind: TensorKind, listed: Sequence[WrittenComponent]) -> list[WrittenComponent]:
         """What the listed cells then stand for."""
         if self.permutation:
             return [cell._replace(slots=tuple(cell.slots[n] for n in self.permutation)) for cell in listed]
         starts = voigt_pairs(kind, listed)
         return [self._cell(kind, cell, starts) for cell in listed]
 
-    def _cell(self, kind: TensorKind, cell: Cell, starts: list[int]) -> Cell:
+    def _cell(self, kind: TensorKind, cell: WrittenComponent, starts: list[int]) -> WrittenComponent:
         index, factor, own = cell.axes, 1.0, _own_factors(kind, [cell], len(starts))
         for n, start in enumerate(starts):
             pair = "".join(sorted(index[start : start + 2]))
@@ -62,23 +62,23 @@ class Misreading(NamedTuple):
         return cell._replace(slots=tuple(index), factor=factor)
 
 
-def is_contracted(listed: Sequence[Cell]) -> bool:
+def is_contracted(listed: Sequence[WrittenComponent]) -> bool:
     return any(len(slot) == 2 for cell in listed for slot in cell.slots)
 
 
-def _own_factors(kind: TensorKind, listed: Sequence[Cell], count: int) -> tuple[int, ...]:
+def _own_factors(kind: TensorKind, listed: Sequence[WrittenComponent], count: int) -> tuple[int, ...]:
     applies = voigt.uses_voigt_labels(kind) and is_contracted(listed)
     return (kind.named.voigt if kind.named and applies else ()) or (1,) * count
 
 
-def voigt_pairs(kind: TensorKind, listed: Sequence[Cell]) -> list[int]:
+def voigt_pairs(kind: TensorKind, listed: Sequence[WrittenComponent]) -> list[int]:
     """Where each pair starts that was written as one digit, or may have been expanded from one."""
     if is_contracted(listed):
         return pair_starts(min((tuple(map(len, cell.slots)) for cell in listed), key=len))
     return pair_starts(tuple(voigt.slot_widths(kind.jahn.tree))) if kind.jahn.rank > 2 else []
 
 
-def other_factors(kind: TensorKind, listed: Sequence[Cell]) -> list[Misreading]:
+def other_factors(kind: TensorKind, listed: Sequence[WrittenComponent]) -> list[Misreading]:
     """A factor of 2 too many or too few on any pairs, and Mandel's square root of 2 on all."""
     count = len(voigt_pairs(kind, listed))
     if not 0 < count <= _MOST_SLOTS_PERMUTED:
@@ -89,12 +89,12 @@ def other_factors(kind: TensorKind, listed: Sequence[Cell]) -> list[Misreading]:
 
 
 def other_orders(
-    kind: TensorKind, listed: Sequence[Cell], orders: Sequence[tuple[str, ...]]
+    kind: TensorKind, listed: Sequence[WrittenComponent], orders: Sequence[tuple[str, ...]]
 ) -> list[Misreading]:
     return [Misreading(order=order) for order in orders] if voigt_pairs(kind, listed) else []
 
 
-def transpositions(listed: Sequence[Cell]) -> list[Misreading]:
+def transpositions(listed: Sequence[WrittenComponent]) -> list[Misreading]:
     """Every order of a few slots; of many, the reversal and the first or last slot moved to the other end."""
     layouts = {tuple(map(len, cell.slots)) for cell in listed}
     if len(layouts) != 1:

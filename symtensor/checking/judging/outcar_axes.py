@@ -7,9 +7,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from symtensor.checking.axes.groups import group_fits
-from symtensor.checking.axes.structures import Fit, main_elements, structure_fits
+from symtensor.checking.axes.structures import AxesFit, main_elements, structure_fits
 from symtensor.checking.claims import Claim
-from symtensor.checking.judging.placing import Placement, has_own_axes, in_axes, input_axes
+from symtensor.checking.judging.placing import ClaimFrame, has_own_axes, in_axes, input_axes
 from symtensor.crystals.structure.cells import check_volume
 from symtensor.questions.models import rotations_of
 from symtensor.questions.symmetry import Symmetry
@@ -19,7 +19,7 @@ _SAME_AXES = 1e-3
 _MOST_WAYS = 48
 
 
-def outcar_placements(symmetry: Symmetry, claim: Claim) -> list[Placement]:
+def outcar_placements(symmetry: Symmetry, claim: Claim) -> list[ClaimFrame]:
     """One for each way to lay the OUTCAR on the source that the source's symmetry does not repeat."""
     crystal, lattice = symmetry.crystal, claim.lattice
     if lattice is None:
@@ -48,12 +48,12 @@ def outcar_placements(symmetry: Symmetry, claim: Claim) -> list[Placement]:
     # Among equals, the axes that the source has itself are the likeliest, and the simplest to read.
     fits.sort(key=lambda fit: -round(float(np.trace(fit.axes @ input_axes(crystal).T)), 3))
     return [
-        Placement(symmetry, in_axes(symmetry, OUTCAR, fit.axes), (note,), atoms=fit.atoms)
+        ClaimFrame(symmetry, in_axes(symmetry, OUTCAR, fit.axes), (note,), atoms=fit.atoms)
         for fit in _distinct(symmetry, fits, claim.is_by_ion)[:_MOST_WAYS]
     ]
 
 
-def _distinct(symmetry: Symmetry, fits: Iterable[Fit], by_ion: bool) -> list[Fit]:
+def _distinct(symmetry: Symmetry, fits: Iterable[AxesFit], by_ion: bool) -> list[AxesFit]:
     """For tensors on ions it also matters which site each ion lies on."""
     lattice = symmetry.frame.lattice
     rotations = np.array(list(rotations_of(symmetry.crystal, symmetry.model)), dtype=float)
@@ -62,7 +62,7 @@ def _distinct(symmetry: Symmetry, fits: Iterable[Fit], by_ion: bool) -> list[Fit
     if symmetry.site is not None:  # The crystal's rotations take a site to another.
         turns = np.eye(3)[None]
     structure = symmetry.crystal.structure
-    kept: dict[tuple[tuple[str, ...], ...], list[Fit]] = {}
+    kept: dict[tuple[tuple[str, ...], ...], list[AxesFit]] = {}
     for fit in fits:
         atoms = fit.atoms.tolist() if by_ion and fit.atoms is not None else []
         alike = kept.setdefault(tuple(structure.labels[n] for n in atoms) if structure else (), [])
@@ -71,11 +71,11 @@ def _distinct(symmetry: Symmetry, fits: Iterable[Fit], by_ion: bool) -> list[Fit
     return [fit for alike in kept.values() for fit in alike]
 
 
-def _unplaced(symmetry: Symmetry, reason: str) -> Placement:
+def _unplaced(symmetry: Symmetry, reason: str) -> ClaimFrame:
     crystal = symmetry.crystal
     assumed = "the source's own" if has_own_axes(crystal) else "the crystal frame"
     doubt = (
         f"The axes cannot be taken from the OUTCAR: {reason}. The verdict holds only if its Cartesian axes "
         f"are {assumed}. If they are others, name them with --frame (frame=)."
     )
-    return Placement(symmetry, in_axes(symmetry, OUTCAR, input_axes(crystal)), doubt=doubt)
+    return ClaimFrame(symmetry, in_axes(symmetry, OUTCAR, input_axes(crystal)), doubt=doubt)

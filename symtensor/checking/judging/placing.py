@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from symtensor.checking.claims import Claim, Stated
+from symtensor.checking.claims import Claim, StoredStatement
 from symtensor.checking.judging.spaces import same_axes
 from symtensor.crystals.crystal import CrystalData
 from symtensor.errors import SymtensorError, quoted
@@ -21,7 +21,7 @@ INPUT = "input"
 PRINTED_AXES = 1e-5  # what the digits of a file leave of equal axes
 
 
-class Placement(NamedTuple):
+class ClaimFrame(NamedTuple):
     """`exact` has a frame with a closed form, and `shown` that of the values.
 
     doubt: what the verdict rests on, where the axes could not be settled.
@@ -41,12 +41,12 @@ def is_named(frame: Any, name: str) -> bool:
 
 def placed(
     crystal: CrystalData, site: Any, model: Model, frame: Any, claim: Claim, symbolic: bool
-) -> Placement:
+) -> ClaimFrame:
     symmetry = symmetry_of(crystal, site, model, "crystal" if is_named(frame, INPUT) else frame, exact=False)
     return placed_in(symmetry, frame, claim, symbolic)
 
 
-def placed_in(symmetry: Symmetry, frame: Any, claim: Claim, symbolic: bool) -> Placement:
+def placed_in(symmetry: Symmetry, frame: Any, claim: Claim, symbolic: bool) -> ClaimFrame:
     """With the default frame, a file that states its own axes is taken at its word."""
     crystal, is_input, is_default = symmetry.crystal, is_named(frame, INPUT), is_named(frame, "crystal")
     placement = _in_input_axes(symmetry, symbolic) if is_input else _as_asked(symmetry, symbolic)
@@ -81,18 +81,18 @@ def in_axes(symmetry: Symmetry, name: str, axes: Floats) -> Symmetry:
     )
 
 
-def _as_asked(symmetry: Symmetry, symbolic: bool) -> Placement:
+def _as_asked(symmetry: Symmetry, symbolic: bool) -> ClaimFrame:
     if not symbolic:
-        return Placement(symmetry, replace(symmetry, frame=symmetry.asked_frame))
+        return ClaimFrame(symmetry, replace(symmetry, frame=symmetry.asked_frame))
     if symmetry.asked_frame is not symmetry.frame and (symmetry.request.along or symmetry.request.turn):
         raise SymtensorError(
             "in this frame the rotations have no closed form, so symbols cannot be judged exactly: "
             "choose axes along symmetry directions, or give numbers"
         )
-    return Placement(symmetry, symmetry)
+    return ClaimFrame(symmetry, symmetry)
 
 
-def _in_input_axes(symmetry: Symmetry, symbolic: bool) -> Placement:
+def _in_input_axes(symmetry: Symmetry, symbolic: bool) -> ClaimFrame:
     crystal = symmetry.crystal
     if crystal.structure is None:
         raise SymtensorError(
@@ -100,21 +100,21 @@ def _in_input_axes(symmetry: Symmetry, symbolic: bool) -> Placement:
             "group: give a structure, or another frame"
         )
     if not symbolic:
-        return Placement(symmetry, in_axes(symmetry, INPUT, input_axes(crystal)))
+        return ClaimFrame(symmetry, in_axes(symmetry, INPUT, input_axes(crystal)))
     if has_own_axes(crystal) or symmetry.frame is not symmetry.asked_frame:
         raise SymtensorError(
             f'the "input" axes of {crystal.name} are measured, so symbols cannot be judged exactly in them: '
             'give numbers, or name the axes, as in "standard" or "x=[110],z=[001]"'
         )
-    return Placement(symmetry, symmetry)
+    return ClaimFrame(symmetry, symmetry)
 
 
-def _agrees(stated: Stated, shown: Symmetry) -> bool:
+def _agrees(stated: StoredStatement, shown: Symmetry) -> bool:
     pairs = ((stated.axes, shown.frame.axes), (stated.spin_axes, shown.spin_axes))
     return all(same_axes(one, other, PRINTED_AXES) for one, other in pairs)
 
 
-def _as_stated(stated: Stated, asked: Symmetry, is_default: bool, symbolic: bool) -> Placement:
+def _as_stated(stated: StoredStatement, asked: Symmetry, is_default: bool, symbolic: bool) -> ClaimFrame:
     if is_default and stated.frame in NAMED_FRAMES and (asked.site or stated.frame != "site"):
         symmetry = symmetry_of(asked.crystal, asked.site, asked.model, stated.frame, exact=False)
         placement = _as_asked(symmetry, symbolic)

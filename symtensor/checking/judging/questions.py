@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from symtensor.checking.claims import Claim, Hamiltonian
 from symtensor.checking.judging.entries import (
-    Entries,
+    ClaimVectors,
     coefficients_of,
     hamiltonian_entries,
     highest_power,
@@ -19,7 +19,7 @@ from symtensor.checking.judging.fitting import FloatFit
 from symtensor.checking.judging.ions import judged_ions, with_atoms
 from symtensor.checking.judging.judgement import Judgement
 from symtensor.checking.judging.outcar_axes import outcar_placements
-from symtensor.checking.judging.placing import Placement, is_named, placed
+from symtensor.checking.judging.placing import ClaimFrame, is_named, placed
 from symtensor.checking.judging.series import Stack, parts_of, worst_of
 from symtensor.checking.judging.spaces import Space, hamiltonian_space, tensor_space
 from symtensor.checking.judging.verdict import Verdict
@@ -37,7 +37,7 @@ _WITH_ANTISYMMETRIC_FORM = ("nonlinear-hall", "intrinsic-nonlinear-hall")
 _SAME_RESIDUAL = 1e-6
 
 
-class Question(NamedTuple):
+class CheckQuestion(NamedTuple):
     crystal: CrystalData
     site: Any
     model: Model
@@ -46,7 +46,7 @@ class Question(NamedTuple):
     atol: float
 
 
-def judge_tensor(question: Question, claim: Claim, kind: TensorKind) -> Judgement:
+def judge_tensor(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement:
     kind = tensor_kind(claim.holds) if claim.holds else kind
     if claim.is_by_ion:
         return _judge_ions(question, claim, kind)
@@ -64,7 +64,7 @@ def judge_tensor(question: Question, claim: Claim, kind: TensorKind) -> Judgemen
     return judgement
 
 
-def _as_antisymmetric(question: Question, claim: Claim, kind: TensorKind) -> Judgement | None:
+def _as_antisymmetric(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement | None:
     """One Hall current is written in two forms, and the index symmetry of the values says which."""
     other = tensor_kind(f"antisymmetric-{kind.name}")
     note = f"The values do not have the index symmetry of {kind.name}, so they are judged as {other.name}."
@@ -75,7 +75,7 @@ def _as_antisymmetric(question: Question, claim: Claim, kind: TensorKind) -> Jud
     return None if judgement.verdict.breaks_own_symmetry else judgement
 
 
-def _judge_one(question: Question, claim: Claim, kind: TensorKind) -> Judgement:
+def _judge_one(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement:
     entries, solve = tensor_entries(claim, kind), partial(tensor_space, kind)
     return _best(
         [
@@ -85,12 +85,12 @@ def _judge_one(question: Question, claim: Claim, kind: TensorKind) -> Judgement:
     )
 
 
-def _is_symbolic(claim: Claim, entries: Entries) -> bool:
+def _is_symbolic(claim: Claim, entries: ClaimVectors) -> bool:
     """A form is judged in the frame that an exact result would be in; plain values never leave theirs."""
     return entries.has_symbols or (claim.stated is not None and not entries.numeric)
 
 
-def _placements(question: Question, claim: Claim, symbolic: bool) -> list[Placement]:
+def _placements(question: CheckQuestion, claim: Claim, symbolic: bool) -> list[ClaimFrame]:
     crystal, site, model, frame, _, _ = question
     if claim.holds and is_named(frame, "crystal"):
         return outcar_placements(symmetry_of(crystal, site, model, frame, exact=False), claim)
@@ -114,7 +114,7 @@ def _best(judgements: list[Judgement]) -> Judgement:
 
 
 def _verdict(
-    question: Question, entries: Entries, solve: Callable[[Symmetry], Space], placement: Placement
+    question: CheckQuestion, entries: ClaimVectors, solve: Callable[[Symmetry], Space], placement: ClaimFrame
 ) -> Verdict:
     space, shown = solve(placement.exact), placement.shown
     if space.rows and not space.is_in(shown.frame.axes, shown.spin_axes):
@@ -123,7 +123,7 @@ def _verdict(
 
 
 def _judge_series(
-    question: Question, claim: Claim, kind: TensorKind, stack: Stack, placement: Placement
+    question: CheckQuestion, claim: Claim, kind: TensorKind, stack: Stack, placement: ClaimFrame
 ) -> Judgement:
     space, shown = tensor_space(kind, placement.exact), placement.shown
     basis = space.seen_from(shown.frame.axes, shown.spin_axes)
@@ -138,7 +138,7 @@ def _judge_series(
     return Judgement(claim, kind, verdict, solve, placement, parts=parts, shown_part=parts[worst])
 
 
-def _judge_ions(question: Question, claim: Claim, kind: TensorKind) -> Judgement:
+def _judge_ions(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement:
     assert claim.series is not None
     crystal, stack = with_atoms(question.crystal, claim), Stack(claim.series, kind)
     only = None if question.site is None else find_site(crystal, question.site)
@@ -157,7 +157,7 @@ def _hamiltonian_space(order: int, at: Vector, symmetry: Symmetry) -> Space:
     return hamiltonian_space(Expansion(symmetry, order, at))
 
 
-def judge_hamiltonian(question: Question, claim: Claim, order: Any, at: Vector) -> Judgement:
+def judge_hamiltonian(question: CheckQuestion, claim: Claim, order: Any, at: Vector) -> Judgement:
     """Every power that is written is judged. Completeness is judged to `order`, else to the highest one."""
     assert isinstance(claim.layout, Hamiltonian)
     coefficients = coefficients_of(claim.layout)

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.checking.cells import fits
-from symtensor.checking.claims import Claim, Series
-from symtensor.checking.judging.entries import Entries, tensor_entries
+from symtensor.checking.claims import Claim, TensorSeries
+from symtensor.checking.judging.entries import ClaimVectors, tensor_entries
 from symtensor.checking.judging.spaces import dense
 from symtensor.checking.judging.verdict import ROUNDING
 from symtensor.exact.floats import Floats
@@ -33,7 +33,7 @@ class Partner(NamedTuple):
     required: Floats
 
 
-class Part(NamedTuple):
+class JudgedMember(NamedTuple):
     """`excess` is the forbidden norm over the largest that passes. An ion has a `site`."""
 
     label: str
@@ -57,21 +57,21 @@ class Part(NamedTuple):
 
 def parts_of(
     labels: Sequence[str], forbidden: Floats, sizes: Floats, rtol: float, atol: float
-) -> tuple[Part, ...]:
+) -> tuple[JudgedMember, ...]:
     tiny = np.finfo(float).tiny
     residuals = np.minimum(forbidden / np.maximum(sizes, tiny), 1)
     excesses = forbidden / np.maximum(np.maximum(atol + rtol * sizes, ROUNDING * sizes), tiny)
-    return tuple(map(Part, labels, residuals.tolist(), excesses.tolist()))
+    return tuple(map(JudgedMember, labels, residuals.tolist(), excesses.tolist()))
 
 
-def worst_of(parts: Sequence[Part]) -> int:
+def worst_of(parts: Sequence[JudgedMember]) -> int:
     return max(range(len(parts)), key=lambda n: parts[n].worst_excess)
 
 
 class Stack:
     """The tensors of a series as rows over the cells of one sheet."""
 
-    def __init__(self, series: Series, kind: TensorKind) -> None:
+    def __init__(self, series: TensorSeries, kind: TensorKind) -> None:
         if not series.indices and series.values.shape[1:] == (6,) and not fits(kind, (6,)):
             series = replace(series, indices=VOIGT_PAIRS)
         self.series = series
@@ -97,7 +97,7 @@ class Stack:
         printed = self.series.step / 2 * np.sqrt(sum(self.sheet.counts))
         return float(max(rtol * NOISE_FLOOR * sizes.max(), printed))
 
-    def entries(self, values: NDArray[Any]) -> Entries:
+    def entries(self, values: NDArray[Any]) -> ClaimVectors:
         return replace(self._first, vectors=[{n: x for n, x in enumerate(values.tolist()) if x}])
 
     def notes(self, basis: Floats) -> list[str]:

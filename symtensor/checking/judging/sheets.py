@@ -10,7 +10,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from symtensor.checking.cells import Cell
+from symtensor.checking.cells import WrittenComponent
 from symtensor.exact import sparse
 from symtensor.exact.numbers import reciprocal
 from symtensor.exact.sparse import Row
@@ -25,14 +25,14 @@ def first_columns(kinds: Sequence[TensorKind]) -> list[int]:
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class ComponentLayout:
     """Cells that cover every component. `kinds` is one tensor, or one for each power of a Hamiltonian.
 
     Several cells may stand for one component, as c_12 and c_21 do, and need not agree.
     """
 
     kinds: tuple[TensorKind, ...]
-    cells: Sequence[Cell]
+    cells: Sequence[WrittenComponent]
 
     @cached_property
     def counts(self) -> list[int]:
@@ -55,7 +55,7 @@ class Sheet:
     def weights(self) -> list[Any]:
         """The squared norm of the full tensor is sum(weight * value^2) over the cells."""
 
-        def entries(cell: Cell, column: int, multiple: Any) -> Fraction:
+        def entries(cell: WrittenComponent, column: int, multiple: Any) -> Fraction:
             if multiple:
                 return Fraction(self.counts[column], self.sharing[column])
             return Fraction(2 ** sum(len(set(slot)) == 2 for slot in cell.slots))
@@ -84,20 +84,24 @@ class Sheet:
         return [{c: reciprocal(x * self.sharing[c])} if x else {} for c, x in self.places]
 
 
-def tensor_sheet(kind: TensorKind, listed: Sequence[Cell]) -> Sheet:
+def tensor_sheet(kind: TensorKind, listed: Sequence[WrittenComponent]) -> ComponentLayout:
     """The listed cells, then one for each component that none of them stands for."""
-    covered, indices = Sheet((kind,), listed).sharing, components(kind.jahn.tree)
+    covered, indices = ComponentLayout((kind,), listed).sharing, components(kind.jahn.tree)
     in_voigt = not listed or any(cell.label.isdigit() for cell in listed)
-    entries = voigt.entries(kind) if in_voigt else map(voigt.Entry, indices, itertools.count())
-    rest = (Cell(e.label, tuple(indices[e.column]), e.factor) for e in entries if e.column not in covered)
-    return Sheet((kind,), [*listed, *rest])
+    entries = voigt.entries(kind) if in_voigt else map(voigt.VoigtEntry, indices, itertools.count())
+    rest = (
+        WrittenComponent(e.label, tuple(indices[e.column]), e.factor)
+        for e in entries
+        if e.column not in covered
+    )
+    return ComponentLayout((kind,), [*listed, *rest])
 
 
-def hamiltonian_sheet(kinds: Sequence[TensorKind]) -> Sheet:
+def hamiltonian_sheet(kinds: Sequence[TensorKind]) -> ComponentLayout:
     """A cell for the coefficient of each monomial in each of hx, hy, hz, labelled by that axis first."""
     cells = [
-        Cell(index, tuple(index), count, power)
+        WrittenComponent(index, tuple(index), count, power)
         for power, kind in enumerate(kinds)
         for index, count in zip(components(kind.jahn.tree), multiplicities(kind.jahn.tree))
     ]
-    return Sheet(tuple(kinds), cells)
+    return ComponentLayout(tuple(kinds), cells)

@@ -19,7 +19,7 @@ from symtensor.questions.allowed import allowed
 from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors import voigt
 from symtensor.tensors.kinds import TensorKind
-from symtensor.tensors.representation import invariant_basis, turned_tensors
+from symtensor.tensors.representation import invariant_basis, rotated_tensors
 
 SAME_AXES = 1e-9
 
@@ -77,7 +77,7 @@ class Space:
         space, spin = (tuple(map(tuple, turn.round(15).tolist())) for turn in turns)
         blocks = np.hsplit(self.matrix, first_columns(self.kinds)[1:-1])
         return np.hstack(
-            [turned_tensors(kind.jahn.tree, space, spin, block) for kind, block in zip(self.kinds, blocks)]
+            [rotated_tensors(kind.jahn.tree, space, spin, block) for kind, block in zip(self.kinds, blocks)]
         )
 
 

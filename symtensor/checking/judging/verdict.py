@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symtensor.checking.judging.entries import Entries
+from symtensor.checking.judging.entries import ClaimVectors
 from symtensor.checking.judging.fitting import FloatFit, exact_nearest, squared_norm
-from symtensor.checking.judging.sheets import Sheet
+from symtensor.checking.judging.sheets import ComponentLayout
 from symtensor.checking.judging.spaces import Space, dense, inexact
 from symtensor.exact import sparse
 from symtensor.exact.floats import Floats
@@ -57,7 +57,7 @@ def _without_rounding(values: Floats, least: float) -> Row:
 class Verdict:
     """Entries against a space, in the frame of `shown`. Numbers pass if |forbidden| <= atol + rtol |T|."""
 
-    entries: Entries
+    entries: ClaimVectors
     space: Space
     shown: Symmetry
     rtol: float
@@ -65,7 +65,7 @@ class Verdict:
     noise: float = 0.0  # added to atol, for one tensor of many
 
     @property
-    def sheet(self) -> Sheet:
+    def sheet(self) -> ComponentLayout:
         return self.entries.sheet
 
     @cached_property

@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.checking.cells import Cell
+from symtensor.checking.cells import WrittenComponent
 from symtensor.checking.claims import Components
 from symtensor.checking.judging.entries import entries_on
 from symtensor.checking.judging.placing import INPUT, is_named, placed_in
-from symtensor.checking.judging.sheets import Sheet
+from symtensor.checking.judging.sheets import ComponentLayout
 from symtensor.checking.judging.spaces import Space, dense
 from symtensor.checking.judging.verdict import ROUNDING, Verdict
 from symtensor.checking.spin_models.field_reading import CRYSTAL_FIELD, read_field
@@ -33,7 +33,7 @@ BY_LABEL = {operator.label: operator for operator in OPERATORS}
 
 
 @dataclass(frozen=True, eq=False)
-class FieldSheet(Sheet):
+class FieldSheet(ComponentLayout):
     """A column for each operator. Its weight makes the norm that of the field on a sphere.
 
     Wybourne's parameters are taken without the Stevens factors, since each of those scales a whole rank.
@@ -53,7 +53,7 @@ class FieldSheet(Sheet):
 
 def _sheet(listed: list[str], is_wybourne: bool) -> FieldSheet:
     labels = [*listed, *(label for label in BY_LABEL if label not in listed)]
-    return FieldSheet((CRYSTAL_FIELD,), [Cell(label, ()) for label in labels], is_wybourne)
+    return FieldSheet((CRYSTAL_FIELD,), [WrittenComponent(label, ()) for label in labels], is_wybourne)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,7 @@ class _FieldSpace(Space):
         turn = tuple(map(tuple, (axes @ self.symmetry.frame.axes.T).round(15).tolist()))
         scales = np.array(self.scales, dtype=float)
         rows = ({n: float(x) / scales[n] for n, x in row.items()} for row in self.rows)
-        return dense([stevens.turned(row, turn) for row in rows], len(OPERATORS)) * scales
+        return dense([stevens.rotated(row, turn) for row in rows], len(OPERATORS)) * scales
 
 
 def _space(field: CrystalField, basis: list[Row], is_wybourne: bool) -> Space:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.checking.claims import Claim, Components, Grid
+from symtensor.checking.claims import ArrayLayout, Claim, Components
 from symtensor.checking.judging.entries import tensor_entries
-from symtensor.checking.judging.placing import INPUT, PRINTED_AXES, Placement, in_axes, is_named, placed_in
+from symtensor.checking.judging.placing import INPUT, PRINTED_AXES, ClaimFrame, in_axes, is_named, placed_in
 from symtensor.checking.judging.spaces import Space
 from symtensor.checking.judging.verdict import Verdict
 from symtensor.checking.reading import read_claim
@@ -82,7 +82,7 @@ def _trials(found: BondSet, verdict: Verdict) -> Iterator[Trials]:
 
 def _claim(values: Any) -> Claim:
     claim = read_claim(values, EXCHANGE)
-    shape = claim.layout.values.shape if isinstance(claim.layout, Grid) else (3, 3)
+    shape = claim.layout.values.shape if isinstance(claim.layout, ArrayLayout) else (3, 3)
     if claim.series or claim.holds or shape not in ((3, 3), (9,)):
         raise SymtensorError("an exchange matrix has 3x3 entries, and one is checked at a time")
     if isinstance(claim.layout, Components) and any(map(str.isalpha, given := claim.layout.values)):
@@ -111,7 +111,7 @@ def judge_exchange(
             raise SymtensorError(
                 "the stored result is not in the axes of this bond: give the bond that it holds"
             )
-        placement = Placement(space.symmetry, space.symmetry)
+        placement = ClaimFrame(space.symmetry, space.symmetry)
     else:
         placement = placed_in(found.symmetry, frame, claim, entries.has_symbols)
     shown = placement.shown

@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 from typing import Any
 
-from symtensor.checking.claims import Components, Grid
+from symtensor.checking.claims import ArrayLayout, Components
 from symtensor.checking.text.latex import latex_layout
 from symtensor.checking.values.context import Context
 from symtensor.errors import SymtensorError, quoted
@@ -41,13 +41,13 @@ def hamiltonian_parameters(text: str, context: Context) -> list[tuple[str, Any]]
     own = Context(None, is_matrix=True, notes=context.notes)
     layout = latex_layout(re.sub(r"(?m)^#.*", "", text), own)
     context.saw_decimal |= own.saw_decimal
-    if isinstance(layout, Grid) and not layout.values.shape:
+    if isinstance(layout, ArrayLayout) and not layout.values.shape:
         return _of_sum(layout.values.item().expand())
     if isinstance(layout, Components) and projections and all(n.denominator == 1 for n in place.values()):
         size = int(2 * j + 1)
         rows = [[layout.values.get(f"{m + 1},{n + 1}", 0) for n in range(size)] for m in range(size)]
     else:
-        rows = layout.values.tolist() if isinstance(layout, Grid) and layout.values.ndim == 2 else []
+        rows = layout.values.tolist() if isinstance(layout, ArrayLayout) and layout.values.ndim == 2 else []
     if not rows or len(rows) != len(rows[0]) or len(rows) > _MOST_STATES:
         raise SymtensorError(
             f"the matrix of a crystal field must be square, with up to {_MOST_STATES} states"

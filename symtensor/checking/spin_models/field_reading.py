@@ -23,7 +23,7 @@ from symtensor.checking.text.columns import side_columns, without_side_columns
 from symtensor.checking.text.latex import latex_statements
 from symtensor.checking.text.lines import rows_of
 from symtensor.checking.text.own_output import printed_claim
-from symtensor.checking.text.splitting import Row, with_decimal_point, with_decimal_points
+from symtensor.checking.text.splitting import TextRow, with_decimal_point, with_decimal_points
 from symtensor.checking.text.statements import Passage
 from symtensor.checking.values.context import Context
 from symtensor.checking.values.json_text import is_json, parsed_json
@@ -89,7 +89,7 @@ def _text_pairs(text: str, context: Context) -> list[tuple[str, Any]]:
             lines = [Passage(n, " ".join(row)) for n, row in without_side_columns(rows_of(lines), context)]
         lines = lines[1:]
     rows = [
-        Row(number, _cells(statement))
+        TextRow(number, _cells(statement))
         for number, line in lines
         for piece in _STATEMENT_END.split(line)
         if (statement := piece.strip(" \t,;"))

@@ -20,7 +20,7 @@ from symtensor.checking.limits import (
 )
 from symtensor.checking.syntax.latex_library import parse_pattern
 from symtensor.errors import SymtensorError
-from symtensor.exact.numbers import MAX_TURN_DENOMINATOR
+from symtensor.exact.numbers import MAX_ROOT_OF_UNITY
 
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 # How each operator is written for the parser, with a # for each value that it takes after it.
@@ -141,6 +141,6 @@ def _filled(tree: Any, values: list[Any]) -> Any:
     if not parts:
         return tree
     turns = parts[0] / (2 * sympy.pi)
-    if not turns.is_Rational or turns.q > MAX_TURN_DENOMINATOR:
-        raise SymtensorError(f"an angle must be 2 pi k/n, with n up to {MAX_TURN_DENOMINATOR}")
+    if not turns.is_Rational or turns.q > MAX_ROOT_OF_UNITY:
+        raise SymtensorError(f"an angle must be 2 pi k/n, with n up to {MAX_ROOT_OF_UNITY}")
     return tree.func(parts[0])

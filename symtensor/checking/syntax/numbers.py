@@ -37,7 +37,7 @@ _PAIR = re.compile(r"(?:\(|Complex\[)([^,]+),([^,]+)[)\]]")
 _BRACKETED = re.compile(rf"([+-]?) ?\(((?:[^()]|\([^()]*\))+)\)({_TENS})?")
 
 
-class Number(NamedTuple):
+class WrittenNumber(NamedTuple):
     """`measured` is whether it may be rounded, as a decimal may. `error` is its uncertainty."""
 
     real: Fraction
@@ -47,7 +47,7 @@ class Number(NamedTuple):
     unit: str = ""
     has_power: bool = False
 
-    def times(self, factor: Fraction) -> Number:
+    def times(self, factor: Fraction) -> WrittenNumber:
         return self._replace(real=self.real * factor, imag=self.imag * factor, error=self.error * abs(factor))
 
     @property
@@ -75,11 +75,11 @@ def is_number(text: str) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def read_number(text: str) -> Number | None:
+def read_number(text: str) -> WrittenNumber | None:
     """The number that plain text or LaTeX spells, if it spells one."""
     if PLAIN_NUMBER.fullmatch(text):
         digits, _, tens = text.lower().partition("e")
-        return Number(fraction_of(digits, tens or "0"), measured=not text.lstrip("+-").isdigit())
+        return WrittenNumber(fraction_of(digits, tens or "0"), measured=not text.lstrip("+-").isdigit())
     if len(text) > _LONGEST:
         return None
     plain = " ".join(re.sub("[{}]", " ", without_markup(text)).split())
@@ -92,7 +92,7 @@ def read_number(text: str) -> Number | None:
     return number._replace(unit=unit_name(unit)) if is_apart and is_unit(unit) else None
 
 
-def _enclosed(text: str) -> tuple[Number, int] | None:
+def _enclosed(text: str) -> tuple[WrittenNumber, int] | None:
     """(1.2 ± 0.1)e-3, (1+2j), or Fortran's (1.0,2.0). A lone (1.2) may be an accountant's -1.2."""
     if match := _PAIR.match(text):
         real, imag = (_whole(part.strip()) for part in match.groups())
@@ -106,12 +106,12 @@ def _enclosed(text: str) -> tuple[Number, int] | None:
     return None
 
 
-def _whole(text: str) -> Number | None:
+def _whole(text: str) -> WrittenNumber | None:
     number, end = _complex(text)
     return number if end == len(text) else None
 
 
-def _complex(text: str) -> tuple[Number | None, int]:
+def _complex(text: str) -> tuple[WrittenNumber | None, int]:
     """The number at the start of the text, and where it ends."""
     first, is_imaginary, end = _part(text, 0)
     if first is None or not re.match(" ?[+-]", text[end:]):
@@ -120,10 +120,10 @@ def _complex(text: str) -> tuple[Number | None, int]:
     if second is None or is_imaginary == is_second_imaginary:
         return None, 0
     measured, error = first.measured or second.measured, max(first.error, second.error)
-    return Number(first.real + second.real, first.imag + second.imag, measured, error), further
+    return WrittenNumber(first.real + second.real, first.imag + second.imag, measured, error), further
 
 
-def _part(text: str, start: int) -> tuple[Number | None, bool, int]:
+def _part(text: str, start: int) -> tuple[WrittenNumber | None, bool, int]:
     """A real or an imaginary part, whether it is imaginary, and where it ends."""
     sign = _SIGN.match(text, start)
     assert sign is not None
@@ -135,7 +135,7 @@ def _part(text: str, start: int) -> tuple[Number | None, bool, int]:
         after = None if before else _I_AFTER.match(text, match.end())
         number, is_imaginary, end = _real(match), bool(before or after), (after or match).end()
     elif before and "*" not in before[0]:
-        number, is_imaginary, end = Number(Fraction(1)), True, before.end()
+        number, is_imaginary, end = WrittenNumber(Fraction(1)), True, before.end()
     else:
         return None, False, 0
     if number and is_imaginary:
@@ -147,9 +147,9 @@ def _exponent(tens: str | None) -> str:
     return re.findall("[+-]?[0-9]+", re.sub("[ ()]", "", tens))[-1] if tens else "0"
 
 
-def _real(match: re.Match[str]) -> Number | None:
+def _real(match: re.Match[str]) -> WrittenNumber | None:
     if match["power"]:
-        return Number(fraction_of("1", _exponent(match["power"])), measured=True, has_power=True)
+        return WrittenNumber(fraction_of("1", _exponent(match["power"])), measured=True, has_power=True)
     digits, tens, error_tens = match["digits"], match["tens"] or "", match["error_tens"] or ""
     if tens[:1] in ("+", "-") and "." not in digits:
         return None
@@ -165,4 +165,4 @@ def _real(match: re.Match[str]) -> Number | None:
         error = max(fraction_of(each, _exponent(tens)) for each in re.findall(_DIGITS, match["range"]))
     elif match["error"]:
         error = fraction_of(match["error"], _exponent(error_tens)) * (value / 100 if match["percent"] else 1)
-    return Number(value, measured=not match[0].isdigit(), error=error, has_power="^" in tens)
+    return WrittenNumber(value, measured=not match[0].isdigit(), error=error, has_power="^" in tens)

@@ -9,13 +9,13 @@ from symtensor.checking.limits import MAX_NESTING
 from symtensor.checking.syntax.markup import without_markup
 from symtensor.checking.syntax.numbers import is_number, read_number
 from symtensor.checking.syntax.units import is_unit, unit_name
-from symtensor.checking.text.splitting import Row, masked, spaced_cells, spans
+from symtensor.checking.text.splitting import TextRow, masked, spaced_cells, spans
 from symtensor.checking.text.statements import Passage
-from symtensor.checking.values.arrays import Shape
+from symtensor.checking.values.arrays import ArrayShape
 from symtensor.checking.values.context import Context
 from symtensor.errors import SymtensorError, quoted
 
-Nested = list["Nested"] | Row
+Nested = list["Nested"] | TextRow
 
 _GROUP = re.compile(r"\(\0*\)|\[\0*\]|\{\0*\}")
 _CONSTRUCTOR = re.compile(r"(?:\w+\.){0,2}(?:\w*(?:[Aa]rray|[Mm]atrix|[Tt]ensor)|MatrixForm)\s*(?=[(\[])")
@@ -97,22 +97,22 @@ def _nested(source: Passage, depth: int) -> Nested:
     return _row(Passage(lines[0].line if lines else source.line, source.text))
 
 
-def _is_cut_list(rows: list[Row]) -> bool:
+def _is_cut_list(rows: list[TextRow]) -> bool:
     widths = [len(row.cells) for row in rows]
     is_matrix = set(widths) <= {3, 6} and len(set(widths)) == 1 and len(widths) in (3, 6)
     return len(set(widths[:-1])) == 1 and widths[-1] <= widths[0] and not is_matrix
 
 
-def _row(source: Passage) -> Row:
+def _row(source: Passage) -> TextRow:
     text = " ".join(source.text.split()).removesuffix(",")
     if "," not in masked(text):
-        return Row(source.line, spaced_cells(text))
-    return Row(source.line, [text[start:end].strip() for start, end in spans(text, ",")])
+        return TextRow(source.line, spaced_cells(text))
+    return TextRow(source.line, [text[start:end].strip() for start, end in spans(text, ",")])
 
 
-def flattened(nested: Nested) -> tuple[list[Row], Shape]:
+def flattened(nested: Nested) -> tuple[list[TextRow], ArrayShape]:
     """The innermost rows in order, and the lengths of the lists that hold them."""
-    if isinstance(nested, Row):
+    if isinstance(nested, TextRow):
         return [nested], ()
     parts = [flattened(part) for part in nested]
     for rows, shape in parts:

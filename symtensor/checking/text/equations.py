@@ -7,16 +7,16 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from symtensor.checking.claims import Components, Grid
+from symtensor.checking.claims import ArrayLayout, Components
 from symtensor.checking.judging.forms import solved
 from symtensor.checking.limits import check_entry_count
 from symtensor.checking.syntax.labels import INDEX
 from symtensor.checking.syntax.numbers import is_number
 from symtensor.checking.syntax.tokens import split_name
-from symtensor.checking.text.splitting import Row, with_decimal_points
+from symtensor.checking.text.splitting import TextRow, with_decimal_points
 from symtensor.checking.text.statements import RELATION, Passage, statements_in
 from symtensor.checking.values.arrays import grid_of
-from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.values.context import Context, GivenValue
 from symtensor.checking.values.multipoles import (
     MULTIPOLE,
     mixed_error,
@@ -41,7 +41,7 @@ class _Chain(NamedTuple):
     equal: list[bool]
 
 
-def equations_layout(passages: list[Passage], context: Context) -> Grid | Components:
+def equations_layout(passages: list[Passage], context: Context) -> ArrayLayout | Components:
     if context.kind:
         passages = [
             Passage(line, with_components_apart(text)) for line, text in with_points(passages, context)
@@ -122,11 +122,11 @@ def _with_values(written: list[_Chain], ties: set[Any], context: Context) -> lis
 
 def with_points(passages: list[Passage], context: Context) -> list[Passage]:
     """A comma between digits, in a member that is then one number, does not end the equation."""
-    rows = [Row(line, re.split(r"(=|;|,(?![0-9}])|\\\\|&|\n)", text)) for line, text in passages]
+    rows = [TextRow(line, re.split(r"(=|;|,(?![0-9}])|\\\\|&|\n)", text)) for line, text in passages]
     return [Passage(line, "".join(cells)) for line, cells in with_decimal_points(rows, context)]
 
 
-def _hamiltonian(statements: list[Passage], context: Context) -> Grid | Components:
+def _hamiltonian(statements: list[Passage], context: Context) -> ArrayLayout | Components:
     parts: dict[str, Any] = {}
     for line, text in statements:
         # The argument in f(k) becomes a factor k, which may stand only in the identity term.
@@ -191,7 +191,7 @@ def _chain(statement: Passage) -> _Chain:
             f"{where}: {quoted(statement.text)} is no relation"
             r" such as d_{16} = -2 d_{22} or d_{14} \neq 0"
         )
-    members = [Entry(member.strip(), where) for member in parts[::2]]
+    members = [GivenValue(member.strip(), where) for member in parts[::2]]
     return _Chain(where, members, [not _UNEQUAL.match(sign) for sign in parts[1::2]])
 
 

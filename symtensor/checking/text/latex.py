@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 
-from symtensor.checking.claims import Components, Grid, Series
+from symtensor.checking.claims import ArrayLayout, Components, TensorSeries
 from symtensor.checking.limits import bounded_product, check_text_length
 from symtensor.checking.syntax.markup import BRACED
 from symtensor.checking.syntax.numbers import is_number
 from symtensor.checking.syntax.units import could_be_symbols, is_unit, unit_name
 from symtensor.checking.text.equations import equations_layout, with_points
-from symtensor.checking.text.splitting import Row
+from symtensor.checking.text.splitting import TextRow
 from symtensor.checking.text.statements import RELATION, Passage, statements_in
 from symtensor.checking.text.tables import table_layout
 from symtensor.checking.values.arrays import grid_of
@@ -54,7 +54,7 @@ def is_latex(text: str) -> bool:
     return BEGIN_MARK in text or bool(re.search(r"(?m)^(?! *(?:!|//))[^#%\n]*?(?:\\[A-Za-z\[(\\]|\$)", text))
 
 
-def latex_layout(source: str, context: Context) -> Grid | Components | Series:
+def latex_layout(source: str, context: Context) -> ArrayLayout | Components | TensorSeries:
     check_text_length(len(source))
     text = _content(source)
     if context.kind and "&" in text and r"\begin" not in text and not RELATION.search(text):
@@ -75,7 +75,7 @@ def latex_layout(source: str, context: Context) -> Grid | Components | Series:
     [grid] = grids
     layout = table_layout(_rows(grid, text), context, labelled="matrix" not in grid[1])
     around = f"{text[: grid.start()]} {_STAND_IN} {_blanked(grid[0])}{text[grid.end() :]}"
-    if not isinstance(layout, Grid) or grid[1].startswith(("tabular", "longtable")):
+    if not isinstance(layout, ArrayLayout) or grid[1].startswith(("tabular", "longtable")):
         if other := RELATION.search(around):
             context.note(
                 f"Only the table was read, and not the equation on line {_line(around, other.end())}."
@@ -124,8 +124,8 @@ def _body(grid: re.Match[str]) -> str:
     return _blanked(start[0]) + grid[2][start.end() :] if start else grid[2]
 
 
-def _rows(grid: re.Match[str], text: str) -> list[Row]:
-    rows: list[Row] = []
+def _rows(grid: re.Match[str], text: str) -> list[TextRow]:
+    rows: list[TextRow] = []
     line = _line(text, grid.start(2))
     for row in re.split(r"\\\\|\\cr\b|\\tabularnewline", _ONE_COLUMN.sub("", _body(grid))):
         # A row with cells that span columns is a heading, unless it holds or follows entries.
@@ -133,7 +133,7 @@ def _rows(grid: re.Match[str], text: str) -> list[Row]:
         if row.strip() and (rows or has_value or r"\multicolumn" not in row):
             first = line + row.count("\n", 0, len(row) - len(row.lstrip()))
             cells = _SPANNING.sub(lambda span: "&" * (int(span[1]) - 1), row).split("&")
-            rows.append(Row(first, [re.sub(r"\\[()]", "$", cell).strip() for cell in cells]))
+            rows.append(TextRow(first, [re.sub(r"\\[()]", "$", cell).strip() for cell in cells]))
         line += row.count("\n")
     return rows
 
@@ -169,7 +169,7 @@ def _passages(pattern: re.Pattern[str], text: str) -> list[Passage]:
     return passages
 
 
-def _scaled(grid: Grid, around: str, context: Context) -> Grid:
+def _scaled(grid: ArrayLayout, around: str, context: Context) -> ArrayLayout:
     r"""The matrix times the factor beside it, as in d = \frac{1}{2} (...) \times 10^{-12}."""
     passages = [Passage(line, _UNIT.sub(" ", text)) for line, text in _mathematics(around, context)]
     statements = statements_in(passages)

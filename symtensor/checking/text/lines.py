@@ -15,7 +15,7 @@ from symtensor.checking.text.columns import side_columns
 from symtensor.checking.text.printouts import is_matlab_line
 from symtensor.checking.text.spectra import VARIABLE, is_series_header
 from symtensor.checking.text.splitting import (
-    Row,
+    TextRow,
     cells_of,
     is_one_or_two_cells,
     masked,
@@ -198,15 +198,15 @@ def _is_footer(line: str, context: Context) -> bool:
     return not is_row and (len(set(words)) > 1 or is_unit(without_markup(line))) and _is_title(line, context)
 
 
-def rows_of(lines: list[Passage]) -> list[Row]:
+def rows_of(lines: list[Passage]) -> list[TextRow]:
     if tabbed := _tabbed_rows(lines):
         return tabbed
     rows = _split_rows([Passage(line, row) for line, text in lines for row in _rows(text.strip())])
-    signed = [Row(line, with_signs_joined(cells)) for line, cells in rows]
+    signed = [TextRow(line, with_signs_joined(cells)) for line, cells in rows]
     return signed if signed != rows and _is_regular(signed) and not _is_regular(rows) else rows
 
 
-def _split_rows(rows: list[Passage]) -> list[Row]:
+def _split_rows(rows: list[Passage]) -> list[TextRow]:
     """The other rows settle whether one such as "148,241" is two cells or a decimal."""
     found = {row: _cells(row) for row in rows if not is_one_or_two_cells(row.text)}
     if doubtful := [row for row in rows if row not in found]:
@@ -220,19 +220,19 @@ def _split_rows(rows: list[Passage]) -> list[Row]:
                 found[row] = row.text.split(",")
             else:
                 found[row] = [row.text] if commas_separate == {False} else _cells(row)
-    return [Row(row.line, found[row]) for row in rows if found[row]]
+    return [TextRow(row.line, found[row]) for row in rows if found[row]]
 
 
-def _is_regular(rows: list[Row]) -> bool:
+def _is_regular(rows: list[TextRow]) -> bool:
     widths = {len(row.cells) for row in rows if any(map(is_number, row.cells))}
     return len(widths) == 1 and (min(widths) in LENGTHS or (len(rows) > 1 and min(widths) - 1 in LENGTHS))
 
 
-def _tabbed_rows(lines: list[Passage]) -> list[Row]:
+def _tabbed_rows(lines: list[Passage]) -> list[TextRow]:
     """Cells from a spreadsheet, where blank ones count. Tabs that only align are spaces."""
     if not all("\t" in line.text for line in lines):
         return []
-    rows = [Row(line, [cell.strip(' "') for cell in text.split("\t")]) for line, text in lines]
+    rows = [TextRow(line, [cell.strip(' "') for cell in text.split("\t")]) for line, text in lines]
     if len({len(row.cells) for row in rows[len(rows) > 1 :]}) > 1:
         return []
     filled = [cell for cell in rows[-1].cells if cell]

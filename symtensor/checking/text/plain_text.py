@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from symtensor.checking.claims import Components, Grid, Series
+from symtensor.checking.claims import ArrayLayout, Components, TensorSeries
 from symtensor.checking.limits import check_text_length
 from symtensor.checking.syntax.markup import without_markup
 from symtensor.checking.syntax.numbers import is_number
@@ -13,11 +13,11 @@ from symtensor.checking.text import printouts
 from symtensor.checking.text.brackets import flattened, inside, nested_rows
 from symtensor.checking.text.equations import equations_layout
 from symtensor.checking.text.lines import FREQUENCY, PAGE, content_lines, is_heading, rows_of
-from symtensor.checking.text.splitting import Row, spaced_cells, split
+from symtensor.checking.text.splitting import TextRow, spaced_cells, split
 from symtensor.checking.text.statements import RELATION, Passage
 from symtensor.checking.text.tables import table_entries, table_layout
-from symtensor.checking.values.arrays import Shape, array_layout, common_shape, series_of_arrays
-from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.values.arrays import ArrayShape, array_layout, common_shape, series_of_arrays
+from symtensor.checking.values.context import Context, GivenValue
 from symtensor.errors import SymtensorError, quoted
 
 _NAME = re.compile(r"[^=]{1,40}=\s*")
@@ -25,7 +25,7 @@ _ARRAY_START = re.compile(r"$|\[|\{\{|[\w.]*(?:[Aa]rray|[Mm]atrix|[Tt]ensor)\(")
 _KEYWORDS = re.compile(r"\b(?:dtype|shape|device) ?=")
 
 
-def plain_layout(text: str, context: Context) -> Grid | Components | Series:
+def plain_layout(text: str, context: Context) -> ArrayLayout | Components | TensorSeries:
     lines = content_lines(printouts.without_session(printouts.espresso_block(text, context)), context)
     if context.kind and len(lines) > 1 and is_heading(lines[0].text) and not _has_relation(_bodies(lines)):
         return _headed_matrices(lines, context)
@@ -62,7 +62,7 @@ def _without_name(lines: list[Passage]) -> list[Passage]:
     return [Passage(lines[0].line, rest)] * bool(rest) + lines[1:]
 
 
-def _bracketed(lines: list[Passage], context: Context) -> tuple[list[Entry], Shape] | None:
+def _bracketed(lines: list[Passage], context: Context) -> tuple[list[GivenValue], ArrayShape] | None:
     if not lines or not re.search(r"[\[({]", lines[0].text):
         return None
     ends = ("\n" * (following.line - line.line) for line, following in zip(lines, [*lines[1:], lines[-1]]))
@@ -77,12 +77,12 @@ def _bracketed(lines: list[Passage], context: Context) -> tuple[list[Entry], Sha
     return entries, (*outer, width)
 
 
-def _table(lines: list[Passage]) -> tuple[list[Row], Fraction]:
+def _table(lines: list[Passage]) -> tuple[list[TextRow], Fraction]:
     parts, factor = printouts.matlab_parts(lines)
     return printouts.side_by_side([rows_of(part) for part in parts]), factor
 
 
-def _headed_matrices(lines: list[Passage], context: Context) -> Grid | Series:
+def _headed_matrices(lines: list[Passage], context: Context) -> ArrayLayout | TensorSeries:
     """A matrix under each frequency, or the pages of an array with three indices."""
     starts = [n for n, line in enumerate(lines) if is_heading(line.text)]
     arrays = []

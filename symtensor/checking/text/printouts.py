@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 
 from symtensor.checking.syntax.numbers import PLAIN_NUMBER, read_number
-from symtensor.checking.text.splitting import Row
+from symtensor.checking.text.splitting import TextRow
 from symtensor.checking.text.statements import Passage
 from symtensor.checking.values.context import Context
 from symtensor.errors import SymtensorError, quoted
@@ -61,13 +61,13 @@ def matlab_parts(lines: list[Passage]) -> tuple[list[list[Passage]], Fraction]:
     return [part for part in parts if part], factor
 
 
-def side_by_side(parts: list[list[Row]]) -> list[Row]:
+def side_by_side(parts: list[list[TextRow]]) -> list[TextRow]:
     for part in parts:
         if len(part) != len(parts[0]):
             raise SymtensorError(
                 f"line {part[0].line}: these columns have {len(part)} rows, and the first {len(parts[0])}"
             )
-    return [Row(rows[0].line, [cell for row in rows for cell in row.cells]) for rows in zip(*parts)]
+    return [TextRow(rows[0].line, [cell for row in rows for cell in row.cells]) for rows in zip(*parts)]
 
 
 def espresso_block(text: str, context: Context) -> str:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from symtensor.checking.cells import indexed_cell
-from symtensor.checking.claims import Series
+from symtensor.checking.claims import TensorSeries
 from symtensor.checking.syntax.labels import index_in, names_component, standard_order, without_unit
 from symtensor.checking.syntax.markup import without_markup
 from symtensor.checking.syntax.numbers import is_number
-from symtensor.checking.text.splitting import Row
-from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.text.splitting import TextRow
+from symtensor.checking.values.context import Context, GivenValue
 from symtensor.checking.values.multipoles import multipoles_in, plain_label
 from symtensor.errors import SymtensorError, quoted
 from symtensor.tensors.kinds import TensorKind
@@ -78,7 +78,7 @@ def is_series_header(cells: Sequence[str], kind: TensorKind | None) -> bool:
     return bool(kind and _header(cells, kind))
 
 
-def series_table(rows: list[Row], context: Context) -> Series | None:
+def series_table(rows: list[TextRow], context: Context) -> TensorSeries | None:
     if context.kind is None or len(rows) < 2 or not (header := _header(rows[0].cells, context.kind)):
         return None
     (variable, columns), (top, *body) = header, rows
@@ -94,14 +94,16 @@ def series_table(rows: list[Row], context: Context) -> Series | None:
                 f"{quoted(variable)} and {len(columns)} components"
             )
     entries = [
-        Entry(cell, f"line {line}, cell {n}") for line, cells in body for n, cell in enumerate(cells[1:], 2)
+        GivenValue(cell, f"line {line}, cell {n}")
+        for line, cells in body
+        for n, cell in enumerate(cells[1:], 2)
     ]
     table = context.numbers(entries).reshape(len(body), -1)
     indices = tuple(dict.fromkeys(column.component for column in columns))
     values = np.zeros((len(body), len(indices)), dtype=complex)
     for column, numbers in zip(columns, table.T):
         values[:, indices.index(column.component)] += numbers * (1j if column.is_imaginary else 1)
-    return Series(values, variable or "Row", tuple(row.cells[0] for row in body), indices)
+    return TensorSeries(values, variable or "Row", tuple(row.cells[0] for row in body), indices)
 
 
 def _check_columns(columns: list[_Column], line: int) -> None:

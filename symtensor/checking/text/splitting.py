@@ -25,7 +25,7 @@ _IMAGINARY = re.compile(r"[+-][0-9.eE+-]+j")
 _MOST_WORDS = 12
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -61,7 +61,7 @@ def with_decimal_point(cell: str) -> str | None:
     return changed if changed != cell and not is_number(cell) and is_number(changed) else None
 
 
-def with_decimal_points(rows: list[Row], context: Context) -> list[Row]:
+def with_decimal_points(rows: list[TextRow], context: Context) -> list[TextRow]:
     """Commas inside cells mark decimals, unless they could as well group thousands."""
     cells = [(row.line, cell.strip()) for row in rows for cell in row.cells]
     with_comma = [(line, cell) for line, cell in cells if with_decimal_point(cell)]
@@ -74,7 +74,7 @@ def with_decimal_points(rows: list[Row], context: Context) -> list[Row]:
             f"line {line}: the comma in {quoted(cell)} may mark decimals or thousands: use decimal points"
         )
     context.note("Commas inside numbers are read as decimal points.")
-    return [Row(line, [with_decimal_point(cell) or cell for cell in row]) for line, row in rows]
+    return [TextRow(line, [with_decimal_point(cell) or cell for cell in row]) for line, row in rows]
 
 
 def is_one_or_two_cells(text: str) -> bool:

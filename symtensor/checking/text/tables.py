@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from symtensor.checking.claims import Components, Grid, Series
+from symtensor.checking.claims import ArrayLayout, Components, TensorSeries
 from symtensor.checking.limits import check_number_count
 from symtensor.checking.syntax.labels import (
     index_in,
@@ -20,10 +20,10 @@ from symtensor.checking.syntax.tokens import has_word
 from symtensor.checking.syntax.units import is_unit
 from symtensor.checking.text.columns import without_side_columns
 from symtensor.checking.text.spectra import series_table
-from symtensor.checking.text.splitting import Row, with_decimal_points, with_unit_joined
+from symtensor.checking.text.splitting import TextRow, with_decimal_points, with_unit_joined
 from symtensor.checking.text.triangles import is_left_out, matrix_of, with_zero
-from symtensor.checking.values.arrays import Shape, array_layout
-from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.values.arrays import ArrayShape, array_layout
+from symtensor.checking.values.context import Context, GivenValue
 from symtensor.checking.values.multipoles import MULTIPOLE, listed_multipoles, plain_label
 from symtensor.errors import SymtensorError, quoted
 
@@ -32,8 +32,8 @@ LENGTHS = (1, 3, 6, 9, 18, 27)
 
 
 def table_layout(
-    rows: list[Row], context: Context, labelled: bool = True, factor: Fraction | int = 1
-) -> Grid | Components | Series:
+    rows: list[TextRow], context: Context, labelled: bool = True, factor: Fraction | int = 1
+) -> ArrayLayout | Components | TensorSeries:
     """`labelled` is whether the first row and column may be labels."""
     if labelled and context.kind:
         rows = _tidied(without_side_columns(rows, context) if rows else rows, context)
@@ -48,8 +48,8 @@ def table_layout(
 
 
 def table_entries(
-    rows: list[Row], context: Context, labelled: bool = True, factor: Fraction | int = 1
-) -> tuple[list[Entry], Shape]:
+    rows: list[TextRow], context: Context, labelled: bool = True, factor: Fraction | int = 1
+) -> tuple[list[GivenValue], ArrayShape]:
     """The entries of a matrix, in the standard order of its rows and columns."""
     rows = _tidied(rows, context)
     top, side = _labels(rows) if labelled and context.kind else (None, None)
@@ -64,15 +64,15 @@ def table_entries(
     return entries, (len(down), len(across))
 
 
-def _tidied(rows: list[Row], context: Context) -> list[Row]:
+def _tidied(rows: list[TextRow], context: Context) -> list[TextRow]:
     if not any(row.cells for row in rows):
         raise SymtensorError("there are no entries to check")
     check_number_count(sum(len(row.cells) for row in rows))
     rows = with_decimal_points(_without_blank_margins(rows), context)
-    return [Row(line, with_unit_joined(cells)) for line, cells in rows]
+    return [TextRow(line, with_unit_joined(cells)) for line, cells in rows]
 
 
-def _without_blank_margins(rows: list[Row]) -> list[Row]:
+def _without_blank_margins(rows: list[TextRow]) -> list[TextRow]:
     """A delimiter at the start or the end of every line makes no column."""
     filled = [n for row in rows for n, cell in enumerate(row.cells) if cell] or [0]
     start, end, width = min(filled), max(filled) + 1, len(rows[-1].cells)
@@ -87,10 +87,10 @@ def _without_blank_margins(rows: list[Row]) -> list[Row]:
         return rows
     if width - has_side - 1 in LENGTHS and not is_whole:
         start, end = (0, width - 1) if end < width else (1, width)
-    return [Row(line, cells[start:end]) for line, cells in rows]
+    return [TextRow(line, cells[start:end]) for line, cells in rows]
 
 
-def _labels(rows: list[Row]) -> tuple[Row | None, Row | None]:
+def _labels(rows: list[TextRow]) -> tuple[TextRow | None, TextRow | None]:
     """Those of the columns and of the rows.
 
     Beside numbers, names such as x and XY are labels. Anything else is only where the table has one row or
@@ -107,8 +107,8 @@ def _labels(rows: list[Row]) -> tuple[Row | None, Row | None]:
     has_side = width > 1 and may_have_side and _are_labels(side)
     has_side = has_side or (has_numbers and _are_names(side) and _are_axes(side))
     corner = len(first.cells) > width - has_side and has_side
-    return Row(first.line, first.cells[corner:]) if has_top else None, (
-        Row(rows[has_top].line, side) if has_side else None
+    return TextRow(first.line, first.cells[corner:]) if has_top else None, (
+        TextRow(rows[has_top].line, side) if has_side else None
     )
 
 
@@ -132,32 +132,32 @@ def _are_labels(cells: Sequence[str]) -> bool:
     return are_names and len(set(cells)) == len(cells)
 
 
-def _multipoles(rows: list[Row], context: Context) -> Components | None:
+def _multipoles(rows: list[TextRow], context: Context) -> Components | None:
     """Names and values in two columns, with or without a heading, or in two rows."""
     first, last = rows[0].cells, rows[-1].cells
     if len(rows) == 2 and len(first) == len(last) and all(map(is_number, last)):
-        rows = [Row(rows[1].line, list(pair)) for pair in zip(first, last)]
+        rows = [TextRow(rows[1].line, list(pair)) for pair in zip(first, last)]
     elif len(rows) > 1 and not re.search("[0-9]", first[-1]) and not MULTIPOLE.match(plain_label(first[0])):
         context.heed_heading(first[0])
         rows = rows[1:]
     # Spaces cut the name of a channel in two, as in "d_xy M_z".
-    pairs = [(" ".join(cells[:-1]), Entry(cells[-1], f"line {line}")) for line, cells in rows]
+    pairs = [(" ".join(cells[:-1]), GivenValue(cells[-1], f"line {line}")) for line, cells in rows]
     is_list = all(len(row.cells) == 2 or MULTIPOLE.fullmatch(label) for row, (label, _) in zip(rows, pairs))
     return listed_multipoles(pairs, context) if is_list else None
 
 
-def _index_value_pairs(rows: list[Row]) -> list[Row]:
+def _index_value_pairs(rows: list[TextRow]) -> list[TextRow]:
     """Two columns, indices and values, with or without a heading; or two rows, as in "c11 c12 c44"."""
     first, last = rows[0].cells, rows[-1].cells
     has_header = len(rows) == 2 and len(first) == len(last) > 1 and all(map(index_in, first))
     if has_header and (len(first) > 2 or (_are_names(first) and all(map(is_number, last)))):
-        return [Row(rows[1].line, list(pair)) for pair in zip(first, last)]
+        return [TextRow(rows[1].line, list(pair)) for pair in zip(first, last)]
     indexed = all(len(row.cells) == 2 for row in rows) and all(index_in(row.cells[0]) for row in rows[1:])
     is_pair_of_numbers = len(rows) == 1 and first[0].isdigit()
     return rows if indexed and index_in(last[0]) and not is_pair_of_numbers else []
 
 
-def _refuse_two_values(rows: list[Row]) -> None:
+def _refuse_two_values(rows: list[TextRow]) -> None:
     """Without a header, a second number may be an uncertainty, an imaginary part or another tensor."""
     listed = rows[not any(map(is_number, rows[0].cells)) :]
     if len(listed) > 1 and all(len(cells) == 3 and is_number(cells[1]) for _, cells in listed):
@@ -169,8 +169,8 @@ def _refuse_two_values(rows: list[Row]) -> None:
             )
 
 
-def _components(rows: list[Row], context: Context) -> Components:
-    entries: dict[str, Entry] = {}
+def _components(rows: list[TextRow], context: Context) -> Components:
+    entries: dict[str, GivenValue] = {}
     for line, (label, cell) in rows:
         # The heading "index" ends like the label of a component.
         is_heading = not entries and has_word(cell) and not is_number(cell) and not names_component(label)
@@ -178,7 +178,7 @@ def _components(rows: list[Row], context: Context) -> Components:
         if index in entries:
             raise SymtensorError(f"line {line}: the component {quoted(index)} is given twice")
         if index:
-            entry = Entry(cell, f"line {line}, at {quoted(label)}")
+            entry = GivenValue(cell, f"line {line}, at {quoted(label)}")
             entries[index] = with_zero(entry, context) if cell else entry
             if has_word(remark := label.removeprefix(without_unit(label))) and not is_unit(remark):
                 context.note(f"The label {quoted(label)} is read as the component {index}.")
@@ -187,7 +187,7 @@ def _components(rows: list[Row], context: Context) -> Components:
     return Components(dict(zip(entries, context.values(list(entries.values())))))
 
 
-def _order(labels: Row | None, count: int, name: str, context: Context) -> list[int]:
+def _order(labels: TextRow | None, count: int, name: str, context: Context) -> list[int]:
     as_written = list(range(count))
     if labels is None:
         return as_written

@@ -7,8 +7,8 @@ import re
 from symtensor.checking.cells import mirror_sign
 from symtensor.checking.syntax.markup import without_markup
 from symtensor.checking.syntax.numbers import PLAIN_NUMBER
-from symtensor.checking.text.splitting import Row
-from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.text.splitting import TextRow
+from symtensor.checking.values.context import Context, GivenValue
 from symtensor.errors import SymtensorError, quoted
 
 _ZERO_MARK = re.compile(r"|\.|\*|-{1,3}")  # without markup, \cdot is *
@@ -25,24 +25,25 @@ def is_left_out(cell: str) -> bool:
     return is_blank(cell) or bool(_SYMMETRIC_MARK.fullmatch(without_markup(cell)))
 
 
-def _is_zero(entry: Entry) -> bool:
+def _is_zero(entry: GivenValue) -> bool:
     return bool(PLAIN_NUMBER.fullmatch(entry.given)) and not float(entry.given)
 
 
-def matrix_of(rows: list[Row], skipped: int, context: Context) -> list[list[Entry]]:
+def matrix_of(rows: list[TextRow], skipped: int, context: Context) -> list[list[GivenValue]]:
     """An entry for every place. The first `skipped` cells of each row are labels."""
     matrix = [
         # In LaTeX text, -- is the dash that stands for one minus sign.
-        [Entry(re.sub("^--(?!-|$)", "-", cell), f"line {line}, cell {n}") for n, cell in enumerate(cells, 1)][
-            skipped:
-        ]
+        [
+            GivenValue(re.sub("^--(?!-|$)", "-", cell), f"line {line}, cell {n}")
+            for n, cell in enumerate(cells, 1)
+        ][skipped:]
         for line, cells in rows
     ]
     widths, size = [len(row) for row in matrix], len(matrix)
     rising = list(range(1, size + 1))
     is_ragged = size > 2 and widths in (rising, rising[::-1])
     if is_ragged:
-        gaps = [[Entry("", f"line {row.line}")] * (size - width) for row, width in zip(rows, widths)]
+        gaps = [[GivenValue("", f"line {row.line}")] * (size - width) for row, width in zip(rows, widths)]
         matrix = [row + gap if widths == rising else gap + row for row, gap in zip(matrix, gaps)]
     _check_widths(rows, matrix)
     if context.kind and size > 2 and size == len(matrix[0]):
@@ -50,7 +51,7 @@ def matrix_of(rows: list[Row], skipped: int, context: Context) -> list[list[Entr
     return _with_zeros(matrix, context)
 
 
-def _check_widths(rows: list[Row], matrix: list[list[Entry]]) -> None:
+def _check_widths(rows: list[TextRow], matrix: list[list[GivenValue]]) -> None:
     widths = [len(entries) for entries in matrix]
     usual = max(dict.fromkeys(widths), key=widths.count)
     for row, width in zip(rows, widths):
@@ -61,7 +62,7 @@ def _check_widths(rows: list[Row], matrix: list[list[Entry]]) -> None:
             )
 
 
-def _mirror(matrix: list[list[Entry]], is_ragged: bool, context: Context) -> None:
+def _mirror(matrix: list[list[GivenValue]], is_ragged: bool, context: Context) -> None:
     """Fill a triangle that is left out as a whole."""
     assert context.kind is not None
     upper = [(i, j) for j in range(len(matrix)) for i in range(j)]
@@ -84,7 +85,7 @@ def _mirror(matrix: list[list[Entry]], is_ragged: bool, context: Context) -> Non
         return
 
 
-def _with_zeros(matrix: list[list[Entry]], context: Context) -> list[list[Entry]]:
+def _with_zeros(matrix: list[list[GivenValue]], context: Context) -> list[list[GivenValue]]:
     entries = [entry for row in matrix for entry in row]
     empty = [entry for entry in entries if not entry.given]
     has_decimals = empty and any(
@@ -99,7 +100,7 @@ def _with_zeros(matrix: list[list[Entry]], context: Context) -> list[list[Entry]
     return [[with_zero(entry, context) for entry in row] for row in matrix]
 
 
-def _lost_entry(matrix: list[list[Entry]]) -> Entry | None:
+def _lost_entry(matrix: list[list[GivenValue]]) -> GivenValue | None:
     """An empty cell of a square matrix that is on the diagonal, or opposite a value."""
     for i, row in enumerate(matrix if len(matrix) == len(matrix[0]) else ()):
         for j, entry in enumerate(row):
@@ -109,7 +110,7 @@ def _lost_entry(matrix: list[list[Entry]]) -> Entry | None:
     return None
 
 
-def with_zero(entry: Entry, context: Context) -> Entry:
+def with_zero(entry: GivenValue, context: Context) -> GivenValue:
     if not is_blank(entry.given):
         return entry
     context.note("Blank cells, dots and dashes are read as zero.")

@@ -8,35 +8,35 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from symtensor.checking.cells import fits
-from symtensor.checking.claims import Complexes, Grid, Series
+from symtensor.checking.claims import ArrayLayout, Complexes, TensorSeries
 from symtensor.checking.limits import check_number_count
-from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.values.context import Context, GivenValue
 from symtensor.errors import SymtensorError, quoted
-from symtensor.tensors.jahn import Bond
+from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import TensorKind
 
 if TYPE_CHECKING:
     from sympy import Expr
 
-Shape = tuple[int, ...]
+ArrayShape = tuple[int, ...]
 
 
-def grid_of(entries: Sequence[Expr], shape: Shape) -> Grid:
+def grid_of(entries: Sequence[Expr], shape: ArrayShape) -> ArrayLayout:
     """A Grid of exact values, without axes of length 1."""
     if not entries:
         raise SymtensorError("there are no entries to check")
     values = np.empty(len(entries), dtype=object)
     values[:] = entries
-    return Grid(values.reshape(_squeezed(shape)))
+    return ArrayLayout(values.reshape(_squeezed(shape)))
 
 
-def _squeezed(shape: Shape) -> Shape:
+def _squeezed(shape: ArrayShape) -> ArrayShape:
     return tuple(length for length in shape if length != 1)
 
 
 def array_layout(
-    entries: Sequence[Entry], shape: Shape, context: Context, is_table: bool = False
-) -> Grid | Series:
+    entries: Sequence[GivenValue], shape: ArrayShape, context: Context, is_table: bool = False
+) -> ArrayLayout | TensorSeries:
     """In a table of text, rows are tensors only if the first column says where they belong."""
     if may_be_series(shape, context.kind, is_table) and not context.is_symbolic:
         check_number_count(len(entries))
@@ -45,12 +45,14 @@ def array_layout(
     return grid_of(context.values(entries), shape)
 
 
-def fits_series(kind: TensorKind, shape: Shape) -> bool:
+def fits_series(kind: TensorKind, shape: ArrayShape) -> bool:
     """A series may give the six pairs of any tensor of rank 2."""
-    return fits(kind, shape) or (shape == (6,) and kind.jahn.has(Bond.ONSAGER) and kind.jahn.rank == 2)
+    return fits(kind, shape) or (
+        shape == (6,) and kind.jahn.has(IndexSymmetry.ONSAGER) and kind.jahn.rank == 2
+    )
 
 
-def may_be_series(shape: Shape, kind: TensorKind | None, is_table: bool = False) -> bool:
+def may_be_series(shape: ArrayShape, kind: TensorKind | None, is_table: bool = False) -> bool:
     shape = _squeezed(shape)
     if kind is None or len(shape) < 2 or 0 in shape or fits(kind, shape):
         return False
@@ -60,7 +62,7 @@ def may_be_series(shape: Shape, kind: TensorKind | None, is_table: bool = False)
     return has_plain_rows or fits_series(kind, (shape[1] - 1,))
 
 
-def series_of(values: Complexes, context: Context) -> Series | None:
+def series_of(values: Complexes, context: Context) -> TensorSeries | None:
     """For a shape that `may_be_series`. None if the values are more likely one tensor of another kind."""
     kind, values = context.kind, values.squeeze()
     assert kind is not None
@@ -69,28 +71,31 @@ def series_of(values: Complexes, context: Context) -> Series | None:
         if values[:, 0].imag.any() or not (all(steps > 0) or all(steps < 0)):
             return None
         context.note("The first column is read as the frequency, and the rest of each row as a tensor.")
-        return Series(values[:, 1:], "Frequency", tuple(f"{x:.10g}" for x in values[:, 0].real))
-    is_optical = kind.jahn.has(Bond.ONSAGER) or bool(kind.named and "omega" in kind.named.equation)
+        return TensorSeries(values[:, 1:], "Frequency", tuple(f"{x:.10g}" for x in values[:, 0].real))
+    is_optical = kind.jahn.has(IndexSymmetry.ONSAGER) or bool(kind.named and "omega" in kind.named.equation)
     if set(values.shape) == {3} and not (is_optical or values.imag.any()):
         return None
     axis = "first" if fits_series(kind, values.shape[1:]) else "last"
     values = values if axis == "first" else np.moveaxis(values, -1, 0)
     context.note(f"The array is read as {len(values)} tensors along its {axis} axis, counted from 0.")
-    return Series(values, "Index", tuple(map(str, range(len(values)))))
+    return TensorSeries(values, "Index", tuple(map(str, range(len(values)))))
 
 
 def series_of_arrays(
-    variable: str, labels: Sequence[str], arrays: Sequence[tuple[list[Entry], Shape]], context: Context
-) -> Series:
+    variable: str,
+    labels: Sequence[str],
+    arrays: Sequence[tuple[list[GivenValue], ArrayShape]],
+    context: Context,
+) -> TensorSeries:
     """From the entries and the shape of the tensor at each label."""
     shape = common_shape(labels, arrays)
     if context.kind is None:
         raise SymtensorError("a Hamiltonian cannot be given as a series: give one")
     values = context.numbers([entry for entries, _ in arrays for entry in entries])
-    return Series(values.reshape(len(arrays), *_squeezed(shape)), variable, tuple(labels))
+    return TensorSeries(values.reshape(len(arrays), *_squeezed(shape)), variable, tuple(labels))
 
 
-def common_shape(labels: Sequence[str], arrays: Sequence[tuple[list[Entry], Shape]]) -> Shape:
+def common_shape(labels: Sequence[str], arrays: Sequence[tuple[list[GivenValue], ArrayShape]]) -> ArrayShape:
     first = arrays[0][1]
     for label, (_, shape) in zip(labels, arrays):
         if shape != first or 0 in shape:

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from symtensor.checking.claims import Complexes, Stated
+from symtensor.checking.claims import Complexes, StoredStatement
 from symtensor.checking.limits import MAX_EXPRESSION_LENGTH, MAX_MAGNITUDE, check_entry_count
 from symtensor.checking.syntax.formulas import evaluated
-from symtensor.checking.syntax.numbers import PLAIN_NUMBER, Number, read_number
+from symtensor.checking.syntax.numbers import PLAIN_NUMBER, WrittenNumber, read_number
 from symtensor.checking.syntax.tokens import tokens_of, with_products_marked
 from symtensor.checking.syntax.units import MISSING_VALUE, unit_key
 from symtensor.checking.values import deciding
@@ -30,7 +30,7 @@ ALLOW_FOR_ERRORS = "To allow for them, give their size with --atol (atol=)."
 _IN_BRACKETS = re.compile(r"[ $]*\( *[0-9.]+(?:[eE][+-]?[0-9]+)? *\)[ $]*")
 
 
-class Entry(NamedTuple):
+class GivenValue(NamedTuple):
     """Text or a SymPy value, its place for messages, and a factor that the layout puts on it."""
 
     given: str | Expr
@@ -61,7 +61,7 @@ class Context:
     names: str = ""
     saw_decimal: bool = False
     saw_sympy: bool = False
-    stated: Stated | None = None
+    stated: StoredStatement | None = None
     notes: list[str] = field(default_factory=list)
     _patterns: set[str] = field(default_factory=set)
     _known: dict[str, Expr] = field(default_factory=dict)
@@ -100,7 +100,9 @@ class Context:
                 self._known[text] = evaluated(tokens, self._patterns)
         return self._known[text]
 
-    def values(self, entries: Sequence[Entry], is_tie: Callable[[Entry], bool] | None = None) -> list[Expr]:
+    def values(
+        self, entries: Sequence[GivenValue], is_tie: Callable[[GivenValue], bool] | None = None
+    ) -> list[Expr]:
         """The exact values of all entries of an input.
 
         `is_tie` is given for the members of equations. A tie, such as the "-2 d11" of a relation,
@@ -133,7 +135,7 @@ class Context:
             found.append(value if entry.factor == 1 else value * entry.factor)
         return found
 
-    def numbers(self, entries: Sequence[Entry]) -> Complexes:
+    def numbers(self, entries: Sequence[GivenValue]) -> Complexes:
         """The entries of an input that can only be numeric, as floats. There may be very many."""
         found, read = np.zeros(len(entries), dtype=complex), []
         for n, entry in enumerate(entries):
@@ -155,10 +157,10 @@ class Context:
         with np.errstate(all="ignore"):  # what overflows is refused with the other sizes
             return found * np.array([float(entry.factor) for entry in entries])
 
-    def _may_stand(self, entry: Entry) -> bool:
+    def _may_stand(self, entry: GivenValue) -> bool:
         return self.is_symbolic if deciding.has_letters(entry.given) else self._is_calculable(entry)
 
-    def _is_calculable(self, entry: Entry) -> bool:
+    def _is_calculable(self, entry: GivenValue) -> bool:
         """For text without symbols. What a reader might take otherwise gets a note."""
         if deciding.is_constant(entry.given):
             return True
@@ -170,14 +172,14 @@ class Context:
             self.note("Sums, products and quotients of numbers were worked out.")
         return True
 
-    def _exact(self, number: Number) -> Expr:
+    def _exact(self, number: WrittenNumber) -> Expr:
         import sympy
 
         self.saw_decimal |= number.measured
         real = sympy.Rational(number.real)
         return real + sympy.I * sympy.Rational(number.imag) if number.imag else real
 
-    def _set_aside(self, read: list[tuple[Entry, Number]]) -> None:
+    def _set_aside(self, read: list[tuple[GivenValue, WrittenNumber]]) -> None:
         """Units and uncertainties, which take no part in the verdict."""
         units = {number.unit: entry for entry, number in reversed(read) if number.unit and not number.is_zero}
         distinct = list({unit_key(unit): unit for unit in units}.values())
@@ -186,7 +188,7 @@ class Context:
             raise SymtensorError(f"the entries have different units, {places}: give them all in one")
         for unit in distinct:
             self.note(f"The unit {quoted(unit)} is taken to hold for every entry.")
-        *others, last = [number for _, number in read if not number.is_zero] or [Number(Fraction(0))]
+        *others, last = [number for _, number in read if not number.is_zero] or [WrittenNumber(Fraction(0))]
         if last.has_power and last.unit and others and not any(n.has_power or n.unit for n in others):
             given, where, _ = units[last.unit]
             raise SymtensorError(
@@ -200,26 +202,26 @@ class Context:
             )
 
 
-def _number(entry: Entry) -> Number | None:
+def _number(entry: GivenValue) -> WrittenNumber | None:
     if not isinstance(entry.given, str):
         return None
     with _reading(entry.given, entry.where):
         return read_number(entry.given.strip())
 
 
-def _sort(entry: Entry, number: Number | None) -> Sort:
+def _sort(entry: GivenValue, number: WrittenNumber | None) -> Sort:
     if number:
         return deciding.sort_of_number(number)
     return deciding.sort_of_text(entry.given) if isinstance(entry.given, str) else Sort.NOTHING
 
 
-def _share_a_unit(numbers: list[Number | None], sorts: list[Sort]) -> bool:
+def _share_a_unit(numbers: list[WrittenNumber | None], sorts: list[Sort]) -> bool:
     """Whether the only letters are one that follows decimals, as the T of tesla does."""
     units = {number and number.unit for number, sort in zip(numbers, sorts) if sort is Sort.DOUBTFUL}
     return Sort.FORMULA not in sorts and len(units) == 1 and None not in units
 
 
-def _no_number(entry: Entry, is_symbolic: bool) -> SymtensorError:
+def _no_number(entry: GivenValue, is_symbolic: bool) -> SymtensorError:
     text = str(entry.given)
     problem = f"{entry.where}: {quoted(text)} is not a number"
     if is_symbolic or not re.search(r"[^\W\d]", text):

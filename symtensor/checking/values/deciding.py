@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 
 from symtensor.checking.syntax.markup import without_markup
-from symtensor.checking.syntax.numbers import Number
+from symtensor.checking.syntax.numbers import WrittenNumber
 from symtensor.checking.syntax.units import MISSING_VALUE, could_be_symbols, is_unit
 
 _FUNCTIONS = re.compile(r"\\?(?:frac|sqrt|cos|sin|pi)(?![A-Za-z])")
@@ -74,7 +74,7 @@ def is_arithmetic(text: str) -> bool:
     return bool(re.search(r"[*/()]|[0-9.]\+", plain)) and not _NO_ARITHMETIC.search(plain)
 
 
-def sort_of_number(number: Number) -> Sort:
+def sort_of_number(number: WrittenNumber) -> Sort:
     if number.may_be_formula and not number.measured:
         return Sort.FORMULA if number.unit else Sort.NOTHING
     if number.may_be_formula and number.unit:

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from typing import Any
 
-from symtensor.checking.claims import Components, Grid, Series
+from symtensor.checking.claims import ArrayLayout, Components, TensorSeries
 from symtensor.checking.limits import MAX_NESTING
 from symtensor.checking.values.context import Context
 from symtensor.checking.values.objects import object_layout
@@ -26,7 +26,7 @@ def is_json(text: str) -> bool:
         return False
 
 
-def json_layout(text: str, context: Context) -> Grid | Components | Series:
+def json_layout(text: str, context: Context) -> ArrayLayout | Components | TensorSeries:
     return object_layout(parsed_json(text), context)
 
 

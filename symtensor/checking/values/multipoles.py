@@ -12,7 +12,7 @@ from symtensor.checking.claims import Components
 from symtensor.checking.limits import bounded_sum
 from symtensor.checking.syntax.labels import INDEX, without_unit
 from symtensor.checking.syntax.markup import without_markup
-from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.values.context import Context, GivenValue
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.numbers import to_sympy
 from symtensor.multipoles.decomposition import channel_multipoles, irreducible_multipoles
@@ -112,7 +112,7 @@ def multipoles_in(texts: Sequence[str], context: Context) -> dict[str, Multipole
     return sure
 
 
-def listed_multipoles(pairs: Sequence[tuple[str, Entry]], context: Context) -> Components | None:
+def listed_multipoles(pairs: Sequence[tuple[str, GivenValue]], context: Context) -> Components | None:
     """The tensor, if the labels of these values name multipoles."""
     labels = [plain_label(label) for label, _ in pairs]
     found = multipoles_in(labels, context)

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.checking.claims import Components, Grid, Series
+from symtensor.checking.claims import ArrayLayout, Components, TensorSeries
 from symtensor.checking.limits import (
     MAX_NESTING,
     bounded_sum,
@@ -24,8 +24,14 @@ from symtensor.checking.limits import (
 )
 from symtensor.checking.syntax.labels import index_in
 from symtensor.checking.syntax.numbers import is_number
-from symtensor.checking.values.arrays import Shape, array_layout, may_be_series, series_of, series_of_arrays
-from symtensor.checking.values.context import Context, Entry
+from symtensor.checking.values.arrays import (
+    ArrayShape,
+    array_layout,
+    may_be_series,
+    series_of,
+    series_of_arrays,
+)
+from symtensor.checking.values.context import Context, GivenValue
 from symtensor.checking.values.multipoles import MULTIPOLE, listed_multipoles, plain_label
 from symtensor.checking.values.stored import basis_of, is_result, matrix_of, values_of
 from symtensor.errors import SymtensorError, quoted
@@ -45,7 +51,7 @@ def npy_array(data: bytes) -> Any:
         ) from None
 
 
-def object_layout(values: Any, context: Context) -> Grid | Components | Series:
+def object_layout(values: Any, context: Context) -> ArrayLayout | Components | TensorSeries:
     if isinstance(values, Mapping) and context.is_matrix:
         values = matrix_of(values, context)
     if isinstance(values, Mapping):
@@ -59,7 +65,7 @@ def object_layout(values: Any, context: Context) -> Grid | Components | Series:
     return array_layout(*_entries(values, "", context), context)
 
 
-def _entries(values: Any, path: str, context: Context) -> tuple[list[Entry], Shape]:
+def _entries(values: Any, path: str, context: Context) -> tuple[list[GivenValue], ArrayShape]:
     shape = _shape(values)
     return [scalar_entry(value, where, context) for value, where in _leaves(values, shape, path)], shape
 
@@ -97,7 +103,7 @@ def _leaves(values: Any, shape: tuple[int, ...], path: str) -> Iterator[tuple[An
         yield from _leaves(row, shape[1:], f"{path}[{position}]")
 
 
-def scalar_entry(value: Any, where: str, context: Context) -> Entry:
+def scalar_entry(value: Any, where: str, context: Context) -> GivenValue:
     """A float is written out, so that it is the decimal that it prints as, like any other."""
     import sympy
 
@@ -105,17 +111,17 @@ def scalar_entry(value: Any, where: str, context: Context) -> Entry:
         if not cmath.isfinite(value):
             raise SymtensorError(f"{where} is {quoted(value)}: every entry must be finite")
         context.saw_decimal = True
-        return Entry(str(value), where)
+        return GivenValue(str(value), where)
     if isinstance(value, str):
-        return Entry(value, where)
+        return GivenValue(value, where)
     if isinstance(value, sympy.Expr) and not value.is_Matrix:
         context.saw_sympy = True
         context.is_symbolic |= bool(value.free_symbols)
-        return Entry(_sympy_scalar(value, where, context), where)
+        return GivenValue(_sympy_scalar(value, where, context), where)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         exact = sympy.Rational(int(value.numerator), int(value.denominator))
         is_short = exact.is_Integer and abs(exact) < 2**63
-        return Entry(str(exact) if is_short else _sympy_scalar(exact, where, context), where)
+        return GivenValue(str(exact) if is_short else _sympy_scalar(exact, where, context), where)
     raise SymtensorError(
         f"{where} is of type {quoted(type(value).__name__)}: give numbers, SymPy expressions or formulas as"
         " text, alone, in nested lists, in an array or in a mapping {index: value}"
@@ -137,7 +143,7 @@ def _sympy_scalar(value: Any, where: str, context: Context) -> Any:
     )
 
 
-def _mapping_layout(values: Mapping[Any, Any], context: Context) -> Grid | Components | Series:
+def _mapping_layout(values: Mapping[Any, Any], context: Context) -> ArrayLayout | Components | TensorSeries:
     if is_result(values) and (listed := values_of(values, context)) is not None:
         return object_layout(listed, context)
     if is_result(values):
@@ -152,7 +158,7 @@ def _mapping_layout(values: Mapping[Any, Any], context: Context) -> Grid | Compo
     return Components(_by_index(values, context))
 
 
-def _by_frequency(values: Mapping[Any, Any], context: Context) -> Series:
+def _by_frequency(values: Mapping[Any, Any], context: Context) -> TensorSeries:
     check_number_count(len(values) * math.prod(_shape(next(iter(values.values())))))
     arrays = {str(key): _entries(value, f"[{key}]", context) for key, value in values.items()}
     return series_of_arrays("Frequency", list(arrays), list(arrays.values()), context)

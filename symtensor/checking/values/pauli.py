@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from symtensor.checking.claims import Components, Grid, Hamiltonian
+from symtensor.checking.claims import ArrayLayout, Components, Hamiltonian
 from symtensor.checking.values.context import Context
 from symtensor.errors import SymtensorError, quoted
 
@@ -20,7 +20,7 @@ def wave_vector() -> tuple[Any, ...]:
     return tuple(sympy.symbols("kx ky kz"))
 
 
-def as_hamiltonian(layout: Grid | Components, context: Context) -> Hamiltonian:
+def as_hamiltonian(layout: ArrayLayout | Components, context: Context) -> Hamiltonian:
     """h, with the term that multiplies the identity set aside."""
     identity, *parts = _parts(layout)
     if identity != 0:
@@ -29,7 +29,7 @@ def as_hamiltonian(layout: Grid | Components, context: Context) -> Hamiltonian:
     return Hamiltonian((hx, hy, hz))
 
 
-def _parts(layout: Grid | Components) -> list[Any]:
+def _parts(layout: ArrayLayout | Components) -> list[Any]:
     """The factors of the identity and of the three Pauli matrices."""
     import sympy
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symtensor.checking.claims import Claim, Components, Grid, Hamiltonian, Layout, Series
+from symtensor.checking.claims import ArrayLayout, Claim, ClaimLayout, Components, Hamiltonian, TensorSeries
 from symtensor.checking.limits import MAX_MAGNITUDE
 from symtensor.checking.values.arrays import grid_of
 from symtensor.checking.values.context import Context
@@ -16,9 +16,9 @@ from symtensor.checking.values.pauli import as_hamiltonian, wave_vector
 from symtensor.errors import SymtensorError
 
 
-def settled(layout: Grid | Components | Series, context: Context) -> Claim:
+def settled(layout: ArrayLayout | Components | TensorSeries, context: Context) -> Claim:
     """A decimal makes a claim numeric, unless it has symbols: then it is the rational that it spells."""
-    if isinstance(layout, Series):
+    if isinstance(layout, TensorSeries):
         series = replace(layout, values=_checked_floats(layout.values))
         return Claim(series.member(0), True, tuple(context.notes), rounded=True, series=series)
     if context.is_matrix:
@@ -42,7 +42,7 @@ def settled(layout: Grid | Components | Series, context: Context) -> Claim:
     )
 
 
-def _with_imaginary_unit(layout: Grid | Components) -> Grid | Components:
+def _with_imaginary_unit(layout: ArrayLayout | Components) -> ArrayLayout | Components:
     """Among symbols, i is the imaginary unit if it multiplies one, and not if it only follows h."""
     import sympy
 
@@ -53,24 +53,24 @@ def _with_imaginary_unit(layout: Grid | Components) -> Grid | Components:
     if not meant:
         return layout
     values = [value.xreplace(meant) for value in values]
-    if isinstance(layout, Grid):
+    if isinstance(layout, ArrayLayout):
         return grid_of(values, layout.values.shape)
     return Components(dict(zip(layout.values, values)), tuple(r.xreplace(meant) for r in layout.relations))
 
 
-def _values(layout: Layout) -> list[Any]:
-    if isinstance(layout, Grid):
+def _values(layout: ClaimLayout) -> list[Any]:
+    if isinstance(layout, ArrayLayout):
         return list(layout.values.flat)
     return list(layout.h if isinstance(layout, Hamiltonian) else layout.values.values())
 
 
-def _floating(layout: Layout) -> Layout:
+def _floating(layout: ClaimLayout) -> ClaimLayout:
     if isinstance(layout, Hamiltonian):
         hx, hy, hz = (part.evalf() for part in layout.h)
         return Hamiltonian((hx, hy, hz))
     floats = _checked_floats(np.array([_rounded(value) for value in _values(layout)]))
-    if isinstance(layout, Grid):
-        return Grid(floats.reshape(layout.values.shape))
+    if isinstance(layout, ArrayLayout):
+        return ArrayLayout(floats.reshape(layout.values.shape))
     return Components(dict(zip(layout.values, floats.tolist())))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.checking.claims import Stated
+from symtensor.checking.claims import StoredStatement
 from symtensor.checking.limits import check_entry_count
 from symtensor.checking.syntax.tokens import FREE_ANGLE
 from symtensor.checking.values.context import Context
@@ -90,14 +90,14 @@ def basis_of(result: Mapping[Any, Any], context: Context) -> list[Mapping[Any, A
     return members
 
 
-def stated_frame(result: Mapping[Any, Any]) -> Stated:
+def stated_frame(result: Mapping[Any, Any]) -> StoredStatement:
     frame = result["frame"]
     try:
         axes = np.array([frame["axes"], frame.get("spin_axes") or frame["axes"]], dtype=float)
         if axes.shape == (2, 3, 3) and np.isfinite(axes).all():
             order = result.get("order")
             order = None if order is None else int(order)
-            return Stated(str(frame["name"]), axes[0], axes[1], order, result.get("at"))
+            return StoredStatement(str(frame["name"]), axes[0], axes[1], order, result.get("at"))
     except (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError):
         pass
     raise SymtensorError(

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symtensor.checking.claims import Claim, Grid, Series
+from symtensor.checking.claims import ArrayLayout, Claim, TensorSeries
 from symtensor.checking.syntax.labels import standard_order
 from symtensor.checking.vasp import tables
-from symtensor.checking.vasp.scanning import NUMBER, Block, Scan, scanned
-from symtensor.crystals.readers.stream import Source
+from symtensor.checking.vasp.scanning import NUMBER, OutcarBlock, Scan, scanned
+from symtensor.crystals.readers.stream import FileOrBytes
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.tensors.kinds import TensorKind
 
-Found = tuple[Grid | Series, list[str]] | None
+Found = tuple[ArrayLayout | TensorSeries, list[str]] | None
 
 _FIELD = r" +(?:for field in x, y, z +)?"
 # Titles in order of preference. With each goes that of an ionic part to be added.
@@ -46,11 +46,14 @@ def _matrix(scan: Scan, titles: tuple[tuple[str, str], ...], shape: tuple[int, i
             blocks = [main, *filter(None, [scan.last(ionic)])]
             notes = [f"Read from the OUTCAR: {' plus '.join(block.cited for block in blocks)}."]
             notes += ["VASP's pairs were put in the order xx, yy, zz, yz, xz, xy."] * (6 in shape)
-            return Grid(np.sum([_values(block, shape) for block in blocks], axis=0)), [*notes, *remarks]
+            return ArrayLayout(np.sum([_values(block, shape) for block in blocks], axis=0)), [
+                *notes,
+                *remarks,
+            ]
     return None
 
 
-def _values(block: Block, shape: tuple[int, int]) -> Floats:
+def _values(block: OutcarBlock, shape: tuple[int, int]) -> Floats:
     rows = [row for _, row in block.rows]
     height, width = shape
     across = standard_order(rows.pop(0).split()[-6:]) if width == 6 and rows else [0, 1, 2]
@@ -97,7 +100,7 @@ _OUTPUTS = (
 )
 
 
-def read_outcar(source: Source, kind: TensorKind | None) -> Claim:
+def read_outcar(source: FileOrBytes, kind: TensorKind | None) -> Claim:
     """The last block of the property asked for, in standard Voigt order and in VASP's units."""
     asked = kind.name if kind else "a spin Hamiltonian"
     output = next((output for output in _OUTPUTS if asked in output.names), None)
@@ -108,7 +111,7 @@ def read_outcar(source: Source, kind: TensorKind | None) -> Claim:
     if not (found := output.read(scan)):
         raise SymtensorError(f"the OUTCAR has no {asked} block: VASP writes one with {output.tags}")
     values, notes = found
-    layout, series = (values.member(0), values) if isinstance(values, Series) else (values, None)
+    layout, series = (values.member(0), values) if isinstance(values, TensorSeries) else (values, None)
     return Claim(
         layout, True, (*notes, *scan.notes), output.holds, scan.lattice, series=series, ions=scan.ions
     )

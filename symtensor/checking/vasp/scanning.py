@@ -11,7 +11,7 @@ import numpy as np
 from symtensor.checking.claims import Ions
 from symtensor.crystals.readers import outcar
 from symtensor.crystals.readers.elements import species_of
-from symtensor.crystals.readers.stream import Source, numbered_lines
+from symtensor.crystals.readers.stream import FileOrBytes, numbered_lines
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 
@@ -34,7 +34,7 @@ _LONGEST_LINE = 300
 _MOST_TITLES = 100
 
 
-class Block(NamedTuple):
+class OutcarBlock(NamedTuple):
     """A title, its line, and the numbered lines after it that are neither blank nor a rule."""
 
     title: str
@@ -55,12 +55,12 @@ class Block(NamedTuple):
 class Scan:
     """The lattice and the ions are those that the tensors belong to, and not displaced or strained ones."""
 
-    blocks: dict[str, Block] = field(default_factory=dict)
+    blocks: dict[str, OutcarBlock] = field(default_factory=dict)
     lattice: Floats | None = None
     ions: Ions | None = None
     notes: list[str] = field(default_factory=list)
 
-    def last(self, title: str) -> Block | None:
+    def last(self, title: str) -> OutcarBlock | None:
         found = [block for block in self.blocks.values() if title and re.match(title, block.title)]
         return max(found, key=lambda block: block.line, default=None)
 
@@ -72,14 +72,14 @@ def is_outcar(text: str) -> bool:
 
 class _Collector:
     def __init__(self) -> None:
-        self.blocks: dict[str, Block] = {}
-        self.cell: Block | None = None
-        self._open: Block | None = None
+        self.blocks: dict[str, OutcarBlock] = {}
+        self.cell: OutcarBlock | None = None
+        self._open: OutcarBlock | None = None
         self._is_table = self._has_cutoff = False
 
     def feed(self, place: int, line: str) -> None:
         if title := _TITLE.match(line):
-            self._start(Block(line[:_LONGEST_LINE].strip(), place, []), title.lastgroup)
+            self._start(OutcarBlock(line[:_LONGEST_LINE].strip(), place, []), title.lastgroup)
         elif (block := self._open) is not None:
             if place - block.line > (_TABLE_LINES if self._is_table else _MATRIX_LINES):
                 if self._is_table:
@@ -90,7 +90,7 @@ class _Collector:
             elif self._is_table and len(block.rows) > 1:
                 self._open = None
 
-    def _start(self, block: Block, sort: str | None) -> None:
+    def _start(self, block: OutcarBlock, sort: str | None) -> None:
         self._open, self._is_table = None, sort == "table"
         if sort == "version":  # Of several runs in one file, the last counts.
             self.blocks, self.cell, self._has_cutoff = {}, None, False
@@ -103,7 +103,7 @@ class _Collector:
             self.blocks[block.title] = self._open = block
 
 
-def scanned(source: Source) -> Scan:
+def scanned(source: FileOrBytes) -> Scan:
     collector, reader, fault = _Collector(), outcar.RunReader(), ""
     for place, line in numbered_lines(source):
         collector.feed(place, line)

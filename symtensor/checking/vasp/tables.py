@@ -6,19 +6,19 @@ import re
 
 import numpy as np
 
-from symtensor.checking.claims import ION, Series
+from symtensor.checking.claims import ION, TensorSeries
 from symtensor.checking.syntax.labels import standard_order
-from symtensor.checking.vasp.scanning import NUMBER, Block, Scan
+from symtensor.checking.vasp.scanning import NUMBER, OutcarBlock, Scan
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
 
-Table = tuple[Series, list[str]]
+OutcarTable = tuple[TensorSeries, list[str]]
 
 _FUNCTION = r"frequency dependent +{} DIELECTRIC FUNCTION(?!.*current-current)"
 _FULL = [[0, 5, 4], [5, 1, 3], [4, 3, 2]]  # the place of each entry among the Voigt pairs
 
 
-def dielectric_function(scan: Scan) -> Table | None:
+def dielectric_function(scan: Scan) -> OutcarTable | None:
     real, imaginary = (scan.last(_FUNCTION.format(part)) for part in ("REAL", "IMAGINARY"))
     blocks = [block for block in (real, imaginary) if block]
     if not blocks:
@@ -32,10 +32,10 @@ def dielectric_function(scan: Scan) -> Table | None:
     notes += [f"The OUTCAR holds only the {'real' if real else 'imaginary'} part."] * (len(blocks) == 1)
     notes.append("VASP prints six components, so only the symmetric part is judged.")
     labels = tuple(f"{energy:g} eV" for energy in energies[:, 0])
-    return Series(np.asarray(values), "energy", labels, step=_step(blocks[0])), notes
+    return TensorSeries(np.asarray(values), "energy", labels, step=_step(blocks[0])), notes
 
 
-def field_gradients(scan: Scan) -> Table | None:
+def field_gradients(scan: Scan) -> OutcarTable | None:
     if not (block := scan.last(r"Electric field gradients \(")):
         return None
     for number, (line, row) in enumerate(block.rows[1:], 1):
@@ -44,7 +44,7 @@ def field_gradients(scan: Scan) -> Table | None:
     return _by_ion(block, _pairs(block, 6)[1], scan)
 
 
-def born_charges(scan: Scan) -> Table | None:
+def born_charges(scan: Scan) -> OutcarTable | None:
     block = scan.last(r"BORN EFFECTIVE CHARGES(?! \(excluding)") or scan.last("BORN EFFECTIVE CHARGES")
     if not block:
         return None
@@ -61,7 +61,7 @@ def born_charges(scan: Scan) -> Table | None:
     return series, [*notes, "Rows and columns are as printed. Exchanging them changes no verdict."]
 
 
-def _by_ion(block: Block, tensors: Floats, scan: Scan) -> Table:
+def _by_ion(block: OutcarBlock, tensors: Floats, scan: Scan) -> OutcarTable:
     if scan.ions is None:
         raise SymtensorError(
             f"{block.cited} cannot be judged without the positions of the ions: give the whole OUTCAR, or "
@@ -71,10 +71,10 @@ def _by_ion(block: Block, tensors: Floats, scan: Scan) -> Table:
     if len(tensors) != len(elements):
         raise block.damaged(f"it has {len(tensors)} ions, and the run has {len(elements)}")
     labels = tuple(f"{n} ({element})" for n, element in enumerate(elements, 1))
-    return Series(tensors, ION, labels, step=_step(block)), [f"Read from the OUTCAR: {block.cited}."]
+    return TensorSeries(tensors, ION, labels, step=_step(block)), [f"Read from the OUTCAR: {block.cited}."]
 
 
-def _pairs(block: Block, width: int) -> tuple[Floats, Floats]:
+def _pairs(block: OutcarBlock, width: int) -> tuple[Floats, Floats]:
     """Of a table whose last six columns are labelled pairs: the columns before those, and the tensors."""
     order = standard_order(block.rows[0][1].split()[-6:]) if len(block.rows) > 1 else None
     if not order or len(order) != 6:
@@ -87,7 +87,7 @@ def _pairs(block: Block, width: int) -> tuple[Floats, Floats]:
     return table[:, :-6], table[:, -6:][:, order][:, _FULL]
 
 
-def _step(block: Block) -> float:
+def _step(block: OutcarBlock) -> float:
     """The size of the last printed digit."""
     digits, _, tens = NUMBER.findall(block.rows[1][1])[-1].partition("E")
     return 0.0 if tens else 10.0 ** -len(digits.partition(".")[2])

@@ -22,7 +22,7 @@ _SAME_POINT = 1e-7  # Angstrom, once a site is on its special position
 _SNAP_ROUNDS = 6
 
 
-class Site(NamedTuple):
+class ListedSite(NamedTuple):
     """One row of a file. The moment is in Bohr magnetons along unit vectors of a, b, c."""
 
     label: str
@@ -63,7 +63,7 @@ def _turned(matrices: Floats, vectors: Floats) -> Floats:
 
 def expand(
     lattice: Floats,
-    sites: list[Site],
+    sites: list[ListedSite],
     group: MagneticGroup,
     tolerance: float,
     moment_tolerance: float,
@@ -99,7 +99,7 @@ def expand(
 
 
 def _on_special_positions(
-    lattice: Floats, sites: list[Site], action: _Action, tolerance: float
+    lattice: Floats, sites: list[ListedSite], action: _Action, tolerance: float
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """Each site moved onto the special position that it lies near, and the operations that fix it."""
     # A point at distance d from an axis moves by 2 d sin(angle / 2); from a plane or a centre, by 2 d.

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from symtensor.crystals.readers.formats import Format, format_of
-from symtensor.crystals.readers.stream import Source, beginning
+from symtensor.crystals.readers.stream import FileOrBytes, beginning
 from symtensor.crystals.readers.text import read_file
 from symtensor.crystals.readers.vasp.folder import RunFiles
 from symtensor.crystals.structure.limits import MAX_FILE_BYTES
@@ -14,7 +14,7 @@ from symtensor.errors import SymtensorError
 
 
 class Location(NamedTuple):
-    source: Source
+    source: FileOrBytes
     files: RunFiles
 
     @classmethod

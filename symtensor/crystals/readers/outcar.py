@@ -15,7 +15,7 @@ import numpy as np
 
 from symtensor.crystals.readers.stream import numbered_lines
 from symtensor.crystals.readers.vasp.run import Run, Step
-from symtensor.crystals.readers.vasp.tables import Rows, decimals, moment_column, rows
+from symtensor.crystals.readers.vasp.tables import TableReader, decimals, moment_column, rows
 from symtensor.crystals.readers.vasp.tags import axes_of_angles
 from symtensor.crystals.structure.limits import MAX_ATOMS, check_atom_count
 from symtensor.errors import SymtensorError
@@ -107,7 +107,7 @@ class RunReader:
             run.orbital = float(np.linalg.norm(orbital, axis=0).max())
         return run
 
-    def _read(self, table: Rows, use: Callable[[Floats], None]) -> None:
+    def _read(self, table: TableReader, use: Callable[[Floats], None]) -> None:
         def reading() -> Generator[None, str, None]:
             values = yield from table
             if values is not None:

@@ -13,24 +13,24 @@ from symtensor.crystals.readers.text import cleaned, open_file, unpacked, wide_e
 from symtensor.crystals.structure.limits import MAX_LINE_LENGTH, MAX_STREAM_BYTES, MAX_UPLOAD_STREAM_BYTES
 from symtensor.errors import SymtensorError
 
-Source = Path | bytes
+FileOrBytes = Path | bytes
 _PIECE = 2**18
 _BEGINNING = 2**16
 
 
-def pieces(source: Source) -> Iterator[str]:
+def pieces(source: FileOrBytes) -> Iterator[str]:
     """The text of a file or of its content, in pieces of whole lines that each end with "\\n"."""
     limit = MAX_UPLOAD_STREAM_BYTES if isinstance(source, bytes) else MAX_STREAM_BYTES
     with opened(source) as content:
         yield from _decoded(content, limit)
 
 
-def numbered_lines(source: Source) -> Iterator[tuple[int, str]]:
+def numbered_lines(source: FileOrBytes) -> Iterator[tuple[int, str]]:
     """Each line of a file or of its content, counted from 1 and without its end. The file may be packed."""
     return enumerate(chain.from_iterable(piece[:-1].split("\n") for piece in pieces(source)), 1)
 
 
-def beginning(source: Source) -> str:
+def beginning(source: FileOrBytes) -> str:
     """The first lines, enough to tell the format."""
     with opened(source) as content:
         start = content.read(_BEGINNING)
@@ -39,7 +39,7 @@ def beginning(source: Source) -> str:
 
 
 @contextmanager
-def opened(source: Source) -> Iterator[IO[bytes]]:
+def opened(source: FileOrBytes) -> Iterator[IO[bytes]]:
     """The unpacked bytes."""
     file = io.BytesIO(source) if isinstance(source, bytes) else open_file(source)
     try:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symtensor.crystals.search.hidden_symmetry import may_have_more_symmetry
-from symtensor.crystals.search.intermediate import Cosets, Mask, maximal
+from symtensor.crystals.search.intermediate import CosetMask, Cosets, maximal
 from symtensor.crystals.search.magnetic import find_magnetic_group
 from symtensor.crystals.search.parent import searched_parent
 from symtensor.crystals.structure.atoms import Structure, has_open_shell
@@ -88,8 +88,8 @@ class DeclaredParent(NamedTuple):
 class _Limits(NamedTuple):
     """The cosets that are left to the parent and to the spin group, and whether the file fixes the parent."""
 
-    parent: Mask
-    spin: Mask
+    parent: CosetMask
+    spin: CosetMask
     is_recovered: bool
 
 
@@ -169,25 +169,25 @@ class DeclaredBound:
         return Cosets(searched_parent(self.atoms, self.tolerance), self.tolerance)
 
     @cached_property
-    def _everything(self) -> Mask:
+    def _everything(self) -> CosetMask:
         return np.ones(len(self._cosets.rotation_of), dtype=bool)
 
-    def _type(self, members: Mask) -> GroupType:
+    def _type(self, members: CosetMask) -> GroupType:
         group = self._cosets.parent.group if members.all() else self._cosets.exact(members)
         return identify(group, self.atoms.lattice).type
 
-    def _members(self, group: MagneticGroup) -> Mask:
+    def _members(self, group: MagneticGroup) -> CosetMask:
         return self._cosets.among(group.cosets, group)
 
     @cached_property
-    def _family(self) -> Mask:
+    def _family(self) -> CosetMask:
         """The declared operations without their primes."""
         return self._cosets.generated(
             self._members(self.own or MagneticGroup((Operation(IDENTITY),)))
         ).members
 
     @cached_property
-    def _refuted(self) -> Mask:
+    def _refuted(self) -> CosetMask:
         """What keeps the listed atoms and moments, and is not in the declared group."""
         higher = self.higher_group
         return self._members(higher) & ~self._family if higher else ~self._everything
@@ -219,14 +219,14 @@ class DeclaredBound:
         refuted = self._refuted & np.isin(self._cosets.rotation_of, unrotated)
         return _Limits(declared, self._without(refuted, declared), is_recovered)
 
-    def _without(self, refuted: Mask, within: Mask) -> Mask:
+    def _without(self, refuted: CosetMask, within: CosetMask) -> CosetMask:
         """What all the largest groups share that hold the declared one and nothing refuted."""
         if not (refuted & within).any():
             return within
         groups = self._cosets.overgroups(self._family, within & ~refuted)
         return np.all(maximal(groups), axis=0) if groups else self._family
 
-    def _declared_parent(self, parent: DeclaredParent) -> tuple[Mask | None, bool]:
+    def _declared_parent(self, parent: DeclaredParent) -> tuple[CosetMask | None, bool]:
         """What the atoms have of the declared parent, if it can be placed, and whether that is certain."""
         placed = (self._shared_with(each) for each in parent.placements() if self._holds_own(each))
         if parent.to_child and (members := next(placed, None)) is not None:
@@ -241,10 +241,10 @@ class DeclaredBound:
         in_given_cell = (each for each in placed if self._type(each).space_group in parent.numbers)
         return next(in_given_cell, found[0] if len(found) == 1 else None), False
 
-    def _of_declared_type(self, parent: DeclaredParent) -> list[Mask]:
+    def _of_declared_type(self, parent: DeclaredParent) -> list[CosetMask]:
         """The largest groups of the atoms that hold the declared group and have the parent's number."""
 
-        def has_type(members: Mask) -> bool:
+        def has_type(members: CosetMask) -> bool:
             rotations = len(set(self._cosets.rotation_of[members].tolist()))
             return rotations in parent.point_orders and self._type(members).space_group in parent.numbers
 
@@ -265,7 +265,7 @@ class DeclaredBound:
             )
         )
 
-    def _shared_with(self, placed: MagneticGroup) -> Mask:
+    def _shared_with(self, placed: MagneticGroup) -> CosetMask:
         cosets = self._cosets
         if set(placed.centrings).issuperset(cosets.parent.group.centrings):
             # The rotations decide then, also where relaxed atoms have moved an axis off its declared place.

@@ -19,7 +19,7 @@ from symtensor.exact.matrices import IDENTITY
 from symtensor.groups.closure import generate
 from symtensor.groups.operations import MagneticGroup, Operation
 
-Mask = NDArray[np.bool_]
+CosetMask = NDArray[np.bool_]
 MOST_CLOSURES = 5_000  # about a second
 
 
@@ -30,7 +30,7 @@ class Span(NamedTuple):
     first: Ints
 
     @property
-    def members(self) -> Mask:
+    def members(self) -> CosetMask:
         return np.asarray(self.first == 0)
 
 
@@ -55,14 +55,14 @@ class Cosets:
         steps = (*span.steps, self._times(s, self._points[cell]))
         return Span(steps, first_in_orbit(steps, len(self.rotation_of)))
 
-    def generated(self, members: Mask) -> Span:
+    def generated(self, members: CosetMask) -> Span:
         steps = tuple(self._times(0, edge) for edge in self.parent.tiling.supercell)
         span = Span(steps, first_in_orbit(steps, len(self.rotation_of)))
         while len(missing := np.flatnonzero(members & ~span.members)):
             span = self._joined(span, int(missing[0]))
         return span
 
-    def among(self, cosets: Iterable[Operation], group: MagneticGroup) -> Mask:
+    def among(self, cosets: Iterable[Operation], group: MagneticGroup) -> CosetMask:
         """Which cosets are, within the tolerance, one of these operations after a centring of the group."""
         tiling, found = self.parent.tiling, np.zeros(len(self.rotation_of), dtype=bool)
         centrings = np.array(group.centrings, dtype=float)
@@ -75,7 +75,7 @@ class Cosets:
                 found[r * self._cells.size + self._cells.number(whole[is_near])] = True
         return found
 
-    def exact(self, members: Mask) -> MagneticGroup:
+    def exact(self, members: CosetMask) -> MagneticGroup:
         """A subgroup as exact operations in the given cell."""
         cells = members.reshape(len(self.rotations), -1)
         generators = [Operation(IDENTITY, t) for t, _ in self.parent.translations(0, self._points[cells[0]])]
@@ -84,7 +84,7 @@ class Cosets:
                 generators.append(Operation(rotation, translation))
         return generate(generators)
 
-    def overgroups(self, subgroup: Mask, allowed: Mask) -> list[Mask] | None:
+    def overgroups(self, subgroup: CosetMask, allowed: CosetMask) -> list[CosetMask] | None:
         """Every group that holds `subgroup` and only `allowed` cosets; None if there are too many to try."""
         start = self.generated(subgroup)
         found, seen, closures = [start], {start.members.tobytes()}, 0
@@ -97,15 +97,15 @@ class Cosets:
                     found.append(larger)
         return [span.members for span in found]
 
-    def _extensions(self, span: Span, allowed: Mask) -> Iterator[Span]:
+    def _extensions(self, span: Span, allowed: CosetMask) -> Iterator[Span]:
         """All members of one left coset extend a group alike."""
         for coset in np.setdiff1d(span.first, span.first[~allowed])[1:]:
             yield self._joined(span, int(coset))
 
 
-def maximal(groups: list[Mask]) -> list[Mask]:
+def maximal(groups: list[CosetMask]) -> list[CosetMask]:
     """Those that lie in no other."""
-    kept: list[Mask] = []
+    kept: list[CosetMask] = []
     for group in sorted(groups, key=lambda each: -each.sum()):
         if all((group & ~larger).any() for larger in kept):
             kept.append(group)

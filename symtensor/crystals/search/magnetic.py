@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symtensor.crystals.search.averaging import cartesian_rotations, moment_rotations, orbits, symmetrised
-from symtensor.crystals.search.moment_symmetry import MagneticCell, Subgroup
+from symtensor.crystals.search.moment_symmetry import MagneticCell, MomentSubgroup
 from symtensor.crystals.search.parent import parent_group, searched_parent
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE, Structure
 from symtensor.crystals.structure.matching import lengths
@@ -29,7 +29,7 @@ class MagneticSymmetry(NamedTuple):
     """A magnetic cell, and those of its operations that hold with spin-orbit coupling."""
 
     cell: MagneticCell
-    subgroup: Subgroup
+    subgroup: MomentSubgroup
 
 
 def find_magnetic_group(
@@ -79,6 +79,6 @@ def magnetic_symmetry(structure: Structure, tolerance: float, moment_tolerance: 
     return MagneticSymmetry(cell, next(filter(_primes_multiply, subgroups)))
 
 
-def _primes_multiply(subgroup: Subgroup) -> bool:
+def _primes_multiply(subgroup: MomentSubgroup) -> bool:
     primed = np.linalg.det(subgroup.spins) < 0
     return np.array_equal(primed[subgroup.steps], primed[subgroup.steps[:, :1]] ^ primed)

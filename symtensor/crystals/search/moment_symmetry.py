@@ -24,10 +24,10 @@ PROBES = 12
 MOST_PAIRS = 50_000_000  # of an operation that holds and an atom: a helix of some 1700 steps
 
 # (operations, moments[atom], moments[operation, atom] on the images) -> a spin matrix for each operation
-Fit = Callable[[Ints, Floats, Floats], Floats]
+SpinFitter = Callable[[Ints, Floats, Floats], Floats]
 
 
-class Subgroup(NamedTuple):
+class MomentSubgroup(NamedTuple):
     """Operations that close, in rising order, with the spin matrix fitted to each.
 
     steps[g, i] is the place in `members` of generator g after member i; so steps[g, 0] is that of g.
@@ -85,7 +85,7 @@ class MagneticCell:
         parts = (np.sum(moments[images] @ spins[part], axis=0) for part, images in self.batches(operations))
         return np.sum(list(parts), axis=0) / len(operations)
 
-    def subgroups(self, moments: Floats, fit: Fit) -> Iterator[Subgroup]:
+    def subgroups(self, moments: Floats, fit: SpinFitter) -> Iterator[MomentSubgroup]:
         """The groups that the tolerance and ever tighter ones accept, down to the identity."""
         operations, spins, errors = self._accepted(moments, fit)
         tried = 0
@@ -94,10 +94,10 @@ class MagneticCell:
             if kept[0] and kept.sum() != tried:
                 tried = kept.sum()
                 if (steps := self._steps(operations[kept])) is not None:
-                    yield Subgroup(operations[kept], spins[kept], steps)
-        yield Subgroup(operations[:1], spins[:1], np.zeros((0, 1), dtype=np.int64))
+                    yield MomentSubgroup(operations[kept], spins[kept], steps)
+        yield MomentSubgroup(operations[:1], spins[:1], np.zeros((0, 1), dtype=np.int64))
 
-    def _accepted(self, moments: Floats, fit: Fit) -> tuple[Ints, Floats, Floats]:
+    def _accepted(self, moments: Floats, fit: SpinFitter) -> tuple[Ints, Floats, Floats]:
         """The operations within the tolerance, the identity among them, with their spins and errors."""
         waiting = (self.rotations[:, None] * self.size + np.arange(self.size)).ravel()
         probes = np.linspace(0, len(moments) - 1, PROBES).astype(np.int64)
@@ -122,7 +122,7 @@ class MagneticCell:
         operations, spins, errors = (np.concatenate(column) for column in zip(*found))
         return operations, spins, errors
 
-    def _unrefuted(self, operations: Ints, atoms: Ints, moments: Floats, fit: Fit) -> Ints:
+    def _unrefuted(self, operations: Ints, atoms: Ints, moments: Floats, fit: SpinFitter) -> Ints:
         errors = [
             _misses(fit, operations[part], moments[atoms], moments[images])[1].max(axis=1)
             for part, images in self.batches(operations, atoms)
@@ -159,7 +159,7 @@ class MagneticCell:
         return [(translation, int(places[present[i]])) for translation, i in found]
 
 
-def _misses(fit: Fit, operations: Ints, moments: Floats, images: Floats) -> tuple[Floats, Floats]:
+def _misses(fit: SpinFitter, operations: Ints, moments: Floats, images: Floats) -> tuple[Floats, Floats]:
     """The fitted spin matrices, and by how much each misses on each atom."""
     spins = fit(operations, moments, images)
     return spins, lengths(moments @ spins.transpose(0, 2, 1) - images)

@@ -12,7 +12,7 @@ from __future__ import annotations
 import numpy as np
 
 from symtensor.crystals.search.magnetic import magnetic_symmetry
-from symtensor.crystals.search.moment_symmetry import MagneticCell, Subgroup
+from symtensor.crystals.search.moment_symmetry import MagneticCell, MomentSubgroup
 from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE, Structure
 from symtensor.crystals.structure.cells import without_rounding
@@ -83,7 +83,7 @@ def _best_rotations(_operations: Ints, moments: Floats, images: Floats) -> Float
 
 
 def _exact_on(
-    cell: MagneticCell, subgroup: Subgroup, moments: Floats, directions: Floats
+    cell: MagneticCell, subgroup: MomentSubgroup, moments: Floats, directions: Floats
 ) -> SpinRotations | None:
     """Exact spin rotations for a subgroup; None unless some exist that keep the moments within tolerance."""
     dimension = moments.shape[1]

@@ -75,7 +75,7 @@ def shortening(lattice: Floats) -> Ints:
     return np.array(change, dtype=np.int64)
 
 
-class Match(NamedTuple):
+class AtomMatch(NamedTuple):
     """A fractional step that puts point i on the atom images[i]."""
 
     step: Floats
@@ -127,7 +127,7 @@ class Locator:
             slots += 1
         return found.reshape(shape), distances.reshape(shape)
 
-    def matches(self, points: Floats, limit: float, orbit: Ints | None = None) -> Iterator[Match]:
+    def matches(self, points: Floats, limit: float, orbit: Ints | None = None) -> Iterator[AtomMatch]:
         """The steps that put a moved copy of the atoms back on them, each atom within the limit.
 
         A step takes one point to an atom of the rarest kind. Of atoms with the same number in `orbit`,
@@ -141,7 +141,7 @@ class Locator:
             targets = targets[1:]
             images, distances = self.nearest(points + step, self._kinds)
             if distances.max() < limit and are_permutations(images):
-                yield Match(step, images)
+                yield AtomMatch(step, images)
             elif len(targets):
                 targets = targets[
                     self._unrefuted(self._given[targets] - start, points, step, distances, limit)

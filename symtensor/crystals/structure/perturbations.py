@@ -22,7 +22,7 @@ _SETTLING_STEPS = 50
 _TERM = r"([+-]?)(?:([0-9]{1,6}(?:\.[0-9]{1,6})?)\*?)?"
 
 
-class Field(Enum):
+class AppliedField(Enum):
     """The value is the name of the option."""
 
     STRAIN = "strain"
@@ -38,10 +38,10 @@ class Field(Enum):
         return "--" + self.value.replace("_", "-")
 
 
-class Request(NamedTuple):
+class FieldRequest(NamedTuple):
     """A lattice `direction`, or else Cartesian `components` such as (("xx", 1), ("yy", -1))."""
 
-    field: Field
+    field: AppliedField
     direction: tuple[float, ...] | None = None
     components: tuple[tuple[str, float], ...] = ()
 
@@ -75,13 +75,13 @@ class Perturbation:
     signs:  for each rotation that takes it to plus or minus itself, as a polar quantity, that sign.
     """
 
-    request: Request
+    request: FieldRequest
     frame: Frame
     vector: Floats | None
     signs: Mapping[Matrix, int]
 
     @property
-    def field(self) -> Field:
+    def field(self) -> AppliedField:
         return self.request.field
 
     def time_sign(self, rotation: Matrix) -> int:
@@ -90,14 +90,14 @@ class Perturbation:
 
     def keeps(self, rotation: Matrix, primed: bool | None = None) -> bool:
         """Without `primed`, whether the rotation keeps it either with or without time reversal."""
-        if self.field is not Field.MAGNETIC:
+        if self.field is not AppliedField.MAGNETIC:
             return self.signs.get(rotation) == 1
         return rotation in self.signs if primed is None else self.time_sign(rotation) == (-1) ** primed
 
 
-def _cartesian(request: Request, lattice: Floats, axes: Floats) -> Floats:
+def _cartesian(request: FieldRequest, lattice: Floats, axes: Floats) -> Floats:
     """A vector or a symmetric matrix in the crystal frame, of size 1."""
-    is_strain = request.field is Field.STRAIN
+    is_strain = request.field is AppliedField.STRAIN
     if request.direction:
         value = np.array(request.direction) @ lattice
         value = np.outer(value, value) if is_strain else value
@@ -110,7 +110,7 @@ def _cartesian(request: Request, lattice: Floats, axes: Floats) -> Floats:
     return value / np.linalg.norm(value)
 
 
-def placed(request: Request, rotations: Iterable[Matrix], lattice: Floats, frame: Frame) -> Perturbation:
+def placed(request: FieldRequest, rotations: Iterable[Matrix], lattice: Floats, frame: Frame) -> Perturbation:
     """The `lattice` obeys the rotations."""
     rotations, value = list(rotations), _cartesian(request, lattice, frame.axes)
     turns = lattice.T @ np.array(rotations, dtype=float) @ np.linalg.inv(lattice.T)

@@ -17,8 +17,8 @@ from symtensor.figures.views.view import Settings, View
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.results.tensors.form import TensorForm
 from symtensor.results.tensors.pattern import Pattern
-from symtensor.results.tensors.turned_facts import cell_line, new_axes, new_axes_line
-from symtensor.results.tensors.turned_form import TurnedForm
+from symtensor.results.tensors.rotated_facts import cell_line, new_axes, new_axes_line
+from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math, listed, pieces
 
@@ -32,7 +32,7 @@ class PatternView(View):
     def __init__(self, tensor: AllowedTensor, face: Any) -> None:
         super().__init__(tensor.symmetry)
         self.form = TensorForm(tensor)
-        self.pattern = Pattern(TurnedForm.of(self.form), face)
+        self.pattern = Pattern(RotatedForm.of(self.form), face)
         self.orientation = self.pattern.on_face.orientation
         if unknown := [
             symbol for symbol in self.orientation.symbols if symbol not in self.orientation.measured

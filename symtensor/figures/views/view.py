@@ -11,7 +11,7 @@ import numpy as np
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.figures.amplitudes import Links
-from symtensor.figures.cell import NO_ADDITIONS, Additions, Cell
+from symtensor.figures.cell import NO_ADDITIONS, Additions, DrawnCell
 from symtensor.figures.coordination import Coordination, Joins
 from symtensor.figures.scene import Drawing, Stage, cameras
 from symtensor.figures.sheet import Sheet
@@ -68,8 +68,8 @@ class View:
         return self.cell.data() | (self._coordination.data() if self._coordination else {})
 
     @cached_property
-    def cell(self) -> Cell:
-        return Cell(self.symmetry)
+    def cell(self) -> DrawnCell:
+        return DrawnCell(self.symmetry)
 
     @cached_property
     def presets(self) -> dict[str, Floats]:

@@ -16,7 +16,7 @@ from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 _ORDER_BY_TRACE = {3: 1, -1: 2, 0: 3, 1: 4, 2: 6}
 
 
-class Directions(NamedTuple):
+class AxisPair(NamedTuple):
     """A frame from two lattice directions: axis `first_axis` (0, 1, 2 for x, y, z) lies along `first`,
     and axis `second_axis` along the part of `second` that is perpendicular to it."""
 
@@ -26,7 +26,7 @@ class Directions(NamedTuple):
     second: Vector
 
 
-class Turn(NamedTuple):
+class AxisAndOrder(NamedTuple):
     """An operation as a rotation of some order about an axis, times the inversion if improper."""
 
     axis: Vector
@@ -58,29 +58,31 @@ def _power_sum(rotation: Matrix) -> tuple[Matrix, int]:
 
 
 @lru_cache(maxsize=4096)
-def turn_of(rotation: Matrix) -> Turn:
+def axis_and_order(rotation: Matrix) -> AxisAndOrder:
     """The axis and order of a lattice rotation. The axis of 1 and -1 means nothing."""
     projector, order = _power_sum(rotation)
     axis = next(column for column in matrices.transpose(projector) if any(column))
-    return Turn(_upward(primitive(axis)), order, matrices.determinant(rotation) < 0)
+    return AxisAndOrder(_upward(primitive(axis)), order, matrices.determinant(rotation) < 0)
 
 
-def cell_directions(cell: Matrix, lattice: Floats) -> Directions:
+def cell_directions(cell: Matrix, lattice: Floats) -> AxisPair:
     """x along a and z along c* of the cell whose edges are the columns of `cell`."""
     a, b, _ = (primitive(edge) for edge in matrices.transpose(cell))
     right_handed = matrices.determinant(lattice.tolist()) * matrices.determinant(cell) > 0
-    return Directions(0, a, 1, b if right_handed else tuple(-entry for entry in b))
+    return AxisPair(0, a, 1, b if right_handed else tuple(-entry for entry in b))
 
 
 def adapted_directions(
     rotations: Sequence[Matrix], lattice: Floats, wider: Sequence[Matrix] = ()
-) -> Directions:
+) -> AxisPair:
     """z along the proper axis of highest order; x along a two-fold axis, else a mirror normal, across it.
 
     Where the paper leaves a choice: an axis that also carries -4 wins a tie, a lone mirror gives z, and
     then the axis nearest to the crystal's z or x wins. Failing all, x comes from the `wider` group.
     """
-    turns = {turn_of(rotation): rotation for rotation in rotations if turn_of(rotation).order > 1}
+    turns = {
+        axis_and_order(rotation): rotation for rotation in rotations if axis_and_order(rotation).order > 1
+    }
     if not turns:
         return cell_directions(IDENTITY, lattice)
 
@@ -98,7 +100,7 @@ def adapted_directions(
     z = nearest((turn.axis for turn in turns if merit(turn.axis) == best), 2)
     projector, order = _power_sum(next(rotation for turn, rotation in turns.items() if turn.axis == z))
     across = [turn for turn in turns if not any(matrices.apply(projector, turn.axis))]
-    others = [turn_of(rotation) for rotation in wider]
+    others = [axis_and_order(rotation) for rotation in wider]
     flattened = [
         _upward(primitive(order * e - p for e, p in zip(edge, matrices.apply(projector, edge))))
         for edge in IDENTITY
@@ -109,7 +111,7 @@ def adapted_directions(
         [turn.axis for turn in others if turn.order > 1 and not any(matrices.apply(projector, turn.axis))],
         [edge for edge in flattened if any(edge)],
     )
-    return Directions(2, z, 0, nearest(next(choice for choice in choices if choice), 0))
+    return AxisPair(2, z, 0, nearest(next(choice for choice in choices if choice), 0))
 
 
 def _unit(direction: Vector, lattice: Floats) -> Floats:
@@ -120,7 +122,7 @@ def _normalised(vector: Floats) -> Floats:
     return vector / math.sqrt(vector @ vector)
 
 
-def float_axes(directions: Directions, lattice: Floats) -> Floats:
+def float_axes(directions: AxisPair, lattice: Floats) -> Floats:
     """Rows x, y, z in the crystal frame."""
     axes = np.zeros((3, 3))
     first, second = _unit(directions.first, lattice), _unit(directions.second, lattice)

@@ -19,13 +19,13 @@ from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix, Vector
 from symtensor.exact.surds import signed_root
-from symtensor.groups.frames.axes import Directions, cell_directions, float_axes, primitive
+from symtensor.groups.frames.axes import AxisPair, cell_directions, float_axes, primitive
 from symtensor.groups.frames.frame import AxisDirection, Frame, OrthogonalAxes, shared_directions
-from symtensor.groups.frames.turns import About, LatticeAxis, turn_about
+from symtensor.groups.frames.rotations import AxialRotation, LatticeAxis, rotation_about
 
 CELL_ANGLES = ("phi_0", "theta_0", "psi_0")
 _EULER_AXES = (2, 1, 2)
-Target = Directions | Sequence[tuple[int, LatticeAxis]]
+Target = AxisPair | Sequence[tuple[int, LatticeAxis]]
 
 
 class Rotation(NamedTuple):
@@ -51,7 +51,7 @@ def rotation_to(target: Target, frame: Frame, metrics: Sequence[Matrix]) -> Rota
     )
     every = (*metrics, measured_metric)
     olds = [OrthogonalAxes(frame.along, metric, handedness) for metric in every]
-    if isinstance(target, Directions):
+    if isinstance(target, AxisPair):
         wanted = [target] * len(every)
     else:
         _check(target, metrics, frame.lattice)
@@ -59,7 +59,7 @@ def rotation_to(target: Target, frame: Frame, metrics: Sequence[Matrix]) -> Rota
         is_upright = not any(matrices.cross(_vector(given, metrics[0]), olds[0].direct[2]))
         wanted = [_completed(target, metric, old, is_upright) for metric, old in zip(every, olds)]
     news = [OrthogonalAxes(each, metric, handedness) for each, metric in zip(wanted, every)]
-    for _, third in () if isinstance(target, Directions) else target[2:]:
+    for _, third in () if isinstance(target, AxisPair) else target[2:]:
         if any(_vector(third, metric) != new.direct[2] for metric, new in zip(metrics, news)):
             raise SymtensorError(f"z = {third} is not x cross y: give two axes, and the third follows")
     squares = [*map(_signed_squares, news, olds)]
@@ -67,9 +67,9 @@ def rotation_to(target: Target, frame: Frame, metrics: Sequence[Matrix]) -> Rota
     eulers = (_euler(each, abs(squares[0][2][2]) == 1) for each in squares)
     for axis, name, (one, other, own) in zip(_EULER_AXES, CELL_ANGLES, zip(*eulers)):
         if one == other:
-            steps.append(turn_about(axis, *map(_root, one)))
+            steps.append(rotation_about(axis, *map(_root, one)))
         else:
-            steps.append(About(axis, sympy.Symbol(name)).matrix)
+            steps.append(AxialRotation(axis, sympy.Symbol(name)).matrix)
             cos, sin = (math.copysign(math.sqrt(abs(x)), x) for x in own)
             measured[sympy.Symbol(name)] = math.atan2(sin, cos)
     return Rotation(tuple(steps), shared_directions(*news[:2]), measured)
@@ -77,7 +77,7 @@ def rotation_to(target: Target, frame: Frame, metrics: Sequence[Matrix]) -> Rota
 
 def directions_of(
     given: Sequence[tuple[int, LatticeAxis]], metrics: Sequence[Matrix], lattice: Floats
-) -> Directions:
+) -> AxisPair:
     """Find two lattice directions that give the axes of `rotation_to`, from the crystal frame."""
     _check(given, metrics, lattice)
     handedness, first = 1 if np.linalg.det(lattice) > 0 else -1, given[0][1]
@@ -87,7 +87,7 @@ def directions_of(
         cartesian
     )
 
-    def axes(directions: Directions, metric: Matrix) -> OrthogonalAxes:
+    def axes(directions: AxisPair, metric: Matrix) -> OrthogonalAxes:
         return OrthogonalAxes(directions, metric, handedness)
 
     one, other = (axes(_completed(given, m, axes(crystal, m), bool(is_upright)), m) for m in metrics)
@@ -95,7 +95,7 @@ def directions_of(
         if _vector(third, metrics[0]) != one.direct[2]:
             raise SymtensorError(f"z = {third} is not x cross y: give two axes, and the third follows")
     for i, j in permutations(range(3), 2):
-        if axes(found := Directions(i, one.direct[i], j, one.direct[j]), metrics[1]).direct == other.direct:
+        if axes(found := AxisPair(i, one.direct[i], j, one.direct[j]), metrics[1]).direct == other.direct:
             return found
     raise FrameError(
         "these axes follow no lattice directions: give two axes along symmetry directions",
@@ -137,17 +137,17 @@ def _check(given: Sequence[tuple[int, LatticeAxis]], metrics: Sequence[Matrix], 
 
 def _completed(
     given: Sequence[tuple[int, LatticeAxis]], metric: Matrix, old: OrthogonalAxes, is_upright: bool
-) -> Directions:
+) -> AxisPair:
     """With x or y alone, z stays as near to the old z as it can. With z alone, x points away from that."""
     (axis, first), *others = ((axis, _vector(each, metric)) for axis, each in given)
     if others:
-        return Directions(axis, first, *others[0])
+        return AxisPair(axis, first, *others[0])
     if is_upright:
         kept = 1 if axis == 0 else 0
-        return Directions(axis, first, kept, old.direct[kept])
+        return AxisPair(axis, first, kept, old.direct[kept])
     if axis == 2:
-        return Directions(2, first, 0, tuple(-x for x in old.direct[2]))
-    return Directions(axis, first, 2, old.direct[2])
+        return AxisPair(2, first, 0, tuple(-x for x in old.direct[2]))
+    return AxisPair(axis, first, 2, old.direct[2])
 
 
 def _signed_squares(new: OrthogonalAxes, old: OrthogonalAxes) -> Matrix:

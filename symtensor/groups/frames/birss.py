@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix
-from symtensor.groups.frames.axes import Directions, adapted_directions, primitive
+from symtensor.groups.frames.axes import AxisPair, adapted_directions, primitive
 from symtensor.groups.frames.conventions import (
     Convention,
     Reference,
@@ -61,5 +61,5 @@ def birss_axes(reference: Reference, lattice: Floats) -> Convention:
 
     cell = max(_candidates(system, reference.edges(lattice), lattice), key=fit)
     if system == "hexagonal":
-        return Convention(Directions(2, primitive(cell[2]), 1, primitive(cell[0])), (_EQUIVALENT,))
+        return Convention(AxisPair(2, primitive(cell[2]), 1, primitive(cell[0])), (_EQUIVALENT,))
     return Convention(along_z_and_x(cell), (_EQUIVALENT,))

@@ -13,7 +13,7 @@ from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.groups.closure import point_generators
 from symtensor.groups.frames.axes import (
-    Directions,
+    AxisPair,
     adapted_directions,
     angle_between,
     cell_directions,
@@ -26,7 +26,7 @@ from symtensor.groups.frames.frame import Frame, frame_along
 from symtensor.groups.frames.ieee import ieee_axes
 from symtensor.groups.frames.metric import ANGLE_TOLERANCE, averaged_lattice, sample_metrics
 from symtensor.groups.frames.request import FrameRequest
-from symtensor.groups.frames.turns import CONVENTIONS, LatticeAxis
+from symtensor.groups.frames.rotations import CONVENTIONS, LatticeAxis
 from symtensor.groups.operations import PointOperation
 
 
@@ -122,7 +122,7 @@ def _convention(name: str, geometry: Geometry, lattice: Floats) -> Convention:
     return Convention(directions, (places_note(reference, float_axes(directions, lattice), lattice), *notes))
 
 
-def _directions(name: str, request: FrameRequest, geometry: Geometry, lattice: Floats) -> Directions:
+def _directions(name: str, request: FrameRequest, geometry: Geometry, lattice: Floats) -> AxisPair:
     if name in ("crystal", "standard"):
         return cell_directions(IDENTITY if name == "crystal" else geometry.standard, lattice)
     if name == "custom":
@@ -137,7 +137,7 @@ def _directions(name: str, request: FrameRequest, geometry: Geometry, lattice: F
     return adapted_directions(sorted(rotations), lattice, wider=sorted(geometry.rotations))
 
 
-def _given_directions(request: FrameRequest, lattice: Floats) -> Directions:
+def _given_directions(request: FrameRequest, lattice: Floats) -> AxisPair:
     (first_axis, first), (second_axis, second) = request.along[:2]
     angle = angle_between(first, second, lattice)
     if abs(angle - 90) > ANGLE_TOLERANCE:
@@ -145,7 +145,7 @@ def _given_directions(request: FrameRequest, lattice: Floats) -> Directions:
             f"the axes of a frame must be perpendicular, but {LatticeAxis(first, False)} and "
             f"{LatticeAxis(second, False)} make {angle:.2f} degrees in this cell"
         )
-    directions = Directions(first_axis, first, second_axis, second)
+    directions = AxisPair(first_axis, first, second_axis, second)
     for axis, third in request.along[2:]:
         cartesian = np.array(third, dtype=float) @ lattice
         if not np.allclose(

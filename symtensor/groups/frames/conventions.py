@@ -12,7 +12,7 @@ from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import ZERO, Matrix
 from symtensor.groups.closure import generate
-from symtensor.groups.frames.axes import Directions, float_axes, primitive, turn_of
+from symtensor.groups.frames.axes import AxisPair, axis_and_order, float_axes, primitive
 from symtensor.groups.identify import identify
 from symtensor.groups.names.hermann_mauguin import GREY, TIME_REVERSAL, primed_name
 from symtensor.groups.names.point_groups import crystal_class, oriented_symbol
@@ -64,7 +64,7 @@ class Reference(NamedTuple):
 class Convention(NamedTuple):
     """The axes that a convention gives, and sentences on what it left open."""
 
-    directions: Directions
+    directions: AxisPair
     notes: tuple[str, ...]
 
 
@@ -73,8 +73,8 @@ def combined(edges: Matrix, *rows: tuple[int, int, int]) -> Matrix:
     return matrices.multiply(rows, edges)
 
 
-def along_z_and_x(edges: Matrix) -> Directions:
-    return Directions(2, primitive(edges[2]), 0, primitive(edges[0]))
+def along_z_and_x(edges: Matrix) -> AxisPair:
+    return AxisPair(2, primitive(edges[2]), 0, primitive(edges[0]))
 
 
 def symbol_in(edges: Matrix, operations: Iterable[PointOperation]) -> str:
@@ -103,9 +103,9 @@ def orthorhombic_cells(edges: Matrix, lattice: Floats) -> list[Matrix]:
 def places_note(reference: Reference, axes: Floats, lattice: Floats) -> str:
     """Warns that a symbol keeps to the cell, and says where its elements lie in these axes."""
     operations, parts = reference.operations, []
-    turning = sorted({rotation for rotation, _ in operations if turn_of(rotation).order > 1})
+    turning = sorted({rotation for rotation, _ in operations if axis_and_order(rotation).order > 1})
     for name, axis in zip("xyz", axes):
-        about = [r for r in turning if _is_along(np.array(turn_of(r).axis) @ lattice, axis)]
+        about = [r for r in turning if _is_along(np.array(axis_and_order(r).axis) @ lattice, axis)]
         if about:
             elements = (primed_name(*element, operations) for element in elements_about(about))
             parts.append(f"{'/'.join(elements)} along {name}")

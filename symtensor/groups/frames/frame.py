@@ -19,7 +19,7 @@ from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix, Vector
 from symtensor.exact.surds import signed_root
-from symtensor.groups.frames.axes import Directions, float_axes, primitive
+from symtensor.groups.frames.axes import AxisPair, float_axes, primitive
 from symtensor.groups.frames.metric import sample_metrics
 
 
@@ -33,7 +33,7 @@ class AxisDirection(NamedTuple):
 class OrthogonalAxes:
     """A frame's axes as integer vectors that are orthogonal in one sample metric."""
 
-    def __init__(self, directions: Directions, metric: Matrix, handedness: int) -> None:
+    def __init__(self, directions: AxisPair, metric: Matrix, handedness: int) -> None:
         first, second = directions.first, directions.second
         first_dual = matrices.apply(metric, first)
         overlap, length = matrices.dot(first_dual, second), matrices.dot(first_dual, first)
@@ -83,7 +83,7 @@ class Frame:
     notes: tuple[str, ...] = ()
     needs_special_angles: bool = False
     turn: Matrix | None = None
-    along: Directions | None = None
+    along: AxisPair | None = None
     _samples: tuple[OrthogonalAxes, ...] = ()
     _matrices: dict[Matrix, Matrix] = field(default_factory=dict)
 
@@ -148,7 +148,7 @@ def conjugated(matrix: Matrix, turn: Matrix) -> Matrix:
 
 def frame_along(
     name: str,
-    directions: Directions,
+    directions: AxisPair,
     generators: Sequence[Matrix],
     lattice: Floats,
     free_angles: bool = False,

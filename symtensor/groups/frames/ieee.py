@@ -14,7 +14,7 @@ from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.groups import lattices
-from symtensor.groups.frames.axes import Directions, angle_between, primitive
+from symtensor.groups.frames.axes import AxisPair, angle_between, primitive
 from symtensor.groups.frames.conventions import (
     Convention,
     Reference,
@@ -97,14 +97,14 @@ def _oblique(system: str, edges: Matrix, lattice: Floats) -> tuple[Matrix, bool]
     return cell, _has_tie(tuple(free), lattice) or any(abs(angle - 90) < ANGLE_TOLERANCE for angle in angles)
 
 
-def _as_given(system: str, edges: Matrix) -> Directions:
+def _as_given(system: str, edges: Matrix) -> AxisPair:
     """Without lengths: z along the given c, or along the edge that follows a unique axis a or c."""
     if system == "triclinic":
         return along_z_and_x(IDENTITY)
     unique = tuple(map(abs, primitive(edges[1])))
     if unique in IDENTITY:
-        return Directions(1, unique, 2, IDENTITY[(IDENTITY.index(unique) + 1) % 3])
-    return Directions(1, primitive(edges[1]), 2, primitive(edges[2]))
+        return AxisPair(1, unique, 2, IDENTITY[(IDENTITY.index(unique) + 1) % 3])
+    return AxisPair(1, primitive(edges[1]), 2, primitive(edges[2]))
 
 
 def _by_symmetry(reference: Reference, cells: list[Matrix]) -> list[Matrix]:
@@ -113,7 +113,7 @@ def _by_symmetry(reference: Reference, cells: list[Matrix]) -> list[Matrix]:
     return [cell for cell in cells if symbol_in(cell, plain) in _ORIENTATIONS] or cells
 
 
-def _directions(reference: Reference, lattice: Floats, measured: bool) -> tuple[Directions, str]:
+def _directions(reference: Reference, lattice: Floats, measured: bool) -> tuple[AxisPair, str]:
     system, edges = reference.system, reference.edges(lattice)
     if system == "cubic":
         return along_z_and_x(edges), ""

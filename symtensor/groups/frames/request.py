@@ -9,14 +9,14 @@ from symtensor.errors import FrameError, SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.exact.parsing import exact_number
-from symtensor.groups.frames.turns import (
+from symtensor.groups.frames.rotations import (
     NAMED_FRAMES,
-    About,
+    AxialRotation,
     LatticeAxis,
     check_rotation,
     matrix_rows,
-    turn_about,
-    turn_request,
+    rotation_about,
+    rotation_request,
 )
 
 _ACCEPTED = (
@@ -64,19 +64,19 @@ def frame_request(frame: Any) -> FrameRequest:
 
 
 def _from_axes(frame: Any) -> FrameRequest:
-    name, axes, turns = turn_request(frame, _ACCEPTED)
+    name, axes, turns = rotation_request(frame, _ACCEPTED)
     along = tuple((n, axis.indices) for n, axis in axes)
     are_directions = len(axes) > 1 and not any(axis.is_normal or axis.hexagonal for _, axis in axes)
     request = FrameRequest(
         name or ("custom" if axes else "crystal"), along, None, () if are_directions else axes
     )
     for about in turns:
-        assert isinstance(about, About)
+        assert isinstance(about, AxialRotation)
         request = request.then(FrameRequest("crystal", turn=_exact_turn(about)))
     return request._replace(is_absolute=bool(turns and (name or axes)))
 
 
-def _exact_turn(about: About) -> Matrix:
+def _exact_turn(about: AxialRotation) -> Matrix:
     import sympy
 
     try:
@@ -86,7 +86,7 @@ def _exact_turn(about: About) -> Matrix:
             f"a frame turns only by an exact angle, such as 30 deg or pi/4, and not by {quoted(about.angle)}",
             "A tensor can be turned by any angle with --transform (transform)",
         ) from None
-    return turn_about(about.axis, cos, sin)
+    return rotation_about(about.axis, cos, sin)
 
 
 def _from_matrix(frame: Any) -> FrameRequest:

@@ -17,18 +17,18 @@ GREY = "1'"
 TIME_REVERSAL = PointOperation(IDENTITY, True)
 
 # For each place, the rotations about its direction by their order.
-About = dict[int, Matrix]
-_A: About = {2: ((1, 0, 0), (0, -1, 0), (0, 0, -1))}
-_B: About = {2: ((-1, 0, 0), (0, 1, 0), (0, 0, -1))}
-_C: About = {
+RotationsByOrder = dict[int, Matrix]
+_A: RotationsByOrder = {2: ((1, 0, 0), (0, -1, 0), (0, 0, -1))}
+_B: RotationsByOrder = {2: ((-1, 0, 0), (0, 1, 0), (0, 0, -1))}
+_C: RotationsByOrder = {
     2: ((-1, 0, 0), (0, -1, 0), (0, 0, 1)),
     3: ((0, -1, 0), (1, -1, 0), (0, 0, 1)),
     4: ((0, -1, 0), (1, 0, 0), (0, 0, 1)),
     6: ((1, -1, 0), (1, 0, 0), (0, 0, 1)),
 }
-_HEXAGONAL_A: About = {2: ((1, -1, 0), (0, -1, 0), (0, 0, -1))}
-_DIAGONAL: About = {2: ((0, -1, 0), (-1, 0, 0), (0, 0, -1))}
-_BODY_DIAGONAL: About = {3: ((0, 0, 1), (1, 0, 0), (0, 1, 0))}
+_HEXAGONAL_A: RotationsByOrder = {2: ((1, -1, 0), (0, -1, 0), (0, 0, -1))}
+_DIAGONAL: RotationsByOrder = {2: ((0, -1, 0), (-1, 0, 0), (0, 0, -1))}
+_BODY_DIAGONAL: RotationsByOrder = {3: ((0, 0, 1), (1, 0, 0), (0, 1, 0))}
 _UNIQUE_AXIS_B = (_B,)
 _ORTHORHOMBIC = (_A, _B, _C)
 _TETRAGONAL = (_C, _A, _DIAGONAL)
@@ -41,7 +41,7 @@ def _order(element: str) -> int:
     return 2 if element[0].isalpha() else int(element.lstrip("-")[0])
 
 
-def _directions(places: Sequence[str]) -> Sequence[About]:
+def _directions(places: Sequence[str]) -> Sequence[RotationsByOrder]:
     orders = [_order(place) for place in places]
     if orders[1:2] == [3]:
         return _CUBIC
@@ -50,7 +50,7 @@ def _directions(places: Sequence[str]) -> Sequence[About]:
     return _UNIQUE_AXIS_B if len(places) == 1 else _ORTHORHOMBIC
 
 
-def _rotation(element: str, about: About) -> Matrix:
+def _rotation(element: str, about: RotationsByOrder) -> Matrix:
     order = _order(element)
     proper = about[order] if order > 1 else IDENTITY
     return proper if element[0].isdigit() else matrices.scaled(proper, -1)

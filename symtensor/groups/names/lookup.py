@@ -16,7 +16,7 @@ from symtensor.groups.names import setting_lookup, suggestions, symbols
 from symtensor.groups.names.group_types import group_type
 from symtensor.groups.names.hermann_mauguin import GREY
 from symtensor.groups.names.point_groups import crystal_classes, oriented_symbol, point_group_operations
-from symtensor.groups.names.setting_symbols import Reading
+from symtensor.groups.names.setting_symbols import SymbolReading
 from symtensor.groups.names.typeset import plain_symbol
 from symtensor.groups.operations import MagneticGroup, Operation
 from symtensor.groups.xyz import parse_operation
@@ -77,7 +77,7 @@ def _by_og_number(text: str) -> NamedGroup:
     raise SymtensorError(f"there is no OG number {quoted(text)}: give all three parts, like {nearest}")
 
 
-def _in_setting(reading: Reading, notes: Iterable[str] = ()) -> NamedGroup:
+def _in_setting(reading: SymbolReading, notes: Iterable[str] = ()) -> NamedGroup:
     return NamedGroup(reading.symbol, ", ".join([reading.description, *notes]), *reading.identified())
 
 

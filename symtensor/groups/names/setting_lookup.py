@@ -13,7 +13,7 @@ from symtensor.groups.lattices import add
 from symtensor.groups.names.group_types import GroupType
 from symtensor.groups.names.hermann_mauguin import GREY
 from symtensor.groups.names.point_groups import point_group_operations
-from symtensor.groups.names.setting_symbols import SUBSCRIPTS, Match, Reading, colourings, matches
+from symtensor.groups.names.setting_symbols import SUBSCRIPTS, SymbolMatch, SymbolReading, colourings, matches
 from symtensor.groups.names.settings import SpaceGroupSetting, settings_of
 
 # After a symbol without spaces. ICSD marks the two origins with S and Z.
@@ -30,7 +30,7 @@ _CONTRADICTION = "Its primes contradict each other: a product of two primed oper
 class Choice(NamedTuple):
     """The reading that was taken, and the symbols of other groups that the text could be."""
 
-    reading: Reading
+    reading: SymbolReading
     passed_over: tuple[str, ...] = ()
 
 
@@ -71,7 +71,7 @@ def _moved(rotation: Matrix, change: Matrix) -> Matrix:
     return matrices.matrix(matrices.multiply(change, matrices.multiply(rotation, matrices.inverse(change))))
 
 
-def in_setting(named: GroupType, code: str, text: str) -> Reading:
+def in_setting(named: GroupType, code: str, text: str) -> SymbolReading:
     """A group of the BNS tables, carried to the setting with this code."""
     fitting = [setting for setting in settings_of(named.space_group) if _answers_to(setting, code)]
     if not fitting:
@@ -80,7 +80,7 @@ def in_setting(named: GroupType, code: str, text: str) -> Reading:
     change = setting.cell.matrix
     if named.kind != 4:
         primed = (_moved(r, change) for r, primed in standard.point_operations if primed and named.kind == 3)
-        return Reading(setting, frozenset(primed), grey=named.kind == 2)
+        return SymbolReading(setting, frozenset(primed), grey=named.kind == 2)
     shift = next(matrices.apply(change, t) for r, t, primed in standard.cosets if primed and r == IDENTITY)
     return next(
         reading
@@ -97,7 +97,7 @@ def choose(text: str, code: str) -> Choice | None:
         return None
     found.sort(key=lambda each: _preference(each[0].setting))
     # One reading for each way to put the underscores in.
-    spelled: dict[str, Reading] = {}
+    spelled: dict[str, SymbolReading] = {}
     for match, reading in found:
         spelled.setdefault(reading.written(match.places), reading)
     if text not in spelled and len(spelled) > 1:
@@ -114,7 +114,7 @@ def choose(text: str, code: str) -> Choice | None:
     return Choice(chosen, tuple(reading.symbol for reading in spelled.values()))
 
 
-def _fault(text: str, match: Match) -> str:
+def _fault(text: str, match: SymbolMatch) -> str:
     lattice, subscript = match.setting.lattice, match.subscript
     if not subscript:
         return _CONTRADICTION

@@ -29,7 +29,7 @@ from symtensor.groups.operations import MagneticGroup, PointOperation
 SUBSCRIPTS = {"P": "abcABCI", "A": "abcBC", "B": "abcAC", "C": "abcAB", "I": "abc", "F": "S", "R": "I"}
 
 
-class Reading(NamedTuple):
+class SymbolReading(NamedTuple):
     """One way to read a symbol: a setting, the rotations that it primes, and a subscript or a last 1'."""
 
     setting: SpaceGroupSetting
@@ -93,22 +93,24 @@ class Reading(NamedTuple):
         return group, replace(found, named_cell=cell)
 
 
-def _with_primes(setting: SpaceGroupSetting, places: Places, primes: tuple[bool, ...]) -> Reading | None:
+def _with_primes(
+    setting: SpaceGroupSetting, places: Places, primes: tuple[bool, ...]
+) -> SymbolReading | None:
     """None if the primes, one for each element, contradict each other."""
     rotations = (rotation for place in setting.elements(places) for _, rotation in place)
     operations = point_closure(map(PointOperation, rotations, primes))
     if TIME_REVERSAL in operations:
         return None
-    return Reading(setting, frozenset(rotation for rotation, primed in operations if primed))
+    return SymbolReading(setting, frozenset(rotation for rotation, primed in operations if primed))
 
 
-def colourings(setting: SpaceGroupSetting) -> Iterator[Reading]:
+def colourings(setting: SpaceGroupSetting) -> Iterator[SymbolReading]:
     """Every magnetic group that a symbol in this setting can name."""
     places = setting.short_places
     count = sum(map(len, setting.elements(places)))
     yield from filter(None, (_with_primes(setting, places, p) for p in product((False, True), repeat=count)))
-    yield Reading(setting, grey=True)
-    halved = (Reading(setting, subscript=subscript) for subscript in SUBSCRIPTS[setting.lattice])
+    yield SymbolReading(setting, grey=True)
+    halved = (SymbolReading(setting, subscript=subscript) for subscript in SUBSCRIPTS[setting.lattice])
     yield from (reading for reading in halved if reading.keeps_lattice)
 
 
@@ -136,23 +138,23 @@ def _splits(text: str) -> Iterator[tuple[str, str, bool]]:
         yield match[1], match[2], False
 
 
-class Match(NamedTuple):
+class SymbolMatch(NamedTuple):
     """A symbol that a text spells. It has no `reading` if its primes or its subscript do not fit."""
 
     setting: SpaceGroupSetting
     places: Places
     subscript: str
-    reading: Reading | None
+    reading: SymbolReading | None
 
 
-def _reading(plain: Reading, places: Places, primes: tuple[bool, ...]) -> Reading | None:
+def _reading(plain: SymbolReading, places: Places, primes: tuple[bool, ...]) -> SymbolReading | None:
     if not (plain.subscript or plain.grey):
         return _with_primes(plain.setting, places, primes)
     fits = not any(primes) and plain.subscript in SUBSCRIPTS[plain.setting.lattice] and plain.keeps_lattice
     return plain if fits else None
 
 
-def matches(text: str) -> Iterator[Match]:
+def matches(text: str) -> Iterator[SymbolMatch]:
     """Every symbol that a plain text spells; underscores are optional."""
     for subscript, body, grey in _splits(text):
         for setting, places in _by_bare_symbol().get(text[:1] + bare(body), ()):
@@ -162,5 +164,5 @@ def matches(text: str) -> Iterator[Match]:
             pattern = "".join("/".join(map(_element_pattern, place.split("/"))) for place in places)
             if match := re.fullmatch(pattern, body):
                 primes = tuple("'" in element for element in match.groups())
-                plain = Reading(setting, subscript=subscript, grey=grey)
-                yield Match(setting, places, subscript, _reading(plain, places, primes))
+                plain = SymbolReading(setting, subscript=subscript, grey=grey)
+                yield SymbolMatch(setting, places, subscript, _reading(plain, places, primes))

@@ -15,7 +15,7 @@ from symtensor.groups.names.group_types import group_type, space_group_spellings
 from symtensor.groups.names.hermann_mauguin import GREY
 from symtensor.groups.names.point_groups import all_point_groups, crystal_classes, oriented_point_groups
 from symtensor.groups.names.setting_lookup import with_code
-from symtensor.groups.names.setting_symbols import Reading, colourings
+from symtensor.groups.names.setting_symbols import SymbolReading, colourings
 from symtensor.groups.names.settings import SpaceGroupSetting, all_settings
 from symtensor.groups.names.symbols import LATTICE_LETTERS, bare
 
@@ -66,7 +66,7 @@ def nearest(text: str, known: Iterable[str], count: int = SUGGESTIONS) -> list[s
 @cache
 def _settings_by_symbol(lattice: str) -> dict[str, SpaceGroupSetting]:
     usual = (each for each in all_settings() if each.in_tables and each.choice not in ("1", "R"))
-    return {Reading(each).symbol.partition(":")[0]: each for each in usual if each.lattice == lattice}
+    return {SymbolReading(each).symbol.partition(":")[0]: each for each in usual if each.lattice == lattice}
 
 
 @cache

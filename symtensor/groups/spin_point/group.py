@@ -9,10 +9,10 @@ from functools import cached_property, lru_cache
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, ZERO, Matrix
 from symtensor.groups.spin import SpinGroup, SpinOperation, SpinOrder
-from symtensor.groups.spin_point import turns
-from symtensor.groups.spin_point.turns import KEEP, MIRROR_Z, REVERSE, SpinTurn
+from symtensor.groups.spin_point import spin_parts
+from symtensor.groups.spin_point.spin_parts import KEEP, MIRROR_Z, REVERSE, SpinRotation
 
-Pair = tuple[Matrix, SpinTurn]
+SpinSpacePair = tuple[Matrix, SpinRotation]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,19 +27,21 @@ class SpinPointGroup:
 
     orientation: str
     order: SpinOrder
-    spins: Mapping[Matrix, SpinTurn]
-    translations: frozenset[SpinTurn] = frozenset([KEEP])
+    spins: Mapping[Matrix, SpinRotation]
+    translations: frozenset[SpinRotation] = frozenset([KEEP])
 
     @cached_property
-    def translation_generators(self) -> tuple[SpinTurn, ...]:
+    def translation_generators(self) -> tuple[SpinRotation, ...]:
         """A few that give them all. Time reversal comes first if it is among them."""
-        ordered = sorted(self.translations, key=lambda u: (u != REVERSE, -turns.fold(u), turns.plainness(u)))
-        chosen: list[SpinTurn] = []
+        ordered = sorted(
+            self.translations, key=lambda u: (u != REVERSE, -spin_parts.fold(u), spin_parts.plainness(u))
+        )
+        chosen: list[SpinRotation] = []
         reached = frozenset([KEEP])
         for spin in ordered:
             if spin not in reached:
                 chosen.append(spin)
-                reached = turns.closure(chosen)
+                reached = spin_parts.closure(chosen)
         return tuple(chosen)
 
     @property
@@ -55,19 +57,19 @@ class SpinPointGroup:
             tuple(SpinOperation(rotation, ZERO, spin.matrix) for rotation, spin in self.spins.items()),
             tuple(
                 SpinOperation(IDENTITY, ZERO, u.matrix)
-                for u in sorted(self.translations, key=turns.plainness)
+                for u in sorted(self.translations, key=spin_parts.plainness)
             ),
             ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)),
         )
 
 
-def reduced(spin: SpinTurn, order: SpinOrder) -> SpinTurn:
+def reduced(spin: SpinRotation, order: SpinOrder) -> SpinRotation:
     """The one U that stands for all those that do the same to the moments."""
     if order is SpinOrder.NONCOPLANAR:
         return spin
     if order is SpinOrder.COLLINEAR:
         return KEEP if spin.flip[2][2] == 1 else REVERSE
-    return spin if spin.flip[2][2] == 1 else turns.times(MIRROR_Z, spin)
+    return spin if spin.flip[2][2] == 1 else spin_parts.times(MIRROR_Z, spin)
 
 
 @lru_cache(maxsize=1 << 14)
@@ -76,23 +78,28 @@ def _product(second: Matrix, first: Matrix) -> Matrix:
 
 
 def generated(
-    orientation: str, order: SpinOrder, generators: Iterable[Pair], translations: Iterable[SpinTurn] = ()
+    orientation: str,
+    order: SpinOrder,
+    generators: Iterable[SpinSpacePair],
+    translations: Iterable[SpinRotation] = (),
 ) -> SpinPointGroup | None:
     """None if the pairs give a rotation of the spins alone that the translations do not.
 
     Unless the order is non-coplanar, every U must keep or reverse z.
     """
     pairs = [(rotation, reduced(spin, order)) for rotation, spin in generators]
-    alone = turns.closure(reduced(spin, order) for spin in translations)
+    alone = spin_parts.closure(reduced(spin, order) for spin in translations)
     cosets, found = {IDENTITY: alone}, [IDENTITY]
     for rotation in found:
         for step, spin in pairs:
             product = _product(rotation, step)
-            coset = frozenset(turns.times(each, spin) for each in cosets[rotation])
+            coset = frozenset(spin_parts.times(each, spin) for each in cosets[rotation])
             if product not in cosets:
                 found.append(product)
             if cosets.setdefault(product, coset) != coset:
                 return None
-    spins = {rotation: min(coset, key=turns.plainness) for rotation, coset in cosets.items()}
-    is_normal = all({turns.times(spins[step], each) for each in alone} == cosets[step] for step, _ in pairs)
+    spins = {rotation: min(coset, key=spin_parts.plainness) for rotation, coset in cosets.items()}
+    is_normal = all(
+        {spin_parts.times(spins[step], each) for each in alone} == cosets[step] for step, _ in pairs
+    )
     return SpinPointGroup(orientation, order, spins, alone) if is_normal else None

@@ -16,7 +16,7 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY
 from symtensor.groups.closure import point_closure
-from symtensor.groups.frames.axes import turn_of
+from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.names.hermann_mauguin import GREY
 from symtensor.groups.names.point_groups import (
     crystal_class,
@@ -28,10 +28,10 @@ from symtensor.groups.names.point_groups import (
 )
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import SpinOrder
-from symtensor.groups.spin_point import turns
+from symtensor.groups.spin_point import spin_parts
 from symtensor.groups.spin_point.group import SpinPointGroup, generated
+from symtensor.groups.spin_point.spin_parts import KEEP, REVERSE, SpinRotation
 from symtensor.groups.spin_point.symbols import from_primed_symbol, symbol_elements
-from symtensor.groups.spin_point.turns import KEEP, REVERSE, SpinTurn
 
 NUMBERS = range(1, 599)
 INVERSION = matrices.scaled(IDENTITY, -1)
@@ -70,15 +70,15 @@ def _table() -> dict[int, _Entry]:
 
 
 @cache
-def _spin_class(symbol: str) -> tuple[SpinTurn, ...]:
+def _spin_class(symbol: str) -> tuple[SpinRotation, ...]:
     """The members of a crystal class in the table's order, taken from its lattice axes to Cartesian ones."""
 
-    def cartesian(m: Any) -> SpinTurn:
+    def cartesian(m: Any) -> SpinRotation:
         if re.match("-?[36]", symbol):
             sense = m[0][0] * m[1][1] - m[0][1] * m[1][0]
-            return turns.axial(Fraction(_HEXAGON.index((m[0][0], m[1][0])), 6), sense, m[2][2])
+            return spin_parts.axial(Fraction(_HEXAGON.index((m[0][0], m[1][0])), 6), sense, m[2][2])
         axes = _SPIN_AXES.get(symbol, (0, 1, 2))
-        found = turns.from_matrix(tuple(tuple(m[i][j] for j in axes) for i in axes))
+        found = spin_parts.from_matrix(tuple(tuple(m[i][j] for j in axes) for i in axes))
         assert found is not None
         return found
 
@@ -175,9 +175,16 @@ def by_number(number: int, order: SpinOrder | None = None) -> SpinPointGroup:
 def _census(group: SpinPointGroup) -> frozenset[Any]:
     """How many pairs there are of each kind. No two of the 598 groups agree, in any axes."""
     pairs = group.spins.items()
-    main = Counter(turn_of(rotation).axis for rotation, _ in pairs if turn_of(rotation).order > 2)
+    main = Counter(
+        axis_and_order(rotation).axis for rotation, _ in pairs if axis_and_order(rotation).order > 2
+    )
     kinds = (
-        (*turn_of(rotation)[1:], main[turn_of(rotation).axis], turns.fold(spin), spin.is_proper)
+        (
+            *axis_and_order(rotation)[1:],
+            main[axis_and_order(rotation).axis],
+            spin_parts.fold(spin),
+            spin.is_proper,
+        )
         for rotation, spin in pairs
     )
     return frozenset(Counter(kinds).items())

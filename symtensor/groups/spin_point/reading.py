@@ -12,8 +12,8 @@ from symtensor.groups.names.typeset import plain_symbol
 from symtensor.groups.spin import SpinOrder
 from symtensor.groups.spin_point import litvin
 from symtensor.groups.spin_point.group import SpinPointGroup, generated
+from symtensor.groups.spin_point.spin_parts import KEEP, REVERSE, SpinRotation, read_superscript
 from symtensor.groups.spin_point.symbols import symbol_elements
-from symtensor.groups.spin_point.turns import KEEP, REVERSE, SpinTurn, read_superscript
 
 MAX_LENGTH = 400
 FORMS = (
@@ -36,7 +36,7 @@ _SPIN_ONLY = {
 }
 
 
-class Reading(NamedTuple):
+class ReadSpinGroup(NamedTuple):
     """`is_stated` tells whether the text gave the order, or had it from the default."""
 
     group: SpinPointGroup
@@ -63,7 +63,7 @@ def _split(text: str) -> tuple[str, list[str]]:
     return plain_symbol(_SUPERSCRIPT.sub(lift, text)), found
 
 
-def _ending(text: str) -> tuple[SpinOrder | None, list[SpinTurn]]:
+def _ending(text: str) -> tuple[SpinOrder | None, list[SpinRotation]]:
     """The order and the spin translations of an ending such as ":coplanar+3z"."""
     match = _ORDER.search(text)
     if match is None:
@@ -80,7 +80,7 @@ def _ending(text: str) -> tuple[SpinOrder | None, list[SpinTurn]]:
     return SpinOrder(word), [*map(read_superscript, rest.split("+")[1:])]
 
 
-def _spin(text: str, order: SpinOrder) -> SpinTurn:
+def _spin(text: str, order: SpinOrder) -> SpinRotation:
     if order is SpinOrder.COLLINEAR and text == "2":
         return REVERSE
     if order is not SpinOrder.NONCOPLANAR and text in ("2", "m"):
@@ -91,7 +91,7 @@ def _spin(text: str, order: SpinOrder) -> SpinTurn:
 
 
 def _group(
-    text: str, symbol: str, order: SpinOrder, spins: list[SpinTurn], translations: list[SpinTurn]
+    text: str, symbol: str, order: SpinOrder, spins: list[SpinRotation], translations: list[SpinRotation]
 ) -> SpinPointGroup:
     """`spins` go with the elements of the plain symbol in turn."""
     if order is not SpinOrder.NONCOPLANAR and not all(each.is_axial for each in (*spins, *translations)):
@@ -111,8 +111,8 @@ def _group(
 
 
 def _by_symbol(
-    text: str, marked: str, raised: list[str], order: SpinOrder | None, alone: list[SpinTurn]
-) -> Reading:
+    text: str, marked: str, raised: list[str], order: SpinOrder | None, alone: list[SpinRotation]
+) -> ReadSpinGroup:
     if marked.endswith(GREY):
         marked, alone = marked.removesuffix(GREY).removesuffix("."), [*alone, REVERSE]
     symbol = marked.replace("*", "")
@@ -129,10 +129,10 @@ def _by_symbol(
     chosen = order or (SpinOrder.COLLINEAR if is_collinear else SpinOrder.NONCOPLANAR)
     given = iter(raised)
     spins = [_spin(next(given), chosen) if mark else KEEP for mark, _ in elements]
-    return Reading(_group(text, symbol, chosen, spins, alone), "spin point group", order is not None)
+    return ReadSpinGroup(_group(text, symbol, chosen, spins, alone), "spin point group", order is not None)
 
 
-def _by_number(text: str, number: str, order: SpinOrder | None, alone: list[SpinTurn]) -> Reading:
+def _by_number(text: str, number: str, order: SpinOrder | None, alone: list[SpinRotation]) -> ReadSpinGroup:
     if not re.fullmatch("[0-9]{1,9}", number):
         raise SymtensorError(
             f"{quoted(number)} is not a Litvin number: they run from 1 to {litvin.NUMBERS[-1]}"
@@ -141,10 +141,10 @@ def _by_number(text: str, number: str, order: SpinOrder | None, alone: list[Spin
     if alone:
         spins = [group.spins[rotation] for _, rotation in symbol_elements(group.orientation)]
         group = _group(text, group.orientation, group.order, spins, alone)
-    return Reading(group, f"Litvin number {int(number)}", order is not None)
+    return ReadSpinGroup(group, f"Litvin number {int(number)}", order is not None)
 
 
-def read_spin_point_group(text: str) -> Reading | None:
+def read_spin_point_group(text: str) -> ReadSpinGroup | None:
     """None if the text has neither a superscript before an element nor the prefix of a number.
 
     >>> from symtensor.groups.spin_point.symbols import name_of
@@ -169,7 +169,7 @@ def read_spin_point_group(text: str) -> Reading | None:
     )
 
 
-def read_flattened(text: str) -> Reading | None:
+def read_flattened(text: str) -> ReadSpinGroup | None:
     """A collinear symbol whose superscripts have dropped to the line, as 24/1m2m1m does from a PDF.
 
     It needs a mirror, since digits alone may be meant as a number.

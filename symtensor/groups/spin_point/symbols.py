@@ -11,7 +11,7 @@ from symtensor.groups.names.hermann_mauguin import GREY
 from symtensor.groups.names.point_groups import crystal_classes
 from symtensor.groups.spin import SpinOrder
 from symtensor.groups.spin_point.group import SpinPointGroup, generated
-from symtensor.groups.spin_point.turns import KEEP, REVERSE, superscript
+from symtensor.groups.spin_point.spin_parts import KEEP, REVERSE, superscript
 
 
 @cache

@@ -31,10 +31,10 @@ _DIRECTIONS: dict[int, tuple[tuple[Vector, ...], ...]] = {
 }
 
 # A place of a symbol: one element, or a rotation and the mirror normal to it.
-Place = list[tuple[str, Matrix]]
+SymbolPosition = list[tuple[str, Matrix]]
 
 
-def elements_about(rotations: Collection[Matrix]) -> Place:
+def elements_about(rotations: Collection[Matrix]) -> SymbolPosition:
     """The elements that name all rotations about one axis."""
     proper = {order_of(r): r for r in rotations if matrices.determinant(r) > 0}
     improper = {order_of(r): r for r in rotations if matrices.determinant(r) < 0}
@@ -45,7 +45,7 @@ def elements_about(rotations: Collection[Matrix]) -> Place:
     return [(f"-{order}", improper[order])] if order in improper else turn
 
 
-def _places(directions: tuple[Vector, ...], rotations: set[Matrix]) -> list[Place]:
+def _places(directions: tuple[Vector, ...], rotations: set[Matrix]) -> list[SymbolPosition]:
     """A place for each direction of a set that has an element and is not equivalent to an earlier one."""
     axes = {rotation: axis_of(rotation) for rotation in rotations - {IDENTITY, _INVERSION}}
     places = []
@@ -70,11 +70,11 @@ def site_symbol(operations: frozenset[PointOperation], named: GroupType) -> str:
         found = [[[("-1", _INVERSION) if _INVERSION in rotations else ("1", IDENTITY)]]]
     cubic_site = sum(order_of(rotation) == 3 for rotation in rotations) > 4
 
-    def written(place: Place) -> str:
+    def written(place: SymbolPosition) -> str:
         short = cubic_site or (count > 1 and place[0][0] == "2")
         return "/".join(primed_name(*element, operations) for element in (place[-1:] if short else place))
 
-    def rank(place: Place) -> tuple[int, bool]:
+    def rank(place: SymbolPosition) -> tuple[int, bool]:
         """Within a set, the tables write m2m. and m.2m for tetragonal groups but m.m2 for cubic ones."""
         return -order_of(place[0][1]), (place[-1][0] == "m") != (named.space_group in CUBIC)
 

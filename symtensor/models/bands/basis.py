@@ -16,7 +16,7 @@ from symtensor.exact.split import Split
 from symtensor.exact.surds import Rational
 from symtensor.groups.actions import Action, locked_action
 from symtensor.groups.closure import point_generators
-from symtensor.groups.frames.axes import turn_of
+from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.operations import Operation, PointOperation
 from symtensor.groups.subgroups import simplest_first
 from symtensor.models.kp import Expansion
@@ -76,7 +76,7 @@ class Shell(NamedTuple):
         return self.member.label if self.member else None
 
 
-class Generator(NamedTuple):
+class BandGenerator(NamedTuple):
     """It acts on the bands as exp(2 pi i turn) times `matrix`. A turn of the spins alone has no operation."""
 
     operation: Operation | None
@@ -96,7 +96,7 @@ class Bands:
     point: Expansion
     spin: Spin
     shells: Sequence[Shell]
-    generators: Sequence[Generator]
+    generators: Sequence[BandGenerator]
     irreps: IrrepSet | None = None
     notes: tuple[str, ...] = ()
 
@@ -138,7 +138,7 @@ def generator_numbers(irreps: IrrepSet) -> list[int]:
     """Time reversal and the inversion, then the rotations of highest order about the plainest axes."""
 
     def place(point: PointOperation) -> tuple[bool, bool, int]:
-        order = turn_of(point.rotation).order
+        order = axis_and_order(point.rotation).order
         # A rotation that mixes all three axes is the solver's main cost, so there are as few as can be.
         zeros = sum(row.count(0) for row in irreps.cartesian(point.rotation))
         return order > 1, zeros < 4, -order
@@ -147,12 +147,14 @@ def generator_numbers(irreps: IrrepSet) -> list[int]:
     return [irreps.group.number[point] for point in chosen] or [0]
 
 
-def locked_generator(irreps: IrrepSet, operation: Operation, matrix: Split, turn: Rational = 0) -> Generator:
+def locked_generator(
+    irreps: IrrepSet, operation: Operation, matrix: Split, turn: Rational = 0
+) -> BandGenerator:
     action = locked_action(irreps.cartesian(operation.rotation), operation.primed)
-    return Generator(operation, action, matrix, turn)
+    return BandGenerator(operation, action, matrix, turn)
 
 
-def locked_generators(irreps: IrrepSet, shells: Sequence[Shell]) -> list[Generator]:
+def locked_generators(irreps: IrrepSet, shells: Sequence[Shell]) -> list[BandGenerator]:
     operations = ((n, irreps.group.operations[n]) for n in generator_numbers(irreps))
     return [
         locked_generator(irreps, op, direct_sum(shells, n), irreps.group.turn(op)) for n, op in operations

@@ -15,7 +15,7 @@ from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.operations import Operation
 from symtensor.groups.spin import SpinGroup, SpinOrder
 from symtensor.models.bands import basis
-from symtensor.models.bands.basis import Bands, Generator, Multiplet, Shell, Spin
+from symtensor.models.bands.basis import BandGenerator, Bands, Multiplet, Shell, Spin
 from symtensor.models.bands.given import GivenBands
 from symtensor.models.bands.shells import Shells
 from symtensor.models.bands.spin_blocks import block_generators, one_spin_irreps
@@ -127,7 +127,7 @@ def _free_spin(point: Expansion) -> Bands:
         notes.append(_PLAIN_SPIN)
     names = {action: Operation(op.rotation, ZERO, op.primed) for op, action in group.elements.items()}
     generators = [
-        Generator(names.get(each), each, spinor_matrix(each.spin, each.primed, axes))
+        BandGenerator(names.get(each), each, spinor_matrix(each.spin, each.primed, axes))
         for each in group.generators or group.elements.values()
     ]
     shell = Shell(

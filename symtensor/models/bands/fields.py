@@ -12,7 +12,7 @@ from symtensor.models.bands.basis import Bands, Spin
 from symtensor.representations.products import Matrices, Power, Representation
 
 
-class Field(NamedTuple):
+class CoupledField(NamedTuple):
     """Its `components` are written after its `symbol`, and its coefficients start with `letter`."""
 
     name: str
@@ -25,21 +25,21 @@ class Field(NamedTuple):
         return self.name.replace("-", "_")
 
 
-NO_FIELD = Field("", "", ("",), "C")
-STRAIN = Field("strain", "e", ("xx", "xy", "xz", "yy", "yz", "zz"), "D")
-ELECTRIC = Field("electric-field", "E", ("x", "y", "z"), "F")
-MAGNETIC = Field("magnetic-field", "B", ("x", "y", "z"), "G")
+NO_FIELD = CoupledField("", "", ("",), "C")
+STRAIN = CoupledField("strain", "e", ("xx", "xy", "xz", "yy", "yz", "zz"), "D")
+ELECTRIC = CoupledField("electric-field", "E", ("x", "y", "z"), "F")
+MAGNETIC = CoupledField("magnetic-field", "B", ("x", "y", "z"), "G")
 # Without SOC a magnetic field acts on the orbits and on the spin apart, and turns with each.
-ZEEMAN = Field("zeeman-field", "b", ("x", "y", "z"), "Z")
+ZEEMAN = CoupledField("zeeman-field", "b", ("x", "y", "z"), "Z")
 FIELDS = (STRAIN, ELECTRIC, MAGNETIC, ZEEMAN)
 
 
-def fields_of(bands: Bands) -> tuple[Field, ...]:
+def fields_of(bands: Bands) -> tuple[CoupledField, ...]:
     """Those that can act on these bands."""
     return FIELDS if bands.spin in (Spin.FREE, Spin.BLOCKS) else FIELDS[:-1]
 
 
-def chosen_fields(linear_in: Any, bands: Bands) -> list[Field]:
+def chosen_fields(linear_in: Any, bands: Bands) -> list[CoupledField]:
     """For a `linear_in` argument."""
     items = [linear_in] if isinstance(linear_in, str) else () if linear_in is None else linear_in
     known = {field.name.removesuffix("-field"): field for field in FIELDS[:-1]}
@@ -54,7 +54,7 @@ def chosen_fields(linear_in: Any, bands: Bands) -> list[Field]:
     return [field for field in fields_of(bands) if (MAGNETIC if field is ZEEMAN else field) in chosen]
 
 
-def field_representation(field: Field, bands: Bands) -> Representation:
+def field_representation(field: CoupledField, bands: Bands) -> Representation:
     actions = [each.action for each in bands.generators]
     if field is MAGNETIC:
         actions = [locked_action(each.space, each.primed) for each in actions]

@@ -16,7 +16,7 @@ from symtensor.exact.parsing import complex_parts
 from symtensor.exact.split import Split
 from symtensor.groups.operations import Operation, PointOperation
 from symtensor.groups.xyz import format_operation, parse_operation
-from symtensor.models.bands.basis import Generator, Shell, check_band_count, locked_generator
+from symtensor.models.bands.basis import BandGenerator, Shell, check_band_count, locked_generator
 from symtensor.models.bands.shells import CARTESIAN_MOMENTUM
 from symtensor.representations.angular_momentum import momentum_of
 from symtensor.representations.irreps import IrrepSet
@@ -69,7 +69,7 @@ class GivenBands:
     """The matrices of the generators, and of every operation as one product of them."""
 
     def __init__(self, given: Mapping[Any, Any], irreps: IrrepSet, centrings: Sequence[Vector]) -> None:
-        self.irreps, self.generators, sizes = irreps, list[Generator](), set()
+        self.irreps, self.generators, sizes = irreps, list[BandGenerator](), set()
         for text, value in given.items():
             operation = _operation(text, irreps.group, centrings)
             try:
@@ -163,7 +163,7 @@ class GivenBands:
         return phases
 
     def _matrix(self, excesses: dict[int, sparse.Row], n: int) -> Split:
-        return split.turned(self._products[n], -excesses[n].get(-1, 0))
+        return split.times_phase(self._products[n], -excesses[n].get(-1, 0))
 
     def shell(self, group: LittleGroup) -> Shell:
         """With the J or L matrices, if those turn as an angular momentum in the user's basis."""
@@ -185,7 +185,7 @@ def _is_whole(turn: float) -> bool:
     return abs(turn - round(turn)) < _SAME_TURN
 
 
-def _turns_as_spin(triple: Sequence[Split], generator: Generator) -> bool:
+def _turns_as_spin(triple: Sequence[Split], generator: BandGenerator) -> bool:
     return all(
         split.image(each, generator.matrix, generator.action.primed)
         == sparse.combine(dict(enumerate(column)), triple)

@@ -17,7 +17,7 @@ import numpy as np
 from symtensor.errors import SymtensorError, whole_number
 from symtensor.exact import sparse, split
 from symtensor.models.bands.basis import Bands
-from symtensor.models.bands.fields import NO_FIELD, Field, field_representation
+from symtensor.models.bands.fields import NO_FIELD, CoupledField, field_representation
 from symtensor.models.bands.levels import degeneracies
 from symtensor.models.bands.operators import Sector, Style, sectors_of
 from symtensor.models.kp import MAX_ORDER, tidy_scale
@@ -38,7 +38,7 @@ class BandTerm:
     """What one real coefficient multiplies."""
 
     sector: Sector
-    field: Field
+    field: CoupledField
     power: int
     parts: Parts
 
@@ -79,7 +79,7 @@ class BandModel:
 
     bands: Bands
     order: int
-    fields: Sequence[Field] = ()
+    fields: Sequence[CoupledField] = ()
     field_order: int = 0
 
     @cached_property
@@ -88,7 +88,7 @@ class BandModel:
         return "".join(axis for n, axis in enumerate("xyz") if n != self.bands.point.normal)
 
     @property
-    def orders(self) -> dict[Field, int]:
+    def orders(self) -> dict[CoupledField, int]:
         return {NO_FIELD: self.order, **dict.fromkeys(self.fields, self.field_order)}
 
     @property
@@ -109,7 +109,7 @@ class BandModel:
         turns = (each.on_k for each in self.bands.generators)
         return Matrices(len(kept), tuple(tuple(tuple(m[i][j] for j in kept) for i in kept) for m in turns))
 
-    def _solved(self, sector: Sector, field: Field, power: int) -> list[Parts]:
+    def _solved(self, sector: Sector, field: CoupledField, power: int) -> list[Parts]:
         monomials = list(map("".join, itertools.combinations_with_replacement(self.axes, power)))
         keys = list(itertools.product(sector.names, field.components, monomials))
         factors = (
@@ -123,7 +123,7 @@ class BandModel:
             for row in invariants(Product(factors, (1,) * len(self.bands.generators)))
         ]
 
-    def _terms_of(self, field: Field, power: int) -> Iterator[BandTerm]:
+    def _terms_of(self, field: CoupledField, power: int) -> Iterator[BandTerm]:
         solved = [self._solved(sector, field, power) for sector in self._sectors[::-1]][::-1]
         for n, (sector, found) in enumerate(zip(self._sectors, solved)):
             if sector.style is Style.MOMENTUM and len(sector.names[0]) > 1:
@@ -135,7 +135,7 @@ class BandModel:
                 yield BandTerm(sector, field, power, sparse.times(parts, scale))
 
     @cached_property
-    def terms(self) -> dict[Field, list[list[BandTerm]]]:
+    def terms(self) -> dict[CoupledField, list[list[BandTerm]]]:
         """For each field and each power. The largest are solved first, so that a refusal comes early."""
         return {
             field: [list(self._terms_of(field, power)) for power in range(order, -1, -1)][::-1]
@@ -169,7 +169,9 @@ def by_monomial(terms: Iterable[tuple[float, Entries]], size: int) -> dict[tuple
     return found
 
 
-def band_model(bands: Bands, order: Any, fields: Sequence[Field] = (), field_order: Any = 0) -> BandModel:
+def band_model(
+    bands: Bands, order: Any, fields: Sequence[CoupledField] = (), field_order: Any = 0
+) -> BandModel:
     order = whole_number("the order", order, MAX_ORDER)
     model = BandModel(bands, order, fields, whole_number("the field order", field_order, MAX_ORDER))
     if model.unknowns > MAX_UNKNOWNS:

@@ -14,7 +14,7 @@ from symtensor.exact import sparse, split
 from symtensor.exact.matrices import matrix
 from symtensor.exact.numbers import reciprocal
 from symtensor.exact.split import Split
-from symtensor.models.bands.basis import Bands, Generator, Shell, Spin, Triple
+from symtensor.models.bands.basis import BandGenerator, Bands, Shell, Spin, Triple
 from symtensor.representations.products import Matrices, Power, Representation
 
 PAULI: dict[str, Split] = {
@@ -68,7 +68,7 @@ class SymmetrisedProducts:
         return self._known[name]
 
 
-def _action(operators: Sequence[Split], generators: Sequence[Generator]) -> Matrices:
+def _action(operators: Sequence[Split], generators: Sequence[BandGenerator]) -> Matrices:
     """On operators that are orthogonal to one another."""
     duals: Any = {}
     for n, operator in enumerate(operators):
@@ -115,7 +115,7 @@ def _block_sector(pair: tuple[int, int], bands: Bands) -> Sector:
     if is_plain and len(rows) == len(columns) and len(rows) in _PAULI_SIZES:
         style, blocks = Style.PAULI, _paulis(len(rows))
         if not is_diagonal:
-            blocks |= {f"i{name}": split.turned(each, Fraction(1, 4)) for name, each in blocks.items()}
+            blocks |= {f"i{name}": split.times_phase(each, Fraction(1, 4)) for name, each in blocks.items()}
     else:
         places = itertools.product(range(len(rows)), range(len(columns)), (0, 1))
         kept = [(i, j, p) for i, j, p in places if not is_diagonal or i + p <= j]

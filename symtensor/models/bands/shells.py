@@ -16,7 +16,7 @@ from symtensor.exact import matrices, split
 from symtensor.exact.complexes import parts
 from symtensor.exact.matrices import Matrix
 from symtensor.exact.split import Split
-from symtensor.groups.frames.axes import turn_of
+from symtensor.groups.frames.axes import axis_and_order
 from symtensor.models.bands.basis import Multiplet, Shell, Triple, generator_numbers
 from symtensor.representations.angular_momentum import momentum_of
 from symtensor.representations.irreps import IrrepSet, Labelled
@@ -55,7 +55,7 @@ class Shells:
     def _whole(self, twice_j: int, n: int) -> Split:
         if (twice_j, n) not in self._known:
             rotation, primed = self.single.group.points[n]
-            axis = np.array(turn_of(rotation).axis, dtype=float) @ self.single.group.lattice
+            axis = np.array(axis_and_order(rotation).axis, dtype=float) @ self.single.group.lattice
             spinor = spinor_matrix(self.single.cartesian(rotation), primed, self.turn, axis)
             self._known[twice_j, n] = multiplet_matrix(spinor, twice_j)
         return self._known[twice_j, n]
@@ -77,7 +77,9 @@ class Shells:
         """A whole multiplet, a pair m and -m, or one m; the plainest first."""
         generators = generator_numbers(self.single)
         # Where both parities fit a quartet, it is odd, as the valence bands of zinc blende are.
-        is_mirrored = any(turn_of(op.rotation).improper and not op.primed for op in self.single.group.points)
+        is_mirrored = any(
+            axis_and_order(op.rotation).improper and not op.primed for op in self.single.group.points
+        )
         parities = (True, False) if size == 4 and is_mirrored else (False, True)
         closed = []
         for twice_j in range(int(double), _HIGHEST_TWICE_J + 1, 2):

@@ -19,7 +19,7 @@ from symtensor.groups.actions import Action
 from symtensor.groups.identify import identify
 from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
 from symtensor.groups.subgroups import simplest_first
-from symtensor.models.bands.basis import Generator, Shell, direct_sum, generator_numbers
+from symtensor.models.bands.basis import BandGenerator, Shell, direct_sum, generator_numbers
 from symtensor.models.kp import Expansion
 from symtensor.representations.irreps import IrrepSet
 from symtensor.representations.little_groups import LittleGroup, little_group
@@ -73,7 +73,7 @@ def _factor(group: LittleGroup, second: Operation, first: Operation) -> Rational
     return group.turn(second.after(first)) - own
 
 
-def block_generators(point: Expansion, irreps: IrrepSet, shells: Sequence[Shell]) -> list[Generator]:
+def block_generators(point: Expansion, irreps: IrrepSet, shells: Sequence[Shell]) -> list[BandGenerator]:
     """On all orbitals with spin up, then all with spin down."""
     group, size = irreps.group, sum(shell.size for shell in shells)
     up, down = range(size), range(size, 2 * size)
@@ -87,24 +87,24 @@ def block_generators(point: Expansion, irreps: IrrepSet, shells: Sequence[Shell]
     def orbital(operation: Operation) -> Split:
         return direct_sum(shells, group.number[PointOperation(operation.rotation, operation.primed)])
 
-    def generator(operation: Operation, matrix: Split, reverses: bool = False) -> Generator:
+    def generator(operation: Operation, matrix: Split, reverses: bool = False) -> BandGenerator:
         action = Action(irreps.cartesian(operation.rotation), _SPIN_TURNS[reverses, operation.primed])
-        return Generator(operation, action, matrix, group.turn(operation))
+        return BandGenerator(operation, action, matrix, group.turn(operation))
 
     def with_spin_down(operation: Operation) -> Split:
         if tie is None:
             return orbital(operation)
         seen = _inverse(tie).after(operation).after(tie)
         turn = _factor(group, operation, tie) - _factor(group, tie, seen)
-        return split.turned(split.conjugate(orbital(seen), tie.primed), turn)
+        return split.times_phase(split.conjugate(orbital(seen), tie.primed), turn)
 
     found = [
         generator(op, split.placed(orbital(op), up, up) | split.placed(with_spin_down(op), down, down))
         for op in (group.operations[n] for n in generator_numbers(irreps))
     ]
     if tie is not None:
-        back = split.turned(orbital(tie.after(tie)), _factor(group, tie, tie) + Fraction(1, 2))
+        back = split.times_phase(orbital(tie.after(tie)), _factor(group, tie, tie) + Fraction(1, 2))
         exchange = split.placed(split.identity(size), down, up) | split.placed(back, up, down)
         found.append(generator(tie, exchange, reverses=True))
     quarter = {(n, n, 0): 1 for n in up} | {(n, n, 1): 1 for n in down}
-    return [*found, Generator(None, _QUARTER_TURN, quarter, Fraction(-1, 8))]
+    return [*found, BandGenerator(None, _QUARTER_TURN, quarter, Fraction(-1, 8))]

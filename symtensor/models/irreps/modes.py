@@ -88,16 +88,16 @@ def _of_unit_size(partners: Partners) -> Partners:
     )
 
 
-class Atom(NamedTuple):
+class OrbitAtom(NamedTuple):
     """An image of a site inside the cell, and an operation that takes the site exactly there."""
 
     site: Site
     operation: Operation
 
 
-def _orbit(symmetry: Symmetry, site: Site) -> tuple[list[Atom], dict[PointOperation, int]]:
+def _orbit(symmetry: Symmetry, site: Site) -> tuple[list[OrbitAtom], dict[PointOperation, int]]:
     """The atoms of one primitive cell, and which of them each point operation makes of the site."""
-    atoms, made = list[Atom](), dict[PointOperation, int]()
+    atoms, made = list[OrbitAtom](), dict[PointOperation, int]()
     for coset in sorted(symmetry.crystal.group.cosets, key=lambda op: op.primed):
         if _point(coset) not in made:
             made |= {
@@ -105,7 +105,7 @@ def _orbit(symmetry: Symmetry, site: Site) -> tuple[list[Atom], dict[PointOperat
             }
             image = site.moved(coset.rotation, coset.translation)
             cells = tuple(round(x) for x in lattices.add(image.offset, coset.apply(site.offset), -1))
-            atoms.append(Atom(image, coset._replace(translation=lattices.add(coset.translation, cells))))
+            atoms.append(OrbitAtom(image, coset._replace(translation=lattices.add(coset.translation, cells))))
     return atoms, made
 
 
@@ -122,7 +122,7 @@ class SiteModes:
     site: Site
 
     @cached_property
-    def _atoms(self) -> tuple[list[Atom], dict[PointOperation, int]]:
+    def _atoms(self) -> tuple[list[OrbitAtom], dict[PointOperation, int]]:
         return _orbit(self.symmetry, self.site)
 
     @property

@@ -21,24 +21,28 @@ from symtensor.exact.sparse import Row
 from symtensor.groups.actions import Action, ActionGroup, locked_action
 from symtensor.groups.closure import point_generators
 from symtensor.groups.operations import PointOperation
-from symtensor.groups.spin import ANY_TURN_ABOUT_Z
-from symtensor.models.landau.order import Order
+from symtensor.groups.spin import ANY_ROTATION_ABOUT_Z
+from symtensor.models.landau.order import OrderParameter
 from symtensor.representations.invariants import invariants
 from symtensor.representations.powers import choices, orderings
 from symtensor.representations.products import Matrices, Power, Product
 from symtensor.tensors.components import components, trace_conditions
 from symtensor.tensors.derived import derivation_from_magnetic
 from symtensor.tensors.field_terms import parts_without_soc
-from symtensor.tensors.jahn import Bond
+from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import representation_of
 
 Monomial = tuple[int, ...]  # its variables in rising order; 3a + i is component i of vector a
 # These give every rotation of the spins. The first two only permute axes, and leave few unknowns.
-_SPIN_ROTATIONS = (((0, -1, 0), (1, 0, 0), (0, 0, 1)), ((0, 0, 1), (1, 0, 0), (0, 1, 0)), ANY_TURN_ABOUT_Z)
+_SPIN_ROTATIONS = (
+    ((0, -1, 0), (1, 0, 0), (0, 0, 1)),
+    ((0, 0, 1), (1, 0, 0), (0, 1, 0)),
+    ANY_ROTATION_ABOUT_Z,
+)
 
 
-class Generator(NamedTuple):
+class OrderGenerator(NamedTuple):
     """`mixing` acts among the vectors of the order parameter, and `action.spin` on each of them."""
 
     action: Action
@@ -83,7 +87,7 @@ def _sources(kind: TensorKind, soc: bool) -> list[tuple[TensorKind, list[Row] | 
 class Covariants:
     """Up to the degree `highest`. Unless `is_perturbed`, the strain and the fields are left out."""
 
-    order: Order
+    order: OrderParameter
     highest: int
     soc: bool
     is_perturbed: bool
@@ -100,9 +104,9 @@ class Covariants:
         if not any(_is_long_turn(spin, self.highest) for spin in alone):
             return cosets, alone
         flips = {rotation: _without_turn(spin) for rotation, spin in cosets.items()}
-        return flips, [ANY_TURN_ABOUT_Z, *map(_without_turn, alone)]
+        return flips, [ANY_ROTATION_ABOUT_Z, *map(_without_turn, alone)]
 
-    def _generators(self, with_primes: bool) -> Iterator[Generator]:
+    def _generators(self, with_primes: bool) -> Iterator[OrderGenerator]:
         order, (cosets, alone) = self.order, self._spins
         frame, unmixed = order.symmetry.frame, order.mixing(IDENTITY)
         perturbations = order.symmetry.crystal.perturbations if self.is_perturbed else ()
@@ -118,9 +122,11 @@ class Covariants:
             action = locked.elements[operation]
             if not self.soc:
                 action = Action(action.space, matrices.scaled(IDENTITY, -1 if operation.primed else 1))
-            yield Generator(action, order.mixing(cosets[operation.rotation]))
-        yield from (Generator(Action(IDENTITY, IDENTITY), order.mixing(spin)) for spin in alone)
-        yield from (Generator(Action(IDENTITY, spin), unmixed) for spin in _SPIN_ROTATIONS if not self.soc)
+            yield OrderGenerator(action, order.mixing(cosets[operation.rotation]))
+        yield from (OrderGenerator(Action(IDENTITY, IDENTITY), order.mixing(spin)) for spin in alone)
+        yield from (
+            OrderGenerator(Action(IDENTITY, spin), unmixed) for spin in _SPIN_ROTATIONS if not self.soc
+        )
 
     @cached_property
     def _prepared(self) -> dict[bool, tuple[list[Action], Matrices]]:
@@ -128,7 +134,7 @@ class Covariants:
 
     def _solved(self, kind: TensorKind, degree: int) -> list[Row]:
         # A primed operation sends one tensor of a linked pair to the other, so it constrains neither.
-        with_primes = not kind.jahn.has(Bond.LINKED)
+        with_primes = not kind.jahn.has(IndexSymmetry.LINKED)
         if with_primes not in self._prepared:
             generators = list(self._generators(with_primes))
             variables = Matrices(3 * self.order.vectors, tuple(each.matrix for each in generators))

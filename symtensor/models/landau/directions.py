@@ -12,7 +12,7 @@ from symtensor.exact import matrices
 from symtensor.groups.identify import identify
 from symtensor.groups.operations import MagneticGroup, Operation
 from symtensor.groups.strata import Stratum, strata
-from symtensor.models.landau.order import Order
+from symtensor.models.landau.order import OrderParameter
 from symtensor.questions.models import LockedSpins, Model
 from symtensor.questions.symmetry import Symmetry
 
@@ -26,7 +26,7 @@ class NeelState(NamedTuple):
     symmetry: Symmetry
 
 
-def _magnetic_group(order: Order, stratum: Stratum) -> MagneticGroup:
+def _magnetic_group(order: OrderParameter, stratum: Stratum) -> MagneticGroup:
     """An operation that reverses the Néel vector is a symmetry together with time reversal."""
     crystal, translations = order.symmetry.crystal, order.group.translations
     by_sign = {op.spin[2][2]: op for op in reversed(translations)}
@@ -41,7 +41,7 @@ def _magnetic_group(order: Order, stratum: Stratum) -> MagneticGroup:
     return lowered(group, crystal.perturbations)
 
 
-def neel_states(order: Order) -> list[NeelState]:
+def neel_states(order: OrderParameter) -> list[NeelState]:
     symmetry, crystal = order.symmetry, order.symmetry.crystal
     if order.vectors > 1:
         raise SymtensorError(

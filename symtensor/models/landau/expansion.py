@@ -12,7 +12,7 @@ from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
 from symtensor.models.kp import Expansion, spin_kind, tidy_scale
 from symtensor.models.landau.covariants import Covariants, Monomial, monomials
-from symtensor.models.landau.order import Order
+from symtensor.models.landau.order import OrderParameter
 from symtensor.models.landau.rigid import new_at_fixed_length
 from symtensor.questions.allowed import check_defined
 from symtensor.questions.models import Model
@@ -45,7 +45,9 @@ class LandauTerm(NamedTuple):
 class LandauExpansion:
     """Of the tensor `kind`, or if that is None of the spin Hamiltonian up to the power `k_order`."""
 
-    def __init__(self, order: Order, kind: TensorKind | None, highest: Any, soc: bool, k_order: Any) -> None:
+    def __init__(
+        self, order: OrderParameter, kind: TensorKind | None, highest: Any, soc: bool, k_order: Any
+    ) -> None:
         self.order, self.kind, self.soc = order, kind, read_soc(soc)
         self.highest = whole_number("the degree in the order parameter", highest, MAX_DEGREE)
         self.k_order = None if kind else whole_number("the power of k", k_order, MAX_K_ORDER)

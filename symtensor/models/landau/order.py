@@ -40,7 +40,7 @@ _MOST_LISTED = 24
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class OrderParameter:
     """`group` is that without any strain or field. `symmetry` gives the crystal and the frame.
 
     An order that was not read from moments has the label of its `irrep`, with a `function` whose partners
@@ -69,7 +69,7 @@ class Order:
 
 def order_of(
     crystal: CrystalData, frame: Any, irrep: Any = None, site: Any = None, signs: Any = None
-) -> Order:
+) -> OrderParameter:
     """That of the source's moments, or else the one that an irrep or a site with signs names."""
     if irrep is not None and (site is not None or signs is not None):
         raise SymtensorError("an irrep, and a site with signs, each name the order: give one of the two")
@@ -83,13 +83,15 @@ def order_of(
     return _of_signs(symmetry, site, signs) if irrep is None else _of_irrep(symmetry, irrep)
 
 
-def _of_moments(crystal: CrystalData, frame: Any) -> Order:
+def _of_moments(crystal: CrystalData, frame: Any) -> OrderParameter:
     if not crystal.has_spin_group or spin_group_of(crystal.unperturbed).order is SpinOrder.NONMAGNETIC:
         raise SymtensorError(
             f"{crystal.name} has no moments to define the order: name the pattern of their signs by an "
             "irrep, as in --irrep B2g (irrep=), or by a site, as in --site 2a --signs +- (site=, signs=)"
         )
-    return Order(symmetry_of(crystal, None, Model.SPIN_GROUP, frame), spin_group_of(crystal.unperturbed))
+    return OrderParameter(
+        symmetry_of(crystal, None, Model.SPIN_GROUP, frame), spin_group_of(crystal.unperturbed)
+    )
 
 
 def _spin_group(order: SpinOrder, spins: Iterable[tuple[Operation, Matrix]]) -> SpinGroup:
@@ -111,7 +113,7 @@ def _as_spin(rows: Sequence[Row]) -> Matrix:
     return matrix if len(matrix) == 3 else (*((*row, 0) for row in matrix), IDENTITY[2])
 
 
-def _of_irrep(symmetry: Symmetry, typed: Any) -> Order:
+def _of_irrep(symmetry: Symmetry, typed: Any) -> OrderParameter:
     if re.search(r"[-+\N{MINUS SIGN}]\W*$", str(typed)):
         raise SymtensorError(
             f"give the irrep of the pattern of signs, which has no time parity, and not {quoted(typed)}. "
@@ -128,7 +130,7 @@ def _of_irrep(symmetry: Symmetry, typed: Any) -> Order:
         if not operation.primed
     )
     group = _spin_group(list(SPANNED)[irrep.dim - 1], spins)
-    return Order(symmetry, group, label._replace(sign=""), basis_function(irreps, member))
+    return OrderParameter(symmetry, group, label._replace(sign=""), basis_function(irreps, member))
 
 
 def _read_signs(typed: Any, atoms: Sequence[Site], cells: int) -> list[int]:
@@ -152,7 +154,7 @@ def _read_signs(typed: Any, atoms: Sequence[Site], cells: int) -> list[int]:
     )
 
 
-def _of_signs(symmetry: Symmetry, given: Any, typed: Any) -> Order:
+def _of_signs(symmetry: Symmetry, given: Any, typed: Any) -> OrderParameter:
     """The group is that of the operations which keep the pattern or reverse it."""
     if given is None:
         raise SymtensorError("the signs are for the atoms of a site: give it with --site 2a (site=)")
@@ -169,4 +171,6 @@ def _of_signs(symmetry: Symmetry, given: Any, typed: Any) -> Order:
         ratios = signs[np.abs(gaps - np.rint(gaps)).sum(axis=2).argmin(axis=1)] * signs
         if (ratios == ratios[0]).all():
             spins.append((operation, matrices.scaled(IDENTITY, int(ratios[0]))))
-    return Order(symmetry, _spin_group(SpinOrder.COLLINEAR, spins), signs=tuple(zip(atoms, signs.tolist())))
+    return OrderParameter(
+        symmetry, _spin_group(SpinOrder.COLLINEAR, spins), signs=tuple(zip(atoms, signs.tolist()))
+    )

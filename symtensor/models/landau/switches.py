@@ -19,7 +19,7 @@ import numpy as np
 from symtensor.crystals.perturbing import frame_of_components
 from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.crystals.sites import Site
-from symtensor.crystals.structure.perturbations import SAME, Field, Request, all_keep
+from symtensor.crystals.structure.perturbations import SAME, AppliedField, FieldRequest, all_keep
 from symtensor.errors import SymtensorError
 from symtensor.exact import matrices, sparse
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
@@ -36,7 +36,7 @@ from symtensor.questions.models import LockedSpins, Model
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 from symtensor.tensors.components import components
 from symtensor.tensors.field_terms import parts_without_soc
-from symtensor.tensors.jahn import Bond, JahnSymbol
+from symtensor.tensors.jahn import IndexSymmetry, JahnSymbol
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import action_rows, invariant_basis
 
@@ -52,15 +52,15 @@ class Cause(NamedTuple):
     `generality` is 1 for an axis or a component, 2 for a plane, and 3 for no special direction.
     """
 
-    request: Request
+    request: FieldRequest
     value: Matrix
     generality: int
     stratum: Stratum | None = None
 
     def moved(self, action: Action) -> Matrix:
-        if self.request.field is Field.STRAIN:
+        if self.request.field is AppliedField.STRAIN:
             return conjugated(self.value, action.space)
-        turn = action.spin if self.request.field is Field.MAGNETIC else action.space
+        turn = action.spin if self.request.field is AppliedField.MAGNETIC else action.space
         return (matrices.apply(turn, self.value[0]),)
 
     def overlap(self, action: Action) -> Any:
@@ -109,7 +109,7 @@ def _generic_vector(stratum: Stratum, frame: Frame) -> Vector:
 
 def _strain(entries: dict[str, int], generality: int) -> Cause:
     value = tuple(tuple(entries.get("".join(sorted(i + j)), 0) for j in "xyz") for i in "xyz")
-    return Cause(Request(Field.STRAIN, components=tuple(entries.items())), value, generality)
+    return Cause(FieldRequest(AppliedField.STRAIN, components=tuple(entries.items())), value, generality)
 
 
 def _ray(value: Matrix) -> tuple[Any, ...]:
@@ -152,9 +152,9 @@ class Switching:
         frame = frame_of_components(self.symmetry.crystal)
         return None if np.allclose(frame.axes, self.default.frame.axes, atol=SAME / 10) else frame
 
-    def as_loaded(self, cause: Cause) -> Request:
+    def as_loaded(self, cause: Cause) -> FieldRequest:
         request, frame = cause.request, self.frame_of_options
-        if frame is None or request.field is not Field.STRAIN or request.direction:
+        if frame is None or request.field is not AppliedField.STRAIN or request.direction:
             return request
         turn = frame.axes @ self.default.frame.axes.T
         value = (turn @ np.array(cause.value, dtype=float) @ turn.T).round(4)
@@ -163,7 +163,7 @@ class Switching:
 
     def _acts(self, action: Action) -> bool:
         """A primed operation sends one tensor of a linked pair to the other."""
-        return not (action.primed and self.kind.jahn.has(Bond.LINKED))
+        return not (action.primed and self.kind.jahn.has(IndexSymmetry.LINKED))
 
     def _parts(self, spin_only: Sequence[Matrix]) -> Iterator[tuple[JahnSymbol, list[Row], list[Row]]]:
         """Each tensor that is summed, its share of the components, and what spin rotations alone allow."""
@@ -229,36 +229,40 @@ class Switching:
         found = strata({op.rotation for op in self.default.group.elements})
         return [(each, _generic_vector(each, self.default.frame)) for each in found]
 
-    def _causes(self, field: Field) -> Iterator[Cause]:
-        if field is Field.STRAIN:
+    def _causes(self, field: AppliedField) -> Iterator[Cause]:
+        if field is AppliedField.STRAIN:
             yield from (_strain({index: 1}, 1) for index in _STRAINS)
         for stratum, vector in self._strata:
-            if field is not Field.STRAIN or stratum.dimension == 1:
+            if field is not AppliedField.STRAIN or stratum.dimension == 1:
                 value = (
                     tuple(tuple(x * y for y in vector) for x in vector)
-                    if field is Field.STRAIN
+                    if field is AppliedField.STRAIN
                     else (vector,)
                 )
-                yield Cause(Request(field, stratum.example), value, stratum.dimension, stratum)
-        if field is Field.STRAIN:
+                yield Cause(FieldRequest(field, stratum.example), value, stratum.dimension, stratum)
+        if field is AppliedField.STRAIN:
             yield _strain(_ANY_STRAIN, 3)
 
     def _both_fields(self) -> list[Switch]:
-        def along_axes(field: Field, generic: Vector) -> Iterator[Cause]:
+        def along_axes(field: AppliedField, generic: Vector) -> Iterator[Cause]:
             for vector, generality in (*((axis, 1) for axis in IDENTITY), (generic, 3)):
                 named = tuple((axis, x) for axis, x in zip("xyz", vector) if x)
-                yield Cause(Request(field, components=named), (vector,), generality)
+                yield Cause(FieldRequest(field, components=named), (vector,), generality)
 
         pairs = itertools.product(
-            along_axes(Field.ELECTRIC, (2, 3, 7)), along_axes(Field.MAGNETIC, (11, 5, 3))
+            along_axes(AppliedField.ELECTRIC, (2, 3, 7)), along_axes(AppliedField.MAGNETIC, (11, 5, 3))
         )
         found = self._inequivalent(list(pairs))
         return [each for each in found if each.order == min(other.order for other in found)]
 
     @property
-    def fields(self) -> list[Field]:
+    def fields(self) -> list[AppliedField]:
         """A magnetic field acts on spins in a direction that only SOC ties to the lattice."""
-        return [each for each in Field if each is not Field.MAGNETIC or self.symmetry.model is Model.SOC]
+        return [
+            each
+            for each in AppliedField
+            if each is not AppliedField.MAGNETIC or self.symmetry.model is Model.SOC
+        ]
 
     @cached_property
     def spin_order(self) -> SpinOrder | None:
@@ -302,7 +306,7 @@ class Switching:
         found = self._turned() if self.can_turn else []
         for field in self.fields:
             found += self._inequivalent([(each,) for each in self._causes(field)])
-        if not found and Field.MAGNETIC in self.fields:
+        if not found and AppliedField.MAGNETIC in self.fields:
             found = self._both_fields()
         return sorted(found, key=lambda each: (each.order, each.generality))
 

@@ -17,7 +17,7 @@ from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.floats import Ints
 from symtensor.groups.frames.metric import NOMINAL_LENGTH
-from symtensor.models.moment_patterns import Pattern
+from symtensor.models.moment_patterns import MomentPattern
 from symtensor.models.spin_models.parent import parent_crystal, parent_site
 
 NEAR = 0.1  # Angstrom: how far typed coordinates may lie from the atom that they mean
@@ -54,7 +54,7 @@ def _with_moments(crystal: CrystalData) -> Seeds:
             f"bonds join the atoms that carry moments, and {crystal.name} has none: name the atoms with "
             f"--site (site=), {'from ' * bool(structure)}{known}"
         )
-    every, main = structure.moments.any(axis=1), Pattern(crystal, structure).moments.any(axis=1)
+    every, main = structure.moments.any(axis=1), MomentPattern(crystal, structure).moments.any(axis=1)
     sites = _of_atoms(crystal, main if main.any() else every)
     others = [site.label for site in _of_atoms(crystal, every) if site not in sites]
     note = (

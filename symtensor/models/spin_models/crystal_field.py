@@ -90,7 +90,7 @@ class CrystalField:
             (site, matrices.scaled(turn, matrices.determinant(turn)))
             for site, (turn, _) in self.symmetry.orbit
         ]
-        bases = {turn: [stevens.turned(row, turn) for row in self.basis] for turn in {t for _, t in images}}
+        bases = {turn: [stevens.rotated(row, turn) for row in self.basis] for turn in {t for _, t in images}}
         return [SiteField(site, matrices.transpose(turn), bases[turn]) for site, turn in images]
 
     def levels(self, j: Rational) -> list[tuple[int, Labelled]]:

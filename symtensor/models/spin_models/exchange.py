@@ -20,7 +20,7 @@ from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.exact.sparse import Row
 from symtensor.exact.surds import sqrt
-from symtensor.groups.frames.axes import turn_of
+from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.frames.frame import Frame, conjugated
 from symtensor.models.spin_models.orbits import Member, Orbit
 from symtensor.representations.invariants import invariants
@@ -33,7 +33,7 @@ _HALF_TURN_X: Matrix = ((1, 0, 0), (0, -1, 0), (0, 0, -1))
 _HALF_TURN_Y: Matrix = ((-1, 0, 0), (0, 1, 0), (0, 0, -1))
 
 
-class Term(NamedTuple):
+class ExchangeTerm(NamedTuple):
     """The matrix that one parameter multiplies. The parameter is the component `axes` of its `part`."""
 
     part: str
@@ -41,7 +41,7 @@ class Term(NamedTuple):
     matrix: Matrix
 
 
-Form = tuple[Term, ...]
+ExchangeForm = tuple[ExchangeTerm, ...]
 
 
 def _as_matrix(row: Row) -> Matrix:
@@ -49,7 +49,7 @@ def _as_matrix(row: Row) -> Matrix:
 
 
 @lru_cache(maxsize=1024)
-def allowed_form(operations: tuple[tuple[Matrix, bool], ...]) -> Form:
+def allowed_form(operations: tuple[tuple[Matrix, bool], ...]) -> ExchangeForm:
     """For Cartesian rotations, each with whether it exchanges the ends."""
     pair = Pair(Matrices(3, tuple(turn for turn, _ in operations)), [int(flips) for _, flips in operations])
 
@@ -58,9 +58,10 @@ def allowed_form(operations: tuple[tuple[Matrix, bool], ...]) -> Form:
         mirrored = [{3 * i + j: 1, 3 * j + i: -sign} for i, j in DM_ENTRIES]
         return invariants(pair, [*mirrored, *([_TRACE] if sign > 0 else [{n: 1} for n in _TRACE])])
 
-    terms = [Term(ISOTROPIC, "", IDENTITY)]
+    terms = [ExchangeTerm(ISOTROPIC, "", IDENTITY)]
     terms += [
-        Term(ANISOTROPIC, "xyz"[min(row) // 3] + "xyz"[min(row) % 3], _as_matrix(row)) for row in part(1)
+        ExchangeTerm(ANISOTROPIC, "xyz"[min(row) // 3] + "xyz"[min(row) % 3], _as_matrix(row))
+        for row in part(1)
     ]
     vectors = (
         {n: row[3 * i + j] for n, (i, j) in enumerate(DM_ENTRIES) if 3 * i + j in row} for row in part(-1)
@@ -70,12 +71,12 @@ def allowed_form(operations: tuple[tuple[Matrix, bool], ...]) -> Form:
         for n, value in vector.items():
             i, j = DM_ENTRIES[n]
             entries |= {3 * i + j: value, 3 * j + i: -value}
-        terms.append(Term(MORIYA, "xyz"[min(vector)], _as_matrix(entries)))
+        terms.append(ExchangeTerm(MORIYA, "xyz"[min(vector)], _as_matrix(entries)))
     return tuple(terms)
 
 
 @lru_cache(maxsize=8192)
-def _turned(form: Form, turn: Matrix, transposed: bool) -> Form:
+def _turned(form: ExchangeForm, turn: Matrix, transposed: bool) -> ExchangeForm:
     return tuple(
         term._replace(matrix=conjugated(matrices.transpose(term.matrix) if transposed else term.matrix, turn))
         for term in form
@@ -92,12 +93,12 @@ class Exchange:
         return ((self.frame.cartesian(rotation), flips) for rotation, flips in self.orbit.stabiliser)
 
     @cached_property
-    def form(self) -> Form:
+    def form(self) -> ExchangeForm:
         """On the orbit's first bond. Without SOC, spins also turn by themselves, which leaves only J."""
         return allowed_form(tuple(self._operations()))[: None if self.soc else 1]
 
     @cached_property
-    def unperturbed(self) -> Form | None:
+    def unperturbed(self) -> ExchangeForm | None:
         """The form in the frame without the strain and fields; None if there are none."""
         network, link = self.orbit.network, self.orbit.link
         if (base := network.crystal.base) is None:
@@ -110,7 +111,7 @@ class Exchange:
                 operations[self.frame.cartesian(op.rotation)] = sign < 0
         return allowed_form(tuple(operations.items()))[: None if self.soc else 1]
 
-    def on(self, member: Member) -> Form:
+    def on(self, member: Member) -> ExchangeForm:
         """On any bond of the orbit, in the same parameters."""
         rotation = self.orbit.network.rotations[member.operation]
         return _turned(self.form, self.frame.cartesian(rotation), member.is_reversed)
@@ -133,7 +134,7 @@ class ExchangeAlongBond(Exchange):
         halves = [(r, flips) for r, flips in self.orbit.stabiliser if flips == (matrices.determinant(r) > 0)]
         if not halves:
             return None
-        rotation, flips = max(halves, key=lambda each: (each[1], turn_of(each[0]).axis))
+        rotation, flips = max(halves, key=lambda each: (each[1], axis_and_order(each[0]).axis))
         return rotation, matrices.scaled(_HALF_TURN_X, 1 if flips else -1)
 
     @cached_property
@@ -141,7 +142,7 @@ class ExchangeAlongBond(Exchange):
         network = self.orbit.network
         z = network.step(self.orbit.link) @ network.lattice / self.orbit.length
         if self._across:
-            x = np.array(turn_of(self._across[0]).axis, dtype=float) @ network.lattice
+            x = np.array(axis_and_order(self._across[0]).axis, dtype=float) @ network.lattice
         else:
             x = np.eye(3)[np.abs(z).round(6).argmin()]
         x = x - z * (x @ z)
@@ -173,7 +174,7 @@ class ExchangeAlongBond(Exchange):
             _HALF_TURN_X if member.is_reversed else IDENTITY, _HALF_TURN_Y if is_improper else IDENTITY
         )
 
-    def on(self, member: Member) -> Form:
+    def on(self, member: Member) -> ExchangeForm:
         return _turned(self.form, self._turn(member), member.is_reversed)
 
     def axes(self, member: Member) -> Floats:

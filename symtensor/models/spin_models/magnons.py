@@ -27,7 +27,7 @@ from symtensor.crystals.search.sublattices import Sublattice, periods_of
 from symtensor.crystals.structure.matching import lengths
 from symtensor.exact.floats import Floats, Ints
 from symtensor.models.classification import OrderKind, classify
-from symtensor.models.moment_patterns import Pattern
+from symtensor.models.moment_patterns import MomentPattern
 from symtensor.models.spin_models.network import Network
 from symtensor.models.spin_models.orbits import Orbit, growing, longest, orbits_within
 
@@ -146,7 +146,7 @@ def magnon_splitting(crystal: CrystalData, network: Network) -> Splitting | None
         return None
     ideal = order.symmetry.crystal
     assert ideal.structure is not None
-    moments = Pattern(ideal, ideal.structure).moments
+    moments = MomentPattern(ideal, ideal.structure).moments
     if network.atoms is None or np.delete(moments, network.atoms, axis=0).any():
         return Splitting(
             None, doubt="their splitting is looked for only if the bonds join all magnetic atoms"

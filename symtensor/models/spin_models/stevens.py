@@ -95,7 +95,7 @@ def _images(rank: int, turn: Matrix, is_exact: bool) -> list[Row]:
     return sparse.transposed(rows, len(rows))
 
 
-def turned(field: Row, turn: Matrix) -> Row:
+def rotated(field: Row, turn: Matrix) -> Row:
     """A field of one rank after an active rotation, whose matrix may hold floats."""
     rank = OPERATORS[min(field)].k
     tensor = sparse.combine(field, [_as_tensor(operator)[0] for operator in OPERATORS])

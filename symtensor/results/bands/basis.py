@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from symtensor.exact import matrices
 from symtensor.exact.complexes import Phased, phased
-from symtensor.exact.cyclotomics import cos_turn, sin_turn
+from symtensor.exact.cyclotomics import cos_2pi, sin_2pi
 from symtensor.exact.surds import Rational
 from symtensor.groups.xyz import format_operation
-from symtensor.models.bands.basis import Bands, Generator, Multiplet, Shell, Spin
+from symtensor.models.bands.basis import BandGenerator, Bands, Multiplet, Shell, Spin
 from symtensor.models.bands.operators import is_in_blocks
 from symtensor.models.irreps.tensors import basis_function
 from symtensor.results import values
@@ -108,12 +108,12 @@ def _phased(real: Any, imaginary: Any, turn: Rational) -> tuple[Phased, ...]:
     """The terms of an entry: one where its phase is a plain one. A float only proposes that phase."""
     if real and imaginary:
         own = Fraction(round(cmath.phase(complex(real, imaginary)) / math.tau * _STEPS) % _STEPS, _STEPS)
-        if imaginary * cos_turn(own) == real * sin_turn(own):
-            return (phased(real * cos_turn(own) + imaginary * sin_turn(own), own + turn),)
+        if imaginary * cos_2pi(own) == real * sin_2pi(own):
+            return (phased(real * cos_2pi(own) + imaginary * sin_2pi(own), own + turn),)
     return tuple(phased(x, turn + Fraction(p, 4)) for p, x in enumerate((real, imaginary)) if x)
 
 
-def _entries(generator: Generator, rows: Sequence[int]) -> list[list[tuple[Phased, ...]]]:
+def _entries(generator: BandGenerator, rows: Sequence[int]) -> list[list[tuple[Phased, ...]]]:
     matrix = generator.matrix
     return [
         [_phased(matrix.get((i, j, 0), 0), matrix.get((i, j, 1), 0), generator.turn) for j in rows]
@@ -121,12 +121,12 @@ def _entries(generator: Generator, rows: Sequence[int]) -> list[list[tuple[Phase
     ]
 
 
-def operation_name(generator: Generator, n: int) -> str:
+def operation_name(generator: BandGenerator, n: int) -> str:
     """`n` counts the turns of the spins alone."""
     return format_operation(generator.operation) if generator.operation else f"U{n}"
 
 
-def named_generators(bands: Bands) -> list[tuple[str, Generator]]:
+def named_generators(bands: Bands) -> list[tuple[str, BandGenerator]]:
     alone = [each for each in bands.generators if each.operation is None]
     others = [(operation_name(each, 0), each) for each in bands.generators if each.operation]
     return [*others, *((operation_name(each, n), each) for n, each in enumerate(alone, 1))]
@@ -172,11 +172,11 @@ def generator_data(bands: Bands) -> list[dict[str, Any]]:
 def band_operations(bands: Bands) -> tuple[BandOperation, ...]:
     import sympy
 
-    def whole(generator: Generator) -> Any:
+    def whole(generator: BandGenerator) -> Any:
         rows = _entries(generator, range(bands.size))
         return sympy.ImmutableMatrix([[sum(x.expression() for x in cell) for cell in row] for row in rows])
 
-    def on_k(generator: Generator) -> Any:
+    def on_k(generator: BandGenerator) -> Any:
         return sympy.ImmutableMatrix(
             [[*map(values.expression, row)] for row in matrices.matrix(generator.on_k)]
         )

@@ -12,7 +12,7 @@ from symtensor.exact import matrices
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.models.bands import fields
 from symtensor.models.bands.basis import Bands, Spin
-from symtensor.models.bands.fields import Field
+from symtensor.models.bands.fields import CoupledField
 from symtensor.models.bands.operators import Style, has_momentum, is_in_blocks, pauli_letters, whole_style
 from symtensor.models.kp import collinear_axis
 from symtensor.questions.models import FreeSpins, Model
@@ -175,7 +175,7 @@ def _momentum_pieces(bands: Bands) -> Pieces:
     yield ". "
 
 
-def symbol_facts(bands: Bands, present: Sequence[Field]) -> Iterator[Fact]:
+def symbol_facts(bands: Bands, present: Sequence[CoupledField]) -> Iterator[Fact]:
     line = [*_pauli_pieces(bands), *_momentum_pieces(bands)]
     if is_in_blocks(bands):
         line += [Math("H^ab", "H^{ab}"), " has the rows of the block a and the columns of the block b. "]

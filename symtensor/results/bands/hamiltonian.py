@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
-from symtensor.models.bands.fields import NO_FIELD, Field
+from symtensor.models.bands.fields import NO_FIELD, CoupledField
 from symtensor.models.bands.model import BandModel
 from symtensor.models.bands.operators import is_in_blocks, whole_style
 from symtensor.results import values
@@ -39,10 +39,10 @@ class BandHamiltonian(context.BandResult):
     def __init__(self, model: BandModel) -> None:
         super().__init__(_model=model, _bands=model.bands, _symmetry=model.bands.point.symmetry)
 
-    def _counts(self, field: Field) -> tuple[int, ...]:
+    def _counts(self, field: CoupledField) -> tuple[int, ...]:
         return tuple(map(len, self._model.terms[field]))
 
-    def _matrices(self, field: Field) -> tuple[tuple[Any, ...], ...]:
+    def _matrices(self, field: CoupledField) -> tuple[tuple[Any, ...], ...]:
         size, powers = self._model.bands.size, self._model.terms[field]
         return tuple(tuple(matrix_expression([(1, t.entries)], size) for t in terms) for terms in powers)
 
@@ -98,7 +98,7 @@ class BandHamiltonian(context.BandResult):
         return numeric_function(self._model, coefficients)
 
     def _remarks(self) -> Iterator[Fact]:
-        def counted(field: Field) -> str:
+        def counted(field: CoupledField) -> str:
             counts = self._counts(field)
             powers = f"the powers 0 to {len(counts) - 1}" if counts[1:] else "the power 0"
             return f"{', '.join(map(str, counts))} for {powers} of k"
@@ -128,7 +128,7 @@ class BandHamiltonian(context.BandResult):
             yield Part("matrix", f"{title} as a matrix", [matrix])
         yield from context.generator_blocks(bands)
 
-    def _field_data(self, field: Field) -> dict[str, Any]:
+    def _field_data(self, field: CoupledField) -> dict[str, Any]:
         size, powers = self._model.bands.size, self._model.terms[field]
         return {
             "dof": list(self._counts(field)),

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.models.bands import fields
-from symtensor.models.bands.fields import Field
+from symtensor.models.bands.fields import CoupledField
 from symtensor.models.bands.model import BandModel, Entries, by_monomial
 from symtensor.results import values
 from symtensor.writing import notation
@@ -68,7 +68,7 @@ def _real_array(value: Any, name: str) -> NDArray[np.float64]:
     raise SymtensorError(f"{name} must be an array of real numbers, not {quoted(value)}")
 
 
-def _components(field: Field, value: Any) -> dict[str, float]:
+def _components(field: CoupledField, value: Any) -> dict[str, float]:
     array, shape = _real_array(value, field.keyword), (3,) * len(field.components[0])
     if array.shape != shape:
         raise SymtensorError(f"{field.keyword} must have the shape {shape}, not {array.shape}")

@@ -162,7 +162,7 @@ class ClaimForm:
         shown = range(self.entries.listed) if is_given else sorted(self.sheet.first_cells.values())
         rows = [self.symbol(cell) + " = " + self.written(forms[cell]) for cell in shown if forms[cell]]
         listing = Equations(rows or [letter + " = 0"], claim=not is_given)
-        shape = self.layout.values.shape if isinstance(self.layout, claims.Grid) else ()
+        shape = self.layout.values.shape if isinstance(self.layout, claims.ArrayLayout) else ()
         if not rows or len(shape) not in (1, 2) or shape[-1] > 6:
             return listing
         cells = [self.written(form) for form in forms]

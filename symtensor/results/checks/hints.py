@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from symtensor.checking.judging.causes import Cause, setting_in
+from symtensor.checking.judging.causes import Explanation, setting_in
 from symtensor.checking.judging.judgement import Judgement
 from symtensor.checking.judging.misreadings import VASP_ORDER
 from symtensor.checking.judging.placing import INPUT
@@ -21,7 +21,7 @@ _SIZES = {2.0: "twice too large", 0.5: "half of what they should be"}
 _INDEX_NAMES = "ijklmnpqrstuvwabcdefgh" * 2
 
 
-def _frame_argument(judgement: Judgement, cause: Cause) -> str | None:
+def _frame_argument(judgement: Judgement, cause: Explanation) -> str | None:
     """The text that `frame` takes for the cause's axes."""
     if judgement.claim.holds and cause.frame == "crystal":  # With an OUTCAR, that name means its own axes.
         return "1,0,0; 0,1,0; 0,0,1"
@@ -30,7 +30,7 @@ def _frame_argument(judgement: Judgement, cause: Cause) -> str | None:
     return "; ".join(",".join(map(notation.value_string, row)) for row in cause.frame)
 
 
-def _axes(judgement: Judgement, cause: Cause) -> Line:
+def _axes(judgement: Judgement, cause: Explanation) -> Line:
     shown, frame = judgement.verdict.shown, cause.frame
     assert frame is not None
     advice = f' Give --frame "{_frame_argument(judgement, cause)}" (frame= in Python).'
@@ -71,7 +71,7 @@ def _transposition(permutation: tuple[int, ...]) -> str:
     return f"It passes with transposed indices: its entry ({written}) belongs at ({meant})."
 
 
-def _subgroup(cause: Cause) -> Line:
+def _subgroup(cause: Explanation) -> Line:
     return [
         "It is allowed in the subgroup ",
         notation.group_symbol(oriented_symbol(cause.subgroup)),
@@ -81,7 +81,7 @@ def _subgroup(cause: Cause) -> Line:
     ]
 
 
-def _sentences(judgement: Judgement, cause: Cause) -> dict[str, Line]:
+def _sentences(judgement: Judgement, cause: Explanation) -> dict[str, Line]:
     found: dict[str, Line] = {}
     factors, order, permutation = cause.reading
     if cause.frame is not None:
@@ -104,12 +104,12 @@ def _sentences(judgement: Judgement, cause: Cause) -> dict[str, Line]:
     return found
 
 
-def hint_line(judgement: Judgement, cause: Cause) -> Line:
+def hint_line(judgement: Judgement, cause: Explanation) -> Line:
     sentences = list(_sentences(judgement, cause).values())
     return listed(["Two changes are needed together."] * (len(sentences) > 1) + sentences, " ")
 
 
-def cause_data(judgement: Judgement, cause: Cause) -> dict[str, Any]:
+def cause_data(judgement: Judgement, cause: Explanation) -> dict[str, Any]:
     details = {
         "frame": _frame_argument(judgement, cause),
         "subgroup": oriented_symbol(cause.subgroup) if cause.subgroup else None,

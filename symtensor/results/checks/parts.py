@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from symtensor.checking.judging.judgement import Judgement
-from symtensor.checking.judging.series import Part
+from symtensor.checking.judging.series import JudgedMember
 from symtensor.results.checks.form import measured
 from symtensor.results.context import Fact
 from symtensor.writing.document import Block, Line, Paragraph, Table
@@ -15,7 +15,7 @@ MAX_FAILED_LISTED = 8
 MAX_IONS_LISTED = 60
 
 
-def part_data(part: Part) -> dict[str, Any]:
+def part_data(part: JudgedMember) -> dict[str, Any]:
     data = {"label": part.label, "ok": part.ok, "residual": part.worst_residual}
     if not part.site:
         return data
@@ -57,7 +57,7 @@ def part_blocks(judgement: Judgement) -> Iterator[Block]:
         yield Table(["Not allowed", "Residual"], [[p.label, measured(p.residual, 3)] for p in listed])
 
 
-def _ion_row(part: Part) -> list[Line]:
+def _ion_row(part: JudgedMember) -> list[Line]:
     partner = part.partner
     between: list[Line] = [partner.label, _rounded(partner.residual)] if partner else ["", ""]
     return [part.label, part.site, _rounded(part.residual), *between, "allowed" if part.ok else "NOT allowed"]

@@ -7,22 +7,22 @@ from collections.abc import Iterator, Sequence
 
 from symtensor.representations.irreps import Labelled
 from symtensor.results.irreps import spelling
-from symtensor.results.irreps.common import Listing
+from symtensor.results.irreps.common import ShownIrreps
 from symtensor.writing import notation, text
 from symtensor.writing.document import Block, Equations, Grid, Heading, Line, Paragraph, Part, Table
 
 _ROOM = 84  # for the columns beside the labels, in letters
 _TYPES = "Type is Wigner's: primed operations add no degeneracy (a), double one irrep (b) or join two (c). "
 _COLUMNS = "A column gives one operation, with its lattice direction, and in brackets the size of its class."
-Column = list[Line]
+CharacterColumn = list[Line]
 
 
-def _table(columns: Sequence[Column]) -> Table:
+def _table(columns: Sequence[CharacterColumn]) -> Table:
     header, *rows = zip(*columns)
     return Table(header, rows)
 
 
-def _width(columns: Sequence[Column]) -> int:
+def _width(columns: Sequence[CharacterColumn]) -> int:
     """A header breaks before the size of its class."""
     return sum(
         2 + max(map(len, [text.line_text(header).split()[0], *map(text.line_text, cells)]))
@@ -30,7 +30,7 @@ def _width(columns: Sequence[Column]) -> int:
     )
 
 
-def _character_columns(listing: Listing) -> Iterator[Column]:
+def _character_columns(listing: ShownIrreps) -> Iterator[CharacterColumn]:
     group = listing.irreps.group
     for first, *others in [*listing.irreps.classes, *[group.antiunitary[:1]] * listing.is_signed]:
         found = (listing.character(each, first) for each in listing.members)
@@ -38,12 +38,14 @@ def _character_columns(listing: Listing) -> Iterator[Column]:
         yield [header, *(spelling.number(each) for each in found if each)]
 
 
-def character_blocks(listing: Listing) -> Iterator[Block]:
+def character_blocks(listing: ShownIrreps) -> Iterator[Block]:
     """One table if it fits. Otherwise the functions come first, and the characters follow in equal parts."""
     group, members = listing.irreps.group, listing.members
     has_types = bool(group.antiunitary) and not listing.is_signed
-    labels: Column = ["Irrep", *(spelling.label(each.label) for each in members)]
-    about: list[Column] = [] if any(group.k) else [["Function", *map(listing.function_line, members)]]
+    labels: CharacterColumn = ["Irrep", *(spelling.label(each.label) for each in members)]
+    about: list[CharacterColumn] = (
+        [] if any(group.k) else [["Function", *map(listing.function_line, members)]]
+    )
     about += [["Type", *(each.irrep.wigner_type or "" for each in members)]] if has_types else []
     columns = list(_character_columns(listing))
     if _width([*about, *columns]) <= _ROOM:
@@ -57,7 +59,7 @@ def character_blocks(listing: Listing) -> Iterator[Block]:
     yield Paragraph(_TYPES * has_types + _COLUMNS + differ)
 
 
-def operation_blocks(listing: Listing) -> Iterator[Block]:
+def operation_blocks(listing: ShownIrreps) -> Iterator[Block]:
     group = listing.irreps.group
     numbers = [*(each[0] for each in listing.irreps.classes), *group.antiunitary[:1]]
     rows = [
@@ -69,7 +71,7 @@ def operation_blocks(listing: Listing) -> Iterator[Block]:
     yield Part("operations", ["Operations", *listing.title_end], [table], listing.facts())
 
 
-def matrix_blocks(listing: Listing, member: Labelled) -> Iterator[Block]:
+def matrix_blocks(listing: ShownIrreps, member: Labelled) -> Iterator[Block]:
     """For the generators."""
     group = listing.irreps.group
     for n in group.generators() or [0]:

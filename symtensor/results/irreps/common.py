@@ -48,7 +48,7 @@ def convention_notes(irreps: IrrepSet, labels: Iterable[Label]) -> list[str]:
 
 
 @dataclass(frozen=True, eq=False)
-class Listing:
+class ShownIrreps:
     """The irreps that a result shows. `k` is as the user gave it, and None for those of the point group.
 
     for_modes: whether the irreps are those of the whole crystal, even if the symmetry has a site.

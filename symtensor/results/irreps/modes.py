@@ -14,7 +14,7 @@ from symtensor.representations.irreps import Labelled
 from symtensor.results import context
 from symtensor.results.context import Fact, SymmetryResult
 from symtensor.results.irreps import spelling
-from symtensor.results.irreps.common import Listing
+from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.table import counted, one_label
 from symtensor.writing import notation
 from symtensor.writing.document import (
@@ -58,17 +58,17 @@ class ModesResult(SymmetryResult):
     """
 
     _kind = "modes"
-    _given: Listing
+    _given: ShownIrreps
     _orbits: Sequence[SiteModes]
     _mode_kind: str
 
-    def __init__(self, listing: Listing, orbits: Sequence[SiteModes]) -> None:
+    def __init__(self, listing: ShownIrreps, orbits: Sequence[SiteModes]) -> None:
         super().__init__(
             _symmetry=listing.symmetry, _given=listing, _orbits=orbits, _mode_kind=orbits[0].kind
         )
 
     @cached_property
-    def _listing(self) -> Listing:
+    def _listing(self) -> ShownIrreps:
         present = {member.label for member, found in zip(self._given.members, self._modes) if any(found)}
         return replace(self._given, present=present)
 

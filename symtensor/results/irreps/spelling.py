@@ -12,7 +12,7 @@ from symtensor.exact.complexes import Complex, Phased, parts, phased
 from symtensor.exact.matrices import Vector
 from symtensor.exact.numbers import is_negative, reciprocal
 from symtensor.exact.sparse import Row
-from symtensor.groups.frames.axes import turn_of
+from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.xyz import format_operation
 from symtensor.models.irreps.tensors import ROTATION, BasisFunction
 from symtensor.representations.labels import Label, Name
@@ -103,7 +103,7 @@ def point(k: Vector) -> Math:
 def operation_name(group: LittleGroup, n: int) -> Math:
     """Such as 4+_001: a sign gives the sense of the turn about the lattice direction in the subscript."""
     rotation, primed = group.points[n]
-    axis, order, improper = turn_of(rotation)
+    axis, order, improper = axis_and_order(rotation)
     symbol = notation.group_symbol(("m" if order == 2 else f"-{order}") if improper else str(order))
     sense = "+-"[signed_order(rotation, group.lattice) < 0] * (order > 2)
     above = sense + r"\prime" * primed

@@ -14,7 +14,7 @@ from symtensor.representations.irreps import Labelled
 from symtensor.results.context import SymmetryResult
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.characters import character_blocks, matrix_blocks, operation_blocks
-from symtensor.results.irreps.common import Listing
+from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.phases import Subgroup, phase_data, phase_table, subgroup_of
 from symtensor.writing.document import (
     Block,
@@ -30,7 +30,7 @@ from symtensor.writing.document import (
 class Irrep:
     """One irreducible representation. Characters and matrices follow the result's `operations`."""
 
-    _listing: Listing
+    _listing: ShownIrreps
     _member: Labelled
 
     @property
@@ -83,11 +83,13 @@ class IrrepsResult(SymmetryResult):
     """
 
     _kind = "irreps"
-    _listing: Listing
+    _listing: ShownIrreps
     _orders: Sequence[Labelled]
     _shows_matrices: bool
 
-    def __init__(self, listing: Listing, orders: Sequence[Labelled], shows_matrices: bool = False) -> None:
+    def __init__(
+        self, listing: ShownIrreps, orders: Sequence[Labelled], shows_matrices: bool = False
+    ) -> None:
         super().__init__(
             _symmetry=listing.symmetry, _listing=listing, _orders=orders, _shows_matrices=shows_matrices
         )

@@ -23,7 +23,7 @@ from symtensor.representations.partners import Partners
 from symtensor.results import values
 from symtensor.results.context import Fact
 from symtensor.results.irreps import spelling
-from symtensor.results.irreps.common import Listing
+from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.table import IrrepsResult, one_label
 from symtensor.results.tensors.form import (
     component_symbol,
@@ -36,7 +36,7 @@ from symtensor.results.tensors.form import (
 from symtensor.tensors import voigt
 from symtensor.tensors.arrays import symbolic_array
 from symtensor.tensors.components import components
-from symtensor.tensors.jahn import Bond
+from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import TensorKind
 from symtensor.writing import notation
 from symtensor.writing.document import (
@@ -98,7 +98,7 @@ class TensorIrreps(_Sorted):
     _tensor: TensorKind
     _shares: Sequence[Share]
 
-    def __init__(self, listing: Listing, kind: TensorKind, shares: Sequence[Share]) -> None:
+    def __init__(self, listing: ShownIrreps, kind: TensorKind, shares: Sequence[Share]) -> None:
         super().__init__(replace(listing, present={each.target.label for each in shares if each.sets}), ())
         self.__dict__.update(_tensor=kind, _shares=shares)
 
@@ -155,7 +155,7 @@ class TensorIrreps(_Sorted):
             yield Grid(name, [[written[entry] for entry in row] for row in layout], [], Equations(rows))
 
     def _facts(self) -> list[Fact]:
-        is_halved = self._tensor.jahn.has(Bond.LINKED) and any(
+        is_halved = self._tensor.jahn.has(IndexSymmetry.LINKED) and any(
             op.primed for op in self._symmetry.group.elements
         )
         return [*self._listing.facts(), *kind_facts(self._tensor), *[("Note", _LINKED)] * is_halved]
@@ -215,7 +215,7 @@ class MultipoleIrreps(_Sorted):
     _rank: int
     _sets: list[dict[str, list[MultipoleSet]]]
 
-    def __init__(self, listing: Listing, rank: int) -> None:
+    def __init__(self, listing: ShownIrreps, rank: int) -> None:
         super().__init__(listing, ())
         sets = [
             {family: family_sets(listing.irreps, each, family, rank) for family in FAMILIES}

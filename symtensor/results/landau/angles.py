@@ -13,7 +13,7 @@ from symtensor.models.landau.covariants import Monomial
 from symtensor.results import values
 from symtensor.results.landau.spelling import bracketed_sum
 from symtensor.results.models.polynomials import Scaled, times
-from symtensor.results.tensors.trigonometry import Factor, Factors, collected
+from symtensor.results.tensors.trigonometry import Factors, TrigonometricPower, collected
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math
 
@@ -59,7 +59,7 @@ class Angles:
             tuple(sorted(factors, key=self._place)): x[0] for factors, x in collected({0: series}).items()
         }
 
-    def _place(self, factor: Factor) -> tuple[int, bool]:
+    def _place(self, factor: TrigonometricPower) -> tuple[int, bool]:
         return self.symbols.index(factor.angle), factor.function == "cos"
 
     @property
@@ -74,7 +74,7 @@ class Angles:
         ]  # fmt: skip
 
 
-def _product(factors: Iterable[Factor]) -> Math:
+def _product(factors: Iterable[TrigonometricPower]) -> Math:
     return notation.juxtaposed(factor.written for factor in factors)
 
 
@@ -94,7 +94,7 @@ def waves_math(terms: Iterable[tuple[Math, Mapping[Factors, Any]]]) -> Math:
 def waves_string(terms: Iterable[tuple[str, Mapping[Factors, Any]]]) -> str:
     """The same for JSON."""
 
-    def written(factor: Factor) -> str:
+    def written(factor: TrigonometricPower) -> str:
         angle = f"{factor.multiple}*" * (factor.multiple > 1) + factor.angle.name
         return f"{factor.function}({angle})" + f"**{factor.power}" * (factor.power > 1)
 

@@ -15,7 +15,7 @@ from symtensor.exact.floats import Floats
 from symtensor.groups.identify import identify
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.operations import MagneticGroup, Operation
-from symtensor.models.landau.order import SPANNED, Order
+from symtensor.models.landau.order import SPANNED, OrderParameter
 from symtensor.representations.labels import rules_of
 from symtensor.results import context
 from symtensor.results.context import Fact
@@ -36,7 +36,7 @@ def _symbol(group: MagneticGroup, lattice: Floats) -> str:
 
 @dataclass(frozen=True, eq=False)
 class OrderStatement:
-    order: Order
+    order: OrderParameter
 
     @cached_property
     def state(self) -> Floats | None:

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
-from symtensor.crystals.structure.perturbations import Field
+from symtensor.crystals.structure.perturbations import AppliedField
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.spin import SpinOrder
 from symtensor.models.landau.switches import Cause, Switch, Switching
@@ -48,7 +48,7 @@ def _cause_line(cause: Cause) -> Line:
     field = cause.request.field
     if cause.stratum:
         return [
-            "uniaxial " * (field is Field.STRAIN) + f"{field.noun} ",
+            "uniaxial " * (field is AppliedField.STRAIN) + f"{field.noun} ",
             *pieces(stratum_line(cause.stratum, "along ")),
         ]
     return f"general {field.noun}" if cause.generality == 3 else request_line(cause.request)
@@ -131,7 +131,7 @@ class Switches(SymmetryResult):
         )
         if idle:
             yield "Not enough", f"{', '.join(idle)} allows it alone"
-        if Field.MAGNETIC not in switching.fields:
+        if AppliedField.MAGNETIC not in switching.fields:
             yield "Note", "Without SOC, magnetic fields and directions of the Néel vector are not tried."
         elif switching.spin_order in (SpinOrder.COPLANAR, SpinOrder.NONCOPLANAR):
             yield "Note", _NOT_COLLINEAR

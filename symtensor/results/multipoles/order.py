@@ -12,7 +12,7 @@ from typing import Any
 from symtensor.exact import sparse
 from symtensor.multipoles.decomposition import multipole_sets
 from symtensor.multipoles.multipole import Multipole
-from symtensor.multipoles.ordering import OrbitOrder, Order, order_over_orbit
+from symtensor.multipoles.ordering import OrbitOrder, Ordering, order_over_orbit
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.results.context import SymmetryResult, position, position_data
 from symtensor.results.multipoles.multipoles import NO_COMMON_FRAME, NONE_ALLOWED, multipole_facts
@@ -73,7 +73,7 @@ class OrderResult(SymmetryResult):
         super().__init__(_tensor=tensor, _symmetry=tensor.symmetry, _form=form, _orbit=orbit, _sets=sets)
 
     @cached_property
-    def _orders(self) -> dict[Multipole, Order]:
+    def _orders(self) -> dict[Multipole, Ordering]:
         """The multipoles that do not vanish everywhere, the irreducible ones first."""
         return {each: order for found in self._sets for each in found if (order := self._orbit.order(each))}
 
@@ -113,10 +113,10 @@ class OrderResult(SymmetryResult):
     def _row(self, multipole: Multipole) -> list[Line]:
         order, forms = self._orders[multipole], self._orbit.values(multipole)
         pattern: Line = [notation.plain("+"), " in all"]
-        if order is Order.ANTIFERRO:
+        if order is Ordering.ANTIFERRO:
             signs = ["+" if form == forms[0] else "-" for form in forms]
             pattern = listed([*map(notation.plain, signs)], " ")
-        elif order is not Order.FERRO:
+        elif order is not Ordering.FERRO:
             pattern = ["sum ", self._form.written(sparse.combine(self._orbit.sizes, forms))]
         return [notation.multipole_name(multipole.name), order.value, self._form.written(forms[0]), pattern]
 

@@ -11,7 +11,7 @@ from symtensor.models.limits import Limits
 from symtensor.models.new_multipoles import Comparison
 from symtensor.multipoles.decomposition import non_zero_multipoles
 from symtensor.multipoles.multipole import Multipole
-from symtensor.multipoles.ordering import Order, order_over_orbit
+from symtensor.multipoles.ordering import Ordering, order_over_orbit
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
@@ -178,7 +178,7 @@ class Report(Result):
         if main.kind.jahn.rank <= HIGHEST_SITE_FORM:
             yield from TensorForm(main).brief()
         rows: list[list[Line]] = []
-        for order, is_channel in itertools.product(Order, (False, True)):
+        for order, is_channel in itertools.product(Ordering, (False, True)):
             cells = [
                 _marked(
                     (m for m in by_multipole if by_multipole[m] is order and m.is_channel == is_channel),

@@ -18,10 +18,10 @@ from symtensor.models.spin_models.exchange import (
     MORIYA,
     Exchange,
     ExchangeAlongBond,
-    Form,
-    Term,
+    ExchangeForm,
+    ExchangeTerm,
 )
-from symtensor.results.context import Rows, float_rows
+from symtensor.results.context import FloatRows, float_rows
 from symtensor.results.spin_models.forms import Parameters
 from symtensor.writing import notation
 from symtensor.writing.document import Math
@@ -45,7 +45,7 @@ def switched_symbols(exchange: Exchange) -> list[Math] | None:
     if exchange.unperturbed is None or isinstance(exchange, ExchangeAlongBond):
         return None
 
-    def was_zero(term: Term) -> bool:
+    def was_zero(term: ExchangeTerm) -> bool:
         place = [*map("xyz".index, term.axes)] or [0, 0]
         i, j = DM_ENTRIES[place[0]] if term.part == MORIYA else place
         return not entries(exchange.unperturbed, term.part)[i][j]
@@ -54,13 +54,13 @@ def switched_symbols(exchange: Exchange) -> list[Math] | None:
 
 
 @lru_cache(maxsize=4096)
-def entries(form: Form, part: str | None = None) -> list[list[Row]]:
+def entries(form: ExchangeForm, part: str | None = None) -> list[list[Row]]:
     """Each entry of the matrix, or of one part, as a row over the parameters. Do not change them."""
     kept = [(n, term.matrix) for n, term in enumerate(form) if part in (None, term.part)]
     return [[{n: m[i][j] for n, m in kept if m[i][j]} for j in range(3)] for i in range(3)]
 
 
-def dm_entries(form: Form) -> list[Row]:
+def dm_entries(form: ExchangeForm) -> list[Row]:
     return [entries(form, MORIYA)[i][j] for i, j in DM_ENTRIES]
 
 
@@ -68,7 +68,7 @@ def coordinates(position: Floats) -> tuple[float, ...]:
     return tuple((position.round(9) + 0.0).tolist())
 
 
-def count_of(form: Form, *parts: str) -> int:
+def count_of(form: ExchangeForm, *parts: str) -> int:
     return sum(term.part in parts for term in form)
 
 
@@ -162,7 +162,7 @@ class Bond:
         return sympy.ImmutableMatrix([[*map(parameters.expression, row)] for row in rows])
 
     @property
-    def _form(self) -> Form:
+    def _form(self) -> ExchangeForm:
         return self._shown.exchange.on(self._shown.member)
 
     @property
@@ -180,7 +180,7 @@ class Bond:
         return round(self._shown.exchange.orbit.length, 9)
 
     @property
-    def axes(self) -> Rows:
+    def axes(self) -> FloatRows:
         """Rows x, y, z of the matrix's axes, in the crystal frame."""
         return float_rows(self._shown.exchange.axes(self._shown.member))
 

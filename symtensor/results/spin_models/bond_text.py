@@ -12,7 +12,7 @@ from symtensor.models.spin_models.exchange import (
     MORIYA,
     Exchange,
     ExchangeAlongBond,
-    Form,
+    ExchangeForm,
 )
 from symtensor.models.spin_models.magnons import Splitting
 from symtensor.models.spin_models.orbits import Orbit
@@ -134,7 +134,7 @@ def overview(found: BondSet) -> Table:
     )
 
 
-def _formulas(shown: Shown, form: Form) -> Iterator[Block]:
+def _formulas(shown: Shown, form: ExchangeForm) -> Iterator[Block]:
     parameters = bond.parameters_of(shown.exchange)
     cells = [[*map(parameters.written, row)] for row in bond.entries(form)]
     each = [
@@ -152,7 +152,7 @@ def _formulas(shown: Shown, form: Form) -> Iterator[Block]:
 
 def _equivalent(shown: Shown) -> Iterator[Block]:
     """Bonds with the same matrix stand together."""
-    alike: dict[Form, list[Shown]] = {}
+    alike: dict[ExchangeForm, list[Shown]] = {}
     for each in map(shown.at, shown.exchange.orbit.members):
         alike.setdefault(shown.exchange.on(each.member), []).append(each)
     for form, bonds in alike.items():

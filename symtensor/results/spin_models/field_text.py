@@ -123,7 +123,7 @@ def orbit_blocks(field: CrystalField) -> Iterator[Block]:
         yield hamiltonian(field, sites[0])
 
 
-class Entry(NamedTuple):
+class MatrixElement(NamedTuple):
     """An entry of the Hamiltonian, with each part as a row over the parameters."""
 
     real: Row
@@ -140,14 +140,16 @@ class Entry(NamedTuple):
         return notation.linear_string(self.terms(parameters.names, lambda name: f"I*{name}"))
 
 
-def matrix_of(forms: Sequence[Row], j: Rational) -> list[list[Entry]]:
+def matrix_of(forms: Sequence[Row], j: Rational) -> list[list[MatrixElement]]:
     """For the coefficient of each operator as a row over some parameters."""
     size = len(projections(j))
     weights: list[list[tuple[Row, Row]]] = [[({}, {}) for _ in range(size)] for _ in range(size)]
     for n, operator in enumerate(OPERATORS):
         for (row, column), x in stevens.matrix_entries(operator, j).items() if forms[n] else ():
             weights[row][column][operator.q < 0][n] = x
-    return [[Entry(*(sparse.combine(part, forms) for part in cell)) for cell in row] for row in weights]
+    return [
+        [MatrixElement(*(sparse.combine(part, forms) for part in cell)) for cell in row] for row in weights
+    ]
 
 
 def matrix_block(field: CrystalField, j: Rational) -> Grid:

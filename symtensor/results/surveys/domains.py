@@ -10,7 +10,7 @@ from typing import Any
 
 from symtensor.exact import sparse
 from symtensor.groups.operations import PointOperation
-from symtensor.groups.subgroups import Subgroup, generator_text, plain_generators
+from symtensor.groups.subgroups import PointSubgroup, generator_text, plain_generators
 from symtensor.groups.xyz import format_operation
 from symtensor.models.kp import collinear_axis
 from symtensor.questions.allowed import allowed
@@ -25,7 +25,7 @@ from symtensor.results.tensors.form import TensorForm, component_name, kind_data
 from symtensor.tensors import voigt
 from symtensor.tensors.kinds import TensorKind
 from symtensor.writing import notation
-from symtensor.writing.captioned import CaptionedTable, Cell, cell_of
+from symtensor.writing.captioned import CaptionedTable, TableCell, cell_of
 from symtensor.writing.document import Equations, Grid, Line, Math, listed, pieces
 from symtensor.writing.text import line_text
 
@@ -63,7 +63,7 @@ class DomainState:
     spin_axes: tuple[tuple[float, ...], ...] | None = None
 
 
-def _generated_by(subgroup: Subgroup) -> Line:
+def _generated_by(subgroup: PointSubgroup) -> Line:
     return listed([*map(context.operation_line, plain_generators(subgroup))])
 
 
@@ -131,7 +131,7 @@ class Domains(TabularResult):
     def _spin_axes_differ(self) -> bool:
         return any(state.spin_axes is not self._states[0].spin_axes for state in self._states)
 
-    def _reversed(self, state: State) -> list[voigt.Entry]:
+    def _reversed(self, state: State) -> list[voigt.VoigtEntry]:
         if state.spin_axes is not self._states[0].spin_axes:
             return []
         first = self._states[0].forms
@@ -208,7 +208,7 @@ class Domains(TabularResult):
         yield "States", count + " or spin axes" * self._spin_axes_differ
         yield "Antiphase", self._translations_line()
 
-    def _tensor_cell(self, n: int) -> Cell:
+    def _tensor_cell(self, n: int) -> TableCell:
         form, forms = self._form, self._states[n].forms
         if not form.free:
             return cell_of("forbidden")
@@ -217,7 +217,7 @@ class Domains(TabularResult):
         (block,) = form.other_blocks(name, forms)
         grid, equations = (block, block.instead) if isinstance(block, Grid) else (None, block)
         assert isinstance(equations, Equations)
-        return Cell([("", listed(equations.rows))], grid)
+        return TableCell([("", listed(equations.rows))], grid)
 
     def _comparison(self, n: int) -> Line:
         state, form = self._states[n], self._form
@@ -250,7 +250,7 @@ class Domains(TabularResult):
         return cells
 
     def _table(self) -> CaptionedTable:
-        rows: list[list[Cell | Line]] = [
+        rows: list[list[TableCell | Line]] = [
             [
                 str(n + 1),
                 *self._spin_cells(state).values(),

@@ -12,9 +12,9 @@ from typing import Any
 from symtensor.groups.actions import ActionGroup
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.surveys.members import Members, axes_line, group_label, member_data
-from symtensor.results.surveys.subjects import About, Form, Subject, list_note
+from symtensor.results.surveys.subjects import AllowedForm, Subject, TableHeadings, list_note
 from symtensor.results.tabular import TabularResult
-from symtensor.writing.captioned import CaptionedTable, Cell
+from symtensor.writing.captioned import CaptionedTable, TableCell
 from symtensor.writing.document import Line, listed
 from symtensor.writing.text import line_text
 
@@ -28,10 +28,10 @@ class TableRow:
     form: str
 
 
-def _merged(subject: Subject, members: Members) -> list[tuple[Form, list[Symmetry]]]:
+def _merged(subject: Subject, members: Members) -> list[tuple[AllowedForm, list[Symmetry]]]:
     """In the order of each form's first group, and the forbidden one last."""
-    forms: dict[ActionGroup, tuple[str, Form]] = {}
-    rows: dict[tuple[str, str], tuple[Form, list[Symmetry]]] = {}
+    forms: dict[ActionGroup, tuple[str, AllowedForm]] = {}
+    rows: dict[tuple[str, str], tuple[AllowedForm, list[Symmetry]]] = {}
     share_axes = members.share_axes
     for symmetry in members.symmetries:
         if symmetry.group not in forms:  # Space groups with the same point operations share one object.
@@ -52,9 +52,9 @@ class GroupTable(TabularResult):
     """
 
     _kind = "table"
-    _about: About
+    _about: TableHeadings
     _members: Members
-    _rows: list[tuple[Form, list[Symmetry]]]
+    _rows: list[tuple[AllowedForm, list[Symmetry]]]
     _notes: Sequence[str]
     _list_note: str
 
@@ -84,7 +84,7 @@ class GroupTable(TabularResult):
 
     def _table(self) -> CaptionedTable:
         about, has_axes = self._about, not self._members.share_axes
-        rows: list[list[Cell | Line]] = [
+        rows: list[list[TableCell | Line]] = [
             [
                 listed([group_label(each.crystal) for each in sharing]),
                 *[axes_line(sharing[0]) if form.dof else "any"] * has_axes,

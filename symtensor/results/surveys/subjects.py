@@ -25,11 +25,11 @@ from symtensor.results.tensors.form import (
     tensor_letter,
 )
 from symtensor.results.tensors.remarks import left_out_line
-from symtensor.tensors.jahn import Bond
+from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import FAMILY_NAMES, TensorKind, moment_tensor
 from symtensor.tensors.voigt import matrix_layout
 from symtensor.writing import notation
-from symtensor.writing.captioned import Cell, cell_of
+from symtensor.writing.captioned import TableCell, cell_of
 from symtensor.writing.document import Grid, Line, Math, listed, pieces
 from symtensor.writing.text import line_text
 
@@ -38,16 +38,16 @@ UNLISTED = "In a list, components that are not named are zero, up to index symme
 _HARMONICS = "Real harmonics, with no Condon-Shortley sign."
 
 
-class Form(NamedTuple):
+class AllowedForm(NamedTuple):
     """What one symmetry allows. Two groups share a row if their `data` are equal."""
 
     dof: int
-    cell: Cell
+    cell: TableCell
     data: dict[str, Any]
     note: str = ""
 
 
-class About(NamedTuple):
+class TableHeadings(NamedTuple):
     """A table's title, the facts of its caption, the heading of its forms, and the same for JSON."""
 
     title: Line
@@ -59,14 +59,14 @@ class About(NamedTuple):
 class Subject(NamedTuple):
     """`kind` is a tensor with the parities of the subject, or None for the Hamiltonian."""
 
-    about: About
-    form: Callable[[Symmetry], Form]
+    about: TableHeadings
+    form: Callable[[Symmetry], AllowedForm]
     kind: TensorKind | None = None
 
 
-def _listing(independent: Sequence[Math], relations: Sequence[Math]) -> Cell:
+def _listing(independent: Sequence[Math], relations: Sequence[Math]) -> TableCell:
     parts = [("Independent", listed(independent)), ("Relations", listed(relations))]
-    return Cell([part for part in parts if part[1]]) if independent else FORBIDDEN
+    return TableCell([part for part in parts if part[1]]) if independent else FORBIDDEN
 
 
 def tensor_facts(kind: TensorKind) -> list[Fact]:
@@ -80,21 +80,23 @@ def list_note(kind: TensorKind | None) -> str:
 
 
 def tensor_subject(kind: TensorKind) -> Subject:
-    def form(symmetry: Symmetry) -> Form:
+    def form(symmetry: Symmetry) -> AllowedForm:
         tensor = allowed(kind, symmetry)
         written = TensorForm(tensor)
         cells = written.cells() if tensor.dof else []
         grid = Grid(tensor_letter(kind), cells, [], written.listing()) if cells else None
-        return Form(
+        return AllowedForm(
             tensor.dof,
-            Cell(_listing(written.symbols, written.relations).parts, grid),
+            TableCell(_listing(written.symbols, written.relations).parts, grid),
             written.data(),
             line_text(left_out_line(tensor)),
         )
 
-    linked = [("Note", "The partner of this linked tensor is not shown.")] * kind.jahn.has(Bond.LINKED)
+    linked = [("Note", "The partner of this linked tensor is not shown.")] * kind.jahn.has(
+        IndexSymmetry.LINKED
+    )
     facts = [*tensor_facts(kind), *linked]
-    return Subject(About(kind_title(kind), facts, "Form", {"tensor": kind_data(kind)}), form, kind)
+    return Subject(TableHeadings(kind_title(kind), facts, "Form", {"tensor": kind_data(kind)}), form, kind)
 
 
 def _independent(found: AllowedSet) -> list[Math]:
@@ -117,7 +119,7 @@ def _multipole_data(sets: Sequence[AllowedSet]) -> dict[str, Any]:
 def multipoles_subject(kind: TensorKind) -> Subject:
     """Irreducible multipoles with SOC. Without it the channel ones, where the tensor has them."""
 
-    def form(symmetry: Symmetry) -> Form:
+    def form(symmetry: Symmetry) -> AllowedForm:
         tensor = allowed(kind, symmetry)
         channel, irreducible = multipole_sets(tensor)
         if not (chosen := irreducible if symmetry.model is Model.SOC else channel or irreducible):
@@ -126,7 +128,7 @@ def multipoles_subject(kind: TensorKind) -> Subject:
             )
         found = allowed_set(tensor, chosen)
         cell = _listing(_independent(found), relation_rows(found))
-        return Form(tensor.dof, cell, _multipole_data([found]), line_text(left_out_line(tensor)))
+        return AllowedForm(tensor.dof, cell, _multipole_data([found]), line_text(left_out_line(tensor)))
 
     weights = (
         f"{_HARMONICS} A multipole is a sum of Cartesian components, with weights whose absolute values add "
@@ -136,7 +138,7 @@ def multipoles_subject(kind: TensorKind) -> Subject:
         [*pieces(kind_title(kind)), ", as multipoles"],
         [*kind_facts(kind), ("Conventions", weights)],
     )
-    return Subject(About(title, facts, "Multipoles", {"tensor": kind_data(kind)}), form, kind)
+    return Subject(TableHeadings(title, facts, "Multipoles", {"tensor": kind_data(kind)}), form, kind)
 
 
 def rank_label(l: int) -> Math:
@@ -152,11 +154,11 @@ def family_subject(family: str, rank: int) -> Subject:
         relations = listed(relation_rows(found))
         return [*listed(_independent(found)), *([", with ", *relations] if relations else [])]
 
-    def form(symmetry: Symmetry) -> Form:
+    def form(symmetry: Symmetry) -> AllowedForm:
         sets = [families.allowed_multiplet(family, l, symmetry) for l in ranks]
         parts = [(rank_label(l), line(l, found)) for l, found in zip(ranks, sets) if found.dof]
-        cell = Cell(parts) if parts else cell_of(f"none to rank {rank}")
-        return Form(sum(found.dof for found in sets), cell, _multipole_data(sets))
+        cell = TableCell(parts) if parts else cell_of(f"none to rank {rank}")
+        return AllowedForm(sum(found.dof for found in sets), cell, _multipole_data(sets))
 
     weights = (
         f"{_HARMONICS} A multipole is the trace-free tensor of rank l contracted with the harmonic "
@@ -170,7 +172,7 @@ def family_subject(family: str, rank: int) -> Subject:
         ("Conventions", weights),
     ]
     title = f"{FAMILY_NAMES[family].capitalize()} multipoles {family} to rank {rank}"
-    about = About(title, facts, "Multipoles", {"family": family, "rank": rank})
+    about = TableHeadings(title, facts, "Multipoles", {"family": family, "rank": rank})
     return Subject(about, form, families.family_kind(family, 1))
 
 
@@ -181,12 +183,12 @@ def spin_family_subject(rank: int) -> Subject:
         relations = listed(relation_rows(found))
         return [*listed(_independent(found)), *([", with ", *relations] if relations else [])]
 
-    def form(symmetry: Symmetry) -> Form:
+    def form(symmetry: Symmetry) -> AllowedForm:
         sets = [families.allowed_spin_multiplet(l, symmetry) for l in range(rank)]
         counts = [len(_independent(found)) for found in sets]
         parts = [(rank_label(l), line(found)) for l, found in enumerate(sets) if counts[l]]
-        return Form(
-            sum(counts), Cell(parts) if parts else cell_of(f"none to rank {rank}"), _multipole_data(sets)
+        return AllowedForm(
+            sum(counts), TableCell(parts) if parts else cell_of(f"none to rank {rank}"), _multipole_data(sets)
         )
 
     weights = (
@@ -196,12 +198,12 @@ def spin_family_subject(rank: int) -> Subject:
         + "Multipoles that are not named are zero."
     )
     title = f"Magnetic channel multipoles to rank {rank}"
-    about = About(title, [("Conventions", weights)], "Multipoles", {"family": "M", "rank": rank})
+    about = TableHeadings(title, [("Conventions", weights)], "Multipoles", {"family": "M", "rank": rank})
     return Subject(about, form, moment_tensor("M", 1))
 
 
 def hamiltonian_subject(order: int) -> Subject:
-    def form(symmetry: Symmetry) -> Form:
+    def form(symmetry: Symmetry) -> AllowedForm:
         by_power, axis = expansion(symmetry, order, ZERO).terms, collinear_axis(symmetry)
         parts = [
             (Math(f"k^{power}", f"k^{{{power}}}"), listed([scaled_term(term, axis)[1] for term in terms]))
@@ -209,8 +211,8 @@ def hamiltonian_subject(order: int) -> Subject:
             if terms
         ]
         data = {"terms": [[[*map(polynomial_string, term.h)] for term in terms] for terms in by_power]}
-        return Form(
-            sum(map(len, by_power)), Cell(parts) if parts else cell_of(f"none to order {order}"), data
+        return AllowedForm(
+            sum(map(len, by_power)), TableCell(parts) if parts else cell_of(f"none to order {order}"), data
         )
 
     definition = Math("H(k) = h(k).sigma", r"H(\mathbf{k}) = \mathbf{h}(\mathbf{k})\cdot\boldsymbol{\sigma}")
@@ -220,4 +222,6 @@ def hamiltonian_subject(order: int) -> Subject:
         "left out."
     )
     facts: list[Fact] = [("Definition", definition), ("Conventions", meaning)]
-    return Subject(About(f"Spin Hamiltonian to order {order} in k", facts, "Terms", {"order": order}), form)
+    return Subject(
+        TableHeadings(f"Spin Hamiltonian to order {order} in k", facts, "Terms", {"order": order}), form
+    )

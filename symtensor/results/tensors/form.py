@@ -16,18 +16,18 @@ from symtensor.results.context import Fact
 from symtensor.tensors import voigt
 from symtensor.tensors.arrays import symbolic_array
 from symtensor.tensors.components import components
-from symtensor.tensors.jahn import Bond
+from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import FAMILY_NAMES, TensorKind
-from symtensor.tensors.voigt import Entry
+from symtensor.tensors.voigt import VoigtEntry
 from symtensor.writing import notation
 from symtensor.writing.document import Block, Equations, Grid, Line, Math, Paragraph, listed
 from symtensor.writing.text import line_text
 
 NONZERO = Math(" != 0", r" \neq 0")
 _LACKS = {
-    Bond.TRACE_FREE: "The trace of its last two indices vanishes.",
-    Bond.SYMMETRIC: "Its totally symmetric part vanishes.",
-    Bond.ANTISYMMETRIC: "Its totally antisymmetric part vanishes.",
+    IndexSymmetry.TRACE_FREE: "The trace of its last two indices vanishes.",
+    IndexSymmetry.SYMMETRIC: "Its totally symmetric part vanishes.",
+    IndexSymmetry.ANTISYMMETRIC: "Its totally antisymmetric part vanishes.",
 }
 
 
@@ -88,10 +88,10 @@ class TensorForm:
     def symbols(self) -> list[Math]:
         return [self.symbol(entry) for entry in self.free]
 
-    def symbol(self, entry: Entry) -> Math:
+    def symbol(self, entry: VoigtEntry) -> Math:
         return component_symbol(self.kind, entry.label, self.compact, self.apart)
 
-    def value(self, entry: Entry, forms: Sequence[Row] | None = None) -> Row:
+    def value(self, entry: VoigtEntry, forms: Sequence[Row] | None = None) -> Row:
         form = (self.forms if forms is None else forms)[entry.column] if entry.factor else {}
         return form if entry.factor == 1 else sparse.times(form, entry.factor)
 
@@ -102,7 +102,7 @@ class TensorForm:
         return notation.linear_string((form[n], self.names[n]) for n in sorted(form))
 
     @cached_property
-    def dependent(self) -> list[Entry]:
+    def dependent(self) -> list[VoigtEntry]:
         """The entries that are not zero and not free."""
         free = set(self.free)
         return [entry for entry in voigt.entries(self.kind) if self.forms[entry.column] and entry not in free]
@@ -237,7 +237,7 @@ def conventions(kind: TensorKind, compact: bool = False) -> list[str]:
         found.append(f"{rows}Voigt pairs run xx, yy, zz, yz, xz, xy, with {_factors(kind)}.")
     elif layout and kind.jahn.rank == 2:
         found.append("Matrix rows are the first index. Components are Cartesian, with no factors.")
-    if kind.jahn.has(Bond.ONSAGER) or kind.jahn.has(Bond.ONSAGER_ODD):
+    if kind.jahn.has(IndexSymmetry.ONSAGER) or kind.jahn.has(IndexSymmetry.ONSAGER_ODD):
         found.append("A primed operation transposes the starred pair (Onsager).")
     if not layout:
         found.append("Components that are not listed, up to index symmetry, are zero.")

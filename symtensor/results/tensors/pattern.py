@@ -11,12 +11,12 @@ from typing import Any
 from symtensor.errors import SymtensorError
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
-from symtensor.groups.frames.turns import About, TurnRequest, lattice_axis, turn_request
+from symtensor.groups.frames.rotations import AxialRotation, RotationRequest, lattice_axis, rotation_request
 from symtensor.results.context import Axes, SymmetryResult
 from symtensor.results.tensors.form import conventions, kind_title
+from symtensor.results.tensors.rotated_facts import new_axes, rotated_data, rotated_facts
+from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.results.tensors.trigonometry import expression_math, expression_string
-from symtensor.results.tensors.turned_facts import new_axes, turned_data, turned_facts
-from symtensor.results.tensors.turned_form import TurnedForm
 from symtensor.tensors.indexing import entry_at
 from symtensor.tensors.polarisation import analysers
 from symtensor.writing import notation
@@ -29,7 +29,7 @@ INTENSITIES = {"parallel": Math("I_parallel", r"I_{\parallel}"), "crossed": Math
 class Pattern:
     """The amplitudes behind a parallel and a crossed analyser. `on_face` has z along the beam."""
 
-    def __init__(self, turned: TurnedForm, face: Any) -> None:
+    def __init__(self, turned: RotatedForm, face: Any) -> None:
         import sympy
 
         form = turned.form
@@ -40,16 +40,16 @@ class Pattern:
                 "lattice, so it has no pattern"
             )
         if isinstance(face, Mapping) or (isinstance(face, str) and ("=" in face or "about" in face)):
-            start = turn_request(face)
+            start = rotation_request(face)
         else:
-            start = TurnRequest(along=() if face is None else ((2, lattice_axis(face, planes=True)),))
-        stays = all(isinstance(turn, About) and turn.axis == 2 for turn in start.turns)
+            start = RotationRequest(along=() if face is None else ((2, lattice_axis(face, planes=True)),))
+        stays = all(isinstance(turn, AxialRotation) and turn.axis == 2 for turn in start.turns)
         self.face = dict(start.along).get(2) if stays else None
         self.on_face = turned.then(start)
         names = itertools.chain(("phi", "psi"), (f"phi_{n}" for n in itertools.count(1)))
         taken = set(map(str, self.on_face.symbols))
         self.angle = sympy.Symbol(next(name for name in names if name not in taken))
-        self.turning = self.on_face.then(TurnRequest(turns=(About(2, self.angle),)))
+        self.turning = self.on_face.then(RotationRequest(turns=(AxialRotation(2, self.angle),)))
 
     @cached_property
     def rows(self) -> dict[str, Row]:
@@ -108,7 +108,7 @@ class PatternResult(SymmetryResult):
     _kind = "pattern"
     _pattern: Pattern
 
-    def __init__(self, turned: TurnedForm, face: object) -> None:
+    def __init__(self, turned: RotatedForm, face: object) -> None:
         super().__init__(_pattern=Pattern(turned, face), _symmetry=turned.orientation.symmetry)
 
     @property
@@ -142,12 +142,12 @@ class PatternResult(SymmetryResult):
         yield Heading([*pieces(kind_title(form.kind)), ": pattern", *pieces(pattern.where)])
         yield Part("pattern", title, [Equations(pattern.equations())])
         labels = ("Conventions", " ".join(conventions(form.kind, form.compact)))
-        yield Facts([("Geometry", pattern.geometry), *turned_facts(pattern.on_face), labels])
+        yield Facts([("Geometry", pattern.geometry), *rotated_facts(pattern.on_face), labels])
 
     def _data(self) -> dict[str, Any]:
         pattern = self._pattern
         return {
-            **turned_data(pattern.on_face),
+            **rotated_data(pattern.on_face),
             "geometry": line_text(pattern.geometry),
             "angle": str(pattern.angle),
             **{name: expression_string(amplitude) for name, amplitude in pattern.amplitudes.items()},

@@ -28,11 +28,11 @@ from symtensor.results.tensors.form import (
     parameters_fact,
 )
 from symtensor.results.tensors.remarks import remarks, subject_data
+from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.results.tensors.transformed import SolvedTensor
-from symtensor.results.tensors.turned_form import TurnedForm
 from symtensor.tensors import voigt
 from symtensor.tensors.arrays import float_rows
-from symtensor.tensors.jahn import Bond
+from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import tensor_kind
 from symtensor.writing import notation
 from symtensor.writing.document import Block, Facts, Heading, Line, Paragraph, Part, pieces
@@ -68,8 +68,8 @@ class TensorResult(SolvedTensor):
         return TensorForm(self._tensor, self._compact)
 
     @cached_property
-    def _turned(self) -> TurnedForm:
-        return TurnedForm.of(self._form)
+    def _turned(self) -> RotatedForm:
+        return RotatedForm.of(self._form)
 
     @property
     def _renaming(self) -> list[str]:
@@ -199,7 +199,7 @@ class TensorResult(SolvedTensor):
         yield Heading(kind_title(kind))
         yield Part("tensor", kind_title(kind), list(form.blocks(claim=True)))
         yield Facts([*facts, ("Conventions", " ".join(conventions(kind, self._compact)))])
-        if kind.jahn.has(Bond.LINKED) and not self._tensor.is_numeric:
+        if kind.jahn.has(IndexSymmetry.LINKED) and not self._tensor.is_numeric:
             yield from self._partner_blocks()
 
     def _partner_blocks(self) -> Iterator[Block]:
@@ -227,6 +227,6 @@ class TensorResult(SolvedTensor):
             **self._switched.data(),
         }
         data["notes"] += self._renaming
-        if tensor.kind.jahn.has(Bond.LINKED):
+        if tensor.kind.jahn.has(IndexSymmetry.LINKED):
             data["partner"] = self._partner and form.other_data(self._partner)
         return data

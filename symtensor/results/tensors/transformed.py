@@ -12,14 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import FrameLike, ParametersLike, Symbolic, VectorLike
-from symtensor.groups.frames.turns import turn_request
+from symtensor.groups.frames.rotations import rotation_request
 from symtensor.results import values
 from symtensor.results.context import Axes, SymmetryResult
 from symtensor.results.tensors.form import conventions, kind_title, shown_label, tensor_letter
 from symtensor.results.tensors.pattern import PatternResult
+from symtensor.results.tensors.rotated_facts import new_axes, rotated_data, rotated_facts, rotation_of
+from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.results.tensors.trigonometry import expression_string
-from symtensor.results.tensors.turned_facts import new_axes, rotation_of, turned_data, turned_facts
-from symtensor.results.tensors.turned_form import TurnedForm
 from symtensor.tensors import voigt
 from symtensor.tensors.arrays import full_layout, symbolic_array
 from symtensor.tensors.components import components
@@ -35,7 +35,7 @@ class SolvedTensor(SymmetryResult):
 
     @property
     @abstractmethod
-    def _turned(self) -> TurnedForm: ...
+    def _turned(self) -> RotatedForm: ...
 
     def __getitem__(self, index: str | int | tuple[int | str, ...]) -> Any:
         """A component by axes ("xxy"), by a printed label with its Voigt factor ("16"), or as in `array`."""
@@ -53,7 +53,7 @@ class SolvedTensor(SymmetryResult):
         >>> st.allowed_tensor("m-3m", "elastic").transform("x=[110]")["11"]
         c_11/2 + c_12/2 + c_44
         """
-        return TransformedTensor(self._turned.then(turn_request(frame)))
+        return TransformedTensor(self._turned.then(rotation_request(frame)))
 
     def subs(self, values: Mapping[str, object] | Mapping[Symbolic, object]) -> TransformedTensor:
         """Put in values for some parameters or angles, all at once. A name that is neither is refused.
@@ -94,13 +94,13 @@ class TransformedTensor(SolvedTensor):
     """A tensor in the axes of `frame`, written in the parameters of the frame in which it was solved."""
 
     _kind = "transformed-tensor"
-    _state: TurnedForm
+    _state: RotatedForm
 
-    def __init__(self, turned: TurnedForm) -> None:
+    def __init__(self, turned: RotatedForm) -> None:
         super().__init__(_state=turned, _symmetry=turned.orientation.symmetry)
 
     @property
-    def _turned(self) -> TurnedForm:
+    def _turned(self) -> RotatedForm:
         return self._state
 
     @cached_property
@@ -177,14 +177,14 @@ class TransformedTensor(SolvedTensor):
         title: Line = [*pieces(kind_title(form.kind)), " in new axes" * turned.orientation.is_turned]
         yield Heading(title)
         yield Part("tensor", title, [self._answer()])
-        yield Facts([*turned_facts(turned), ("Conventions", " ".join(conventions(form.kind, form.compact)))])
+        yield Facts([*rotated_facts(turned), ("Conventions", " ".join(conventions(form.kind, form.compact)))])
 
     def _data(self) -> dict[str, Any]:
         turned, kind = self._state, self._state.form.kind
         distinct = zip(components(kind.jahn.tree), turned.distinct)
         rows = turned.matrix()
         return {
-            **turned_data(turned),
+            **rotated_data(turned),
             "conventions": conventions(kind),
             "components": {index: expression_string(value) for index, value in distinct if value != 0},
             "matrix": rows and [[*map(expression_string, row)] for row in rows],

@@ -14,7 +14,7 @@ from symtensor.writing import notation
 from symtensor.writing.document import Math
 
 
-class Factor(NamedTuple):
+class TrigonometricPower(NamedTuple):
     """function(multiple * angle) ** power"""
 
     angle: Any
@@ -37,15 +37,15 @@ class Factor(NamedTuple):
         return Math(text, f"\\{self.function}{power}{inside}")
 
 
-Factors = tuple[Factor, ...]
+Factors = tuple[TrigonometricPower, ...]
 # The coefficient of each product of factors and each parameter.
-_Terms = dict[tuple[frozenset[Factor], int], Any]
+_Terms = dict[tuple[frozenset[TrigonometricPower], int], Any]
 
 
 def collected(form: Row) -> dict[Factors, Row]:
     """The linear form of each product of factors. An angle gets powers where that is shorter."""
     terms: _Terms = {
-        (frozenset(Factor(angle, "cos" if k > 0 else "sin", abs(k)) for angle, k in wave), n): x
+        (frozenset(TrigonometricPower(angle, "cos" if k > 0 else "sin", abs(k)) for angle, k in wave), n): x
         for n, value in form.items()
         for wave, x in waves_of(value).items()
     }
@@ -58,15 +58,15 @@ def collected(form: Row) -> dict[Factors, Row]:
     return {factors: groups[factors] for factors in sorted(groups, key=lambda each: [*map(_order, each)])}
 
 
-def _order(factor: Factor) -> tuple[Any, ...]:
+def _order(factor: TrigonometricPower) -> tuple[Any, ...]:
     return str(factor.angle), factor.function, factor.multiple, -factor.power
 
 
 def _in_powers(terms: _Terms, angle: Any) -> _Terms:
     """The parts with even and with odd multiples each become homogeneous in the cosine and the sine."""
-    parts: dict[tuple[frozenset[Factor], int, int], dict[Factor, Any]] = {}
+    parts: dict[tuple[frozenset[TrigonometricPower], int, int], dict[TrigonometricPower, Any]] = {}
     for (factors, n), x in terms.items():
-        own = next((each for each in factors if each.angle == angle), Factor(angle, "cos", 0))
+        own = next((each for each in factors if each.angle == angle), TrigonometricPower(angle, "cos", 0))
         parts.setdefault((factors - {own}, n, own.multiple % 2), {})[own] = x
     total: _Terms = {}
     for (others, n, _), part in parts.items():
@@ -74,12 +74,15 @@ def _in_powers(terms: _Terms, angle: Any) -> _Terms:
         for factor, x in part.items():
             for sines, count in _expansion(factor, degree):
                 powers = (("cos", degree - sines), ("sin", sines))
-                key = others | {Factor(angle, name, 1, power) for name, power in powers if power}, n
+                key = (
+                    others | {TrigonometricPower(angle, name, 1, power) for name, power in powers if power},
+                    n,
+                )
                 total[key] = total.get(key, 0) + x * count
     return {key: x for key, x in total.items() if x}
 
 
-def _expansion(factor: Factor, degree: int) -> Iterator[tuple[int, int]]:
+def _expansion(factor: TrigonometricPower, degree: int) -> Iterator[tuple[int, int]]:
     """(power of s, coefficient) in the real or imaginary part of (c + i s)^k (c^2 + s^2)^((degree - k)/2)."""
     k, padding = factor.multiple, (degree - factor.multiple) // 2
     for j in range(factor.function == "sin", k + 1, 2):

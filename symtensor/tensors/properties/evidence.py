@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 
-class Source(NamedTuple):
+class Citation(NamedTuple):
     """Where values come from, and the names of the entries that are compared with them."""
 
     description: str
@@ -13,7 +13,7 @@ class Source(NamedTuple):
 
 
 SOURCES = {
-    "A": Source(
+    "A": Citation(
         "the symbols and group counts of the Point Group Atlas (github.com/valbert4/point-group-atlas)",
         "toroidal-moment magnetization anomalous-hall anomalous-thermal-hall moke magnetoelectric "
         "electrotoroidic anomalous-nernst anomalous-ettingshausen piezomagnetic magnetic-dipole-shg-c-type "
@@ -21,23 +21,23 @@ SOURCES = {
         "linear-magneto-peltier sum-frequency-generation-c-type optical-rectification-c-type "
         "quadratic-faraday electric-field-induced-shg-c-type thg-c-type",
     ),
-    "P": Source(
+    "P": Citation(
         "the parameter counts of PythMPG (github.com/pythmpg/pythmpg)",
         "polarization magnetization ferroaxial toroidal-moment piezomagnetic linear-magnetoresistance "
         "natural-gyrotropy gyrotropic-birefringence ordinary-hall faraday anomalous-hall moke "
         "anomalous-ettingshausen",
     ),
-    "W": Source("the Wannier90 guide, on tellurium", "berry-curvature-dipole"),
-    "T": Source(
+    "W": Citation("the Wannier90 guide, on tellurium", "berry-curvature-dipole"),
+    "T": Citation(
         "the abstract of Tsirkin and Souza, SciPost Phys. Core 5, 039 (2022)",
         "second-order-conductivity magnetic-second-order-conductivity nonlinear-hall "
         "intrinsic-nonlinear-hall",
     ),
-    "B": Source(
+    "B": Citation(
         "the abstract of Ben-Amar Baranga et al., arXiv:1009.3152", "field-induced-inverse-cotton-mouton"
     ),
-    "E": Source("the abstract of Takahashi et al., arXiv:2502.03517", "elasto-hall"),
-    "R": Source(
+    "E": Citation("the abstract of Takahashi et al., arXiv:2502.03517", "elasto-hall"),
+    "R": Citation(
         "counts or forms recalled from the literature, and not checked at their source",
         "magnetization-induced-shg nonlinear-hall intrinsic-nonlinear-hall berry-curvature-dipole "
         "berry-curvature-quadrupole antisymmetric-anomalous-nernst antisymmetric-anomalous-ettingshausen "

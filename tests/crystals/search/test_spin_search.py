@@ -13,7 +13,7 @@ from symtensor.crystals.search.spin import find_spin_group
 from symtensor.crystals.structure.matching import kinds_of
 from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
-from symtensor.exact.cyclotomics import cos_turn, sin_turn
+from symtensor.exact.cyclotomics import cos_2pi, sin_2pi
 from symtensor.groups.spin import SpinOrder
 from tests.crystals.built_structures import (
     axial_action,
@@ -151,7 +151,7 @@ def test_a_helix_turns_its_spins_by_the_exact_angle(steps, turns, cone):
     group = find_spin_group(replace(rounded, moments=rounded.moments.round(2)))
     assert (len(group.cosets), len(group.translations)) == (16, steps)
     for n, translation in enumerate(group.translations):
-        cos, sin = cos_turn(Fraction(n * turns, steps)), sin_turn(Fraction(n * turns, steps))
+        cos, sin = cos_2pi(Fraction(n * turns, steps)), sin_2pi(Fraction(n * turns, steps))
         assert translation[1:] == ((0, 0, Fraction(n, steps)), ((cos, -sin, 0), (sin, cos, 0), (0, 0, 1)))
     # Only k_z sigma_z is odd in k; the cone adds the ferromagnetic term.
     assert kp_counts(group)[:2] == [1 if cone else 0, 1]

@@ -7,10 +7,10 @@ from collections import defaultdict
 import numpy as np
 
 from symtensor.crystals.readers.cif import tags
-from symtensor.crystals.readers.cif.block import Block, Column
+from symtensor.crystals.readers.cif.block import Column, DataBlock
 from symtensor.crystals.readers.cif.positions import coordinate_columns, read_positions
 from symtensor.crystals.readers.elements import element_named, ion, species_in_state
-from symtensor.crystals.readers.expansion import Site
+from symtensor.crystals.readers.expansion import ListedSite
 from symtensor.crystals.readers.numbers import number
 from symtensor.crystals.structure.cells import lattice_from_parameters, unit_axes
 from symtensor.crystals.structure.labels import listed, unique_labels
@@ -19,7 +19,7 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 
 
-def read_lattice(block: Block, notes: list[str]) -> Floats:
+def read_lattice(block: DataBlock, notes: list[str]) -> Floats:
     lengths = [block.required(names).numbers(notes)[0] for names in tags.LENGTHS]
     angles = []
     for names in tags.ANGLES:
@@ -30,7 +30,7 @@ def read_lattice(block: Block, notes: list[str]) -> Floats:
     return lattice_from_parameters(lengths, angles)
 
 
-def read_sites(block: Block, lattice: Floats, notes: list[str]) -> list[Site]:
+def read_sites(block: DataBlock, lattice: Floats, notes: list[str]) -> list[ListedSite]:
     """The listed sites with their moments, under labels that do not repeat."""
     for components in (tags.FRACTIONAL, tags.CARTESIAN, tags.MOMENT_ALONG_AXES, tags.MOMENT_CARTESIAN):
         block.with_dots_as_zero(components, notes)
@@ -46,7 +46,7 @@ def read_sites(block: Block, lattice: Floats, notes: list[str]) -> list[Site]:
     positions = map(tuple, read_positions(block, is_placed, lattice, notes).tolist())
     moments = map(tuple, _site_moments(block, labels, lattice, notes).tolist())
     shares = _occupancies(occupancy, notes) if occupancy else [1.0] * len(labels)
-    sites = list(map(Site, unique_labels(labels), species, positions, moments, shares))
+    sites = list(map(ListedSite, unique_labels(labels), species, positions, moments, shares))
     is_real = [(flag or "").lower() != "dum" for flag in flags.values] if flags else [True] * len(sites)
     if unplaced := [
         site.label for site, real, placed in zip(sites, is_real, is_placed) if real and not placed
@@ -61,7 +61,7 @@ def read_sites(block: Block, lattice: Floats, notes: list[str]) -> list[Site]:
     return sites
 
 
-def _species(block: Block, labels: list[str], symbols: Column | None) -> list[str]:
+def _species(block: DataBlock, labels: list[str], symbols: Column | None) -> list[str]:
     """The oxidation state is in the type symbol, or in the list of types. A label H1.5 is only a label."""
     types, states = block.column(tags.TYPES), block.column(tags.OXIDATION_NUMBER)
     charges = dict(zip(types.values, states.values)) if types and states else {}
@@ -73,11 +73,11 @@ def _species(block: Block, labels: list[str], symbols: Column | None) -> list[st
     return species
 
 
-def has_moments(block: Block) -> bool:
+def has_moments(block: DataBlock) -> bool:
     return any("_atom_site_moment" in tag and block.column((tag,)) for tag in block.columns)
 
 
-def collinear_moments(block: Block) -> Column | None:
+def collinear_moments(block: DataBlock) -> Column | None:
     """One number a site, with no direction, where the block has no vectors."""
     column = block.column(tags.COLLINEAR_MOMENT)
     return column if column and not has_moments(block) else None
@@ -102,7 +102,7 @@ def _occupancies(column: Column, notes: list[str]) -> list[float]:
     return shares
 
 
-def _site_moments(block: Block, labels: list[str], lattice: Floats, notes: list[str]) -> Floats:
+def _site_moments(block: DataBlock, labels: list[str], lattice: Floats, notes: list[str]) -> Floats:
     if column := collinear_moments(block):  # a Structure keeps these along z
         return np.outer(column.numbers(notes, default=0.0), np.linalg.inv(unit_axes(lattice))[2])
     moments = np.zeros((len(labels), 3))
@@ -135,7 +135,7 @@ def _site_moments(block: Block, labels: list[str], lattice: Floats, notes: list[
     return moments
 
 
-def _listed_moments(block: Block, named: Column, lattice: Floats, notes: list[str]) -> Floats:
+def _listed_moments(block: DataBlock, named: Column, lattice: Floats, notes: list[str]) -> Floats:
     """A row for each listed moment, along unit vectors of a, b, c, from the first form that gives it."""
     to_axes = np.linalg.inv(unit_axes(lattice))
     forms = (
@@ -165,7 +165,9 @@ def _listed_moments(block: Block, named: Column, lattice: Floats, notes: list[st
     return np.where(np.isnan(moments), 0.0, moments)
 
 
-def _components(block: Block, names: tuple[tags.Tags, ...], named: Column, notes: list[str]) -> Floats:
+def _components(
+    block: DataBlock, names: tuple[tags.TagNames, ...], named: Column, notes: list[str]
+) -> Floats:
     """Three numbers a row, from three columns or one column of CIF 2 lists. NaN where none is given."""
     columns = [block.column(name) for name in names]
     _check_same_rows(named, columns)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from symtensor.crystals.readers.cif.repair import as_cif1, repaired
-from symtensor.crystals.readers.cif.tags import ANY_OPERATIONS, Tags, needed_tag
+from symtensor.crystals.readers.cif.tags import ANY_OPERATIONS, TagNames, needed_tag
 from symtensor.crystals.readers.numbers import number, repaired_number
 from symtensor.crystals.structure.limits import MAX_ITEMS, MAX_NUMBER, MAX_REPAIRED_BYTES, MAX_VALUES
 from symtensor.errors import SymtensorError, quoted
@@ -62,7 +62,7 @@ class Column:
 
 
 @dataclass
-class Block:
+class DataBlock:
     """The needed items of one data block, by normal tag. A tag may have been given more than once."""
 
     name: str
@@ -72,7 +72,7 @@ class Block:
         if tag := needed_tag(column.tag):
             self.columns.setdefault(tag, []).append(column)
 
-    def column(self, tags: Tags) -> Column | None:
+    def column(self, tags: TagNames) -> Column | None:
         """The first of these tags that has a value."""
         for tag in tags:
             if tag not in self.columns:
@@ -88,7 +88,7 @@ class Block:
                 return given[0]
         return None
 
-    def with_dots_as_zero(self, components: Sequence[Tags], notes: list[str]) -> None:
+    def with_dots_as_zero(self, components: Sequence[TagNames], notes: list[str]) -> None:
         """In a vector that has a number too, "." stands for the default, 0. Then so does a row of dots."""
         columns = [column for tags in components for tag in tags for column in self.columns.get(tag, ())]
         numbered = {row for column in columns for row, value in enumerate(column.values) if value}
@@ -100,7 +100,7 @@ class Block:
                     "0" if row in column.dots else text for row, text in enumerate(column.values)
                 ]
 
-    def required(self, tags: Tags) -> Column:
+    def required(self, tags: TagNames) -> Column:
         column = self.column(tags)
         if column is None:
             raise SymtensorError(
@@ -108,12 +108,12 @@ class Block:
             )
         return column
 
-    def value(self, tags: Tags) -> str | None:
+    def value(self, tags: TagNames) -> str | None:
         column = self.column(tags)
         return column.values[0] if column else None
 
 
-def parse_blocks(text: str, notes: list[str]) -> list[Block]:
+def parse_blocks(text: str, notes: list[str]) -> list[DataBlock]:
     """Every data block. Broken syntax in items that are never read costs a note."""
     if len(text) > MAX_REPAIRED_BYTES:
         return _sound_blocks(text, text, f"; a file over {MAX_REPAIRED_BYTES // 2**20} MB is not repaired")
@@ -130,7 +130,7 @@ def parse_blocks(text: str, notes: list[str]) -> list[Block]:
     return blocks
 
 
-def _sound_blocks(text: str, original: str, remark: str = "") -> list[Block]:
+def _sound_blocks(text: str, original: str, remark: str = "") -> list[DataBlock]:
     try:
         return _blocks(text)
     except _BrokenSyntaxError as error:
@@ -140,7 +140,7 @@ def _sound_blocks(text: str, original: str, remark: str = "") -> list[Block]:
         ) from None
 
 
-def _line_of_split_operation(blocks: list[Block]) -> int:
+def _line_of_split_operation(blocks: list[DataBlock]) -> int:
     """Unquoted, "x, y, z" may parse as three values. Zero if no operation is in pieces."""
     columns = (column for block in blocks for tag in ANY_OPERATIONS for column in block.columns.get(tag, ()))
     for column in columns:
@@ -162,18 +162,18 @@ class _BrokenSyntaxError(Exception):
         self.line, self.reason = (int(match[1]), quoted(match[2], 80)[1:-1]) if match else (1, "parse error")
 
 
-def _blocks(text: str) -> list[Block]:
+def _blocks(text: str) -> list[DataBlock]:
     from gemmi import cif
 
     try:  # gemmi's own checks would refuse repeated or empty items that are never read
         document: Any = cif.read_string(text, check_level=0)
     except (ValueError, RuntimeError) as error:
         raise _BrokenSyntaxError(str(error)) from None
-    blocks: list[Block] = []
+    blocks: list[DataBlock] = []
     items, values = len(document), 0
     _check_size(items, values)
     for parsed in document:
-        blocks.append(Block(parsed.name))
+        blocks.append(DataBlock(parsed.name))
         for item in parsed:
             items += 1
             if pair := item.pair:
@@ -195,7 +195,7 @@ def _check_size(items: int, values: int) -> None:
         )
 
 
-def _add_loop(block: Block, loop: Any, text: str, line: int) -> None:
+def _add_loop(block: DataBlock, loop: Any, text: str, line: int) -> None:
     width, raw = loop.width(), loop.values
     for index, tag in enumerate(loop.tags):
         if needed_tag(tag):

@@ -9,7 +9,7 @@ import numpy as np
 
 from symtensor.crystals.options import Options
 from symtensor.crystals.readers.cif import tags
-from symtensor.crystals.readers.cif.block import Block, Column
+from symtensor.crystals.readers.cif.block import Column, DataBlock
 from symtensor.crystals.readers.cif.symbols import named_order, unread_name
 from symtensor.crystals.readers.cif.symmetry import (
     Declaration,
@@ -17,7 +17,7 @@ from symtensor.crystals.readers.cif.symmetry import (
     named_space_groups,
     space_groups,
 )
-from symtensor.crystals.readers.expansion import Site, expand
+from symtensor.crystals.readers.expansion import ListedSite, expand
 from symtensor.crystals.search.averaging import orbits
 from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.structure.atoms import Structure
@@ -34,11 +34,11 @@ _SHORTEST_BOND = 1.0  # Angstrom, but for those of hydrogen, which the file list
 _MOST_STRAIN = 0.05  # a cell that is further from the one a group needs is not in its setting
 
 
-class Listing(NamedTuple):
+class ListedSites(NamedTuple):
     """The sites of a file, to be tried under one group or another."""
 
     lattice: Floats
-    sites: list[Site]
+    sites: list[ListedSite]
     options: Options
 
     def under(self, group: MagneticGroup, notes: list[str]) -> Structure:
@@ -46,7 +46,7 @@ class Listing(NamedTuple):
         return expand(self.lattice, self.sites, group, *tolerances, notes)
 
 
-def likelier_origin(groups: list[MagneticGroup], listing: Listing, notes: list[str]) -> MagneticGroup:
+def likelier_origin(groups: list[MagneticGroup], listing: ListedSites, notes: list[str]) -> MagneticGroup:
     """The wrong origin choice crowds the atoms, or adds to them. The usual choice, 2, wins a tie."""
     if len(groups) == 1:
         return groups[0]
@@ -64,7 +64,7 @@ def likelier_origin(groups: list[MagneticGroup], listing: Listing, notes: list[s
 
 
 def completed_space_group(
-    block: Block, group: MagneticGroup, listing: Listing, notes: list[str]
+    block: DataBlock, group: MagneticGroup, listing: ListedSites, notes: list[str]
 ) -> MagneticGroup:
     """The named group, if the listed operations are only some of its own and leave atoms out."""
     if not block.column(tags.OPERATIONS):
@@ -82,7 +82,7 @@ def completed_space_group(
 
 
 def completed_magnetic_group(
-    block: Block, declared: Declaration, group: MagneticGroup, listing: Listing, notes: list[str]
+    block: DataBlock, declared: Declaration, group: MagneticGroup, listing: ListedSites, notes: list[str]
 ) -> MagneticGroup:
     """As `completed_space_group`, for a magnetic CIF."""
     uni = database.uni_of_bns(declared.bns) if declared.bns else None
@@ -118,7 +118,7 @@ def _is_part(group: MagneticGroup, larger: MagneticGroup) -> bool:
 
 
 def _completed(
-    listed: MagneticGroup, named: MagneticGroup, listing: Listing, notes: list[str], remarks: list[str]
+    listed: MagneticGroup, named: MagneticGroup, listing: ListedSites, notes: list[str], remarks: list[str]
 ) -> MagneticGroup:
     if not _leaves_atoms_out(listed, named, listing):
         return listed
@@ -132,7 +132,7 @@ def _completed(
     return named
 
 
-def _leaves_atoms_out(listed: MagneticGroup, named: MagneticGroup, listing: Listing) -> bool:
+def _leaves_atoms_out(listed: MagneticGroup, named: MagneticGroup, listing: ListedSites) -> bool:
     """A whole cell may keep the symbol of a parent, of another cell or of another origin."""
     few, many = listing.under(listed, []), listing.under(named, [])
     tolerance = listing.options.tolerance

@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 
 from symtensor.crystals.readers.cif import tags
-from symtensor.crystals.readers.cif.block import Block
+from symtensor.crystals.readers.cif.block import DataBlock
 from symtensor.crystals.readers.cif.symbols import named_settings
 from symtensor.crystals.search.declared import DeclaredParent, Transform
 from symtensor.errors import SymtensorError, quoted
@@ -13,7 +13,7 @@ from symtensor.exact.floats import Floats
 from symtensor.groups.xyz import parse_transform
 
 
-def read_parent(block: Block, lattice: Floats, notes: list[str]) -> DeclaredParent | None:
+def read_parent(block: DataBlock, lattice: Floats, notes: list[str]) -> DeclaredParent | None:
     columns = [column for each in (tags.PARENT_NUMBER, tags.PARENT_SYMBOL) if (column := block.column(each))]
     settings = {column.tag: named_settings(column.values[0] or "", lattice) for column in columns}
     numbers = tuple(dict.fromkeys(int(group.number) for found in settings.values() for group in found))
@@ -32,7 +32,7 @@ def read_parent(block: Block, lattice: Floats, notes: list[str]) -> DeclaredPare
     )
 
 
-def _transform(block: Block, names: tags.Tags) -> Transform | None:
+def _transform(block: DataBlock, names: tags.TagNames) -> Transform | None:
     """Without it the parent is looked for by its name, and the answer says so if that fails."""
     with suppress(SymtensorError):
         return parse_transform(text) if (text := block.value(names)) else None

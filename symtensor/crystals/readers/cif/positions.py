@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from symtensor.crystals.readers.cif import tags
-from symtensor.crystals.readers.cif.block import Block, Column
+from symtensor.crystals.readers.cif.block import Column, DataBlock
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
 
@@ -15,21 +15,21 @@ from symtensor.exact.floats import Floats
 _MATRIX_PRECISION = 2e-3
 
 
-def has_positions(block: Block) -> bool:
+def has_positions(block: DataBlock) -> bool:
     return any(block.column(names) for names in tags.FRACTIONAL + tags.CARTESIAN)
 
 
-def coordinate_columns(block: Block) -> list[Column]:
+def coordinate_columns(block: DataBlock) -> list[Column]:
     return [block.required(names) for names in (tags.CARTESIAN if _is_cartesian(block) else tags.FRACTIONAL)]
 
 
-def read_positions(block: Block, is_placed: list[bool], lattice: Floats, notes: list[str]) -> Floats:
+def read_positions(block: DataBlock, is_placed: list[bool], lattice: Floats, notes: list[str]) -> Floats:
     columns = coordinate_columns(block)
     values = np.transpose([_placed_only(column, is_placed).numbers(notes) for column in columns])
     return _from_cartesian(block, values, lattice, notes) if _is_cartesian(block) else values
 
 
-def _is_cartesian(block: Block) -> bool:
+def _is_cartesian(block: DataBlock) -> bool:
     return block.column(tags.FRACTIONAL[0]) is None
 
 
@@ -40,7 +40,7 @@ def _placed_only(column: Column, is_placed: list[bool]) -> Column:
     )
 
 
-def _from_cartesian(block: Block, values: Floats, lattice: Floats, notes: list[str]) -> Floats:
+def _from_cartesian(block: DataBlock, values: Floats, lattice: Floats, notes: list[str]) -> Floats:
     """Programs lay an oblique cell in their axes in different ways, so there the file must say how."""
     if change := _change(block, "fract", lattice, notes):
         return values @ change[0].T + change[1]
@@ -56,7 +56,7 @@ def _from_cartesian(block: Block, values: Floats, lattice: Floats, notes: list[s
     return values / np.diag(lattice)
 
 
-def _change(block: Block, target: str, lattice: Floats, notes: list[str]) -> tuple[Floats, Floats] | None:
+def _change(block: DataBlock, target: str, lattice: Floats, notes: list[str]) -> tuple[Floats, Floats] | None:
     """The matrix and the vector that take a column of the other coordinates to those of `target`."""
     names = tags.transform_tags(target)
     first = block.column(names[0])

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from symtensor.crystals.options import Options
 from symtensor.crystals.readers.cif import tags
 from symtensor.crystals.readers.cif.atoms import collinear_moments, has_moments, read_lattice, read_sites
-from symtensor.crystals.readers.cif.block import Block, parse_blocks
+from symtensor.crystals.readers.cif.block import DataBlock, parse_blocks
 from symtensor.crystals.readers.cif.choice import (
-    Listing,
+    ListedSites,
     completed_magnetic_group,
     completed_space_group,
     likelier_origin,
@@ -34,7 +34,7 @@ from symtensor.groups.operations import MagneticGroup
 _LONGEST_BLOCK_NAME = 200
 
 
-class Reading(NamedTuple):
+class ReadStructure(NamedTuple):
     """A structure as its source gives it. With no group, the symmetry is still to be found."""
 
     understood: str
@@ -43,7 +43,7 @@ class Reading(NamedTuple):
     declared: Declaration = Declaration()
 
 
-def read_cif(text: str, options: Options, notes: list[str]) -> Reading:
+def read_cif(text: str, options: Options, notes: list[str]) -> ReadStructure:
     block = _chosen_block(parse_blocks(text, notes), options.block, notes)
     _refuse_spin_cif(block)
     reading = _read_block(block, options, notes)
@@ -58,12 +58,12 @@ def read_cif(text: str, options: Options, notes: list[str]) -> Reading:
     return reading._replace(structure=replace(reading.structure, oriented=False))
 
 
-def _read_block(block: Block, options: Options, notes: list[str]) -> Reading:
+def _read_block(block: DataBlock, options: Options, notes: list[str]) -> ReadStructure:
     lattice = read_lattice(block, notes)
     sites = read_sites(block, lattice, notes)
     is_magnetic = any(any(site.moment) for site in sites)
     declared = read_declaration(block, notes)
-    listing = Listing(lattice, sites, options)
+    listing = ListedSites(lattice, sites, options)
     if group := magnetic_group(block, declared, notes):
         group = completed_magnetic_group(block, declared, group, listing, notes)
         structure = listing.under(group, notes)
@@ -71,7 +71,7 @@ def _read_block(block: Block, options: Options, notes: list[str]) -> Reading:
             notes.append("the file has magnetic operations and no moments; it may have been cut short")
         own = None if _is_p1(group) else group
         structure = _bounded(structure, own, read_parent(block, lattice, notes), options)
-        return Reading("magnetic CIF", structure, own, declared)
+        return ReadStructure("magnetic CIF", structure, own, declared)
 
     group = likelier_origin(space_groups(block, lattice, notes), listing, notes)
     group = completed_space_group(block, group, listing, notes)
@@ -87,7 +87,7 @@ def _read_block(block: Block, options: Options, notes: list[str]) -> Reading:
     number = None if is_magnetic else _declared_number(block, lattice, notes)
     understood = "magnetic CIF" if is_magnetic else "CIF"
     own = None if _is_p1(group) else grey
-    return Reading(understood, _bounded(structure, own, None, options), own, Declaration(number=number))
+    return ReadStructure(understood, _bounded(structure, own, None, options), own, Declaration(number=number))
 
 
 def _bounded(
@@ -99,7 +99,7 @@ def _bounded(
     return replace(structure, bound=bound)
 
 
-def _declared_number(block: Block, lattice: Floats, notes: list[str]) -> int | None:
+def _declared_number(block: DataBlock, lattice: Floats, notes: list[str]) -> int | None:
     declared = declared_numbers(block, lattice)
     for column, number in declared[1:]:
         first, expected = declared[0]
@@ -114,7 +114,7 @@ def _is_p1(group: MagneticGroup) -> bool:
     return len(group.cosets) == len(group.centrings) == 1
 
 
-def _chosen_block(blocks: list[Block], wanted: str | None, notes: list[str]) -> Block:
+def _chosen_block(blocks: list[DataBlock], wanted: str | None, notes: list[str]) -> DataBlock:
     structures = [block for block in blocks if has_positions(block)]
     names = listed((block.name for block in structures), _LONGEST_BLOCK_NAME)
     if wanted is not None:
@@ -141,7 +141,7 @@ def _chosen_block(blocks: list[Block], wanted: str | None, notes: list[str]) -> 
     return structures[0]
 
 
-def _blocks_called(structures: list[Block], wanted: str) -> list[Block]:
+def _blocks_called(structures: list[DataBlock], wanted: str) -> list[DataBlock]:
     """By the whole name, else by the place among the structures, from 1, else by a prefix."""
     name = wanted.strip().lower()
     spellings = (name, name.removeprefix("data_"))
@@ -152,7 +152,7 @@ def _blocks_called(structures: list[Block], wanted: str) -> list[Block]:
     )
 
 
-def _refuse_modulation(block: Block) -> None:
+def _refuse_modulation(block: DataBlock) -> None:
     marks = [block.column((tag,)) for tag in filter(tags.MODULATION.match, block.columns)]
     flags = block.column(tags.MODULATION_FLAG)
     if flags and any((flag or "").lower() in ("y", "yes") for flag in flags.values):
@@ -166,7 +166,7 @@ def _refuse_modulation(block: Block) -> None:
             )
 
 
-def _refuse_spin_cif(block: Block) -> None:
+def _refuse_spin_cif(block: DataBlock) -> None:
     """Read as a plain CIF, it would lose its moments and most of its atoms."""
     column = block.column(tags.SPIN_CIF)
     if column and not (has_moments(block) and block.column(tags.MAGNETIC_OPERATIONS)):

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from symtensor.crystals.readers.cif import tags
-from symtensor.crystals.readers.cif.block import Block, Column
+from symtensor.crystals.readers.cif.block import Column, DataBlock
 from symtensor.crystals.structure.cells import cell_parameters
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
@@ -26,7 +26,7 @@ _TRIVIAL = re.compile(r"(P ?)?1(\.1){0,2}|C1[.^]1|\+?x, ?\+?y, ?\+?z(, ?\+?1)?",
 _RIGHT_ANGLE_PRECISION = 0.05  # degrees
 
 
-def named_operations(block: Block, lattice: Floats, notes: list[str]) -> list[list[str]]:
+def named_operations(block: DataBlock, lattice: Floats, notes: list[str]) -> list[list[str]]:
     """The operations as text: one list, or two where the file leaves the origin choice open."""
     import gemmi
 
@@ -64,7 +64,7 @@ def named_operations(block: Block, lattice: Floats, notes: list[str]) -> list[li
     return [_triplets(group.operations())]
 
 
-def _reference_symbol(block: Block, notes: list[str]) -> Column | None:
+def _reference_symbol(block: DataBlock, notes: list[str]) -> Column | None:
     """The symbol of the reference setting, which need not be that of the file."""
     column, change = block.column(tags.REFERENCE_SYMBOL), block.column(tags.REFERENCE_TRANSFORM)
     if column and change and re.sub(r"\s|;0,0,0", "", change.values[0] or "") not in ("a,b,c", "x,y,z"):
@@ -77,7 +77,7 @@ def _reference_symbol(block: Block, notes: list[str]) -> Column | None:
     return column
 
 
-def unread_name(block: Block, within: str = "") -> Column | None:
+def unread_name(block: DataBlock, within: str = "") -> Column | None:
     """Where no name could be read: the item that names a group other than P1, if there is one."""
     for tag in filter(tags.NAMES_A_GROUP.match, block.columns):
         column = block.column((tag,))
@@ -86,7 +86,7 @@ def unread_name(block: Block, within: str = "") -> Column | None:
     return None
 
 
-def refuse_unread_name(block: Block, within: str = "") -> None:
+def refuse_unread_name(block: DataBlock, within: str = "") -> None:
     """With a group that is named but not understood, the listed atoms are not the whole cell."""
     if column := unread_name(block, within):
         raise SymtensorError(
@@ -95,7 +95,7 @@ def refuse_unread_name(block: Block, within: str = "") -> None:
         )
 
 
-def declared_numbers(block: Block, lattice: Floats) -> list[tuple[Column, int]]:
+def declared_numbers(block: DataBlock, lattice: Floats) -> list[tuple[Column, int]]:
     """Each item of a plain CIF that names a space group, with the number of that group."""
     import gemmi
 
@@ -123,7 +123,7 @@ def named_settings(name: str, lattice: Floats) -> list[Any]:
     return [gemmi.SpaceGroup(f"{group.hm}:{choice}") for choice in ("21" if group.ext.isdigit() else "HR")]
 
 
-def named_order(block: Block, lattice: Floats) -> int:
+def named_order(block: DataBlock, lattice: Floats) -> int:
     """How many operations the named space group has in the cell; 0 if it cannot be read."""
     with suppress(SymtensorError):
         return len(named_operations(block, lattice, [])[0])

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from symtensor.crystals.readers.cif import tags
-from symtensor.crystals.readers.cif.block import Block, Column
+from symtensor.crystals.readers.cif.block import Column, DataBlock
 from symtensor.crystals.readers.cif.hall import hall_group
 from symtensor.crystals.readers.cif.symbols import named_operations, refuse_unread_name
 from symtensor.crystals.structure.limits import MAX_OPERATIONS
@@ -36,7 +36,7 @@ class Declaration(NamedTuple):
     number: int | None = None
 
 
-def read_declaration(block: Block, notes: list[str]) -> Declaration:
+def read_declaration(block: DataBlock, notes: list[str]) -> Declaration:
     """The declared magnetic group, by its number or else by its symbol."""
     column = block.column(tags.BNS_NUMBER)
     bns, name = block.value(tags.BNS_NUMBER), block.value(tags.BNS_NAME) or ""
@@ -58,7 +58,7 @@ def read_declaration(block: Block, notes: list[str]) -> Declaration:
     return Declaration(bns, transform)
 
 
-def _bns_transform(block: Block) -> tuple[Column, str] | None:
+def _bns_transform(block: DataBlock) -> tuple[Column, str] | None:
     """The change to the BNS cell: an item of its own, or a row in the loop of transforms."""
     if column := block.column(tags.BNS_TRANSFORM):
         return column, column.values[0] or ""
@@ -70,7 +70,7 @@ def _bns_transform(block: Block) -> tuple[Column, str] | None:
     return None
 
 
-def magnetic_group(block: Block, declared: Declaration, notes: list[str]) -> MagneticGroup | None:
+def magnetic_group(block: DataBlock, declared: Declaration, notes: list[str]) -> MagneticGroup | None:
     """The group of a magnetic CIF; None if the block says nothing of time reversal."""
     plain, signs = block.column(tags.OPERATIONS), block.column(tags.TIME_REVERSAL + tags.MOMENT_ACTIONS)
     is_signed = plain is not None and (signs is not None or (plain.values[0] or "").count(",") > 2)
@@ -93,7 +93,7 @@ def magnetic_group(block: Block, declared: Declaration, notes: list[str]) -> Mag
     return named
 
 
-def named_magnetic_group(block: Block, declared: Declaration, notes: list[str]) -> MagneticGroup | None:
+def named_magnetic_group(block: DataBlock, declared: Declaration, notes: list[str]) -> MagneticGroup | None:
     """A Hall symbol fixes the setting by itself, so it comes before a BNS number without a change of cell."""
     hall = block.column(tags.MAGNETIC_HALL)
     if hall and not (declared.bns and declared.transform):
@@ -110,14 +110,14 @@ def _refuse_og_setting(mark: Column | None) -> None:
         )
 
 
-def space_groups(block: Block, lattice: Floats, notes: list[str]) -> list[MagneticGroup]:
+def space_groups(block: DataBlock, lattice: Floats, notes: list[str]) -> list[MagneticGroup]:
     """The colourless group of a plain CIF: one, or one for each origin choice where that is left open."""
     if column := block.column(tags.OPERATIONS):
         return [_listed_group(column, None)]
     return named_space_groups(block, lattice, notes)
 
 
-def named_space_groups(block: Block, lattice: Floats, notes: list[str]) -> list[MagneticGroup]:
+def named_space_groups(block: DataBlock, lattice: Floats, notes: list[str]) -> list[MagneticGroup]:
     return [generate(map(parse_operation, texts)) for texts in named_operations(block, lattice, notes)]
 
 
@@ -158,7 +158,9 @@ def _operations(column: Column) -> list[Operation]:
     return operations
 
 
-def _declared_group(block: Block, named: Column, declared: Declaration, notes: list[str]) -> MagneticGroup:
+def _declared_group(
+    block: DataBlock, named: Column, declared: Declaration, notes: list[str]
+) -> MagneticGroup:
     """The standard operations of the declared group, taken into the cell of the file."""
     uni = database.uni_of_bns(declared.bns) if declared.bns else None
     if uni is None:

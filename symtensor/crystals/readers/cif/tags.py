@@ -8,7 +8,7 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-Tags = tuple[str, ...]
+TagNames = tuple[str, ...]
 
 
 @lru_cache(maxsize=1024)
@@ -18,11 +18,11 @@ def needed_tag(tag: str) -> str | None:
     return normal if _NEEDED.match(normal) else None
 
 
-def _moment_tags(*components: str) -> tuple[Tags, ...]:
+def _moment_tags(*components: str) -> tuple[TagNames, ...]:
     return tuple((f"_atom_site_moment_{c}", f"_magnetic_atom_site_moment_{c}") for c in components)
 
 
-def transform_tags(target: str) -> list[Tags]:
+def transform_tags(target: str) -> list[TagNames]:
     """The change to "cartn" or to "fract" coordinates: the matrix by rows, then the vector."""
     start = f"_atom_sites_{target}_tran"
     matrix = [(f"_matrix_{i}{j}", f"sform_mat_{i}{j}", f"sf_matrix[{i}][{j}]") for i in "123" for j in "123"]

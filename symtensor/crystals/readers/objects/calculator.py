@@ -12,7 +12,7 @@ from symtensor.crystals.readers.account import Moments, no_moments
 from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.vasp.spiral import has_spiral
 from symtensor.crystals.readers.vasp.starting import direction_note, field_warnings, starting_moments
-from symtensor.crystals.readers.vasp.tags import Tags
+from symtensor.crystals.readers.vasp.tags import IncarTags
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, element_of
 from symtensor.crystals.structure.labels import listed
 from symtensor.exact.floats import Floats
@@ -23,14 +23,14 @@ _SAME_PLACE = 1e-3  # Angstrom
 _SETS_MOMENTS = re.compile(r"angle[12]|starting_magn|magmoms|spinat|constrained_magn|\w*spiral", re.I)
 
 
-def vasp_tags(calculator: Any) -> Tags | None:
+def vasp_tags(calculator: Any) -> IncarTags | None:
     """The tags of ASE's Vasp calculator, or of the results that ASE read from VASP's files."""
     if str(getattr(calculator, "name", "")).lower() != "vasp":
         return None
     tables = [getattr(calculator, "parameters", None)]
     tables += [table for name, table in vars(calculator).items() if name.endswith("_params")]
     tables += [table.get("custom") for table in tables if isinstance(table, Mapping)]
-    return Tags(
+    return IncarTags(
         (str(tag).upper(), _text(value))
         for table in tables
         if isinstance(table, Mapping)
@@ -112,7 +112,7 @@ def under_calculator(
     return found
 
 
-def _unsort_custom_tags(tags: Tags, calculator: Any, cell: CartesianCell) -> None:
+def _unsort_custom_tags(tags: IncarTags, calculator: Any, cell: CartesianCell) -> None:
     """ASE writes `custom` as it is, but sorts the POSCAR: atoms with own setups first, then by element."""
     custom = getattr(calculator, "input_params", {}).get("custom") or {}
     elements = [element_of(max(shared, key=lambda occupant: occupant[1])[0]) for shared in cell.occupants]
@@ -132,7 +132,7 @@ def _size(net: Any) -> float:
     return 0.0 if net is None else float(np.linalg.norm(net))
 
 
-def _turn_results(found: Moments, final: Floats, tags: Tags, is_live: bool) -> None:
+def _turn_results(found: Moments, final: Floats, tags: IncarTags, is_live: bool) -> None:
     found.warnings += field_warnings(tags, WHERE)
     if tags.number("I_CONSTRAINED_M") and tags.number("LAMBDA"):
         found.warnings.append("the calculator constrains its moments (i_constrained_m)")
@@ -145,7 +145,7 @@ def _turn_results(found: Moments, final: Floats, tags: Tags, is_live: bool) -> N
             )
 
 
-def _starting(tags: Tags, cell: CartesianCell, initial: Floats, is_live: bool) -> Moments:
+def _starting(tags: IncarTags, cell: CartesianCell, initial: Floats, is_live: bool) -> Moments:
     """ASE writes the initial moments as MAGMOM, unless the calculator has its own, and sets ISPIN."""
     if not is_live and "MAGMOM" in tags and (initial.any() or (tags.numbers("MAGMOM", WHERE) == 1).all()):
         del tags["MAGMOM"]  # a vasprun.xml lists VASP's default too

@@ -48,7 +48,7 @@ _BY_SPECIES = {
     "hubbard_alpha": "values of HUBBARD_ALPHA",
 }
 
-Rows = list[list[str]]
+BlockRows = list[list[str]]
 
 
 class Ion(NamedTuple):
@@ -68,7 +68,7 @@ def length_unit(name: str) -> float:
 
 
 def ions_account(
-    lattice: Floats, ions: Sequence[Ion], tables: Mapping[str, Rows], layer: bool | None
+    lattice: Floats, ions: Sequence[Ion], tables: Mapping[str, BlockRows], layer: bool | None
 ) -> tuple[Account, list[list[int]]]:
     """The atoms, and the ions that make each. A row of a table has a species, perhaps an ion, and values."""
     sites: dict[object, list[int]] = {}
@@ -110,7 +110,7 @@ def _species(word: str) -> str:
     )
 
 
-def _by_ion(table: Rows, ions: Sequence[Ion]) -> list[str]:
+def _by_ion(table: BlockRows, ions: Sequence[Ion]) -> list[str]:
     """The values as text, in one spelling. A value of zero counts as none."""
     entries = {}
     for species, *words in table:
@@ -129,7 +129,7 @@ def _by_ion(table: Rows, ions: Sequence[Ion]) -> list[str]:
 
 def cell_account(text: str, layer: bool | None) -> Account:
     text = re.sub(r"(?im)[#!;].*|^[ \t]*comment\b.*", "", text) + "\n"
-    blocks: dict[str, Rows] = {}
+    blocks: dict[str, BlockRows] = {}
     for name, body in _BLOCK.findall(text):
         if name.lower() in blocks and name.lower().startswith(("lattice", "positions")):
             raise SymtensorError(f"the cell file has the block {name.upper()} twice: keep one")
@@ -172,7 +172,7 @@ def cell_account(text: str, layer: bool | None) -> Account:
     return account
 
 
-def _geometry(blocks: Mapping[str, Rows]) -> tuple[Floats, Floats, Rows]:
+def _geometry(blocks: Mapping[str, BlockRows]) -> tuple[Floats, Floats, BlockRows]:
     """The lattice, the Cartesian places, and the rows of the atoms."""
     bare, rows = "", []
     for names in (("lattice_abc", "lattice_cart"), ("positions_frac", "positions_abs")):
@@ -190,7 +190,7 @@ def _geometry(blocks: Mapping[str, Rows]) -> tuple[Floats, Floats, Rows]:
     return np.array(atoms.get_cell()), atoms.get_positions(), rows
 
 
-def _bare_rows(name: str, rows: Rows, unit: float) -> Iterator[str]:
+def _bare_rows(name: str, rows: BlockRows, unit: float) -> Iterator[str]:
     least = {"lattice_abc": 2, "lattice_cart": 3}.get(name, 1)
     if len(rows) < least:
         raise SymtensorError(f"the block {name.upper()} has {len(rows)} rows, and needs {least}")
@@ -222,7 +222,7 @@ def _spin(row: Sequence[str], given: Mapping[str, Sequence[float | None]]) -> ob
     return values if len(values) == 3 else values[0]
 
 
-def _not_applied(blocks: Mapping[str, Rows], text: str) -> Iterator[str]:
+def _not_applied(blocks: Mapping[str, BlockRows], text: str) -> Iterator[str]:
     for name in ("external_efield", "external_bfield", "external_pressure"):
         values = [value for row in blocks.get(name, ()) for value in map(number, row) if value is not None]
         is_hydrostatic = len(values) == 6 and values == [values[0], 0, 0, values[0], 0, values[0]]

@@ -22,14 +22,14 @@ from symtensor.crystals.readers.programs import (
 )
 from symtensor.crystals.readers.programs.through_ase import read_atoms, require, with_ase_warnings
 from symtensor.crystals.readers.programs.vasprun import vasprun_account
-from symtensor.crystals.readers.stream import Source, opened
+from symtensor.crystals.readers.stream import FileOrBytes, opened
 from symtensor.crystals.readers.text import decode
 from symtensor.crystals.readers.vasp.folder import RunFiles
 from symtensor.crystals.structure.limits import MAX_FILE_BYTES
 from symtensor.errors import SymtensorError
 
 
-def program_account(found: Format, source: Source, files: RunFiles, options: Options) -> Account:
+def program_account(found: Format, source: FileOrBytes, files: RunFiles, options: Options) -> Account:
     if found is Format.PHONOPY:
         require(found, "yaml", "PyYAML")
     elif found is not Format.AIMS:
@@ -37,7 +37,7 @@ def program_account(found: Format, source: Source, files: RunFiles, options: Opt
     return with_ase_warnings(lambda: _account(found, source, files, options))
 
 
-def _account(found: Format, source: Source, files: RunFiles, options: Options) -> Account:
+def _account(found: Format, source: FileOrBytes, files: RunFiles, options: Options) -> Account:
     if found is Format.VASPRUN:
         return vasprun_account(source, files, options.moments_from)
     with opened(source) as file:

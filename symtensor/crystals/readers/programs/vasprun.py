@@ -15,13 +15,13 @@ from symtensor.crystals.readers.account import Account, Moments
 from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.formats import Format
 from symtensor.crystals.readers.programs.through_ase import read_atoms
-from symtensor.crystals.readers.stream import Source, pieces
+from symtensor.crystals.readers.stream import FileOrBytes, pieces
 from symtensor.crystals.readers.vasp import species
 from symtensor.crystals.readers.vasp.accounts import CHOICES, moments_beside, run_properties
 from symtensor.crystals.readers.vasp.converged import geometry_notes
 from symtensor.crystals.readers.vasp.folder import RunFiles
 from symtensor.crystals.readers.vasp.run import Run
-from symtensor.crystals.readers.vasp.tags import Tags
+from symtensor.crystals.readers.vasp.tags import IncarTags
 from symtensor.crystals.structure.limits import MAX_VALUES
 from symtensor.errors import SymtensorError
 
@@ -40,7 +40,7 @@ class _Parts:
     run: Run = field(default_factory=Run)
 
 
-def vasprun_account(source: Source, files: RunFiles, choice: str | None) -> Account:
+def vasprun_account(source: FileOrBytes, files: RunFiles, choice: str | None) -> Account:
     parts = _parts(source)
     run, atominfo = parts.run, parts.sections.get("atominfo")
     run.tags = _tags(parts.sections)
@@ -74,7 +74,7 @@ def vasprun_account(source: Source, files: RunFiles, choice: str | None) -> Acco
     return account
 
 
-def _parts(source: Source) -> _Parts:
+def _parts(source: FileOrBytes) -> _Parts:
     parts, size = _Parts(), 0
     ancestors: list[Element] = []
     kept: Element | None = None
@@ -111,7 +111,7 @@ def _keep(parts: _Parts, element: Element, ancestors: list[Element]) -> None:
         parts.first, parts.last = (element if parts.first is None else parts.first), element
 
 
-def _events(source: Source) -> Iterator[tuple[str, Element]]:
+def _events(source: FileOrBytes) -> Iterator[tuple[str, Element]]:
     """The events up to the first fault, as the file of a killed run just stops."""
     parser: XMLPullParser[Element] = XMLPullParser(("start", "end"))
     try:
@@ -124,10 +124,10 @@ def _events(source: Source) -> Iterator[tuple[str, Element]]:
         return
 
 
-def _tags(sections: dict[str, Element]) -> Tags:
+def _tags(sections: dict[str, Element]) -> IncarTags:
     """The tags that the run used, without those that only list a default."""
     given, used = (
-        Tags(
+        IncarTags(
             (entry.get("name", "").upper(), (entry.text or "").strip())
             for entry in sections.get(name, Element(name)).iter()
             if entry.tag in ("i", "v")
@@ -137,7 +137,7 @@ def _tags(sections: dict[str, Element]) -> Tags:
     for tag in _DEFAULTS_LISTED:
         if len(set(used.get(tag, "").split())) <= 1 and used.number(tag, 1) in (0, 1):
             used.pop(tag, None)
-    return Tags(used | given)
+    return IncarTags(used | given)
 
 
 def _potentials(atominfo: Element) -> tuple[list[str], list[int]]:

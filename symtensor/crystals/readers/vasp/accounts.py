@@ -21,7 +21,7 @@ from symtensor.crystals.readers.vasp.pairing import paired
 from symtensor.crystals.readers.vasp.poscar import read_poscar
 from symtensor.crystals.readers.vasp.run import Run
 from symtensor.crystals.readers.vasp.starting import field_warnings, starting_moments
-from symtensor.crystals.readers.vasp.tags import Tags
+from symtensor.crystals.readers.vasp.tags import IncarTags
 from symtensor.errors import SymtensorError
 
 CHOICES = ("outcar", "incar", "none")
@@ -63,10 +63,10 @@ def outcar_account(files: RunFiles, choice: str | None) -> Account:
     )
 
 
-def readable_incar(files: RunFiles) -> Tags:
+def readable_incar(files: RunFiles) -> IncarTags:
     with suppress(SymtensorError):
-        return files.incar() or Tags()
-    return Tags()
+        return files.incar() or IncarTags()
+    return IncarTags()
 
 
 def saxis_warning(files: RunFiles) -> list[str]:
@@ -80,7 +80,7 @@ def saxis_warning(files: RunFiles) -> list[str]:
 
 
 def run_properties(
-    potentials: Sequence[str], counts: Sequence[int], tags: Tags
+    potentials: Sequence[str], counts: Sequence[int], tags: IncarTags
 ) -> dict[str, Sequence[float] | Sequence[str]]:
     """What a run may set apart between two groups of one element."""
     properties: dict[str, Sequence[float] | Sequence[str]] = {"potentials": potentials} if potentials else {}
@@ -99,7 +99,7 @@ def run_properties(
 
 
 def moments_beside(
-    cell: CartesianCell, files: RunFiles, choice: str | None, own: tuple[Tags, str] | None = None
+    cell: CartesianCell, files: RunFiles, choice: str | None, own: tuple[IncarTags, str] | None = None
 ) -> Moments:
     """Those of the OUTCAR if it belongs to the cell, else the start that `own` tags or the INCAR give."""
     remarks = []
@@ -121,10 +121,10 @@ def _from_incar(cell: CartesianCell, files: RunFiles, is_asked: bool) -> Moments
     tags = files.incar()
     if tags is None and is_asked:
         raise SymtensorError("there is no INCAR beside this file")
-    return starting_moments(tags or Tags(), cell, files.name("INCAR"))
+    return starting_moments(tags or IncarTags(), cell, files.name("INCAR"))
 
 
-def _from_outcar(cell: CartesianCell, files: RunFiles, incar: Tags, is_asked: bool) -> Moments:
+def _from_outcar(cell: CartesianCell, files: RunFiles, incar: IncarTags, is_asked: bool) -> Moments:
     """A refusal is the reason to pass the OUTCAR over."""
     run, where = files.run(), files.name("OUTCAR")
     assert run is not None
@@ -137,7 +137,7 @@ def _from_outcar(cell: CartesianCell, files: RunFiles, incar: Tags, is_asked: bo
             raise SymtensorError(f"it {_lacks_table(run)}")
         if (incar.is_spin_polarised or ("MAGMOM" in incar and "ISPIN" not in incar)) and not is_asked:
             raise SymtensorError("its run is not spin-polarised, unlike the one that the INCAR sets up")
-        return Moments(warnings=field_warnings(Tags(incar | run.tags), "the run"))
+        return Moments(warnings=field_warnings(IncarTags(incar | run.tags), "the run"))
     found = converged_moments(run, incar, where)
     assert found.values is not None
     found.values = found.values[order] @ turn if found.values.ndim == 2 else found.values[order]
@@ -168,7 +168,7 @@ def _own_moments(run: Run, cell: CartesianCell, files: RunFiles) -> Moments:
         found.origin = "its moments"
         return found
     if not run.tags.is_spin_polarised:
-        return Moments(warnings=field_warnings(Tags(incar | run.tags), "the run"))
+        return Moments(warnings=field_warnings(IncarTags(incar | run.tags), "the run"))
     reason = f"the OUTCAR {_lacks_table(run)}"
     for tags, source in ((run.tags, where), (incar, files.name("INCAR"))):
         with suppress(SymtensorError):

@@ -8,25 +8,25 @@ from symtensor.crystals.readers.account import Moments
 from symtensor.crystals.readers.vasp.run import Run
 from symtensor.crystals.readers.vasp.spiral import has_spiral
 from symtensor.crystals.readers.vasp.starting import direction_note, field_warnings
-from symtensor.crystals.readers.vasp.tags import Tags
+from symtensor.crystals.readers.vasp.tags import IncarTags
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
 
 
-def is_spiral_run(run: Run, incar: Tags) -> bool:
+def is_spiral_run(run: Run, incar: IncarTags) -> bool:
     """VASP 5 does not repeat the tags of a spiral, so the INCAR of a non-collinear run speaks for it."""
-    tags = Tags(incar | run.tags)
+    tags = IncarTags(incar | run.tags)
     if run.tags.is_on("LSPIRAL") and "QSPIRAL" not in tags:
         return True
     return run.tags.is_noncollinear and has_spiral(tags, "the run")
 
 
-def converged_moments(run: Run, incar: Tags, where: str) -> Moments:
+def converged_moments(run: Run, incar: IncarTags, where: str) -> Moments:
     """In the Cartesian axes of the run. The INCAR supplies only what an OUTCAR may leave out."""
     step = run.reference
     assert step is not None and step.moments is not None
-    tags = Tags(incar | run.tags)
+    tags = IncarTags(incar | run.tags)
     found = Moments(step.moments, f"moments from {where}", field_warnings(tags, "the run"))
     if not step.converged:
         cause = "stopped at NELM" if run.steps else "was cut off"
@@ -51,7 +51,7 @@ def converged_moments(run: Run, incar: Tags, where: str) -> Moments:
     return found
 
 
-def _spin_axes(run: Run, tags: Tags, where: str, warnings: list[str]) -> Floats:
+def _spin_axes(run: Run, tags: IncarTags, where: str, warnings: list[str]) -> Floats:
     axes = run.spin_axes
     if axes is None:
         if tags.is_on("LSORBIT") and "SAXIS" not in tags:

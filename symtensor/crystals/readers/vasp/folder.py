@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 from symtensor.crystals.readers.outcar import read_run
-from symtensor.crystals.readers.stream import Source, numbered_lines
+from symtensor.crystals.readers.stream import FileOrBytes, numbered_lines
 from symtensor.crystals.readers.text import decode, read_file
 from symtensor.crystals.readers.vasp.incar import read_incar
 from symtensor.crystals.readers.vasp.run import Run
-from symtensor.crystals.readers.vasp.tags import Tags
+from symtensor.crystals.readers.vasp.tags import IncarTags
 from symtensor.errors import SymtensorError, quoted
 
 Content = TypeVar("Content")
@@ -39,18 +39,20 @@ class RunFiles:
 
     _is_own_outcar: bool = False
 
-    def __init__(self, given: Mapping[str, Source | None] | None = None, beside: Path | None = None) -> None:
+    def __init__(
+        self, given: Mapping[str, FileOrBytes | None] | None = None, beside: Path | None = None
+    ) -> None:
         self._given, self._path = given, beside
         self._read: dict[str, object] = {}
 
     @cached_property
-    def _sources(self) -> dict[str, Source]:
+    def _sources(self) -> dict[str, FileOrBytes]:
         found = self._given or {}
         if self._path is not None:
             found = {kind: file_beside(self._path, kind) for kind in _KINDS}
         return {kind: source for kind, source in found.items() if source is not None}
 
-    def of_outcar(self, source: Source) -> RunFiles:
+    def of_outcar(self, source: FileOrBytes) -> RunFiles:
         """For a source that is an OUTCAR. If it was renamed, only an INCAR renamed alike is its own."""
         if self._is_own_outcar:
             return self
@@ -68,7 +70,7 @@ class RunFiles:
     def has(self, kind: str) -> bool:
         return kind in self._sources
 
-    def incar(self) -> Tags | None:
+    def incar(self) -> IncarTags | None:
         return self._once("INCAR", _incar)
 
     def run(self) -> Run | None:
@@ -85,7 +87,7 @@ class RunFiles:
                 read()
         return self
 
-    def _once(self, kind: str, read: Callable[[Source], Content]) -> Content | None:
+    def _once(self, kind: str, read: Callable[[FileOrBytes], Content]) -> Content | None:
         if kind not in self._read:
             try:
                 self._read[kind] = read(self._sources[kind]) if self.has(kind) else None
@@ -97,7 +99,7 @@ class RunFiles:
         return cast("Content | None", outcome)
 
 
-def _incar(source: Source) -> Tags:
+def _incar(source: FileOrBytes) -> IncarTags:
     try:
         text = decode(source if isinstance(source, bytes) else read_file(source), may_be_empty=True)
     except SymtensorError as error:
@@ -105,6 +107,6 @@ def _incar(source: Source) -> Tags:
     return read_incar(text)
 
 
-def _potentials(source: Source) -> list[str]:
+def _potentials(source: FileOrBytes) -> list[str]:
     titles = filter(None, (_TITLE.match(line) for _, line in numbered_lines(source)))
     return [title[1] for title, _ in zip(titles, range(_MOST_POTENTIALS))]

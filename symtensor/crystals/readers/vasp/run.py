@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from symtensor.crystals.readers.vasp.tags import Tags
+from symtensor.crystals.readers.vasp.tags import IncarTags
 from symtensor.exact.floats import Floats
 
 
@@ -41,7 +41,7 @@ class Run:
     is_finished: whether the file reaches the end of the run.
     """
 
-    tags: Tags = field(default_factory=Tags)
+    tags: IncarTags = field(default_factory=IncarTags)
     potentials: tuple[str, ...] = ()
     counts: tuple[int, ...] = ()
     lattice: Floats | None = None

@@ -9,18 +9,18 @@ import numpy as np
 
 from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.numbers import commensurate
-from symtensor.crystals.readers.vasp.tags import Tags
+from symtensor.crystals.readers.vasp.tags import IncarTags
 from symtensor.crystals.structure.limits import MAX_PERIOD, check_atom_count
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 
 
-def has_spiral(tags: Tags, where: str) -> bool:
+def has_spiral(tags: IncarTags, where: str) -> bool:
     return tags.is_on("LSPIRAL") and bool(tags.numbers("QSPIRAL", where).any())
 
 
 def wound(
-    tags: Tags, values: Floats, cell: CartesianCell, where: str, warnings: list[str]
+    tags: IncarTags, values: Floats, cell: CartesianCell, where: str, warnings: list[str]
 ) -> tuple[Floats, CartesianCell | None]:
     """The moments of every atom of the supercell, and that cell; no cell if the run has no spiral."""
     if not tags.is_on("LSPIRAL"):

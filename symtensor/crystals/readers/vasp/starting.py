@@ -12,7 +12,7 @@ from symtensor.crystals.readers.account import IN_FIELD, NO_SOC_NOTE, Moments, n
 from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.elements import is_main_group
 from symtensor.crystals.readers.vasp.spiral import wound
-from symtensor.crystals.readers.vasp.tags import Tags
+from symtensor.crystals.readers.vasp.tags import IncarTags
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, element_of
 from symtensor.crystals.structure.labels import listed
 from symtensor.errors import SymtensorError
@@ -25,7 +25,7 @@ _LATE_TAG = re.compile(
 )
 
 
-def starting_moments(tags: Tags, cell: CartesianCell, where: str, is_typed: bool = False) -> Moments:
+def starting_moments(tags: IncarTags, cell: CartesianCell, where: str, is_typed: bool = False) -> Moments:
     """MAGMOM under the other tags, in Cartesian axes. Moments that the user typed hold no placeholder."""
     found = Moments(warnings=field_warnings(tags, where) + _late_tag_warnings(tags, where))
     values = _magmom(tags, len(cell.positions), where, found.warnings)
@@ -56,14 +56,14 @@ def starting_moments(tags: Tags, cell: CartesianCell, where: str, is_typed: bool
     return found
 
 
-def _has_own_axis(tags: Tags, where: str) -> bool:
+def _has_own_axis(tags: IncarTags, where: str) -> bool:
     try:
         return not np.allclose(tags.spin_axes(where), np.eye(3))
     except SymtensorError:
         return True
 
 
-def _late_tag_warnings(tags: Tags, where: str) -> list[str]:
+def _late_tag_warnings(tags: IncarTags, where: str) -> list[str]:
     """A second tag on a line, with no semicolon before it, is part of the first one's comment."""
     return [
         f"{late.upper()} in {where} follows {tag} on its line with no semicolon, and was taken as a comment"
@@ -74,19 +74,19 @@ def _late_tag_warnings(tags: Tags, where: str) -> list[str]:
     ]
 
 
-def direction_note(tags: Tags, vectors: Floats) -> list[str]:
+def direction_note(tags: IncarTags, vectors: Floats) -> list[str]:
     if tags.is_on("LSORBIT") or not tags.is_noncollinear or not vectors.any():
         return []
     return [NO_SOC_NOTE]
 
 
-def field_warnings(tags: Tags, where: str) -> list[str]:
+def field_warnings(tags: IncarTags, where: str) -> list[str]:
     """Applied fields, which lower the symmetry of the run. LCALCEPS only probes with its field."""
     fields = ("EFIELD", "BEXT") if tags.is_on("LCALCEPS") else ("EFIELD", "EFIELD_PEAD", "BEXT")
     return [f"{where} applies a field with {tag}; {IN_FIELD}" for tag in fields if tags.is_set(tag)]
 
 
-def _magmom(tags: Tags, atoms: int, where: str, warnings: list[str]) -> Floats | None:
+def _magmom(tags: IncarTags, atoms: int, where: str, warnings: list[str]) -> Floats | None:
     if "MAGMOM" not in tags:
         return None
     if "ISPIN" in tags and not tags.is_spin_polarised:
@@ -149,7 +149,9 @@ def _without_placeholders(values: Floats, cell: CartesianCell, where: str, warni
     return np.where(is_dropped, 0.0, values.T).T
 
 
-def _constrained(tags: Tags, values: Floats | None, atoms: int, where: str, found: Moments) -> Floats | None:
+def _constrained(
+    tags: IncarTags, values: Floats | None, atoms: int, where: str, found: Moments
+) -> Floats | None:
     """I_CONSTRAINED_M holds a moment on the axis of M_CONSTR (1), at M_CONSTR (2), or along it (4)."""
     mode, targets = tags.number("I_CONSTRAINED_M"), tags.numbers("M_CONSTR", where)
     if not targets.any():
@@ -183,7 +185,7 @@ def _constrained(tags: Tags, values: Floats | None, atoms: int, where: str, foun
     return result
 
 
-def _net_moment_warning(tags: Tags, values: Floats, where: str) -> list[str]:
+def _net_moment_warning(tags: IncarTags, values: Floats, where: str) -> list[str]:
     fixed = tags.number("NUPDOWN", -1)
     if fixed < 0 or values.ndim == 2 or (fixed < MOMENT_TOLERANCE) == (abs(values.sum()) < MOMENT_TOLERANCE):
         return []

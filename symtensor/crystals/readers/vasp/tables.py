@@ -10,7 +10,7 @@ import numpy as np
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 
-Rows = Generator[None, str, Floats | None]
+TableReader = Generator[None, str, Floats | None]
 
 # Fortran leaves no gap between wide numbers. The longest in a table have nine decimals.
 _DECIMAL = re.compile(r"-?\d{0,9}\.\d{1,9}", re.A)
@@ -25,7 +25,7 @@ def decimals(line: str) -> list[float]:
     return [float(word) for word in (_DECIMAL if _FUSED.search(line) else _NUMBER).findall(line)]
 
 
-def rows(count: int, what: str) -> Rows:
+def rows(count: int, what: str) -> TableReader:
     """The first three numbers of each of `count` lines. None if the file is cut off among them."""
     values: list[list[float]] = []
     while len(values) < count:
@@ -41,7 +41,7 @@ def rows(count: int, what: str) -> Rows:
     return np.array(values)
 
 
-def moment_column(atoms: int) -> Rows:
+def moment_column(atoms: int) -> TableReader:
     """The last column, "tot", of a table of moments by atom and by orbital, with or without f."""
     values: list[float] = []
     widths: list[tuple[int, int]] = []

@@ -16,7 +16,7 @@ from symtensor.exact.floats import Floats
 _COMMENT = re.compile(r" (?![-+]* ?[\d.]|[*,])|\((?!\d)")
 
 
-class Tags(dict[str, str]):
+class IncarTags(dict[str, str]):
     """Values as text, by upper-case name."""
 
     def is_on(self, tag: str) -> bool:

@@ -17,15 +17,15 @@ from typing import NamedTuple
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix
-from symtensor.groups.frames.axes import turn_of
-from symtensor.groups.spin_rotations import turn_after_flip
+from symtensor.groups.frames.axes import axis_and_order
+from symtensor.groups.spin_rotations import rotation_after_flip
 
 MAX_FOLD = 128
 SUPERSCRIPTS = "1, -1, 2x, mz, 3z, -4z, 6z^5, 3[111], or m(30) for an axis 30 degrees from x towards y"
 _HALF = Fraction(1, 2)
 
 
-class SpinTurn(NamedTuple):
+class SpinRotation(NamedTuple):
     """A turn about z, as a part of the full circle, after `flip`.
 
     Where z is kept or reversed, `flip` is diag(1, +-1, +-1). Otherwise `turn` is zero.
@@ -44,21 +44,21 @@ class SpinTurn(NamedTuple):
 
     @property
     def matrix(self) -> Matrix:
-        return turn_after_flip(self.turn, self.flip)
+        return rotation_after_flip(self.turn, self.flip)
 
 
-def axial(turn: Fraction | int, y: int = 1, z: int = 1) -> SpinTurn:
-    return SpinTurn(Fraction(turn) % 1, ((1, 0, 0), (0, y, 0), (0, 0, z)))
+def axial(turn: Fraction | int, y: int = 1, z: int = 1) -> SpinRotation:
+    return SpinRotation(Fraction(turn) % 1, ((1, 0, 0), (0, y, 0), (0, 0, z)))
 
 
 KEEP, REVERSE, MIRROR_Z = axial(0), axial(_HALF, 1, -1), axial(0, 1, -1)
 
 
 @lru_cache(maxsize=4096)
-def from_matrix(matrix: Matrix) -> SpinTurn | None:
+def from_matrix(matrix: Matrix) -> SpinRotation | None:
     """None for a turn of more than MAX_FOLD steps. The angle is guessed in floats, and proved exactly."""
     if not matrix[2][2]:
-        return SpinTurn(Fraction(0), matrix)
+        return SpinRotation(Fraction(0), matrix)
     (a, b, _), (c, d, _), _ = ([*map(float, row)] for row in matrix)
     turn = Fraction(math.atan2(c, a) / math.tau).limit_denominator(MAX_FOLD)
     found = axial(turn, 1 if a * d > b * c else -1, matrix[2][2])
@@ -66,7 +66,7 @@ def from_matrix(matrix: Matrix) -> SpinTurn | None:
 
 
 @lru_cache(maxsize=1 << 16)
-def times(second: SpinTurn, first: SpinTurn) -> SpinTurn:
+def times(second: SpinRotation, first: SpinRotation) -> SpinRotation:
     if second.is_axial and first.is_axial:
         (y, z), (other_y, other_z) = ((each.flip[1][1], each.flip[2][2]) for each in (second, first))
         return axial(second.turn + y * first.turn, y * other_y, z * other_z)
@@ -80,7 +80,7 @@ def times(second: SpinTurn, first: SpinTurn) -> SpinTurn:
     return found
 
 
-def closure(generators: Iterable[SpinTurn]) -> frozenset[SpinTurn]:
+def closure(generators: Iterable[SpinRotation]) -> frozenset[SpinRotation]:
     chosen, found, seen = list(generators), [KEEP], {KEEP}
     for member in found:
         fresh = {times(member, each) for each in chosen} - seen
@@ -93,28 +93,28 @@ def closure(generators: Iterable[SpinTurn]) -> frozenset[SpinTurn]:
     return frozenset(seen)
 
 
-def _proper(spin: SpinTurn) -> SpinTurn:
+def _proper(spin: SpinRotation) -> SpinRotation:
     return spin if spin.is_proper else times(REVERSE, spin)
 
 
-def fold(spin: SpinTurn) -> int:
+def fold(spin: SpinRotation) -> int:
     """The order of the rotation, with any inversion left out."""
     proper = _proper(spin)
     if not proper.is_axial:
-        return turn_of(proper.flip).order
+        return axis_and_order(proper.flip).order
     return proper.turn.denominator if proper.flip == IDENTITY else 2
 
 
 def _cubic_axis(proper: Matrix) -> tuple[str, int]:
     """The axis, and the power of the anticlockwise step about it."""
-    axis, order, _ = turn_of(proper)
+    axis, order, _ = axis_and_order(proper)
     swirl = (proper[2][1] - proper[1][2], proper[0][2] - proper[2][0], proper[1][0] - proper[0][1])
     name = "xyz"[IDENTITY.index(axis)] if axis in IDENTITY else f"[{''.join(map(str, axis))}]"
     return name, order - 1 if matrices.dot(swirl, axis) < 0 else 1
 
 
 @lru_cache(maxsize=4096)
-def superscript(spin: SpinTurn) -> str:
+def superscript(spin: SpinRotation) -> str:
     """As one of SUPERSCRIPTS. A bar is the inversion of the spins, which is time reversal."""
     proper, order = _proper(spin), fold(spin)
     if order == 1:
@@ -129,13 +129,13 @@ def superscript(spin: SpinTurn) -> str:
     return name + axis + f"^{power}" * (power > 1)
 
 
-def plainness(spin: SpinTurn) -> tuple[bool, int, int, str]:
+def plainness(spin: SpinRotation) -> tuple[bool, int, int, str]:
     """A sorting key: rotations before the others, the lowest orders and the shortest names first."""
     return not spin.is_proper, fold(spin), len(superscript(spin)), superscript(spin)
 
 
 @cache
-def _cubic_turns() -> dict[str, SpinTurn]:
+def _cubic_turns() -> dict[str, SpinRotation]:
     signed = (
         tuple(tuple(sign * x for x in IDENTITY[n]) for sign, n in zip(signs, order))
         for order in permutations(range(3))
@@ -144,7 +144,7 @@ def _cubic_turns() -> dict[str, SpinTurn]:
     return {superscript(spin): spin for spin in map(from_matrix, signed) if spin}
 
 
-def _rotation(order: int, axis: str, power: int) -> SpinTurn | None:
+def _rotation(order: int, axis: str, power: int) -> SpinRotation | None:
     if angle := re.fullmatch(r"\((-?[0-9]{1,4}(?:/[1-9][0-9]{0,2})?)\)", axis):
         return axial(Fraction(angle[1]) / 180, -1, -1) if (order, power) == (2, 1) else None
     if axis in ("x", "y", "z"):
@@ -163,7 +163,7 @@ def _rotation(order: int, axis: str, power: int) -> SpinTurn | None:
     return _cubic_turns().get(f"{order}{name}" + f"^{power % order}" * (power % order != 1))
 
 
-def read_superscript(text: str) -> SpinTurn:
+def read_superscript(text: str) -> SpinRotation:
     """The inverse of `superscript`. An axis that is left out is z, and Litvin's 2xy is 2[110]."""
     if text in ("1", "-1"):
         return KEEP if text == "1" else REVERSE

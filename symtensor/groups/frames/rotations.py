@@ -16,7 +16,7 @@ from symtensor.groups.frames.axes import primitive
 CONVENTIONS = ("birss", "ieee")
 NAMED_FRAMES = ("crystal", "standard", "magnetic", "site", *CONVENTIONS)
 MAX_INDEX = 1000
-MAX_TURNS = 6
+MAX_ROTATIONS = 6
 _ACCEPTED = (
     'give one or two axes ("z=[111]", "z=(101), x=[010]"), turns ("phi about z", "z=[111], 30 deg about z"), '
     f"the rows of a rotation matrix, or one of {', '.join(NAMED_FRAMES)}"
@@ -34,7 +34,7 @@ class LatticeAxis(NamedTuple):
         return ("({} {} {})" if self.is_normal else "[{} {} {}]").format(*self.indices)
 
 
-class About(NamedTuple):
+class AxialRotation(NamedTuple):
     """The axes turn by `angle` about one of them, anticlockwise as seen from its tip."""
 
     axis: int
@@ -42,18 +42,18 @@ class About(NamedTuple):
 
     @property
     def matrix(self) -> Matrix:
-        return turn_about(self.axis, cosine(self.angle), sine(self.angle))
+        return rotation_about(self.axis, cosine(self.angle), sine(self.angle))
 
 
-class TurnRequest(NamedTuple):
+class RotationRequest(NamedTuple):
     """A named frame or `along`, if either is given, replaces the present axes. The `turns` follow."""
 
     name: str | None = None
     along: tuple[tuple[int, LatticeAxis], ...] = ()
-    turns: tuple[About | Matrix, ...] = ()
+    turns: tuple[AxialRotation | Matrix, ...] = ()
 
 
-def turn_about(axis: int, cos: Any, sin: Any) -> Matrix:
+def rotation_about(axis: int, cos: Any, sin: Any) -> Matrix:
     """Rows are the new axes."""
     rows = [list(row) for row in IDENTITY]
     i, j = (axis + 1) % 3, (axis + 2) % 3
@@ -61,9 +61,9 @@ def turn_about(axis: int, cos: Any, sin: Any) -> Matrix:
     return matrices.matrix(rows)
 
 
-def turn_request(frame: Any, accepted: str = _ACCEPTED) -> TurnRequest:
+def rotation_request(frame: Any, accepted: str = _ACCEPTED) -> RotationRequest:
     if isinstance(frame, Mapping) and frame and set(frame) <= set("xyz"):
-        return TurnRequest(along=tuple(("xyz".index(a), lattice_axis(frame[a])) for a in sorted(frame)))
+        return RotationRequest(along=tuple(("xyz".index(a), lattice_axis(frame[a])) for a in sorted(frame)))
     if isinstance(frame, str) and ("=" in frame or "about" in frame or ";" not in frame):
         return _from_text(frame, accepted)
     if hasattr(frame, "tolist") or isinstance(frame, (str, list, tuple)):
@@ -71,34 +71,34 @@ def turn_request(frame: Any, accepted: str = _ACCEPTED) -> TurnRequest:
     raise SymtensorError(f"cannot read the axes {quoted(frame)}: {accepted}")
 
 
-def _from_text(text: str, accepted: str) -> TurnRequest:
+def _from_text(text: str, accepted: str) -> RotationRequest:
     refusal = SymtensorError(f"cannot read the axes {quoted(text)}: {accepted}")
     if len(text) > 500:
         raise refusal
     clauses, turns = re.split("[,;]", text.strip(" ,;")), []
     while clauses and (found := re.fullmatch(r"([^=]+)\sabout\s+([xyzXYZ])'*\s*", clauses[-1])):
-        turns.append(About("xyz".index(found[2].lower()), formulas.angle(found[1].strip())))
+        turns.append(AxialRotation("xyz".index(found[2].lower()), formulas.angle(found[1].strip())))
         clauses.pop()
-    if len(turns) > MAX_TURNS:
-        raise SymtensorError(f"{len(turns)} turns are too many; the limit is {MAX_TURNS}")
+    if len(turns) > MAX_ROTATIONS:
+        raise SymtensorError(f"{len(turns)} turns are too many; the limit is {MAX_ROTATIONS}")
     start = ",".join(clauses).strip().lower()
     if start in NAMED_FRAMES or (turns and not start):
-        return TurnRequest(start or None, turns=tuple(reversed(turns)))
+        return RotationRequest(start or None, turns=tuple(reversed(turns)))
     before, *pieces = re.split(r"([xyz])'?\s*=", start)
     axes = {axis: given.strip(" ,") for axis, given in zip(pieces[::2], pieces[1::2])}
     if before.strip() or not axes or 2 * len(axes) != len(pieces) or "about" in start:
         raise refusal
-    return turn_request(axes)._replace(turns=tuple(reversed(turns)))
+    return rotation_request(axes)._replace(turns=tuple(reversed(turns)))
 
 
-def _from_matrix(rows: Any) -> TurnRequest:
+def _from_matrix(rows: Any) -> RotationRequest:
     def entry(value: Any) -> Any:
         is_whole = isinstance(value, float) and value.is_integer()
         return series_from_sympy(formulas.formula(int(value) if is_whole else value))
 
     turn = matrices.matrix(map(entry, row) for row in matrix_rows(rows, _ACCEPTED))
     check_rotation(turn)
-    return TurnRequest(turns=(turn,))
+    return RotationRequest(turns=(turn,))
 
 
 def lattice_axis(value: Any, planes: bool = False) -> LatticeAxis:

@@ -15,7 +15,7 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import formulas, matrices, sparse
 from symtensor.exact.series import series_to_sympy
 from symtensor.exact.sparse import Row
-from symtensor.groups.frames.turns import TurnRequest, lattice_axis
+from symtensor.groups.frames.rotations import RotationRequest, lattice_axis
 from symtensor.questions.orientation import Orientation
 from symtensor.results import values
 from symtensor.results.tensors.form import TensorForm, component_name
@@ -24,12 +24,12 @@ from symtensor.tensors import voigt
 from symtensor.tensors.arrays import check_array_rank
 from symtensor.tensors.components import AXES, locate
 from symtensor.tensors.indexing import entry_at
-from symtensor.tensors.voigt import Entry
+from symtensor.tensors.voigt import VoigtEntry
 from symtensor.writing.document import Math
 
 
 @dataclass(frozen=True, eq=False)
-class TurnedForm:
+class RotatedForm:
     """`values` has an expression for each parameter of `form`; at first, its own symbol."""
 
     form: TensorForm
@@ -37,7 +37,7 @@ class TurnedForm:
     values: tuple[Any, ...]
 
     @classmethod
-    def of(cls, form: TensorForm) -> TurnedForm:
+    def of(cls, form: TensorForm) -> RotatedForm:
         return cls(form, Orientation(form.tensor.symmetry), form.parameters)
 
     @cached_property
@@ -66,7 +66,7 @@ class TurnedForm:
         given = (*self.values, *self.orientation.angles)
         return self.form.tensor.is_numeric or any(each.has(sympy.Float) for each in given)
 
-    def then(self, request: TurnRequest) -> TurnedForm:
+    def then(self, request: RotationRequest) -> RotatedForm:
         if self.form.tensor.is_numeric:
             raise SymtensorError("a tensor is turned exactly, so solve it without --numeric (numeric=True)")
         orientation = self.orientation.then(request)
@@ -75,7 +75,7 @@ class TurnedForm:
             raise SymtensorError(f"{min(taken)} is a parameter of the tensor: give the angle another name")
         return replace(self, orientation=orientation)
 
-    def substituted(self, given: Any) -> TurnedForm:
+    def substituted(self, given: Any) -> RotatedForm:
         if not isinstance(given, Mapping):
             raise SymtensorError(
                 f'give the values as a mapping, such as {{"c_11": 166}}, not {quoted(given)}'
@@ -96,7 +96,7 @@ class TurnedForm:
         orientation = self.orientation.with_angles(replaced)
         if orientation.steps:
             orientation.check_work(self.form.tensor)
-        return TurnedForm(self.form, orientation, tuple(map(replaced, self.values)))
+        return RotatedForm(self.form, orientation, tuple(map(replaced, self.values)))
 
     def _unknown(self, name: str) -> SymtensorError:
         form, known = self.form, ", ".join(map(str, self.symbols)) or "none"
@@ -136,7 +136,7 @@ class TurnedForm:
     def math(self, expression: Any) -> Math:
         return expression_math(expression, dict(zip(self.form.parameters, self.form.symbols)))
 
-    def row(self, entry: Entry) -> Row:
+    def row(self, entry: VoigtEntry) -> Row:
         return self.form.value(entry, self.forms)
 
     def component(self, index: Any) -> Any:
@@ -146,7 +146,7 @@ class TurnedForm:
         layout = voigt.matrix_layout(self.form.kind)
         return layout and [[*map(self._entry, row)] for row in layout]
 
-    def _entry(self, entry: Entry) -> Any:
+    def _entry(self, entry: VoigtEntry) -> Any:
         return self.distinct[entry.column] if entry.factor == 1 else self.expression(self.row(entry))
 
     def contracted(self, vectors: Sequence[Any]) -> Any:
@@ -207,7 +207,7 @@ class TurnedForm:
                 f"index {place + 1} is a spin index, and no symmetry fixes the spin axes in the lattice: "
                 "give its vector by components"
             )
-        along = self.orientation.then(TurnRequest(along=((2, lattice_axis(text)),)))
+        along = self.orientation.then(RotationRequest(along=((2, lattice_axis(text)),)))
         if along.cell_angles:
             raise SymtensorError(
                 f"the Cartesian form of {quoted(text)} depends on the cell's lengths or angles: give its "

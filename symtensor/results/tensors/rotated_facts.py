@@ -9,7 +9,7 @@ import numpy as np
 
 from symtensor.exact.matrices import IDENTITY
 from symtensor.exact.series import series_to_sympy
-from symtensor.groups.frames.turns import About
+from symtensor.groups.frames.rotations import AxialRotation
 from symtensor.questions.models import Model
 from symtensor.questions.orientation import Orientation
 from symtensor.results.context import Axes, Fact, axes_of, frame_data, frame_line, symmetry_facts
@@ -17,6 +17,7 @@ from symtensor.results.frame_axes import PARALLEL
 from symtensor.results.switched import SwitchedTensor
 from symtensor.results.tensors.form import kind_facts
 from symtensor.results.tensors.remarks import remarks, subject_data
+from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.results.tensors.trigonometry import (
     angle_math,
     collected,
@@ -24,7 +25,6 @@ from symtensor.results.tensors.trigonometry import (
     expression_string,
     with_factors,
 )
-from symtensor.results.tensors.turned_form import TurnedForm
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math, listed, pieces
 from symtensor.writing.text import line_text
@@ -43,7 +43,7 @@ def _rotation_facts(orientation: Orientation) -> list[Fact]:
     ]
 
 
-def _parameters_line(turned: TurnedForm) -> Line:
+def _parameters_line(turned: RotatedForm) -> Line:
     name, *axes = pieces(frame_line(turned.orientation.symmetry.frame))
     frame = [
         str(name).replace(":", " frame, with", 1).replace("with indices refer to", "whose axes are"),
@@ -84,11 +84,11 @@ def new_axes_line(orientation: Orientation) -> Line:
         start = [f"{orientation.name}" + ": " * bool(placed), *pieces(start)]
     turns: list[Line] = [
         ["turned by ", angle_math(turn.angle), " about ", notation.plain(f"{'xyz'[turn.axis]}'")]
-        if isinstance(turn, About)
+        if isinstance(turn, AxialRotation)
         else "turned by a matrix"
         for turn in orientation.turns
     ]
-    sense = " (anticlockwise)" * any(isinstance(turn, About) for turn in orientation.turns)
+    sense = " (anticlockwise)" * any(isinstance(turn, AxialRotation) for turn in orientation.turns)
     return [*listed([start or "the axes of the parameters", *turns], ", then "), sense]
 
 
@@ -113,13 +113,13 @@ def _spin_line(orientation: Orientation) -> str:
     return "Spin indices keep their own axes; only the others are turned."
 
 
-def _values_line(turned: TurnedForm) -> Line:
+def _values_line(turned: RotatedForm) -> Line:
     form = turned.form
     changed = zip(form.symbols, form.parameters, turned.values)
     return listed([symbol + " = " + turned.math(value) for symbol, own, value in changed if value != own])
 
 
-def turned_facts(turned: TurnedForm) -> list[Fact]:
+def rotated_facts(turned: RotatedForm) -> list[Fact]:
     """The new axes first, since they are what the answer refers to."""
     form, orientation = turned.form, turned.orientation
     symmetry, facts = orientation.symmetry, symmetry_facts(orientation.symmetry, form.kind)
@@ -158,7 +158,7 @@ def new_axes(orientation: Orientation) -> Axes:
     return Axes(name, rows, rows if follow else old.spin_axes, line_text(new_axes_line(orientation)))
 
 
-def turned_data(turned: TurnedForm) -> dict[str, Any]:
+def rotated_data(turned: RotatedForm) -> dict[str, Any]:
     form, orientation = turned.form, turned.orientation
     data = subject_data(form.tensor)
     return {

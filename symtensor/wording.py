@@ -1,0 +1,17 @@
+"""Small pieces of English that every layer uses in its messages."""
+
+from __future__ import annotations
+
+
+def plural(count: int, noun: str, several: str | None = None) -> str:
+    """Give the noun in the number that fits a count."""
+    return noun if count == 1 else several or f"{noun}s"
+
+
+def counted(count: int, noun: str, several: str | None = None) -> str:
+    """Write a count with its noun.
+
+    >>> counted(1, "parameter"), counted(0, "parameter"), counted(2, "matrix", "matrices")
+    ('1 parameter', '0 parameters', '2 matrices')
+    """
+    return f"{count} {plural(count, noun, several)}"
