@@ -84,10 +84,10 @@ class Orientation:
 
     def then(self, request: RotationRequest) -> Orientation:
         start = _in_lattice(self.symmetry, request) if request.name or request.along else self
-        asked = Orientation(self.symmetry, turns=request.turns)
+        asked = Orientation(self.symmetry, turns=request.steps)
         if taken := [symbol for symbol in asked.symbols if str(symbol) in CELL_ANGLES]:
             raise SymtensorError(f"{taken[0]} is kept for an angle of the cell: choose another name")
-        return replace(start, turns=(*start.turns, *request.turns))
+        return replace(start, turns=(*start.turns, *request.steps))
 
     def with_angles(self, replaced: Callable[[Any], Any]) -> Orientation:
         """The same with another expression for each angle."""
@@ -172,7 +172,7 @@ def _in_lattice(symmetry: Symmetry, request: RotationRequest) -> Orientation:
     has_cell = symmetry.crystal.structure is not None
     return Orientation(
         symmetry,
-        (matrices.transpose(symmetry.frame.turn or IDENTITY), *rotation.steps),
+        (matrices.transpose(symmetry.frame.rotation or IDENTITY), *rotation.steps),
         rotation.directions,
         request.name,
         cell_angles={symbol: value if has_cell else None for symbol, value in rotation.measured.items()},

@@ -59,7 +59,7 @@ def _parent_symmetry(symmetry: Symmetry) -> Symmetry:
     """In the same axes if the parent has a closed form in them. A named frame can differ between the two."""
     frame = symmetry.frame
     along = [(n, each.indices) for n, each in enumerate(frame.directions) if each and not each.reciprocal]
-    by_directions = [FrameRequest("custom", tuple(along[:2]), frame.turn)] if along[1:] else []
+    by_directions = [FrameRequest("custom", tuple(along[:2]), frame.rotation)] if along[1:] else []
     for request in (symmetry.request, *by_directions):
         with suppress(SymtensorError):  # The frame of a site, or axes that are oblique in the parent.
             parent = symmetry_of(symmetry.crystal, symmetry.site, Model.PARENT, request, exact=False)

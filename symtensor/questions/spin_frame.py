@@ -33,7 +33,7 @@ def spin_axes_in(frame: Frame, group: SpinGroup, magnetic_rotations: Iterable[Ma
     only_signs = not group.spin_only and np.allclose(np.abs(np.trace(spins, axis1=1, axis2=2)), 3)
     if group.order is SpinOrder.NONMAGNETIC or only_signs:
         return IDENTITY  # These spin groups look the same in every frame.
-    base = frame.unturned()
+    base = frame.unrotated()
     measured = base.axes @ np.array(group.axes).T
     axes = [_axis(base.cartesian(r)) for r in sorted(magnetic_rotations) if abs(matrices.trace(r)) != 3]
     pairs = _matches(list(dict.fromkeys(axes)), _spin_directions(group, spins), measured)
@@ -46,7 +46,7 @@ def spin_axes_in(frame: Frame, group: SpinGroup, magnetic_rotations: Iterable[Ma
         return None
     in_spin_frame, in_lattice = (_triad(first, second) for first, second in zip(pairs[0], pairs[1]))
     exact = matrices.multiply(matrices.transpose(in_lattice), in_spin_frame)
-    return matrices.matrix(exact if frame.turn is None else matrices.multiply(frame.turn, exact))
+    return matrices.matrix(exact if frame.rotation is None else matrices.multiply(frame.rotation, exact))
 
 
 def _spin_rotations(group: SpinGroup) -> np.ndarray:

@@ -139,7 +139,7 @@ def symmetry_of(
     request = frame_request(frame)
     found = None if site is None else find_site(crystal, site)
     symmetry = crystal.remember((found, model, request), lambda: _symmetry(crystal, found, model, request))
-    if exact and symmetry.asked_frame is not symmetry.frame and (request.along or request.turn):
+    if exact and symmetry.asked_frame is not symmetry.frame and (request.along or request.rotation):
         whose = " of the unperturbed source" * bool(crystal.perturbations)
         raise FrameError(
             f"in this frame the rotations{whose} depend on a measured length or angle and have no closed "

@@ -174,11 +174,11 @@ def frame_line(frame: Frame) -> Line:
     if not frame.is_exact:
         return [f"{frame.name}: ", *axes, " in the crystal frame"]
     angles = ["; cell angles within 0.01° of a special value are taken as exact"] * frame.needs_special_angles
-    if frame.turn is None:
+    if frame.rotation is None:
         return [f"{frame.name}: ", *axes, *angles]
     rows = [
         [f"{a}' = " + notation.linear((x, notation.plain(b)) for x, b in zip(row, "xyz") if x)]
-        for a, row in zip("xyz", frame.turn)
+        for a, row in zip("xyz", frame.rotation)
     ]
     return ["custom: indices refer to ", *listed(rows), ", where ", *axes, *angles]
 

@@ -84,7 +84,7 @@ def in_axes(symmetry: Symmetry, name: str, axes: Floats) -> Symmetry:
 def _as_asked(symmetry: Symmetry, symbolic: bool) -> ClaimFrame:
     if not symbolic:
         return ClaimFrame(symmetry, replace(symmetry, frame=symmetry.asked_frame))
-    if symmetry.asked_frame is not symmetry.frame and (symmetry.request.along or symmetry.request.turn):
+    if symmetry.asked_frame is not symmetry.frame and (symmetry.request.along or symmetry.request.rotation):
         raise SymtensorError(
             "in this frame the rotations have no closed form, so symbols cannot be judged exactly: "
             "choose axes along symmetry directions, or give numbers"

@@ -144,7 +144,7 @@ class TextureView(View):
             return ["spin ", notation.plain(letter), " of the superscripts"]
         if symmetry.crystal.point_group is None:
             return ["spin ", notation.plain("z"), " along the moments"]
-        if not (symmetry.rules.spins_in_lattice and symmetry.frame.turn is None and direction):
+        if not (symmetry.rules.spins_in_lattice and symmetry.frame.rotation is None and direction):
             return ["spin ", f"{letter} = " + notation.decimals(symmetry.spin_axes[axis], 2)]
         if direction.reciprocal:
             return ["spin ", notation.plain(letter), " normal to ", notation.indices(direction.indices, "()")]

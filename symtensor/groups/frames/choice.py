@@ -81,8 +81,8 @@ def choose_frame(request: FrameRequest, geometry: Geometry) -> FrameChoice:
         return replace(frame, notes=notes) if notes else frame
 
     asked = build(request.name)
-    if request.turn is not None:
-        asked = asked.turned(request.turn)
+    if request.rotation is not None:
+        asked = asked.rotated(request.rotation)
     if asked.is_exact:
         return FrameChoice(asked, asked)
     exact = next(frame for frame in map(build, ("standard", "adapted")) if frame.is_exact)

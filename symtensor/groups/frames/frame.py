@@ -71,10 +71,10 @@ class OrthogonalAxes:
 class Frame:
     """Right-handed Cartesian axes.
 
-    axes:    float rows x, y, z in the crystal frame of the input cell.
-    lattice: rows a, b, c in that crystal frame.
-    along:   the lattice directions that fix the axes before any `turn`.
-    turn:    for a frame given as an exact matrix, its rows in the frame that it started from.
+    axes:     float rows x, y, z in the crystal frame of the input cell.
+    lattice:  rows a, b, c in that crystal frame.
+    along:    the lattice directions that fix the axes before any `rotation`.
+    rotation: for a frame given as an exact matrix, its rows in the frame that it started from.
     """
 
     name: str
@@ -82,7 +82,7 @@ class Frame:
     lattice: Floats
     notes: tuple[str, ...] = ()
     needs_special_angles: bool = False
-    turn: Matrix | None = None
+    rotation: Matrix | None = None
     along: AxisPair | None = None
     _samples: tuple[OrthogonalAxes, ...] = ()
     _matrices: dict[Matrix, Matrix] = field(default_factory=dict)
@@ -97,13 +97,13 @@ class Frame:
         if rotation not in self._matrices:
             entries = tuple(starmap(signed_root, self._samples[0].signed_squares(rotation)))
             exact = entries[:3], entries[3:6], entries[6:]
-            self._matrices[rotation] = exact if self.turn is None else conjugated(exact, self.turn)
+            self._matrices[rotation] = exact if self.rotation is None else conjugated(exact, self.rotation)
         return self._matrices[rotation]
 
     def permutes_axes(self, rotation: Matrix) -> bool:
         """Whether its matrix only exchanges and reverses axes. That is quicker to tell than the matrix."""
         return matrices.permutes_axes(
-            self.cartesian(rotation) if self.turn else self._samples[0].overlaps(rotation)
+            self.cartesian(rotation) if self.rotation else self._samples[0].overlaps(rotation)
         )
 
     def measured(self, rotation: Matrix) -> Floats:
@@ -111,21 +111,23 @@ class Frame:
         to_frame = self.axes @ self.lattice.T
         return to_frame @ np.array(rotation, dtype=float) @ np.linalg.inv(to_frame)
 
-    def turned(self, turn: Matrix) -> Frame:
+    def rotated(self, rotation: Matrix) -> Frame:
         """The frame whose axes are the rows of an exact rotation matrix, in this frame."""
-        total = turn if self.turn is None else matrices.multiply(turn, self.turn)
-        axes = np.array(turn, dtype=float) @ self.axes
-        return replace(self, name="custom", axes=axes, turn=total, _matrices={})
+        total = rotation if self.rotation is None else matrices.multiply(rotation, self.rotation)
+        axes = np.array(rotation, dtype=float) @ self.axes
+        return replace(self, name="custom", axes=axes, rotation=total, _matrices={})
 
-    def unturned(self) -> Frame:
-        """The frame that `turned` started from."""
-        if self.turn is None:
+    def unrotated(self) -> Frame:
+        """The frame that `rotated` started from."""
+        if self.rotation is None:
             return self
-        return replace(self, axes=np.array(self.turn, dtype=float).T @ self.axes, turn=None, _matrices={})
+        return replace(
+            self, axes=np.array(self.rotation, dtype=float).T @ self.axes, rotation=None, _matrices={}
+        )
 
     @cached_property
     def directions(self) -> tuple[AxisDirection | None, ...]:
-        """For x, y and z before any `turn`, the lattice direction that symmetry fixes it to, if any."""
+        """For x, y and z before any `rotation`, the lattice direction that symmetry fixes it to, if any."""
         return shared_directions(*self._samples) if self._samples else (None, None, None)
 
 
@@ -141,9 +143,11 @@ def shared_directions(one: OrthogonalAxes, other: OrthogonalAxes) -> tuple[AxisD
     return tuple(direction(n) for n in range(3))
 
 
-def conjugated(matrix: Matrix, turn: Matrix) -> Matrix:
-    """turn @ matrix @ turn.T"""
-    return matrices.matrix(matrices.multiply(matrices.multiply(turn, matrix), matrices.transpose(turn)))
+def conjugated(matrix: Matrix, rotation: Matrix) -> Matrix:
+    """rotation @ matrix @ rotation.T"""
+    return matrices.matrix(
+        matrices.multiply(matrices.multiply(rotation, matrix), matrices.transpose(rotation))
+    )
 
 
 def frame_along(

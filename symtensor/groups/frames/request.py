@@ -26,23 +26,23 @@ _ACCEPTED = (
 
 
 class FrameRequest(NamedTuple):
-    """A named frame, or "custom" with (axis, lattice direction) pairs; then perhaps an exact turn.
+    """A named frame, or "custom" with (axis, lattice direction) pairs; then perhaps an exact rotation.
 
     in_cell:     the axes of `along` as they were given, if the cell is needed to make two directions of them.
-    is_absolute: whether the turn follows axes of its own, and not those of an earlier request.
+    is_absolute: whether the rotation follows axes of its own, and not those of an earlier request.
     """
 
     name: str
     along: tuple[tuple[int, Vector], ...] = ()
-    turn: Matrix | None = None
+    rotation: Matrix | None = None
     in_cell: tuple[tuple[int, LatticeAxis], ...] = ()
     is_absolute: bool = False
 
     def then(self, later: FrameRequest) -> FrameRequest:
-        """A later request. Its matrix turns this frame; its name or directions replace it."""
-        if later.turn is None or later.is_absolute:
+        """A later request. Its matrix rotates this frame; its name or directions replace it."""
+        if later.rotation is None or later.is_absolute:
             return later
-        return self._replace(turn=matrices.multiply(later.turn, self.turn or IDENTITY))
+        return self._replace(rotation=matrices.multiply(later.rotation, self.rotation or IDENTITY))
 
 
 def frame_request(frame: Any) -> FrameRequest:
@@ -64,19 +64,19 @@ def frame_request(frame: Any) -> FrameRequest:
 
 
 def _from_axes(frame: Any) -> FrameRequest:
-    name, axes, turns = rotation_request(frame, _ACCEPTED)
+    name, axes, steps = rotation_request(frame, _ACCEPTED)
     along = tuple((n, axis.indices) for n, axis in axes)
     are_directions = len(axes) > 1 and not any(axis.is_normal or axis.hexagonal for _, axis in axes)
     request = FrameRequest(
         name or ("custom" if axes else "crystal"), along, None, () if are_directions else axes
     )
-    for about in turns:
+    for about in steps:
         assert isinstance(about, AxialRotation)
-        request = request.then(FrameRequest("crystal", turn=_exact_turn(about)))
-    return request._replace(is_absolute=bool(turns and (name or axes)))
+        request = request.then(FrameRequest("crystal", rotation=_exact_rotation(about)))
+    return request._replace(is_absolute=bool(steps and (name or axes)))
 
 
-def _exact_turn(about: AxialRotation) -> Matrix:
+def _exact_rotation(about: AxialRotation) -> Matrix:
     import sympy
 
     try:
@@ -90,6 +90,8 @@ def _exact_turn(about: AxialRotation) -> Matrix:
 
 
 def _from_matrix(frame: Any) -> FrameRequest:
-    turn = matrices.matrix((exact_number(entry) for entry in row) for row in matrix_rows(frame, _ACCEPTED))
-    check_rotation(turn)
-    return FrameRequest("crystal", turn=turn)
+    rotation = matrices.matrix(
+        (exact_number(entry) for entry in row) for row in matrix_rows(frame, _ACCEPTED)
+    )
+    check_rotation(rotation)
+    return FrameRequest("crystal", rotation=rotation)

@@ -1,4 +1,4 @@
-"""What `transform` is asked for: new axes in the lattice, then turns about them."""
+"""What `transform` is asked for: new axes in the lattice, then rotations about them."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class LatticeAxis(NamedTuple):
 
 
 class AxialRotation(NamedTuple):
-    """The axes turn by `angle` about one of them, anticlockwise as seen from its tip."""
+    """The axes rotate by `angle` about one of them, anticlockwise as seen from its tip."""
 
     axis: int
     angle: Any
@@ -46,11 +46,11 @@ class AxialRotation(NamedTuple):
 
 
 class RotationRequest(NamedTuple):
-    """A named frame or `along`, if either is given, replaces the present axes. The `turns` follow."""
+    """A named frame or `along`, if either is given, replaces the present axes. The `steps` follow."""
 
     name: str | None = None
     along: tuple[tuple[int, LatticeAxis], ...] = ()
-    turns: tuple[AxialRotation | Matrix, ...] = ()
+    steps: tuple[AxialRotation | Matrix, ...] = ()
 
 
 def rotation_about(axis: int, cos: Any, sin: Any) -> Matrix:
@@ -75,20 +75,20 @@ def _from_text(text: str, accepted: str) -> RotationRequest:
     refusal = SymtensorError(f"cannot read the axes {quoted(text)}: {accepted}")
     if len(text) > 500:
         raise refusal
-    clauses, turns = re.split("[,;]", text.strip(" ,;")), []
+    clauses, steps = re.split("[,;]", text.strip(" ,;")), []
     while clauses and (found := re.fullmatch(r"([^=]+)\sabout\s+([xyzXYZ])'*\s*", clauses[-1])):
-        turns.append(AxialRotation("xyz".index(found[2].lower()), formulas.angle(found[1].strip())))
+        steps.append(AxialRotation("xyz".index(found[2].lower()), formulas.angle(found[1].strip())))
         clauses.pop()
-    if len(turns) > MAX_ROTATIONS:
-        raise SymtensorError(f"{len(turns)} turns are too many; the limit is {MAX_ROTATIONS}")
+    if len(steps) > MAX_ROTATIONS:
+        raise SymtensorError(f"{len(steps)} turns are too many; the limit is {MAX_ROTATIONS}")
     start = ",".join(clauses).strip().lower()
-    if start in NAMED_FRAMES or (turns and not start):
-        return RotationRequest(start or None, turns=tuple(reversed(turns)))
+    if start in NAMED_FRAMES or (steps and not start):
+        return RotationRequest(start or None, steps=tuple(reversed(steps)))
     before, *pieces = re.split(r"([xyz])'?\s*=", start)
     axes = {axis: given.strip(" ,") for axis, given in zip(pieces[::2], pieces[1::2])}
     if before.strip() or not axes or 2 * len(axes) != len(pieces) or "about" in start:
         raise refusal
-    return rotation_request(axes)._replace(turns=tuple(reversed(turns)))
+    return rotation_request(axes)._replace(steps=tuple(reversed(steps)))
 
 
 def _from_matrix(rows: Any) -> RotationRequest:
@@ -96,9 +96,9 @@ def _from_matrix(rows: Any) -> RotationRequest:
         is_whole = isinstance(value, float) and value.is_integer()
         return series_from_sympy(formulas.formula(int(value) if is_whole else value))
 
-    turn = matrices.matrix(map(entry, row) for row in matrix_rows(rows, _ACCEPTED))
-    check_rotation(turn)
-    return RotationRequest(turns=(turn,))
+    rotation = matrices.matrix(map(entry, row) for row in matrix_rows(rows, _ACCEPTED))
+    check_rotation(rotation)
+    return RotationRequest(steps=(rotation,))
 
 
 def lattice_axis(value: Any, planes: bool = False) -> LatticeAxis:
@@ -147,10 +147,10 @@ def matrix_rows(given: Any, accepted: str) -> Any:
     return rows
 
 
-def check_rotation(turn: Matrix) -> None:
-    if matrices.multiply(turn, matrices.transpose(turn)) != IDENTITY:
+def check_rotation(rotation: Matrix) -> None:
+    if matrices.multiply(rotation, matrices.transpose(rotation)) != IDENTITY:
         raise SymtensorError("the rows of a frame matrix must be exactly perpendicular and of length 1")
-    if matrices.determinant(turn) != 1:
+    if matrices.determinant(rotation) != 1:
         raise SymtensorError(
             "the frame matrix is left-handed, which would flip axial tensors: reverse one row"
         )

@@ -121,7 +121,7 @@ def _free_spin(point: Expansion) -> Bands:
         group = ActionGroup(elements, SpinGroup(SpinOrder.NONMAGNETIC, (), (), ()).spin_only[1:])
     if any(point.at) and irreps:
         _shell(
-            "j=1/2", Shells(irreps, symmetry.frame.turn), soc=False
+            "j=1/2", Shells(irreps, symmetry.frame.rotation), soc=False
         )  # It refuses if there is no such pair.
     elif any(point.at):
         notes.append(_PLAIN_SPIN)
@@ -183,7 +183,7 @@ def _named(names: Sequence[str], point: Expansion) -> Bands:
     if not soc and [_multiplet(name) for name in names] == [Multiplet(1, (0, 1))]:
         return _free_spin(point)
     irreps, spin, _ = _orbital_group(point)
-    source = Shells(irreps, point.symmetry.frame.turn)
+    source = Shells(irreps, point.symmetry.frame.rotation)
     shells, doubles = zip(*(_shell(name, source, soc) for name in names))
     if any(doubles) and not (soc and all(doubles)):
         reason = "the other bands are spinless" if soc else 'without SOC only "j=1/2" alone may be'

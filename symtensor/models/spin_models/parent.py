@@ -37,7 +37,7 @@ def parent_symmetry(crystal: CrystalData, site: Site | None, frame: Any, exact: 
         own = symmetry_of(crystal, None, Model.PARENT, request, exact=False)
         rules = LockedSpins(parent, own.frame)
         found = Symmetry(parent, site, Model.SOC, request, own.asked_frame, own.frame, rules)
-    if exact and found.asked_frame is not found.frame and (request.along or request.turn):
+    if exact and found.asked_frame is not found.frame and (request.along or request.rotation):
         raise SymtensorError(
             "in this frame the rotations of the parent depend on a measured length or angle and have no "
             "closed form: choose axes along symmetry directions. `check` takes numbers in any frame"

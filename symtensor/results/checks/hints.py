@@ -36,7 +36,7 @@ def _axes(judgement: Judgement, cause: Explanation) -> Line:
     advice = f' Give --frame "{_frame_argument(judgement, cause)}" (frame= in Python).'
     if frame == INPUT:
         return 'It passes in the source\'s own Cartesian axes. Give --frame input (frame="input").'
-    request = FrameRequest(frame) if isinstance(frame, str) else FrameRequest("crystal", turn=frame)
+    request = FrameRequest(frame) if isinstance(frame, str) else FrameRequest("crystal", rotation=frame)
     other = symmetry_of(shown.crystal, shown.site, shown.model, request, exact=False).asked_frame
     axes, symbol = frame_line(other), setting_in(judgement.verdict.space, other.axes)
     setting: Line = [", the setting ", notation.group_symbol(symbol)] if symbol else []

@@ -43,13 +43,13 @@ class Pattern:
             start = rotation_request(face)
         else:
             start = RotationRequest(along=() if face is None else ((2, lattice_axis(face, planes=True)),))
-        stays = all(isinstance(turn, AxialRotation) and turn.axis == 2 for turn in start.turns)
+        stays = all(isinstance(turn, AxialRotation) and turn.axis == 2 for turn in start.steps)
         self.face = dict(start.along).get(2) if stays else None
         self.on_face = turned.then(start)
         names = itertools.chain(("phi", "psi"), (f"phi_{n}" for n in itertools.count(1)))
         taken = set(map(str, self.on_face.symbols))
         self.angle = sympy.Symbol(next(name for name in names if name not in taken))
-        self.turning = self.on_face.then(RotationRequest(turns=(AxialRotation(2, self.angle),)))
+        self.turning = self.on_face.then(RotationRequest(steps=(AxialRotation(2, self.angle),)))
 
     @cached_property
     def rows(self) -> dict[str, Row]:
