@@ -64,6 +64,7 @@ if TYPE_CHECKING:
     from symtensor.results.overviews.report import Report
     from symtensor.results.overviews.responses import Responses
     from symtensor.results.result import Result
+    from symtensor.results.solved import SolvedResult
     from symtensor.results.spin_models.bonds import BondsResult
     from symtensor.results.spin_models.crystal_field import CrystalFieldResult
     from symtensor.results.surveys.domains import Domains
@@ -109,6 +110,7 @@ _NAMES_BY_MODULE = {
     "results.overviews.report": "Report",
     "results.overviews.responses": "Responses",
     "results.result": "Result",
+    "results.solved": "SolvedResult",
     "results.spin_models.bonds": "BondsResult",
     "results.spin_models.crystal_field": "CrystalFieldResult",
     "results.surveys.domains": "Domains",
@@ -154,6 +156,7 @@ __all__ = [
     "Responses",
     "Result",
     "SiteLike",
+    "SolvedResult",
     "Source",
     "Summary",
     "Switches",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -56,3 +56,31 @@ def amplitudes(values: Any, names: Sequence[str], optional: Sequence[str] = ()) 
             raise SymtensorError(f"the value of {name} must be a number, not {quoted(value)}")
     array = np.array([complex(value) for value in chosen])
     return array if array.imag.any() else array.real
+
+
+def some_amplitudes(values: Any, names: Sequence[str]) -> NDArray[Any]:
+    """Read a number for each name, where those that a mapping leaves out are zero."""
+    return amplitudes(values, [], names) if isinstance(values, Mapping) else amplitudes(values, names)
+
+
+def numeric_function(
+    entries: Sequence[Any], parameters: Sequence[Any], given: Any, variables: Sequence[Any]
+) -> Callable[[Any], NDArray[Any]]:
+    """Give the parameters of SymPy expressions their values, and make a function of the other variables.
+
+    The function maps the shape (..., variables) to the shape (..., entries).
+    """
+    import sympy
+
+    chosen = amplitudes(given, [*map(str, parameters)])
+    function = sympy.lambdify([*parameters, *variables], list(entries), "numpy", dummify=True)
+
+    def evaluate(points: Any) -> NDArray[Any]:
+        points = np.asarray(points, dtype=float)
+        if points.shape[-1:] != (len(variables),):
+            names = ", ".join(map(str, variables))
+            raise SymtensorError(f"give {names} in the shape (..., {len(variables)}), not {points.shape}")
+        zeros = np.zeros(points.shape[:-1])  # They give a constant entry the shape of the others.
+        return np.stack([zeros + each for each in function(*chosen, *np.moveaxis(points, -1, 0))], axis=-1)
+
+    return evaluate

@@ -14,16 +14,16 @@ from symtensor.arguments import ParametersLike
 from symtensor.models.bands.fields import NO_FIELD, CoupledField
 from symtensor.models.bands.model import BandModel
 from symtensor.models.bands.operators import is_in_blocks, whole_style
-from symtensor.results import values
 from symtensor.results.bands import context, formulas
 from symtensor.results.bands.basis import BandOperation, band_operations, state_names
 from symtensor.results.bands.matrices import matrix_expression, matrix_strings, numeric_function
 from symtensor.results.context import Fact
 from symtensor.results.models.polynomials import H_OF_K
+from symtensor.results.solved import SolvedResult
 from symtensor.writing.document import Block, Equations, Facts, Heading, Part
 
 
-class BandHamiltonian(context.BandResult):
+class BandHamiltonian(context.BandResult, SolvedResult):
     """The most general Hermitian H(k) on a set of bands, with k in the Cartesian axes of `frame`.
 
     >>> import symtensor as st
@@ -47,6 +47,10 @@ class BandHamiltonian(context.BandResult):
         return tuple(tuple(matrix_expression([(1, t.entries)], size) for t in terms) for terms in powers)
 
     @property
+    def _parameter_names(self) -> list[str]:
+        return list(self._model.named)
+
+    @property
     def dof(self) -> tuple[int, ...]:
         """The number of terms for each power of k, with those that multiply the identity, and no fields."""
         return self._counts(NO_FIELD)
@@ -64,7 +68,7 @@ class BandHamiltonian(context.BandResult):
     @cached_property
     def coefficients(self) -> tuple[Any, ...]:
         """C1, C2, ... for `terms`, and then those of `field_terms`. All are real."""
-        return values.symbols(list(self._model.named))
+        return self.parameters
 
     @cached_property
     def matrix(self) -> Any:

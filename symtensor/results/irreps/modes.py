@@ -7,15 +7,21 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from symtensor.arguments import ParametersLike
 from symtensor.exact.complexes import Phased
 from symtensor.models.irreps.modes import Activity, Mode, SiteModes, activity, component_names
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.representations.irreps import Labelled
 from symtensor.results import context
-from symtensor.results.context import Fact, SymmetryResult
+from symtensor.results.context import Fact
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.table import counted, one_label
+from symtensor.results.solved import SolvedResult
+from symtensor.results.values import some_amplitudes
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
@@ -48,7 +54,7 @@ class BasisVector(NamedTuple):
     amplitudes: Any
 
 
-class ModesResult(SymmetryResult):
+class ModesResult(SolvedResult):
     """Displacements, moments or orbitals on the sites of a crystal, sorted by irreps.
 
     >>> import symtensor as st
@@ -112,6 +118,24 @@ class ModesResult(SymmetryResult):
             for copy, mode in enumerate(modes, 1)
             for partner, values in enumerate(mode, 1)
         )  # fmt: skip
+
+    @property
+    def _parameter_names(self) -> list[str]:
+        counts = (sum(len(mode) for modes in by_site for mode in modes) for by_site in self._modes)
+        return [f"{label}_{n + 1}" for label, count in zip(self.labels, counts) for n in range(count)]
+
+    def to_numpy(self, parameters: ParametersLike) -> dict[str, NDArray[Any]]:
+        """Add up the basis vectors. Each site gets a complex array whose rows follow `positions`.
+
+        parameters: an amplitude for each basis vector, in their order or by name: Eu_2 is that of the second
+                    in `basis("Eu")`. Those that a mapping leaves out are zero.
+        """
+        width = len(component_names(self._mode_kind))
+        total = {site: np.zeros((len(atoms), width), complex) for site, atoms in self.positions.items()}
+        vectors = (vector for label in self.labels for vector in self.basis(label))
+        for amplitude, vector in zip(some_amplitudes(parameters, self._parameter_names), vectors):
+            total[vector.site] += amplitude * np.array(vector.amplitudes, dtype=complex)
+        return total
 
     def _rows(self, orbit: SiteModes, values: dict[int, list[Phased]]) -> list[list[Phased]]:
         zeros = [Phased(0, 0)] * len(component_names(self._mode_kind))

@@ -8,14 +8,18 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+
+from symtensor.arguments import ParametersLike
 from symtensor.errors import SymtensorError, quoted
 from symtensor.models.irreps.groups import Phase, matching, phases
 from symtensor.representations.irreps import Labelled
-from symtensor.results.context import SymmetryResult
+from symtensor.results import values
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.characters import character_blocks, matrix_blocks, operation_blocks
 from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.phases import Subgroup, phase_data, phase_table, subgroup_of
+from symtensor.results.solved import SolvedResult
 from symtensor.writing.document import (
     Block,
     Facts,
@@ -73,7 +77,7 @@ class Irrep:
         return f"<Irrep {self.label} of dimension {self.dim}>"
 
 
-class IrrepsResult(SymmetryResult):
+class IrrepsResult(SolvedResult):
     """The irreducible representations of a group. `result["Eg"]` gives one of them.
 
     >>> import symtensor as st
@@ -113,6 +117,18 @@ class IrrepsResult(SymmetryResult):
 
     def __iter__(self) -> Iterator[Irrep]:
         return iter(self.irreps)
+
+    @property
+    def _parameter_names(self) -> list[str]:
+        return []
+
+    def to_numpy(self, parameters: ParametersLike = ()) -> Any:
+        """Give the characters, with a row for each irrep and NaN where a character is None.
+
+        parameters: none, since a character table has nothing free.
+        """
+        values.amplitudes(parameters, [])
+        return np.array([[np.nan if x is None else complex(x) for x in each.characters] for each in self])
 
     def _counts(self) -> list[int]:
         return []

@@ -7,6 +7,10 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from symtensor.arguments import ParametersLike
 from symtensor.errors import SymtensorError
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
@@ -34,7 +38,7 @@ from symtensor.results.tensors.form import (
     tensor_letter,
 )
 from symtensor.tensors import voigt
-from symtensor.tensors.arrays import symbolic_array
+from symtensor.tensors.arrays import float_rows, symbolic_array
 from symtensor.tensors.components import components
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import TensorKind
@@ -125,6 +129,27 @@ class TensorIrreps(_Sorted):
             )
             for forms in self._forms(share)
         )
+
+    @property
+    def _parameter_names(self) -> list[str]:
+        return [
+            f"{name}_{each.target.label}" for each in self._shares for name in _parameters(len(each.sets))
+        ]
+
+    def to_numpy(self, parameters: ParametersLike = ()) -> dict[str, NDArray[Any]]:
+        """Give `tensors` in numbers for each irrep that occurs, with the partner as the first index.
+
+        parameters: a number for each, in their order or by name: a_Eg is the a of `tensors("Eg")`. Those that
+                    a mapping leaves out are zero.
+        """
+        given, jahn = iter(values.some_amplitudes(parameters, self._parameter_names)), self._tensor.jahn
+        return {
+            str(share.target.label): np.sum(
+                [next(given) * float_rows(jahn.tree, partners) for partners in share.sets], axis=0
+            ).reshape(-1, *(3,) * jahn.rank)
+            for share in self._shares
+            if share.sets
+        }
 
     @cached_property
     def _multipoles(self) -> dict[Any, list[MultipoleSet]] | None:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from symtensor.arguments import ParametersLike
 from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
 from symtensor.results import values
 from symtensor.results.context import Axes, Fact
@@ -14,7 +18,7 @@ from symtensor.results.landau.angles import Angles, waves_expression, waves_math
 from symtensor.results.landau.orders import OrderStatement
 from symtensor.results.landau.spelling import Polynomial, Spelling
 from symtensor.results.models.polynomials import coefficient_symbol, polynomial_expression, times
-from symtensor.results.result import Result
+from symtensor.results.solved import SolvedResult
 from symtensor.results.tensors.form import kind_data, kind_facts, kind_title
 from symtensor.results.tensors.trigonometry import Factors
 from symtensor.tensors.arrays import symbolic_array
@@ -42,7 +46,7 @@ class Coupling:
     without_soc: bool | None
 
 
-class LandauResult(Result):
+class LandauResult(SolvedResult):
     """A tensor, the energy or the spin Hamiltonian as a polynomial in the order parameter.
 
     >>> import symtensor as st
@@ -57,8 +61,20 @@ class LandauResult(Result):
 
     def __init__(self, expansion: LandauExpansion) -> None:
         super().__init__(
-            _expansion=expansion, _spelling=Spelling(expansion), _statement=OrderStatement(expansion.order)
+            _symmetry=expansion.order.symmetry,
+            _expansion=expansion,
+            _spelling=Spelling(expansion),
+            _statement=OrderStatement(expansion.order),
         )
+
+    @property
+    def _parameter_names(self) -> list[str]:
+        return list(self._terms)
+
+    @property
+    def model(self) -> str:
+        """ "soc", or "spin-group" for the limit in which spins rotate freely."""
+        return "soc" if self._expansion.soc else "spin-group"
 
     @property
     def dof(self) -> tuple[int, ...]:
@@ -108,7 +124,7 @@ class LandauResult(Result):
                 self._shaped({index: self._expression(each) for index, each in term.polynomials.items()}),
                 term.without_soc,
             )
-            for symbol, term in zip(values.symbols(list(self._terms)), self._terms.values())
+            for symbol, term in zip(self.parameters, self._terms.values())
         )
 
     @cached_property
@@ -130,6 +146,20 @@ class LandauResult(Result):
                 for index, terms in self._by_index.items()
             }
         )
+
+    def to_numpy(self, parameters: ParametersLike) -> Callable[[Any], NDArray[Any]]:
+        """Give `array` as a function of the order parameter, for these `parameters`, in order or by name.
+
+        The function takes the `variables` along a last axis, and for "kp" then kx, ky, kz.
+        """
+        import sympy
+
+        kind = self._expansion.kind
+        shape = (3,) * kind.jahn.rank if kind else (3,)
+        variables = self.variables if kind else (*self.variables, *sympy.symbols("kx ky kz"))
+        entries = sympy.flatten(self.array) if shape else [self.array]
+        function = values.numeric_function(entries, self.parameters, parameters, variables)
+        return lambda points: function(points).reshape(np.shape(points)[:-1] + shape)
 
     @cached_property
     def _angles(self) -> Angles:

@@ -21,7 +21,7 @@ from symtensor.multipoles.decomposition import channel_multipoles, irreducible_m
 from symtensor.multipoles.harmonics import SHELLS, Polynomial
 from symtensor.questions.models import Model
 from symtensor.results import values
-from symtensor.results.context import Fact, SymmetryResult, little_group_line, symmetry_data, symmetry_facts
+from symtensor.results.context import Fact, little_group_line, symmetry_data, symmetry_facts
 from symtensor.results.models.polynomials import (
     coefficient_symbol,
     numbered,
@@ -30,6 +30,7 @@ from symtensor.results.models.polynomials import (
     polynomial_sum,
 )
 from symtensor.results.models.splitting import axis_facts, hamiltonian_formula, plain_frame_facts
+from symtensor.results.solved import SolvedResult
 from symtensor.results.switched import switched_facts, switched_terms
 from symtensor.writing import notation
 from symtensor.writing.document import (
@@ -66,7 +67,7 @@ def _all_terms(expansion: Expansion) -> list[Term]:
     return [term for terms in expansion.terms for term in terms]
 
 
-class HamiltonianResult(SymmetryResult):
+class HamiltonianResult(SolvedResult):
     """H(k) = h(k).sigma, with h a polynomial in the Cartesian k of `frame`.
 
     >>> import symtensor as st
@@ -91,6 +92,10 @@ class HamiltonianResult(SymmetryResult):
         }
 
     @property
+    def _parameter_names(self) -> list[str]:
+        return list(self._terms)
+
+    @property
     def dof(self) -> tuple[int, ...]:
         """The number of terms for each power of k."""
         return tuple(map(len, self._expansion.terms))
@@ -105,7 +110,7 @@ class HamiltonianResult(SymmetryResult):
     @cached_property
     def coefficients(self) -> tuple[Any, ...]:
         """C1, C2, ..., in the order of `terms`."""
-        return values.symbols(list(self._terms))
+        return self.parameters
 
     @cached_property
     def h(self) -> Any:

@@ -9,6 +9,10 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from symtensor.arguments import ParametersLike
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
@@ -16,7 +20,8 @@ from symtensor.multipoles.decomposition import AllowedSet, allowed_set, multipol
 from symtensor.multipoles.multipole import Multipole, expansion
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.results import values
-from symtensor.results.context import Fact, SymmetryResult, symmetry_facts
+from symtensor.results.context import Fact, symmetry_facts
+from symtensor.results.solved import SolvedResult
 from symtensor.results.switched import SwitchedTensor
 from symtensor.results.tensors.form import (
     TensorForm,
@@ -123,7 +128,7 @@ def multipole_facts(tensor: AllowedTensor, form: TensorForm) -> list[Fact]:
     return facts
 
 
-class MultipolesResult(SymmetryResult):
+class MultipolesResult(SolvedResult):
     """The channel and irreducible multipoles of an allowed tensor. `result["M_z2"]` picks one.
 
     >>> import symtensor as st
@@ -148,8 +153,8 @@ class MultipolesResult(SymmetryResult):
         return TensorResult(self._tensor)
 
     @property
-    def dof(self) -> int:
-        return self._tensor.dof
+    def _parameter_names(self) -> list[str]:
+        return self._form.names
 
     @cached_property
     def channel(self) -> tuple[MultipoleValue, ...]:
@@ -178,6 +183,12 @@ class MultipolesResult(SymmetryResult):
     def components(self, channel: bool = False) -> dict[str, dict[str, Any]]:
         """Each Cartesian component as {multipole: coefficient}, over the irreducible or `channel` ones."""
         return self._expanded(self._channel if channel else self._irreducible, values.expression)
+
+    def to_numpy(self, parameters: ParametersLike, channel: bool = False) -> NDArray[Any]:
+        """Evaluate each `irreducible` multipole, or each `channel` one, for these `parameters`."""
+        given = values.amplitudes(parameters, self._form.names)
+        forms = map(self._value, (self._channel if channel else self._irreducible).multipoles)
+        return np.array([sum((float(x) * given[n] for n, x in form.items()), 0.0) for form in forms])
 
     def __getitem__(self, name: str) -> MultipoleValue:
         for each in (*self._irreducible.multipoles, *self._channel.multipoles):
@@ -212,7 +223,7 @@ class MultipolesResult(SymmetryResult):
             multipole.m,
             MappingProxyType(weights),
             MappingProxyType({index: weight / norm for index, weight in weights.items()}),
-            values.linear_expression(self._value(multipole), self.tensor.parameters),
+            values.linear_expression(self._value(multipole), self.parameters),
         )
 
     def _expansion(self, found: AllowedSet) -> list[Row]:

@@ -9,13 +9,18 @@ from itertools import chain
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from symtensor.arguments import ParametersLike
 from symtensor.exact import sparse
 from symtensor.multipoles.decomposition import multipole_sets
 from symtensor.multipoles.multipole import Multipole
 from symtensor.multipoles.ordering import OrbitOrder, Ordering, order_over_orbit
 from symtensor.questions.allowed import AllowedTensor
-from symtensor.results.context import SymmetryResult, position, position_data
+from symtensor.results.context import position, position_data
 from symtensor.results.multipoles.multipoles import NO_COMMON_FRAME, NONE_ALLOWED, multipole_facts
+from symtensor.results.solved import SolvedResult
 from symtensor.results.switched import SwitchedTensor
 from symtensor.results.tensors.form import (
     TensorForm,
@@ -50,8 +55,10 @@ class OrbitSite:
     partner: int | None
 
 
-class OrderResult(SymmetryResult):
+class OrderResult(SolvedResult):
     """A site tensor on every site of its orbit, in one frame, and the order of each multipole.
+
+    The `parameters` are components on the first site.
 
     >>> import symtensor as st
     >>> orders = st.orbit_order("Cr2O3", "M2", site="Cr1").orders
@@ -82,10 +89,9 @@ class OrderResult(SymmetryResult):
         """The number of free parameters of the tensor on one site."""
         return self._tensor.dof
 
-    @cached_property
-    def parameters(self) -> tuple[Any, ...]:
-        """The free parameters, which are components on the first site."""
-        return self._form.parameters
+    @property
+    def _parameter_names(self) -> list[str]:
+        return self._form.names
 
     @cached_property
     def sites(self) -> tuple[OrbitSite, ...]:
@@ -109,6 +115,11 @@ class OrderResult(SymmetryResult):
     def orders(self) -> Mapping[str, str]:
         """ferro, antiferro, noncollinear or mixed, for each multipole that does not vanish everywhere."""
         return MappingProxyType({each.name: order.value for each, order in self._orders.items()})
+
+    def to_numpy(self, parameters: ParametersLike) -> NDArray[Any]:
+        """Give `tensors` for these `parameters`, as one array whose first index runs over `sites`."""
+        arrays = [self._form.numbers(parameters, forms, self._tensor.kind) for forms in self._orbit.tensors]
+        return np.array([arrays[n] for n in self._orbit.group_of])
 
     def _row(self, multipole: Multipole) -> list[Line]:
         order, forms = self._orders[multipole], self._orbit.values(multipole)

@@ -13,8 +13,9 @@ from symtensor.arguments import ParametersLike
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats, Ints
 from symtensor.models.spin_models.bonds import ALONG_BOND, BondSet
-from symtensor.results import context, values
-from symtensor.results.context import Axes, SymmetryResult
+from symtensor.results import context
+from symtensor.results.context import Axes
+from symtensor.results.solved import SolvedResult
 from symtensor.results.spin_models import bond_text
 from symtensor.results.spin_models.bond import (
     BondOrbit,
@@ -52,7 +53,7 @@ class BondArrays(NamedTuple):
     axes: Floats
 
 
-class BondsResult(SymmetryResult):
+class BondsResult(SolvedResult):
     """The exchange that symmetry allows on each orbit of bonds. `result["2"]` is the orbit of that name.
 
     >>> import symtensor as st
@@ -97,9 +98,8 @@ class BondsResult(SymmetryResult):
         )
 
     @property
-    def parameters(self) -> tuple[Any, ...]:
-        """The SymPy symbols of all orbits."""
-        return values.symbols(self._parameters.names)
+    def _parameter_names(self) -> list[str]:
+        return self._parameters.names
 
     @property
     def positions(self) -> tuple[tuple[float, ...], ...]:

@@ -21,10 +21,11 @@ from symtensor.models.spin_models.crystal_field import CrystalField, SiteField
 from symtensor.models.spin_models.stevens import OPERATORS, RANKS
 from symtensor.representations.irreps import Labelled
 from symtensor.representations.labels import rules_of
-from symtensor.results import context, values
-from symtensor.results.context import Fact, SymmetryResult
+from symtensor.results import context
+from symtensor.results.context import Fact
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.table import counted
+from symtensor.results.solved import SolvedResult
 from symtensor.results.spin_models import field_text
 from symtensor.results.spin_models.forms import Parameters
 from symtensor.results.switched import switched_facts
@@ -52,8 +53,10 @@ class FieldOnSite:
     axes: Any
 
 
-class CrystalFieldResult(SymmetryResult):
+class CrystalFieldResult(SolvedResult):
     """The Stevens operators of ranks 2, 4 and 6 that a site allows.
+
+    The `parameters` are symbols such as B20 and B43; B4m3 has q = -3.
 
     >>> import symtensor as st
     >>> field = st.crystal_field("m-3m", j="5/2")
@@ -76,18 +79,12 @@ class CrystalFieldResult(SymmetryResult):
         return field_text.stevens_parameters(self._field)
 
     @property
-    def dof(self) -> int:
-        """The number of free parameters of ranks 2, 4 and 6 together."""
-        return len(self._field.basis)
+    def _parameter_names(self) -> list[str]:
+        return self._parameters.names
 
     @property
     def dof_by_rank(self) -> Mapping[int, int]:
         return MappingProxyType({k: sum(each.k == k for each in self._field.free) for k in RANKS})
-
-    @property
-    def parameters(self) -> tuple[Any, ...]:
-        """SymPy symbols such as B20 and B43; B4m3 has q = -3."""
-        return values.symbols(self._parameters.names)
 
     def _on_site(self, on: SiteField) -> FieldOnSite:
         import sympy

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,8 +35,7 @@ class Parameters(NamedTuple):
 
     def numbers(self, given: Any) -> Floats:
         """A real number for each. Those that a mapping leaves out are zero."""
-        required, optional = ([], self.names) if isinstance(given, Mapping) else (self.names, [])
-        found = values.amplitudes(given, required, optional)
+        found = values.some_amplitudes(given, self.names)
         if np.iscomplexobj(found) or not np.isfinite(found).all():
             raise SymtensorError(
                 "the parameters of a spin Hamiltonian are real and finite, and these are not"

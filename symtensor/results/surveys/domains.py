@@ -8,6 +8,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from symtensor.arguments import ParametersLike
 from symtensor.exact import sparse
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.subgroups import PointSubgroup, generator_text, plain_generators
@@ -18,6 +22,7 @@ from symtensor.questions.descent import Descent, Placement
 from symtensor.questions.domains import State, domain_states
 from symtensor.results import context
 from symtensor.results.context import Axes, Fact
+from symtensor.results.solved import SolvedResult
 from symtensor.results.surveys.neel import NeelNames
 from symtensor.results.surveys.subjects import list_note, tensor_facts
 from symtensor.results.tabular import TabularResult
@@ -67,8 +72,10 @@ def _generated_by(subgroup: PointSubgroup) -> Line:
     return listed([*map(context.operation_line, plain_generators(subgroup))])
 
 
-class Domains(TabularResult):
+class Domains(TabularResult, SolvedResult):
     """The domain states of a loss of symmetry, and a tensor in each, in one frame and the same parameters.
+
+    The `parameters` are the free components of state 1.
 
     >>> import symtensor as st
     >>> [state.array for state in st.domains("BaTiO3", "polarization", parent="m-3m").states[:3]]
@@ -83,7 +90,7 @@ class Domains(TabularResult):
     def __init__(self, descent: Descent, kind: TensorKind) -> None:
         form = TensorForm(allowed(kind, descent.of_tensor))
         states = domain_states(descent, form.tensor.with_parameters(form.basis))
-        super().__init__(_descent=descent, _form=form, _states=states)
+        super().__init__(_symmetry=form.tensor.symmetry, _descent=descent, _form=form, _states=states)
 
     @property
     def frame(self) -> Axes:
@@ -91,9 +98,8 @@ class Domains(TabularResult):
         return context.axes_of(self._form.tensor.symmetry)
 
     @property
-    def parameters(self) -> tuple[Any, ...]:
-        """The free components of state 1."""
-        return self._form.parameters
+    def _parameter_names(self) -> list[str]:
+        return self._form.names
 
     @property
     def translation_domains(self) -> int | None:
@@ -106,6 +112,10 @@ class Domains(TabularResult):
             DomainState(array=self._form.array(state.forms), **self._summary(n))
             for n, state in enumerate(self._states)
         )
+
+    def to_numpy(self, parameters: ParametersLike) -> NDArray[Any]:
+        """Give the Cartesian tensor of each of `states`, for these `parameters`, in order or by name."""
+        return np.array([self._form.numbers(parameters, state.forms) for state in self._states])
 
     def _summary(self, n: int) -> dict[str, Any]:
         state, kind, names = self._states[n], self._form.kind, self._names

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
+from numpy.typing import NDArray
+
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
 from symtensor.multipoles.multipole import Multipole
@@ -14,7 +16,7 @@ from symtensor.questions.verification import float_echelon
 from symtensor.results import values
 from symtensor.results.context import Fact
 from symtensor.tensors import voigt
-from symtensor.tensors.arrays import symbolic_array
+from symtensor.tensors.arrays import float_rows, symbolic_array
 from symtensor.tensors.components import components
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import FAMILY_NAMES, TensorKind
@@ -187,6 +189,12 @@ class TensorForm:
         """Such a tensor as a SymPy array."""
         distinct = [values.linear_expression(form, self.parameters) for form in forms]
         return symbolic_array((kind or self.kind).jahn.tree, distinct)
+
+    def numbers(self, parameters: Any, forms: Sequence[Row], kind: TensorKind | None = None) -> NDArray[Any]:
+        """Evaluate such a tensor as a NumPy array, with a number for each parameter."""
+        jahn = (kind or self.kind).jahn
+        basis = float_rows(jahn.tree, sparse.transposed(forms, len(self.names)))
+        return (values.amplitudes(parameters, self.names) @ basis).reshape((3,) * jahn.rank)
 
     def other_data(self, forms: Sequence[Row], kind: TensorKind | None = None) -> dict[str, str]:
         """{Cartesian index: value} of such a tensor."""

@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
+from symtensor.arguments import ParametersLike
 from symtensor.errors import SymtensorError
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
 from symtensor.groups.frames.rotations import AxialRotation, RotationRequest, lattice_axis, rotation_request
-from symtensor.results.context import Axes, SymmetryResult
+from symtensor.results import values
+from symtensor.results.context import Axes
+from symtensor.results.solved import SolvedResult
 from symtensor.results.tensors.form import conventions, kind_title
 from symtensor.results.tensors.rotated_facts import new_axes, rotated_data, rotated_facts
 from symtensor.results.tensors.rotated_form import RotatedForm
@@ -99,7 +105,7 @@ class Pattern:
         ]
 
 
-class PatternResult(SymmetryResult):
+class PatternResult(SolvedResult):
     """The light that an optical tensor sends through an analyser, at normal incidence on a face.
 
     `parallel` and `crossed` are amplitudes, and an intensity is the squared modulus of one.
@@ -135,6 +141,24 @@ class PatternResult(SymmetryResult):
     def cell_angles(self) -> Mapping[Any, float]:
         """In radians, the measured value of each angle that the cell of a structure decides."""
         return MappingProxyType(self._pattern.on_face.orientation.measured)
+
+    @property
+    def _parameter_names(self) -> list[str]:
+        return [*map(str, self.parameters)]
+
+    @cached_property
+    def parameters(self) -> tuple[Any, ...]:
+        """The parameters of the tensor that have no value yet, whether this face shows them or not."""
+        return self._pattern.on_face.parameters
+
+    def to_numpy(self, parameters: ParametersLike = ()) -> Callable[[Any], NDArray[Any]]:
+        """Give a function from angles in radians to the amplitudes (parallel, crossed), along a last axis.
+
+        parameters: a number for each and then for any angle of the axes, in their order or by name.
+        """
+        symbols = self._pattern.on_face.symbols
+        amplitudes = values.numeric_function([self.parallel, self.crossed], symbols, parameters, [self.angle])
+        return lambda angle: amplitudes(np.asarray(angle)[..., None])
 
     def _blocks(self) -> Iterator[Block]:
         pattern, form = self._pattern, self._pattern.on_face.form

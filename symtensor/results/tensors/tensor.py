@@ -31,7 +31,6 @@ from symtensor.results.tensors.remarks import remarks, subject_data
 from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.results.tensors.transformed import SolvedTensor
 from symtensor.tensors import voigt
-from symtensor.tensors.arrays import float_rows
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import tensor_kind
 from symtensor.writing import notation
@@ -46,6 +45,8 @@ _OWN_COMPONENTS = (
 
 class TensorResult(SolvedTensor):
     """The form that symmetry allows a tensor, in the Cartesian axes of `frame`.
+
+    The `parameters` are components such as M_xyz, or for a named property Voigt ones such as d_22.
 
     >>> import symtensor as st
     >>> d = st.allowed_tensor("3m", "piezoelectric")
@@ -78,9 +79,8 @@ class TensorResult(SolvedTensor):
         return [_OWN_COMPONENTS] * (is_moved and self.dof > 0 and self._tensor.kind.jahn.rank > 0)
 
     @property
-    def dof(self) -> int:
-        """The number of free parameters."""
-        return self._tensor.dof
+    def _parameter_names(self) -> list[str]:
+        return self._form.names
 
     @cached_property
     def basis(self) -> tuple[Mapping[str, Any], ...]:
@@ -90,11 +90,6 @@ class TensorResult(SolvedTensor):
             MappingProxyType({indices[n]: values.expression(x) for n, x in row.items()})
             for row in self._tensor.basis
         )
-
-    @cached_property
-    def parameters(self) -> tuple[Any, ...]:
-        """The free parameters: components such as M_xyz, or for a named property Voigt ones such as d_22."""
-        return self._form.parameters
 
     @cached_property
     def array(self) -> Any:
@@ -171,9 +166,7 @@ class TensorResult(SolvedTensor):
 
     def to_numpy(self, parameters: ParametersLike) -> NDArray[Any]:
         """Give the full Cartesian tensor for these `parameters`, in their order or by name."""
-        jahn = self._tensor.kind.jahn
-        flat = values.amplitudes(parameters, self._form.names) @ float_rows(jahn.tree, self._form.basis)
-        return flat.reshape((3,) * jahn.rank)
+        return self._form.numbers(parameters, self._form.forms)
 
     def verify(self) -> Verification:
         """Compare with the floating-point eigensolver and with the character formula."""

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from symtensor.arguments import FrameLike, ParametersLike, Symbolic, VectorLike
 from symtensor.groups.frames.rotations import rotation_request
 from symtensor.results import values
-from symtensor.results.context import Axes, SymmetryResult
+from symtensor.results.context import Axes
+from symtensor.results.solved import SolvedResult
 from symtensor.results.tensors.form import conventions, kind_title, shown_label, tensor_letter
 from symtensor.results.tensors.pattern import PatternResult
 from symtensor.results.tensors.rotated_facts import new_axes, rotated_data, rotated_facts, rotation_of
@@ -27,7 +28,7 @@ from symtensor.writing import notation
 from symtensor.writing.document import Block, Equations, Facts, Grid, Heading, Line, Math, Part, pieces
 
 
-class SolvedTensor(SymmetryResult):
+class SolvedTensor(SolvedResult):
     """A tensor whose components are known as expressions."""
 
     # Without this, Python would iterate by indexing with 0, 1, 2, ...
@@ -114,6 +115,10 @@ class TransformedTensor(SolvedTensor):
         return rotation_of(self._state.orientation)
 
     @property
+    def _parameter_names(self) -> list[str]:
+        return [*map(str, self.parameters)]
+
+    @cached_property
     def parameters(self) -> tuple[Any, ...]:
         """The parameters that have no value yet."""
         return self._state.parameters
