@@ -6,10 +6,11 @@ from symtensor.api.colourless import flag_colourless
 from symtensor.api.crystal import SiteLike, Source
 from symtensor.api.sources import as_crystal, question
 from symtensor.arguments import FrameLike, VectorLike
+from symtensor.crystals.options import wave_vector
 from symtensor.crystals.sites import find_site
 from symtensor.errors import FrameError, SymtensorError, quoted
 from symtensor.models import classification
-from symtensor.models.kp import expansion, k_point
+from symtensor.models.kp import expansion
 from symtensor.models.limits import Limits
 from symtensor.questions.allowed import allowed
 from symtensor.questions.verification import allowed_numerically
@@ -150,7 +151,7 @@ def spin_hamiltonian(
     (0, 0, 0, 0, 1)
     """
     loaded = flag_colourless(as_crystal(crystal))
-    return HamiltonianResult(expansion(question(loaded, None, soc, frame, model), order, k_point(at)))
+    return HamiltonianResult(expansion(question(loaded, None, soc, frame, model), order, wave_vector(at)))
 
 
 def classify(crystal: Source) -> MagneticOrder:

@@ -13,14 +13,13 @@ from symtensor.api.crystal import Source
 from symtensor.api.sources import as_crystal, question
 from symtensor.arguments import BandsLike, FrameLike, VectorLike
 from symtensor.crystals.crystal import CrystalData
+from symtensor.crystals.options import wave_vector
 from symtensor.crystals.readers.text import decode, read_file
 from symtensor.errors import SymtensorError, quoted
-from symtensor.exact.matrices import ZERO
 from symtensor.models.bands.basis import Bands
 from symtensor.models.bands.choice import chosen_bands
 from symtensor.models.bands.fields import chosen_fields
 from symtensor.models.bands.model import band_model
-from symtensor.models.irreps.groups import wave_vector
 from symtensor.results.bands.hamiltonian import BandHamiltonian
 
 
@@ -49,7 +48,7 @@ def bands_of(crystal: CrystalData, bands: Any, soc: bool, frame: Any, model: str
     if isinstance(bands, os.PathLike) or (isinstance(bands, str) and bands.lower().endswith(".json")):
         bands = _from_file(Path(os.fsdecode(bands)).expanduser())
     symmetry = question(crystal, None, soc, frame, model)
-    return chosen_bands(symmetry, bands, wave_vector(at) or ZERO)
+    return chosen_bands(symmetry, bands, wave_vector(at))
 
 
 def band_hamiltonian(

@@ -22,8 +22,9 @@ from symtensor.checking.limits import MAX_MAGNITUDE
 from symtensor.checking.reading import read_claim
 from symtensor.checking.spin_models.crystal_field import judge_field
 from symtensor.checking.spin_models.exchange import judge_exchange
+from symtensor.crystals.options import wave_vector
 from symtensor.errors import SymtensorError, SymtensorWarning, quoted
-from symtensor.models.kp import k_point, names_hamiltonian
+from symtensor.models.kp import names_hamiltonian
 from symtensor.questions.symmetry import choose_model
 from symtensor.results.bands.check import BandCheck
 from symtensor.results.checks.check import CheckResult
@@ -108,7 +109,7 @@ def check(
     if bands is not None:
         chosen = bands_of(loaded, bands, soc, frame, model, at)
         return BandCheck(judge_bands(claim, chosen, order, *tolerances))
-    return CheckResult(judge_hamiltonian(question, claim, order, k_point(at)))
+    return CheckResult(judge_hamiltonian(question, claim, order, wave_vector(at)))
 
 
 def assert_allowed(

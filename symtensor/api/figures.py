@@ -13,6 +13,7 @@ from symtensor.api.sources import as_crystal, question
 from symtensor.api.spin_models import EXCHANGE_NAMES, refuse_unused
 from symtensor.arguments import FrameLike, VectorLike
 from symtensor.crystals.crystal import CrystalData
+from symtensor.crystals.options import wave_vector
 from symtensor.errors import SymtensorError, quoted
 from symtensor.figures.coordination import Joins
 from symtensor.figures.curves import CurvesFigure
@@ -26,7 +27,7 @@ from symtensor.figures.views.lobes import LobesView
 from symtensor.figures.views.pattern import PatternView
 from symtensor.figures.views.texture import TextureView
 from symtensor.figures.views.view import Settings, View
-from symtensor.models.kp import expansion, k_point, names_hamiltonian
+from symtensor.models.kp import expansion, names_hamiltonian
 from symtensor.models.landau.expansion import LandauExpansion
 from symtensor.models.landau.order import order_of
 from symtensor.models.spin_models.bonds import bond_set
@@ -141,7 +142,7 @@ def plot(
         shown = ExchangeView(first_with_vector(joined) if within is None else joined)
     elif name in ("sphere", "plane"):
         symmetry = question(flag_colourless(loaded), None, soc, frame, model)
-        terms = expansion(symmetry, 4 if order is None else order, k_point(at))
+        terms = expansion(symmetry, 4 if order is None else order, wave_vector(at))
         shown = TextureView(terms, None if name == "sphere" else plane or "kz=0", density, spin)
     elif name == "angular":
         shown = AngularView(_landau(loaded, tensor, order, soc, frame, model, irrep), plane)

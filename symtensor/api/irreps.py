@@ -7,13 +7,14 @@ from collections.abc import Sequence
 from symtensor.api.crystal import SiteLike, Source
 from symtensor.api.sources import question
 from symtensor.arguments import FrameLike, VectorLike
+from symtensor.crystals.options import wave_vector
 from symtensor.errors import SymtensorError, true_or_false, whole_number
 from symtensor.exact.matrices import Vector
-from symtensor.models.irreps.groups import check_irrep_point, irrep_set, matching, wave_vector
+from symtensor.models.irreps.groups import check_irrep_point, irrep_set, matching
 from symtensor.models.irreps.modes import SiteModes, mode_irreps, mode_kind, mode_sites
 from symtensor.models.irreps.tensors import raman_kind, shares
-from symtensor.models.kp import Expansion
 from symtensor.multipoles.families import MAX_FAMILY_RANK
+from symtensor.questions.k_points import KPoint
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.irreps import Labelled
 from symtensor.results.irreps.common import ShownIrreps
@@ -31,9 +32,9 @@ def _chosen(members: Sequence[Labelled], irrep: str | None) -> list[Labelled]:
 
 
 def _point(symmetry: Symmetry, at: VectorLike | None) -> Vector | None:
-    k = wave_vector(at)
+    k = None if at is None else wave_vector(at)
     if k and any(k):
-        check_irrep_point(Expansion(symmetry.at(None), 0, k))
+        check_irrep_point(KPoint(symmetry.at(None), k))
     return k
 
 

@@ -6,7 +6,9 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +25,8 @@ from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix, Vector
 from symtensor.exact.parsing import direction_entries
+from symtensor.exact.surds import Rational
+from symtensor.groups.xyz import parse_coordinates
 
 MOMENT_SOURCES = ("outcar", "incar", "vectors", "none")
 _SMALLEST_TOLERANCE = 1e-8
@@ -89,13 +93,17 @@ class Options:
                 raise SymtensorError(f"the option {option.name} does not apply to {source}: leave it out")
 
 
-def _numbers(value: Any) -> tuple[float, ...]:
-    """The numbers in text, in a number or in a flat sequence. Empty if anything else is there."""
+def _entries(value: Any) -> list[Any]:
+    """Split text, a number or a flat sequence into its entries."""
     if isinstance(value, str):
-        values = [number(word) for word in re.split(r"\s*[,;]\s*|\s+", plain(value).strip().strip("()[] "))]
-    else:
-        entries = value.tolist() if isinstance(value, np.ndarray) else value
-        values = [_number(entry) for entry in (entries if isinstance(entries, Iterable) else [entries])]
+        return re.split(r"\s*[,;]\s*|\s+", plain(value).strip().strip("()[] "))
+    entries = value.tolist() if isinstance(value, np.ndarray) else value
+    return list(entries) if isinstance(entries, Iterable) else [entries]
+
+
+def _numbers(value: Any) -> tuple[float, ...]:
+    """Return the entries as numbers, or nothing if one of them is no number."""
+    values = [_number(entry) for entry in _entries(value)]
     return () if None in values else tuple(entry for entry in values if entry is not None)
 
 
@@ -203,13 +211,42 @@ def _strain(value: Any) -> FieldRequest:
     )
 
 
+def _as_coordinate(entry: Any) -> str:
+    """Write 5e-1 or 0.5(1) as a plain decimal. Fractions and SymPy's numbers stay exact."""
+    value, is_exact = _number(entry), "/" in str(entry) or hasattr(entry, "free_symbols")
+    return plain(str(entry)) if value is None or is_exact else np.format_float_positional(value, 20)
+
+
+def _without_float_error(x: Rational) -> Rational:
+    """The float 0.7 - 0.2 means 1/2, and not a point beside it with less symmetry."""
+    near = Fraction(x).limit_denominator(1000)
+    return near if abs(x - near) < 1e-14 else x
+
+
+def wave_vector(value: Any, name: str = "wave vector") -> Vector:
+    """Read the wave vector of any function as exact fractions of the reciprocal cell. None is zero.
+
+    A decimal stands for itself, but 0.333 and 0.1667 stand for the twelfths that they were rounded from.
+    """
+    if value is None:
+        return matrices.ZERO
+    entries = _entries(value)
+    as_typed = value if isinstance(value, str) else ",".join(map(str, entries))
+    for text in (as_typed, ",".join(map(_as_coordinate, entries))):
+        with suppress(SymtensorError):
+            free, k = parse_coordinates(text)
+            if not any(map(any, free)):
+                return matrices.vector(map(_without_float_error, k))
+    raise SymtensorError(
+        f"the {name} {quoted(value)} is not three numbers: give fractions of the reciprocal cell, such as "
+        "1/2,0,0 or 0.25,0.25,0. For any point inside a line, give a fraction on that line, such as 1/7"
+    )
+
+
 def _propagation(value: Any) -> Vector:
-    numbers = _numbers(value)
-    if len(numbers) != 3:
-        raise SymtensorError(
-            f"the propagation vector {quoted(value)} is not three numbers: write one like 0,0,1/2"
-        )
-    vector = commensurate(numbers)
+    """Unlike other wave vectors, this one makes a supercell, so its period must be short."""
+    k = wave_vector(value, "propagation vector")
+    vector = commensurate([float(x) for x in k]) if max(map(abs, k)) <= MAX_NUMBER else None
     if vector is None:
         raise SymtensorError(
             f"the propagation vector {quoted(value)} is incommensurate, or repeats after more than "

@@ -20,8 +20,9 @@ from symtensor.exact.matrices import IDENTITY, Vector
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import SpinGroup, SpinOrder
 from symtensor.groups.spin_point.litvin import laue_symbol
+from symtensor.groups.wave_vectors import acts_on_k
 from symtensor.groups.wyckoff.positions import allowed_moments
-from symtensor.models.kp import Expansion, Term, acts_on_k
+from symtensor.models.kp import Expansion, Term
 from symtensor.models.moment_patterns import MomentPattern
 from symtensor.multipoles.harmonics import SHELLS
 from symtensor.questions.models import Model

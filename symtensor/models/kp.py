@@ -13,22 +13,18 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from symtensor.crystals.search.layers import Gap, layer_of
-from symtensor.crystals.search.other_groups import spin_group_of
-from symtensor.errors import SymtensorError, quoted, whole_number
+from symtensor.errors import SymtensorError, whole_number
 from symtensor.exact import matrices, sparse
 from symtensor.exact.matrices import IDENTITY, Vector
 from symtensor.exact.numbers import is_negative, reciprocal
 from symtensor.exact.sparse import Row
-from symtensor.groups.actions import ActionGroup
 from symtensor.groups.frames.axes import axis_and_order, primitive
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import SpinOrder
-from symtensor.groups.xyz import parse_coordinates
+from symtensor.groups.wave_vectors import acts_on_k
 from symtensor.multipoles.harmonics import Polynomial
 from symtensor.questions.allowed import allowed
+from symtensor.questions.k_points import KPoint
 from symtensor.questions.models import FreeSpins, Model
 from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors.components import AXES, components, multiplicities
@@ -37,9 +33,6 @@ from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import invariant_basis
 
 MAX_ORDER = 20
-_LEAST_OVERLAP = (
-    0.5  # of a layer's normal with the axis that stands for it; the nearest axis has 0.58 or more
-)
 
 
 def names_hamiltonian(given: object) -> bool:
@@ -110,10 +103,6 @@ def collinear_axis(symmetry: Symmetry) -> Vector | None:
     return matrices.vector(sign * x for x in axis)
 
 
-def acts_on_k(operation: PointOperation) -> matrices.Matrix:
-    return matrices.scaled(operation.rotation, -1 if operation.primed else 1)
-
-
 @dataclass(frozen=True, eq=False)
 class Expansion:
     """The expansion to `order` about `at`, in fractions of the reciprocal cell."""
@@ -123,61 +112,20 @@ class Expansion:
     at: Vector = matrices.ZERO
 
     @cached_property
-    def layer(self) -> Gap | None:
-        return layer_of(self.symmetry.crystal)
-
-    @cached_property
-    def normal(self) -> int | None:
-        """In a layer, the Cartesian axis of k that is left out.
-
-        Every operation keeps that axis, so the terms in the other two are exact whatever its measured tilt.
-        """
-        if self.layer is None:
-            return None
-        frame, actions = self.symmetry.frame, self.symmetry.group.elements.values()
-        overlaps = np.abs(frame.axes @ self.layer.normal(frame.lattice))
-        kept = [n for n in range(3) if all(action.space[n][n] in (1, -1) for action in actions)]
-        axis = max(kept, key=lambda n: overlaps[n], default=None)
-        if axis is None or overlaps[axis] < _LEAST_OVERLAP:
-            raise SymtensorError(
-                f"{self.symmetry.crystal.name} is a layer, and no axis of this frame is normal to it: choose "
-                "such a frame, or read the cell as a bulk crystal with --no-layer (layer=False)"
-            )
-        return axis
+    def point(self) -> KPoint:
+        return KPoint(self.symmetry, self.at)
 
     def _in_plane(self, jahn: JahnSymbol, rows: list[Row], spins: int) -> list[Row]:
-        if self.normal is None:
+        if self.point.normal is None:
             return rows
         indices = components(jahn.tree)
-        return [row for row in rows if AXES[self.normal] not in indices[min(row)][spins:]]
-
-    @cached_property
-    def group(self) -> ActionGroup:
-        """The little group of the expansion point."""
-        if not any(self.at):
-            return self.symmetry.group
-        crystal = self.symmetry.crystal
-        centrings = crystal.group.centrings
-        if self.symmetry.model is Model.SPIN_GROUP:
-            centrings = tuple(
-                op.translation for op in spin_group_of(crystal).translations if op.spin == IDENTITY
-            )
-
-        # A layer has no period along its normal.
-        periods = [t for t in (*IDENTITY, *centrings) if self.layer is None or not t[self.layer.axis]]
-
-        def fixes_k(operation: PointOperation) -> bool:
-            moved = matrices.apply(matrices.transpose(acts_on_k(operation)), self.at)
-            shift = tuple(after - before for after, before in zip(moved, self.at))
-            return all(matrices.dot(shift, translation) % 1 == 0 for translation in periods)
-
-        return self.symmetry.group.subgroup(fixes_k)
+        return [row for row in rows if AXES[self.point.normal] not in indices[min(row)][spins:]]
 
     def basis(self, power: int) -> list[Row]:
         kind = spin_kind(power)
         if self.symmetry.model is Model.PARENT:
             return self._in_plane(kind.jahn, [] if power % 2 else allowed(kind, self.symmetry).basis, 1)
-        return self._in_plane(kind.jahn, invariant_basis(kind.jahn, self.group.generators), 1)
+        return self._in_plane(kind.jahn, invariant_basis(kind.jahn, self.point.group.generators), 1)
 
     @cached_property
     def terms(self) -> list[list[Term]]:
@@ -196,25 +144,29 @@ class Expansion:
             jahn = JahnSymbol(bracket(Index(), power), time_odd=power % 2 == 1)
             in_model = self.symmetry.model is not Model.PARENT or power % 2 == 0
             indices, counts = components(jahn.tree), multiplicities(jahn.tree)
-            rows = self._in_plane(jahn, invariant_basis(jahn, self.group.generators), 0) if in_model else []
+            rows = (
+                self._in_plane(jahn, invariant_basis(jahn, self.point.group.generators), 0)
+                if in_model
+                else []
+            )
             polynomials = ({indices[n]: x * counts[n] for n, x in row.items()} for row in rows)
             found.append([sparse.times(p, tidy_scale(list(p.values()))) for p in polynomials])
         return found
 
     def _on_k(self, operation: PointOperation) -> matrices.Matrix:
         """What an operation does to the Cartesian k. In a layer, the axis that is left out stays."""
-        matrix = matrices.scaled(self.group.elements[operation].space, -1 if operation.primed else 1)
+        matrix = matrices.scaled(self.point.group.elements[operation].space, -1 if operation.primed else 1)
         return self._flattened(matrix)
 
     def _flattened(self, matrix: matrices.Matrix) -> matrices.Matrix:
-        return tuple(IDENTITY[n] if n == self.normal else row for n, row in enumerate(matrix))
+        return tuple(IDENTITY[n] if n == self.point.normal else row for n, row in enumerate(matrix))
 
     def keeps_every_k(self, operation: PointOperation) -> bool:
         return self._on_k(operation) == IDENTITY
 
     def polarises(self, keeps: Callable[[PointOperation], bool]) -> bool:
         """Whether a spin polarisation survives a subgroup."""
-        return bool(invariant_basis(spin_kind(0).jahn, self.group.subgroup(keeps).generators))
+        return bool(invariant_basis(spin_kind(0).jahn, self.point.group.subgroup(keeps).generators))
 
     def splits(self, keeping_k: Sequence[matrices.Matrix] = (IDENTITY,)) -> bool:
         """Whether it survives the operations that act on the Cartesian k as one of these matrices."""
@@ -230,7 +182,7 @@ class Expansion:
         """
         if collinear_axis(self.symmetry) is None or not self.splits():
             return None
-        actions = {self._on_k(operation): acts_on_k(operation) for operation in self.group.elements}
+        actions = {self._on_k(operation): acts_on_k(operation) for operation in self.point.group.elements}
         planes = [
             NodalPlane(self._reversed_direction(in_lattice), _mirror_normal(mirror))
             for mirror, in_lattice in actions.items()
@@ -245,10 +197,10 @@ class Expansion:
     def _reversed_direction(self, mirror: matrices.Matrix) -> Vector:
         """The lattice direction that a mirror reverses. In a layer a half turn in the plane is one too."""
         axis = axis_and_order(mirror).axis
-        if self.layer is None or matrices.determinant(mirror) == -1:
+        if self.point.layer is None or matrices.determinant(mirror) == -1:
             return axis
         rows = (tuple(x + (i == j) for j, x in enumerate(row)) for i, row in enumerate(mirror))
-        direction = primitive(matrices.cross(next(row for row in rows if any(row)), self.layer.plane))
+        direction = primitive(matrices.cross(next(row for row in rows if any(row)), self.point.layer.plane))
         return max(direction, tuple(-x for x in direction))
 
 
@@ -259,35 +211,12 @@ def _mirror_normal(mirror: matrices.Matrix) -> Vector:
     return matrices.vector(x * scale for x in normal)
 
 
-def k_point(at: Any) -> Vector:
-    """An `at` argument as exact fractions of the reciprocal cell."""
-    if at is None:
-        return matrices.ZERO
-    is_sequence = hasattr(at, "__iter__") and not isinstance(at, str)
-    free, point = parse_coordinates(",".join(map(str, at)) if is_sequence else str(at))
-    if any(map(any, free)):
-        raise SymtensorError(f"the expansion point must be three numbers such as 1/2,0,0, not {quoted(at)}")
-    return point
-
-
-def check_point(about: Expansion) -> None:
-    """Refuse a wave vector that the source does not have."""
-    crystal = about.symmetry.crystal
-    if any(about.at) and not crystal.group.periodic:
-        raise SymtensorError(f"{crystal.name} is a point group, so it has no k-points: give a space group")
-    if about.layer and about.at[about.layer.axis]:
-        raise SymtensorError(
-            f"{crystal.name} is a layer, so k has no component along {'abc'[about.layer.axis]}*: "
-            "give 0 there, or read the cell as a bulk crystal with --no-layer (layer=False)"
-        )
-
-
 def expansion(symmetry: Symmetry, order: Any, at: Vector) -> Expansion:
     result = Expansion(symmetry, whole_number("the order", order, MAX_ORDER), at)
     if any(at) and symmetry.crystal.group.periodic and symmetry.model is Model.PARENT:
         raise SymtensorError(
             "the parent model holds only at k = 0: use the spin group of a structure with moments"
         )
-    check_point(result)
+    result.point.check()
     result.terms  # noqa: B018  (a refusal must come now, not when the result is printed)
     return result

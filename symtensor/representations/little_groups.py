@@ -8,7 +8,7 @@ long the period of k is. Only those matrices are computed.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -25,6 +25,7 @@ from symtensor.groups import lattices
 from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
 from symtensor.groups.subgroups import simplest_first
+from symtensor.groups.wave_vectors import keeps_k, reduced_k, umklapp
 
 MultiplicationTable = tuple[tuple[int, ...], ...]
 
@@ -106,7 +107,7 @@ class LittleGroup:
     @cached_property
     def _turns(self) -> tuple[MultiplicationTable, int]:
         """The phases of `factor`, in steps of 1/unit."""
-        gaps = [_gap(self.k, point) for point in self.points]
+        gaps = [umklapp(self.k, point) for point in self.points]
         shifts = [self._shift(operation) if any(self.k) else ZERO for operation in self.operations]
         first, second = lattices.common_denominator(gaps), 2 * lattices.common_denominator(shifts)
         left = np.array([lattices.to_steps(gap, first) for gap in gaps], dtype=object)
@@ -163,29 +164,11 @@ def _phase(steps: int, unit: int) -> Any:
     return phase(Fraction(steps, unit))
 
 
-def _gap(k: Vector, point: PointOperation) -> Vector:
-    """A vector of the reciprocal lattice if the operation keeps k."""
-    moved = matrices.apply(matrices.transpose(point.rotation), k)
-    return tuple((-x if point.primed else x) - y for x, y in zip(k, moved))
-
-
-def is_reciprocal(vector: Vector, centrings: Sequence[Vector]) -> bool:
-    """Whether a vector belongs to the reciprocal lattice of the primitive cell."""
-    return all(matrices.dot(vector, period) % 1 == 0 for period in (*IDENTITY, *centrings))
-
-
 def primitive_periods(group: MagneticGroup) -> Matrix:
     """Rows that span all the translations, in the given cell."""
     unit = lattices.common_denominator(group.centrings)
     basis = lattices.cell_lattice((lattices.to_steps(each, unit) for each in group.centrings), unit)
     return tuple(lattices.from_steps(row, unit) for row in basis)
-
-
-def reduced_k(k: Vector, periods: Matrix) -> Vector:
-    """One vector for all those that differ from k by the reciprocal lattice."""
-    return matrices.vector(
-        matrices.apply(matrices.inverse(periods), tuple(x % 1 for x in matrices.apply(periods, k)))
-    )
 
 
 def little_group(
@@ -195,6 +178,6 @@ def little_group(
     periods = primitive_periods(group)
     k = reduced_k(k, periods)
     cosets = dict(zip(group.point_operations, group.cosets))
-    keeping = simplest_first(point for point in cosets if is_reciprocal(_gap(k, point), periods))
+    keeping = simplest_first(point for point in cosets if keeps_k(point, k, periods))
     ordered = sorted(keeping, key=lambda point: point.primed)
     return LittleGroup(tuple(cosets[point] for point in ordered), lattice, k, origin, double)

@@ -318,9 +318,8 @@ def domain_counts(matrices):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        ("irreps sg:1 --at 0.1234,0,0", "incommensurate.*1/2,0,0"),
-        ("irreps sg:1 --at sqrt(2),0,0", "no commensurate.*three fractions"),
-        ("irreps sg:1 --at 1/0,0,0", "no commensurate"),
+        ("irreps sg:1 --at sqrt(2),0,0", "not three numbers.*1/2,0,0"),
+        ("irreps sg:1 --at 1/0,0,0", "not three numbers"),
         ("irreps 3m --irrep T2", "give one of A1, A2, E"),
         ("irreps 3m --at 1/2,0,0", "point group.*space group"),
         ("irreps 3m elastic --double", "no spinor"),

@@ -91,4 +91,4 @@ def hamiltonian_space(expansion: Expansion) -> Space:
     powers = range(expansion.order + 1)
     kinds = tuple(map(spin_kind, powers))
     rows = _joined(kinds, [expansion.basis(power) for power in powers])
-    return Space(kinds, expansion.symmetry, expansion.group, rows, [min(row) for row in rows])
+    return Space(kinds, expansion.symmetry, expansion.point.group, rows, [min(row) for row in rows])

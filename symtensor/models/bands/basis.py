@@ -19,7 +19,7 @@ from symtensor.groups.closure import point_generators
 from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.operations import Operation, PointOperation
 from symtensor.groups.subgroups import simplest_first
-from symtensor.models.kp import Expansion
+from symtensor.questions.k_points import KPoint
 from symtensor.representations.irreps import IrrepSet, Labelled
 from symtensor.representations.labels import Label
 
@@ -93,7 +93,7 @@ class BandGenerator(NamedTuple):
 class Bands:
     """`point` holds the symmetry and the wave vector, and `irreps` are those that name the shells."""
 
-    point: Expansion
+    point: KPoint
     spin: Spin
     shells: Sequence[Shell]
     generators: Sequence[BandGenerator]

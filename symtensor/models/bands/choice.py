@@ -20,7 +20,7 @@ from symtensor.models.bands.given import GivenBands
 from symtensor.models.bands.shells import Shells
 from symtensor.models.bands.spin_blocks import block_generators, one_spin_irreps
 from symtensor.models.irreps.groups import check_irrep_point, irrep_set, matching
-from symtensor.models.kp import Expansion
+from symtensor.questions.k_points import KPoint
 from symtensor.questions.models import FreeSpins, Model
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry
@@ -99,7 +99,7 @@ def _shell(name: str, shells: Shells, soc: bool) -> tuple[Shell, bool]:
     return shells.of_irrep(members[label], irreps.group.double), irreps.group.double
 
 
-def _free_spin(point: Expansion) -> Bands:
+def _free_spin(point: KPoint) -> Bands:
     """One spin 1/2 under any spin group, as in `spin_hamiltonian`."""
     symmetry, rules = point.symmetry, point.symmetry.rules
     irreps, notes = None, list[str]()
@@ -136,7 +136,7 @@ def _free_spin(point: Expansion) -> Bands:
     return Bands(point, Spin.FREE, [shell], generators, None, tuple(notes))
 
 
-def _orbital_group(point: Expansion) -> tuple[IrrepSet, Spin, Sequence[Vector]]:
+def _orbital_group(point: KPoint) -> tuple[IrrepSet, Spin, Sequence[Vector]]:
     """The irreps that name the bands, what those know of spin, and the translations inside the cell."""
     symmetry, crystal = point.symmetry, point.symmetry.crystal
     if symmetry.model is not Model.SPIN_GROUP or not is_ordered(crystal):
@@ -156,7 +156,7 @@ def _orbital_group(point: Expansion) -> tuple[IrrepSet, Spin, Sequence[Vector]]:
     return one_spin_irreps(point), spin, [t.translation for t in spins.translations if t.spin == IDENTITY]
 
 
-def _given(bands: Mapping[Any, Any], point: Expansion) -> Bands:
+def _given(bands: Mapping[Any, Any], point: KPoint) -> Bands:
     irreps, spin, centrings = _orbital_group(point)
     if not bands:
         raise SymtensorError(f"the bands are {_FORMS}, and this mapping is empty")
@@ -178,7 +178,7 @@ def _given(bands: Mapping[Any, Any], point: Expansion) -> Bands:
     return Bands(point, Spin.LOCKED if group.double else spin, shells, generators, irreps, notes)
 
 
-def _named(names: Sequence[str], point: Expansion) -> Bands:
+def _named(names: Sequence[str], point: KPoint) -> Bands:
     soc = point.symmetry.model is Model.SOC
     if not soc and [_multiplet(name) for name in names] == [Multiplet(1, (0, 1))]:
         return _free_spin(point)
@@ -198,7 +198,7 @@ def _named(names: Sequence[str], point: Expansion) -> Bands:
 
 
 def chosen_bands(symmetry: Symmetry, bands: Any, at: Vector) -> Bands:
-    point = Expansion(symmetry, 0, at)
+    point = KPoint(symmetry, at)
     check_irrep_point(point)
     found = _given(bands, point) if isinstance(bands, Mapping) else _named(_names(bands), point)
     basis.check_band_count(found.size)

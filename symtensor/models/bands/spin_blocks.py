@@ -20,7 +20,7 @@ from symtensor.groups.identify import identify
 from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
 from symtensor.groups.subgroups import simplest_first
 from symtensor.models.bands.basis import BandGenerator, Shell, direct_sum, generator_numbers
-from symtensor.models.kp import Expansion
+from symtensor.questions.k_points import KPoint
 from symtensor.representations.irreps import IrrepSet
 from symtensor.representations.little_groups import LittleGroup, little_group
 
@@ -35,7 +35,7 @@ _SPIN_TURNS = {
 _QUARTER_TURN = Action(IDENTITY, ((0, -1, 0), (1, 0, 0), (0, 0, 1)))
 
 
-def _operations(point: Expansion, sign: int) -> dict[PointOperation, Operation]:
+def _operations(point: KPoint, sign: int) -> dict[PointOperation, Operation]:
     """Those that keep the spin (1) or reverse it (-1), each with and without complex conjugation."""
     spins = spin_group_of(point.symmetry.crystal)
     reversing = [each for each in spins.translations if each.spin != IDENTITY][:1]
@@ -48,7 +48,7 @@ def _operations(point: Expansion, sign: int) -> dict[PointOperation, Operation]:
     }
 
 
-def one_spin_irreps(point: Expansion) -> IrrepSet:
+def one_spin_irreps(point: KPoint) -> IrrepSet:
     """Of the operations that keep the spin and k."""
     crystal, frame = point.symmetry.crystal, point.symmetry.frame
     spins, origin = spin_group_of(crystal), ZERO
@@ -73,7 +73,7 @@ def _factor(group: LittleGroup, second: Operation, first: Operation) -> Rational
     return group.turn(second.after(first)) - own
 
 
-def block_generators(point: Expansion, irreps: IrrepSet, shells: Sequence[Shell]) -> list[BandGenerator]:
+def block_generators(point: KPoint, irreps: IrrepSet, shells: Sequence[Shell]) -> list[BandGenerator]:
     """On all orbitals with spin up, then all with spin down."""
     group, size = irreps.group, sum(shell.size for shell in shells)
     up, down = range(size), range(size, 2 * size)

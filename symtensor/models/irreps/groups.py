@@ -12,41 +12,21 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.matrices import ZERO, Vector, dot, transpose
 from symtensor.groups.actions import Action, locked_action
 from symtensor.groups.identify import Setting, identify
-from symtensor.groups.lattices import common_denominator
 from symtensor.groups.operations import MagneticGroup, PointOperation
-from symtensor.models.kp import Expansion, check_point, k_point
+from symtensor.questions.k_points import KPoint
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.irreps import IrrepSet, Labelled
 from symtensor.representations.isotropy import Direction, directions
 from symtensor.representations.little_groups import little_group
 
-LONGEST_DECIMAL_PERIOD = 100
 _DECORATION = str.maketrans(
     {"¹": "1", "²": "2", "″": "''", '"': "''", "\N{PRIME}": "'", "\N{MINUS SIGN}": "-"}
 )
 
 
-def wave_vector(at: Any) -> Vector | None:
-    """An `at` argument. A decimal with a long period was measured, and is no commensurate point."""
-    if at is None:
-        return None
-    accepted = (
-        "give three fractions of the reciprocal cell, such as 1/2,0,0 or 0.25,0.25,0. Every point inside a "
-        "line has the same dimensions, so a fraction on that line, such as 1/7, can stand for any other"
-    )
-    try:
-        k = k_point(at)
-    except SymtensorError:
-        raise SymtensorError(f"{quoted(at)} is no commensurate wave vector: {accepted}") from None
-    typed = at.split(",") if isinstance(at, str) else map(str, at)
-    if any("." in text and common_denominator([(x,)]) > LONGEST_DECIMAL_PERIOD for text, x in zip(typed, k)):
-        raise SymtensorError(f"{quoted(at)} looks incommensurate: {accepted}")
-    return k
-
-
-def check_irrep_point(point: Expansion) -> None:
+def check_irrep_point(point: KPoint) -> None:
     """Irreps of a layer are those of the stack, which in a leaning cell has fewer operations that keep k."""
-    check_point(point)
+    point.check()
     if point.layer is None:
         return
     axis = point.layer.axis

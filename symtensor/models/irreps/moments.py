@@ -24,11 +24,12 @@ from symtensor.exact.complexes import phased
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Vector
 from symtensor.groups.operations import Operation
+from symtensor.groups.wave_vectors import reduced_k
 from symtensor.models.irreps.groups import irrep_set
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.representations.labels import Label
-from symtensor.representations.little_groups import primitive_periods, reduced_k
+from symtensor.representations.little_groups import primitive_periods
 
 MOST_STARS = 6
 Amplitudes = NDArray[np.complex128]  # a vector for each site of the primitive cell

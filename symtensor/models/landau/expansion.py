@@ -10,11 +10,12 @@ from typing import Any, NamedTuple
 from symtensor.errors import SymtensorError, whole_number
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
-from symtensor.models.kp import Expansion, spin_kind, tidy_scale
+from symtensor.models.kp import spin_kind, tidy_scale
 from symtensor.models.landau.covariants import Covariants, Monomial, monomials
 from symtensor.models.landau.order import OrderParameter
 from symtensor.models.landau.rigid import new_at_fixed_length
 from symtensor.questions.allowed import check_defined
+from symtensor.questions.k_points import KPoint
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import read_soc
 from symtensor.representations.invariants import TooMuchWork
@@ -96,7 +97,7 @@ class LandauExpansion:
     @cached_property
     def normal(self) -> int | None:
         """In a layer, the axis of k that the Hamiltonian leaves out."""
-        return None if self.kind else Expansion(self.order.symmetry, 0).normal
+        return None if self.kind else KPoint(self.order.symmetry).normal
 
     def _bases(self, kind: TensorKind, degree: int) -> list[list[Row]]:
         *narrower, asked = self._spaces

@@ -190,9 +190,9 @@ class HamiltonianResult(SolvedResult):
 
     def _notes(self) -> list[str]:
         notes = []
-        if self._expansion.normal is not None:
+        if self._expansion.point.normal is not None:
             notes.append(
-                f"k lies in the plane of the layer, so no term has k{'xyz'[self._expansion.normal]}."
+                f"k lies in the plane of the layer, so no term has k{'xyz'[self._expansion.point.normal]}."
             )
         if any(self._expansion.at):
             notes.append(
@@ -233,7 +233,7 @@ class HamiltonianResult(SolvedResult):
             yield from switched_facts(marked, sum(before), len(self._terms), "term")
         if expansion.nodal_planes is not None:
             planes = listed([*map(_plane_equation, expansion.nodal_planes)], "; ")
-            yield f"Nodal {'lines' if expansion.layer else 'planes'}", planes or "none"
+            yield f"Nodal {'lines' if expansion.point.layer else 'planes'}", planes or "none"
         yield from plain_frame_facts(plain_frame(expansion, _all_terms))
 
     def _facts(self) -> Iterator[Fact]:
@@ -241,7 +241,7 @@ class HamiltonianResult(SolvedResult):
         yield from symmetry_facts(self._symmetry)
         if any(expansion.at):
             point = notation.plain(f"({', '.join(map(str, expansion.at))})")
-            little = notation.group_symbol(oriented_symbol(list(expansion.group.elements)))
+            little = notation.group_symbol(oriented_symbol(list(expansion.point.group.elements)))
             yield "About", [point, " of the reciprocal cell", *little_group_line(self._symmetry, little)]
         yield from (("Note", note) for note in self._notes())
         yield "Conventions", _CONVENTIONS
