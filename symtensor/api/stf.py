@@ -16,8 +16,9 @@ import sympy
 
 from symtensor.arguments import TensorLike
 from symtensor.errors import SymtensorError, quoted
-from symtensor.multipoles import harmonics
-from symtensor.multipoles.harmonics import R_SQUARED, Polynomial, harmonic
+from symtensor.exact.monomials import POSITION
+from symtensor.exact.polynomials import Polynomial
+from symtensor.multipoles.harmonics import harmonic, r_squared, sphere_mean
 from symtensor.representations.powers import orderings
 from symtensor.tensors.arrays import MAX_ARRAY_RANK, check_array_rank, full_indices
 from symtensor.tensors.derived import CYCLIC
@@ -85,26 +86,19 @@ def _polynomial(tensor: Any) -> tuple[Polynomial, int]:
     terms: dict[str, list[Any]] = {}
     for index, entry in entries.items():
         terms.setdefault("".join(sorted(index)), []).append(entry)
-    return {monomial: sympy.Add(*parts) for monomial, parts in terms.items()}, len(next(iter(entries)))
+    sums = ((index, sympy.Add(*parts)) for index, parts in terms.items())
+    return Polynomial.from_indices(sums), len(next(iter(entries)))
 
 
 def _symmetric_array(polynomial: Polynomial, rank: int) -> Any:
     check_array_rank(rank)
-    values = {m: sympy.expand(sympy.Rational(1, orderings(m)) * c) for m, c in polynomial.items()}
+    values = {m: sympy.expand(sympy.Rational(1, orderings(m)) * c) for m, c in polynomial.by_index().items()}
     return _array([values.get("".join(sorted(index)), sympy.S.Zero) for index in full_indices(rank)], rank)
 
 
 def _traced(polynomial: Polynomial, rank: int) -> Polynomial:
     factor = sympy.Rational(1, rank * (rank - 1))
-    return harmonics.add(
-        *((factor, harmonics.derivative(harmonics.derivative(polynomial, a), a)) for a in "xyz")
-    )
-
-
-def _with_deltas(polynomial: Polynomial, count: int) -> Polynomial:
-    for _ in range(count):
-        polynomial = harmonics.multiply(polynomial, R_SQUARED)
-    return polynomial
+    return Polynomial.sum(polynomial.derivative(x).derivative(x) * factor for x in POSITION.values())
 
 
 def symmetrize(tensor: TensorLike) -> Any:
@@ -155,11 +149,11 @@ def project(tensor: TensorLike, l: int | None = None) -> Any:
         )
     for current in range(rank, l, -2):
         polynomial = _traced(polynomial, current)
-    terms = [(1, polynomial)]
+    terms = [polynomial]
     for n in range(1, l // 2 + 1):
         polynomial = _traced(polynomial, l - 2 * n + 2)
-        terms.append((projection_coefficient(l, n), _with_deltas(polynomial, n)))
-    return _symmetric_array(harmonics.add(*terms), l)
+        terms.append(polynomial * r_squared(n) * projection_coefficient(l, n))
+    return _symmetric_array(Polynomial.sum(terms), l)
 
 
 def embed(tensor: TensorLike, rank: int) -> Any:
@@ -171,26 +165,12 @@ def embed(tensor: TensorLike, rank: int) -> Any:
     if (_whole("rank", rank, l, MAX_RANK) - l) % 2:
         raise SymtensorError(f"rank {l} can be embedded in ranks {l}, {l + 2}, ..., not in {rank}")
     deltas = (rank - l) // 2
-    return _symmetric_array(
-        harmonics.add((embedding_coefficient(rank, deltas), _with_deltas(polynomial, deltas))), rank
-    )
-
-
-def _sphere_integral(polynomial: Polynomial) -> Any:
-    def mean(monomial: str) -> Any:
-        powers = [monomial.count(axis) for axis in "xyz"]
-        if any(power % 2 for power in powers):
-            return 0
-        return sympy.prod(sympy.factorial2(p - 1) for p in powers) / sympy.factorial2(len(monomial) + 1)
-
-    return 4 * sympy.pi * sympy.Add(*(c * mean(monomial) for monomial, c in polynomial.items()))
+    return _symmetric_array(polynomial * r_squared(deltas) * embedding_coefficient(rank, deltas), rank)
 
 
 def _normalised(l: int, m: int) -> Polynomial:
     polynomial = harmonic(_whole("l", l, 0, MAX_RANK), _whole("m", m, -l, l))
-    return harmonics.add(
-        (1 / sympy.sqrt(_sphere_integral(harmonics.multiply(polynomial, polynomial))), polynomial)
-    )
+    return polynomial * (1 / sympy.sqrt(4 * sympy.pi * sphere_mean(polynomial * polynomial)))
 
 
 def solid_harmonic(l: int, m: int) -> Any:
@@ -200,7 +180,7 @@ def solid_harmonic(l: int, m: int) -> Any:
     sqrt(15)*x*y/(2*sqrt(pi))
     """
     return sympy.Add(
-        *(c * sympy.Mul(*map(sympy.Symbol, monomial)) for monomial, c in _normalised(l, m).items())
+        *(c * sympy.Mul(*map(sympy.Symbol, monomial)) for monomial, c in _normalised(l, m).by_index().items())
     )
 
 
@@ -210,10 +190,8 @@ def to_harmonics(tensor: TensorLike) -> dict[int, Any]:
     It is {m: the integral of T[I] n^I Y_lm(n) over the sphere}.
     """
     polynomial, l = _polynomial(tensor)
-    return {
-        m: sympy.expand(_sphere_integral(harmonics.multiply(polynomial, _normalised(l, m))))
-        for m in range(-l, l + 1)
-    }
+    means = {m: sphere_mean(polynomial * _normalised(l, m)) for m in range(-l, l + 1)}
+    return {m: sympy.expand(4 * sympy.pi * mean) for m, mean in means.items()}
 
 
 def from_harmonics(l: int, coefficients: Mapping[int, TensorLike]) -> Any:
@@ -223,5 +201,5 @@ def from_harmonics(l: int, coefficients: Mapping[int, TensorLike]) -> Any:
     """
     if not isinstance(coefficients, Mapping) or any("" not in _entries(c) for c in coefficients.values()):
         raise SymtensorError(f"the coefficients are a mapping from m to a number, not {quoted(coefficients)}")
-    terms = ((_entries(value)[""], _normalised(l, m)) for m, value in coefficients.items())
-    return _symmetric_array(harmonics.add(*terms), _whole("l", l, 0, MAX_RANK))
+    terms = (_normalised(l, m) * _entries(value)[""] for m, value in coefficients.items())
+    return _symmetric_array(Polynomial.sum(terms), _whole("l", l, 0, MAX_RANK))

@@ -55,11 +55,8 @@ class Complex(Subtraction):
 Scalar = Number | Complex
 
 
-def _roots(value: Scalar) -> Roots:
-    found = value.roots if isinstance(value, Complex) else roots_of(value)
-    if found is None:
-        raise TypeError(f"{value!r} is not an exact number")
-    return found
+def _roots(value: Any) -> Roots | None:
+    return value.roots if isinstance(value, Complex) else roots_of(value)
 
 
 def _simplest(roots: Roots) -> Any:
@@ -69,12 +66,14 @@ def _simplest(roots: Roots) -> Any:
 # A representation has few distinct entries, so nearly every operation is a repeat.
 @lru_cache(maxsize=16384, typed=True)
 def _sum(left: Complex, right: Scalar) -> Any:
-    return _simplest(sums.add(left.roots, _roots(right)))
+    roots = _roots(right)
+    return NotImplemented if roots is None else _simplest(sums.add(left.roots, roots))
 
 
 @lru_cache(maxsize=16384, typed=True)
 def _product(left: Complex, right: Scalar) -> Any:
-    return _simplest(sums.multiply(left.roots, _roots(right)))
+    roots = _roots(right)
+    return NotImplemented if roots is None else _simplest(sums.multiply(left.roots, roots))
 
 
 @lru_cache(maxsize=4096)

@@ -7,6 +7,7 @@ which turns two ints into a float.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
@@ -31,6 +32,17 @@ def is_negative(value: Number) -> bool:
     return value < 0 if isinstance(value, (int, Fraction)) else float(value) < 0
 
 
+def are_rational(values: Iterable[Any]) -> bool:
+    return all(isinstance(value, (int, Fraction)) for value in values)
+
+
+def tidy_scale(coefficients: Sequence[Any]) -> Any:
+    """Give the factor that makes the first coefficient positive, and all coprime integers if it can."""
+    scale = reciprocal(coefficients[0])
+    ratios = [c * scale for c in coefficients]
+    return scale * math.lcm(*(ratio.denominator for ratio in ratios)) if are_rational(ratios) else scale
+
+
 def terms_of(value: Number) -> list[tuple[Rational, int, Rational]]:
     """The value as a sum of terms (q, n, turn), each meaning q * sqrt(n) * cos(2 pi turn)."""
     if isinstance(value, Surd):
@@ -38,11 +50,13 @@ def terms_of(value: Number) -> list[tuple[Rational, int, Rational]]:
     return list(value.cosines()) if isinstance(value, Cyclotomic) else [(value, 1, 0)]
 
 
-@lru_cache(maxsize=65536)
-def to_sympy(value: Number) -> Any:
-    """The value as a SymPy expression."""
+@lru_cache(maxsize=65536, typed=True)
+def to_sympy(value: Number | float) -> Any:
+    """Give the value as a SymPy expression. Only a numeric result has floats."""
     import sympy
 
+    if isinstance(value, float):
+        return sympy.Float(value)
     return sympy.Add(
         *(
             sympy.Rational(q) * sympy.sqrt(radicand) * sympy.cos(2 * sympy.pi * sympy.Rational(turn))

@@ -13,6 +13,8 @@ from fractions import Fraction
 from typing import Any
 
 from symtensor.exact.numbers import from_sympy, to_sympy
+from symtensor.exact.sparse import collected
+from symtensor.exact.surds import Subtraction
 
 # Pairs (angle, k), each a factor: cos(k angle) for k > 0, and sin(-k angle) for k < 0.
 Wave = frozenset[tuple[Any, int]]
@@ -20,7 +22,7 @@ CONSTANT: Wave = frozenset()
 _HALF = Fraction(1, 2)
 
 
-class FourierSeries:
+class FourierSeries(Subtraction):
     """A sum of waves that is not constant. Make one with `cosine` and `sine`."""
 
     __slots__ = ("terms",)
@@ -44,12 +46,6 @@ class FourierSeries:
     def __neg__(self) -> FourierSeries:
         return FourierSeries({wave: -x for wave, x in self.terms.items()})
 
-    def __sub__(self, other: Any) -> Any:
-        return self + -other
-
-    def __rsub__(self, other: Any) -> Any:
-        return -self + other
-
     def __eq__(self, other: object) -> bool:
         return isinstance(other, FourierSeries) and self.terms == other.terms
 
@@ -67,10 +63,7 @@ def angles_of(values: Iterable[Any]) -> set[Any]:
 
 
 def _summed(terms: Iterable[tuple[Wave, Any]]) -> Any:
-    total: dict[Wave, Any] = {}
-    for wave, x in terms:
-        total[wave] = total[wave] + x if wave in total else x
-    total = {wave: x for wave, x in total.items() if x}
+    total = collected(terms)
     return FourierSeries(total) if total.keys() - {CONSTANT} else total.get(CONSTANT, 0)
 
 

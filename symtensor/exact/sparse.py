@@ -11,6 +11,14 @@ Row = dict[int, Any]
 Key = TypeVar("Key", bound=Hashable)
 
 
+def collected(terms: Iterable[tuple[Key, Any]]) -> dict[Key, Any]:
+    """Add up the values of each key, and drop the zeros."""
+    total: dict[Key, Any] = {}
+    for key, value in terms:
+        total[key] = total[key] + value if key in total else value
+    return {key: value for key, value in total.items() if value}
+
+
 def combine(weights: Mapping[int, Any], rows: Sequence[Mapping[Key, Any]]) -> dict[Key, Any]:
     """sum(weights[i] * rows[i])."""
     total: dict[Key, Any] = {}

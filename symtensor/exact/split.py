@@ -6,7 +6,7 @@ angular momentum are full of such roots, so they are multiplied as pairs of real
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,18 +14,11 @@ from numpy.typing import NDArray
 
 from symtensor.exact.complexes import parts
 from symtensor.exact.cyclotomics import cos_2pi, sin_2pi
+from symtensor.exact.sparse import collected
 from symtensor.exact.surds import Rational
 
 MatrixIndex = tuple[int, int, int]  # row, column, and 1 for the imaginary part
 Split = dict[MatrixIndex, Any]  # It holds no zeros.
-
-
-def collected(terms: Iterable[tuple[Any, Any]]) -> dict[Any, Any]:
-    """The sum of the values of each key, without the zeros."""
-    total: dict[Any, Any] = {}
-    for key, value in terms:
-        total[key] = total[key] + value if key in total else value
-    return {key: value for key, value in total.items() if value}
 
 
 def from_rows(rows: Sequence[Mapping[int, Any] | Sequence[Any]]) -> Split:

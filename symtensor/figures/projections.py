@@ -17,7 +17,7 @@ from symtensor.figures.cell import DrawnCell
 from symtensor.figures.scene import NOISE
 from symtensor.figures.shapes import unit
 from symtensor.figures.site_tensors import SiteTensors
-from symtensor.multipoles.harmonics import Polynomial, harmonic, multiply
+from symtensor.multipoles.harmonics import harmonic, sphere_mean
 from symtensor.questions.models import Model
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math
@@ -38,24 +38,12 @@ class Projection(NamedTuple):
         return float(np.linalg.norm(self.coefficients @ parameters))
 
 
-def _sphere_mean(polynomial: Polynomial) -> float:
-    def odd_product(n: int) -> int:
-        return math.prod(range(n, 0, -2))
-
-    powers = (([monomial.count(axis) for axis in "xyz"], c) for monomial, c in polynomial.items())
-    return sum(
-        c * math.prod(odd_product(n - 1) for n in counts) / odd_product(sum(counts) + 1)
-        for counts, c in powers
-        if not any(n % 2 for n in counts)
-    )
-
-
 @lru_cache(maxsize=256)
-def _normalised_harmonic(l: int, m: int) -> Polynomial:
+def _normalised_harmonic(l: int, m: int) -> dict[str, float]:
     """With a mean square of 1 / (2l + 1), so that the one with m = 0 is 1 along z."""
     polynomial = harmonic(l, m)
-    size = math.sqrt((2 * l + 1) * _sphere_mean(multiply(polynomial, polynomial)))
-    return {monomial: c / size for monomial, c in polynomial.items()}
+    size = math.sqrt((2 * l + 1) * sphere_mean(polynomial * polynomial))
+    return {monomial: c / size for monomial, c in polynomial.by_index().items()}
 
 
 class Projections:

@@ -22,7 +22,6 @@ from symtensor.groups.frames.axes import axis_and_order, primitive
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import SpinOrder
 from symtensor.groups.wave_vectors import acts_on_k
-from symtensor.multipoles.harmonics import Polynomial
 from symtensor.questions.allowed import allowed
 from symtensor.questions.k_points import KPoint
 from symtensor.questions.models import FreeSpins, Model
@@ -32,6 +31,7 @@ from symtensor.tensors.jahn import Index, JahnSymbol, bracket, product
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import invariant_basis
 
+Polynomial = dict[str, Any]
 MAX_ORDER = 20
 
 

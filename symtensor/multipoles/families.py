@@ -34,7 +34,7 @@ def family_kind(family: str, l: int) -> TensorKind:
 def multiplet(family: str, l: int) -> tuple[Multipole, ...]:
     """The STF tensor contracted with each real harmonic polynomial."""
     tree = family_kind(family, l).jahn.tree
-    rows = ((m, summed(tree, list(harmonic(l, m).items()))) for m in orders(l))
+    rows = ((m, summed(tree, list(harmonic(l, m).by_index().items()))) for m in orders(l))
     return tuple(scaled_multipole(family, l, m, row, multiplicities(tree)) for m, row in rows)
 
 

@@ -111,7 +111,7 @@ def _orthogonal(jahn: JahnSymbol, l: int, rows: list[Row]) -> list[Row]:
     """An orthogonal basis of the rows' span that starts with the fully symmetric part, if it is there."""
     counts = multiplicities(jahn.tree)
     if rows and (jahn.rank - l) % 2 == 0:
-        polynomial = harmonic(l, 0, jahn.rank)
+        polynomial = harmonic(l, 0, jahn.rank).by_index()
         monomials = ["".join(sorted(index)) for index in components(jahn.tree)]
         symmetric = {
             n: polynomial[monomial] * counts[n] * reciprocal(orderings(monomial))

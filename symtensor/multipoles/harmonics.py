@@ -1,20 +1,20 @@
 """Real solid harmonics as polynomials with whole coefficients, and their usual names.
 
-A polynomial is {monomial: coefficient}, and a monomial is its sorted letters: x^2 z is "xxz". The
-harmonic (l, m) is a positive multiple of r^l Y_lm, with cos(m phi) for m > 0, sin(|m| phi) for m < 0,
+The harmonic (l, m) is a positive multiple of r^l Y_lm, with cos(m phi) for m > 0, sin(|m| phi) for m < 0,
 and no Condon-Shortley sign.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
-Polynomial = dict[str, Any]
+from symtensor.exact.monomials import POSITION
+from symtensor.exact.polynomials import ONE, Polynomial
 
-R_SQUARED: Polynomial = {"xx": 1, "yy": 1, "zz": 1}
+R_VECTOR = {axis: Polynomial.of(variable) for axis, variable in POSITION.items()}
 SHELLS = "spdfghiklmnoqrtuvwxyz"
 # Each tuple runs in the order of `orders`.
 _NAMES = (
@@ -41,53 +41,45 @@ def orbital_name(l: int, m: int) -> str:
     return "s" if l == 0 else f"{SHELLS[l] if l < len(_NAMES) else 'Y'}_{harmonic_name(l, m)}"
 
 
-def add(*terms: tuple[Any, Polynomial]) -> Polynomial:
-    """sum(factor * polynomial)."""
-    return _collected(
-        (monomial, factor * c) for factor, polynomial in terms for monomial, c in polynomial.items()
-    )
-
-
-def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
-    return _collected(("".join(sorted(a + b)), p * q) for a, p in left.items() for b, q in right.items())
-
-
-def derivative(polynomial: Polynomial, axis: str) -> Polynomial:
-    return {m.replace(axis, "", 1): c * m.count(axis) for m, c in polynomial.items() if axis in m}
-
-
-def _collected(terms: Iterable[tuple[str, Any]]) -> Polynomial:
-    total: Polynomial = {}
-    for monomial, coefficient in terms:
-        total[monomial] = total.get(monomial, 0) + coefficient
-    return {monomial: coefficient for monomial, coefficient in total.items() if coefficient}
-
-
 @lru_cache(maxsize=64)
-def _radial(power: int) -> Polynomial:
-    return multiply(_radial(power - 1), R_SQUARED) if power else {"": 1}
+def r_squared(power: int) -> Polynomial:
+    return r_squared(power - 1) * Polynomial.sum(x * x for x in R_VECTOR.values()) if power else ONE
+
+
+def gradient(polynomial: Polynomial) -> dict[str, Polynomial]:
+    return {axis: polynomial.derivative(variable) for axis, variable in POSITION.items()}
+
+
+def sphere_mean(polynomial: Polynomial) -> Any:
+    """Give the mean over the unit sphere."""
+
+    def mean(powers: list[int]) -> Fraction:
+        odd_numbers = (range(1, n, 2) for n in powers)
+        return Fraction(math.prod(map(math.prod, odd_numbers)), math.prod(range(1, sum(powers) + 2, 2)))
+
+    terms = (([power for _, power in monomial], x) for monomial, x in polynomial.terms.items())
+    return sum(x * mean(powers) for powers, x in terms if not any(n % 2 for n in powers))
 
 
 @lru_cache(maxsize=4096)
 def harmonic(l: int, m: int, degree: int | None = None) -> Polynomial:
-    """The harmonic with coprime coefficients, times the power of r^2 that brings it to `degree`."""
+    """Give the harmonic with coprime coefficients, times the power of r^2 that brings it to `degree`."""
     if degree is not None:
-        return multiply(harmonic(l, m), _radial((degree - l) // 2))
+        return harmonic(l, m, degree - 2) * r_squared(1) if degree > l else harmonic(l, m)
     order = abs(m)
     # The real or imaginary part of (x + iy)^order, times the order-th derivative of Legendre's P_l.
-    azimuthal = {
-        "x" * (order - k) + "y" * k: (-1) ** (k // 2) * math.comb(order, k)
+    azimuthal = Polynomial.from_indices(
+        ("x" * (order - k) + "y" * k, (-1) ** (k // 2) * math.comb(order, k))
         for k in range(m < 0, order + 1, 2)
-    }
-    polar = add(
-        *(
-            (
-                (-1) ** k * math.comb(l, k) * math.comb(2 * l - 2 * k, l) * math.perm(l - 2 * k, order),
-                multiply({"z" * (l - 2 * k - order): 1}, _radial(k)),
-            )
-            for k in range((l - order) // 2 + 1)
-        )
     )
-    product = multiply(azimuthal, polar)
+    legendre = (
+        (-1) ** k * math.comb(l, k) * math.comb(2 * l - 2 * k, l) * math.perm(l - 2 * k, order)
+        for k in range((l - order) // 2 + 1)
+    )
+    polar = Polynomial.sum(
+        r_squared(k) * Polynomial.from_indices([("z" * (l - 2 * k - order), x)])
+        for k, x in enumerate(legendre)
+    )
+    product = (azimuthal * polar).sorted().terms
     divisor = math.gcd(*product.values())
-    return {monomial: coefficient // divisor for monomial, coefficient in sorted(product.items())}
+    return Polynomial({monomial: x // divisor for monomial, x in product.items()})

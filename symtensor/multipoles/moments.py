@@ -14,9 +14,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from symtensor.exact import sparse
+from symtensor.exact.polynomials import Polynomial
 from symtensor.exact.sparse import Row
-from symtensor.multipoles import harmonics
-from symtensor.multipoles.harmonics import Polynomial, harmonic, orders
+from symtensor.multipoles.harmonics import R_VECTOR, gradient, harmonic, orders
 from symtensor.multipoles.multipole import Multipole, scaled_multipole, without
 from symtensor.tensors.components import AXES, multiplicities, summed
 from symtensor.tensors.derived import CYCLIC
@@ -40,9 +40,7 @@ class MomentShape(NamedTuple):
 
     def row(self, field: VectorField) -> Row:
         """The weights of a vector field; of the polynomial under "" if there is no moment index."""
-        terms = (
-            (axis, monomial, c) for axis, polynomial in field.items() for monomial, c in polynomial.items()
-        )
+        terms = ((axis, *term) for axis, each in field.items() for term in each.by_index().items())
         return summed(self.tree, [(a + i if self.moment == 0 else i + a, c) for a, i, c in terms])
 
 
@@ -76,17 +74,9 @@ def moment_shape(kind: TensorKind) -> MomentShape | None:
     return None
 
 
-def _gradient(polynomial: Polynomial) -> VectorField:
-    return {axis: harmonics.derivative(polynomial, axis) for axis in AXES}
-
-
 def _crossed_with_r(field: VectorField) -> VectorField:
-    return {
-        axis: harmonics.add(
-            (1, harmonics.multiply(field[a], {b: 1})), (-1, harmonics.multiply(field[b], {a: 1}))
-        )
-        for axis, (a, b) in ((axis, tuple(pair)) for axis, pair in CYCLIC.items())
-    }
+    pairs = ((axis, *pair) for axis, pair in CYCLIC.items())
+    return {axis: field[a] * R_VECTOR[b] - field[b] * R_VECTOR[a] for axis, a, b in pairs}
 
 
 def irreducible_moments(kind: TensorKind, shape: MomentShape) -> Iterator[Multipole]:
@@ -101,15 +91,13 @@ def irreducible_moments(kind: TensorKind, shape: MomentShape) -> Iterator[Multip
     # Where the traces vanish, a poloidal multipole is only a multiple of the ordinary one of the same l.
     for duals, family in enumerate(families[:2] if kind.mixed_traces_vanish else families):
         for l, m in _orders_below(rank - duals):
-            field = _gradient(harmonic(l, m, rank - duals))
+            field = gradient(harmonic(l, m, rank - duals))
             for _ in range(duals):
                 field = _crossed_with_r(field)
             row = shape.row(field)
             if kind.mixed_traces_vanish and duals == 0 and l < rank:
                 radial = harmonic(l, m, rank - 2)
-                row = without(
-                    row, [shape.row({axis: harmonics.multiply(radial, {axis: 1}) for axis in AXES})], counts
-                )
+                row = without(row, [shape.row({axis: radial * x for axis, x in R_VECTOR.items()})], counts)
             if kind.family in ("E", "H") and duals == 1:
                 row = sparse.times(row, -1)  # The third dual is minus the trace of the first.
             if row:

@@ -96,7 +96,8 @@ def responses(family: str, l: int) -> list[str]:
 def order_parameter(family: str, tensor: AllowedTensor) -> OrderParameter:
     """From the allowed tensor of a `multiplet_kind`."""
     l, tree = tensor.kind.jahn.rank, tensor.kind.jahn.tree
-    present = (m for m in orders(l) if sparse.combine(summed(tree, [*harmonic(l, m).items()]), tensor.forms))
+    weights = {m: summed(tree, [*harmonic(l, m).by_index().items()]) for m in orders(l)}
+    present = (m for m, row in weights.items() if sparse.combine(row, tensor.forms))
     return OrderParameter(family, l, tensor.dof, tuple(f"{family}_{harmonic_name(l, m)}" for m in present))
 
 

@@ -74,8 +74,9 @@ def locate(node: Node, index: str) -> tuple[int, int]:
 def summed(node: Node, weighted: Iterator[tuple[str, int]] | Sequence[tuple[str, int]]) -> Row:
     """sum(weight * T[index]) as a row over the components."""
     row: Row = {}
+    columns = _columns(node)  # Hashing the tree takes longer than the rest, so it is done once.
     for index, weight in weighted:
-        column, sign = locate(node, index)
+        column, sign = (columns[index], 1) if index in columns else locate(node, index)
         row[column] = row.get(column, 0) + sign * weight
     return {column: weight for column, weight in row.items() if weight}
 

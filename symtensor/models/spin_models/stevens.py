@@ -52,7 +52,7 @@ def _polynomial(operator: Operator) -> dict[str, int]:
     """A harmonic has coprime coefficients, while Stevens keeps the factor of 2xy = Im (x + iy)^2."""
     k, q = operator
     factor = math.gcd(*(math.comb(-q, n) for n in range(1, 1 - q, 2))) or 1
-    return {monomial: factor * x for monomial, x in harmonic(k, q).items()}
+    return (harmonic(k, q) * factor).by_index()
 
 
 @cache

@@ -13,8 +13,7 @@ from symtensor.models.bands.basis import Bands
 from symtensor.models.bands.fields import STRAIN
 from symtensor.models.bands.model import BandModel, BandTerm, Entries
 from symtensor.models.bands.operators import Sector, Style, pauli_letters, whole_style
-from symtensor.models.kp import tidy_scale
-from symtensor.multipoles.harmonics import Polynomial
+from symtensor.models.kp import Polynomial, tidy_scale
 from symtensor.results.irreps.spelling import UNIT
 from symtensor.results.models.polynomials import H_OF_K, Scaled, coefficient_symbol, scaled_sum
 from symtensor.writing import notation

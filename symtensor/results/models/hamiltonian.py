@@ -15,10 +15,10 @@ from symtensor.exact import sparse
 from symtensor.exact.numbers import is_negative, reciprocal, terms_of
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.models.classification import classify
-from symtensor.models.kp import Expansion, NodalPlane, Term, spin_kind
+from symtensor.models.kp import Expansion, NodalPlane, Polynomial, Term, spin_kind
 from symtensor.models.plain_frames import plain_frame
 from symtensor.multipoles.decomposition import channel_multipoles, irreducible_multipoles
-from symtensor.multipoles.harmonics import SHELLS, Polynomial
+from symtensor.multipoles.harmonics import SHELLS
 from symtensor.questions.models import Model
 from symtensor.results import values
 from symtensor.results.context import Fact, little_group_line, symmetry_data, symmetry_facts

@@ -16,8 +16,7 @@ from typing import Any
 from symtensor.exact import matrices, sparse
 from symtensor.exact.matrices import Vector
 from symtensor.exact.numbers import is_negative, reciprocal
-from symtensor.models.kp import Term, tidy_scale
-from symtensor.multipoles.harmonics import Polynomial
+from symtensor.models.kp import Polynomial, Term, tidy_scale
 from symtensor.results import values
 from symtensor.writing import notation
 from symtensor.writing.document import Math
