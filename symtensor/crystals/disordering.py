@@ -8,7 +8,7 @@ import numpy as np
 
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.perturbing import under
-from symtensor.crystals.search.magnetic import orbits, symmetrised
+from symtensor.crystals.search.averaging import orbits, symmetrised
 from symtensor.crystals.search.other_groups import parent_of
 from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.labels import split_by_orbit

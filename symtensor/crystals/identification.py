@@ -12,9 +12,10 @@ from symtensor.crystals.moments import along_axis, along_axis_again, leading_ato
 from symtensor.crystals.options import Options
 from symtensor.crystals.readers.cif.reading import ReadStructure
 from symtensor.crystals.readers.cif.symmetry import Declaration
+from symtensor.crystals.search.averaging import orbits, symmetrised
 from symtensor.crystals.search.consistency import higher_symmetry_warning
 from symtensor.crystals.search.layers import find_layer, isolated
-from symtensor.crystals.search.magnetic import find_magnetic_group, orbits, symmetrised
+from symtensor.crystals.search.magnetic import find_magnetic_group
 from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.structure.atoms import Structure, rival_species
 from symtensor.crystals.structure.labels import labelled_by_element, listed, split_by_orbit

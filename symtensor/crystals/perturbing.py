@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from symtensor.crystals.crystal import CrystalData
-from symtensor.crystals.search.magnetic import orbits
+from symtensor.crystals.search.averaging import orbits
 from symtensor.crystals.search.other_groups import parent_of
 from symtensor.crystals.structure.labels import split_by_orbit
 from symtensor.crystals.structure.perturbations import (

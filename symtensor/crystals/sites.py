@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from symtensor.crystals.crystal import CrystalData
-from symtensor.crystals.search.magnetic import orbits
+from symtensor.crystals.search.averaging import orbits
 from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.cells import unit_axes
 from symtensor.errors import SymtensorError, quoted

@@ -11,8 +11,8 @@ import numpy as np
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.readers.account import is_guess
 from symtensor.crystals.readers.elements import species_of
+from symtensor.crystals.search.averaging import orbits
 from symtensor.crystals.search.declared import declared_bound
-from symtensor.crystals.search.magnetic import orbits
 from symtensor.crystals.search.other_groups import parent_of
 from symtensor.crystals.structure.atoms import Structure, element_of
 from symtensor.crystals.structure.cells import cell_parameters, unit_axes, wrapped

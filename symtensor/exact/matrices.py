@@ -13,6 +13,7 @@ Vector = tuple[Any, ...]
 Matrix = tuple[Vector, ...]
 
 IDENTITY: Matrix = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+INVERSION: Matrix = ((-1, 0, 0), (0, -1, 0), (0, 0, -1))
 ZERO: Vector = (0, 0, 0)
 
 
@@ -42,6 +43,15 @@ def apply(m: Matrix, v: Vector) -> Vector:
 def multiply(left: Matrix, right: Matrix) -> Matrix:
     (a, b, c), (d, e, f), (g, h, i) = right
     return tuple([(x * a + y * d + z * g, x * b + y * e + z * h, x * c + y * f + z * i) for x, y, z in left])
+
+
+def product(left: Matrix, middle: Matrix, right: Matrix) -> Matrix:
+    """Multiply three matrices, as a change of basis does. Whole Fractions become ints."""
+    return matrix(multiply(left, multiply(middle, right)))
+
+
+def negated(v: Vector) -> Vector:
+    return tuple([-x for x in v])
 
 
 def transpose(m: Matrix) -> Matrix:

@@ -13,27 +13,13 @@ from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.groups import lattices
 from symtensor.groups.closure import generate
+from symtensor.groups.frames.axes import axis_and_order, order_of, proper_part
 from symtensor.groups.lattices import add
 from symtensor.groups.names.point_groups import point_group_operations
 from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
 
-_ORDER_BY_TRACE = {3: 1, -1: 2, 0: 3, 1: 4, 2: 6}
 # The database counts in twelfths, and solving for an origin divides by at most another twelve.
 _FINE_STEPS = 144
-
-
-def proper_part(rotation: Matrix) -> Matrix:
-    return matrices.scaled(rotation, matrices.determinant(rotation))
-
-
-def order_of(rotation: Matrix) -> int:
-    """The order of the proper part of a rotation."""
-    return _ORDER_BY_TRACE[matrices.trace(rotation) * matrices.determinant(rotation)]
-
-
-def axis_of(rotation: Matrix) -> Vector:
-    """The shortest lattice vector along the axis of an integer rotation, or normal to a mirror."""
-    return lattices.kernel(lattices.displacement(proper_part(rotation)))[0]
 
 
 @dataclass(frozen=True)
@@ -115,7 +101,7 @@ def _monoclinic_changes() -> tuple[Matrix, ...]:
 def _triclinic_changes() -> tuple[Matrix, ...]:
     """Enough to bring any anti-translation to c/2."""
     shears = [((1, 0, i), (0, 1, j), (0, 0, 1)) for i, j in product((0, 1), repeat=2)]
-    return tuple(matrices.multiply(turn, shear) for turn in _rotations("m-3m") for shear in shears)
+    return tuple(matrices.multiply(rotation, shear) for rotation in _rotations("m-3m") for shear in shears)
 
 
 def _normal_plane(rotation: Matrix, metric: Matrix) -> Matrix:
@@ -131,21 +117,23 @@ def _normal_plane(rotation: Matrix, metric: Matrix) -> Matrix:
 
 def _axes_and_changes(group: PrimitiveGroup) -> tuple[Matrix, tuple[Matrix, ...]]:
     """The axes of one conventional cell, as rows, and the changes of cell that give the others."""
-    turns: dict[int, list[Matrix]] = {order: [] for order in _ORDER_BY_TRACE.values()}
+    by_order: dict[int, list[Matrix]] = {order: [] for order in (1, 2, 3, 4, 6)}
     for rotation in sorted({proper_part(rotation) for rotation, _ in group.cosets}):
-        turns[order_of(rotation)].append(rotation)
+        by_order[order_of(rotation)].append(rotation)
     # Short in this metric means small coefficients in the given cell.
     metric = matrices.multiply(matrices.transpose(group.basis), group.basis)
-    cubic = len(turns[3]) > 2
-    if not cubic and (principal := turns[3] or turns[4]):
+    cubic = len(by_order[3]) > 2
+    if not cubic and (principal := by_order[3] or by_order[4]):
         a = _normal_plane(principal[0], metric)[0]
-        axes = (a, matrices.apply(principal[0], a), axis_of(principal[0]))
-        return axes, _rotations("6/mmm" if turns[3] else "4/mmm")
-    if len(turns[2]) > 1:
-        return tuple(sorted({axis_of(turn) for turn in turns[4] or turns[2]})), _rotations("m-3m")
-    if turns[2]:
-        a, c = _normal_plane(turns[2][0], metric)
-        return (a, axis_of(turns[2][0]), c), _monoclinic_changes()
+        axes = (a, matrices.apply(principal[0], a), axis_and_order(principal[0]).axis)
+        return axes, _rotations("6/mmm" if by_order[3] else "4/mmm")
+    if len(by_order[2]) > 1:
+        return tuple(
+            sorted({axis_and_order(rotation).axis for rotation in by_order[4] or by_order[2]})
+        ), _rotations("m-3m")
+    if by_order[2]:
+        a, c = _normal_plane(by_order[2][0], metric)
+        return (a, axis_and_order(by_order[2][0]).axis, c), _monoclinic_changes()
     return lattices.shortened(IDENTITY, metric), _triclinic_changes()
 
 

@@ -16,7 +16,7 @@ from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
-from symtensor.exact.matrices import IDENTITY, Vector
+from symtensor.exact.matrices import IDENTITY, INVERSION, Vector
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import SpinGroup, SpinOrder
 from symtensor.groups.spin_point.litvin import laue_symbol
@@ -28,7 +28,6 @@ from symtensor.multipoles.harmonics import SHELLS
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 
-INVERSION = matrices.scaled(IDENTITY, -1)
 # Every representation of a crystallographic point group occurs in the polynomials up to this degree.
 HIGHEST_LEADING_POWER = 9
 

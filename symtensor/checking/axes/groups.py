@@ -13,7 +13,7 @@ from symtensor.crystals.search.parent import searched_parent
 from symtensor.crystals.structure.atoms import POSITION_TOLERANCE
 from symtensor.crystals.structure.cells import crystal_axes
 from symtensor.crystals.structure.matching import lengths
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, cartesian_rotations
 from symtensor.groups.frames.frame import Frame
 from symtensor.groups.operations import MagneticGroup
 
@@ -27,7 +27,7 @@ def group_fits(
 ) -> tuple[list[AxesFit], bool]:
     """The fits, and whether the ions have the group's rotations in them. `frame` is the crystal frame."""
     rotations = np.array(list({coset.rotation for coset in group.cosets}), dtype=float)
-    own, in_cell = _cartesian(rotations, frame.lattice), _cartesian(rotations, lattice)
+    own, in_cell = cartesian_rotations(rotations, frame.lattice), cartesian_rotations(rotations, lattice)
     is_kept = np.abs(in_cell @ in_cell.transpose(0, 2, 1) - np.eye(3)).max() <= _SYMMETRIC_CELL
     hand = np.sign(np.linalg.det(lattice) * np.linalg.det(frame.lattice))
     # In rhombohedral axes, x along a would tilt the three-fold axis by the difference of the angles.
@@ -41,7 +41,7 @@ def group_fits(
         structure = cell_of(lattice, ions).structure(POSITION_TOLERANCE)
         parent = searched_parent(structure, POSITION_TOLERANCE)
         primitive = parent.tiling.lattice @ structure.input_axes
-        targets.append(_cartesian(parent.rotations.astype(float), primitive))
+        targets.append(cartesian_rotations(parent.rotations.astype(float), primitive))
     turns = np.array([each.axes for each in overlays(primitive, primitive) if each.strain <= _SYMMETRIC_CELL])
     targets.append(np.concatenate([turns.reshape(-1, 3, 3), -turns.reshape(-1, 3, 3), [np.eye(3)]]))
     for target in targets:
@@ -54,10 +54,6 @@ def group_fits(
         if found:
             return [AxesFit(each) for each in found], by_ions
     return [], False
-
-
-def _cartesian(rotations: Floats, lattice: Floats) -> Floats:
-    return lattice.T @ rotations @ np.linalg.inv(lattice.T)
 
 
 def _lie_in(rotations: Floats, axes: Floats, target: Floats) -> bool:

@@ -19,7 +19,7 @@ from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix
 from symtensor.groups.closure import point_closure
 from symtensor.groups.frames.metric import averaged_lattice
-from symtensor.groups.frames.request import NAMED_FRAMES
+from symtensor.groups.frames.rotations import NAMED_FRAMES
 from symtensor.groups.names.point_groups import oriented_symbol, point_group_operations
 from symtensor.groups.operations import PointOperation
 from symtensor.questions.models import Model

@@ -13,7 +13,7 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats, Ints
 from symtensor.groups.frames.frame import Frame
-from symtensor.groups.frames.request import NAMED_FRAMES
+from symtensor.groups.frames.rotations import NAMED_FRAMES
 from symtensor.questions.models import LockedSpins, Model
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 

@@ -16,7 +16,7 @@ from symtensor.checking.judging.verdict import Verdict
 from symtensor.crystals.crystal import CrystalData
 from symtensor.errors import SymtensorError
 from symtensor.exact.sparse import Row
-from symtensor.groups.frames.request import NAMED_FRAMES
+from symtensor.groups.frames.rotations import NAMED_FRAMES
 from symtensor.models.spin_models.bonds import ALONG_BOND
 from symtensor.models.spin_models.parent import parent_symmetry
 from symtensor.questions.symmetry import Symmetry

@@ -12,7 +12,7 @@ from symtensor.crystals.structure.atoms import POSITION_TOLERANCE, Structure
 from symtensor.crystals.structure.cells import crystal_axes, without_rounding, wrapped
 from symtensor.crystals.structure.matching import nearest_ints
 from symtensor.errors import SymtensorError
-from symtensor.exact.floats import Floats, Ints
+from symtensor.exact.floats import Floats, Ints, cartesian_rotations
 from symtensor.groups.lattices import cell_lattice, common_denominator, to_steps
 from symtensor.groups.operations import MagneticGroup
 
@@ -48,7 +48,7 @@ def symmetrised(
     positions = structure.positions.copy()
     positions[tiling.atoms] += corrections
 
-    stretch, turns = cartesian_rotations(tiling.lattice, rotations)
+    stretch, turns = orthogonal_rotations(tiling.lattice, rotations)
     frame = crystal_axes(structure.lattice @ stretch)
     signs = np.array([-1 if coset.primed else 1 for coset in group.cosets])
     spins = signs[:, None, None] * moment_rotations(turns, structure.oriented)
@@ -64,9 +64,9 @@ def symmetrised(
     )
 
 
-def cartesian_rotations(lattice: Floats, rotations: Ints) -> tuple[Floats, Floats]:
+def orthogonal_rotations(lattice: Floats, rotations: Ints) -> tuple[Floats, Floats]:
     """The stretch that gives a lattice the mean metric of a group, and the group's matrices after it."""
-    measured = lattice.T @ rotations @ np.linalg.inv(lattice.T)
+    measured = cartesian_rotations(rotations, lattice)
     squares, axes = np.linalg.eigh(np.mean(measured.transpose(0, 2, 1) @ measured, axis=0))
     stretch = axes * np.sqrt(squares) @ axes.T
     return stretch, stretch @ measured @ np.linalg.inv(stretch)

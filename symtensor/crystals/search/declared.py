@@ -21,7 +21,7 @@ from symtensor.crystals.search.parent import searched_parent
 from symtensor.crystals.structure.atoms import Structure, has_open_shell
 from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
-from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
+from symtensor.exact.matrices import IDENTITY, INVERSION, ZERO, Matrix, Vector
 from symtensor.groups import database
 from symtensor.groups.cells import in_other_cell
 from symtensor.groups.closure import generate
@@ -31,7 +31,6 @@ from symtensor.groups.operations import MagneticGroup, Operation
 from symtensor.groups.xyz import parse_operation
 
 Transform = tuple[Matrix, Vector]
-_INVERSION = matrices.scaled(IDENTITY, -1)
 _UNCHANGED = (IDENTITY, ZERO)
 _LISTED_ATOMS = (
     "The parent group cannot be recovered from the file, so the parent, the spin group, the irreps and the "
@@ -215,7 +214,7 @@ class DeclaredBound:
             is_in_doubt = self._may_lack_atoms or self._refuted.any() or is_unexplained
             return _Limits(parent, parent, bool(self._family.all() or not is_in_doubt))
         # These keep the moments however they are rotated together, so no anisotropy can have broken them.
-        unrotated = [self._cosets.rotations.get(each, 0) for each in (IDENTITY, _INVERSION)]
+        unrotated = [self._cosets.rotations.get(each, 0) for each in (IDENTITY, INVERSION)]
         refuted = self._refuted & np.isin(self._cosets.rotation_of, unrotated)
         return _Limits(declared, self._without(refuted, declared), is_recovered)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symtensor.crystals.search.averaging import cartesian_rotations, moment_rotations, orbits, symmetrised
+from symtensor.crystals.search.averaging import moment_rotations, orbits, orthogonal_rotations, symmetrised
 from symtensor.crystals.search.moment_symmetry import MagneticCell, MomentSubgroup
 from symtensor.crystals.search.parent import parent_group, searched_parent
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE, Structure
@@ -67,7 +67,7 @@ def magnetic_symmetry(structure: Structure, tolerance: float, moment_tolerance: 
     """The magnetic group of a structure with moments, before it is written out in the given cell."""
     parent = searched_parent(structure, tolerance)
     cell = MagneticCell(parent, structure.moments, moment_tolerance)
-    _, turns = cartesian_rotations(parent.tiling.lattice, parent.rotations)
+    _, turns = orthogonal_rotations(parent.tiling.lattice, parent.rotations)
     unprimed = moment_rotations(turns, structure.oriented)
 
     def with_better_sign(operations: Ints, moments: Floats, images: Floats) -> Floats:

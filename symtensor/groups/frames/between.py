@@ -9,27 +9,28 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import permutations
+from itertools import pairwise, permutations
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from symtensor.errors import FrameError, SymtensorError
 from symtensor.exact import matrices
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, normalised
 from symtensor.exact.matrices import Matrix, Vector
 from symtensor.exact.surds import signed_root
-from symtensor.groups.frames.axes import AxisPair, cell_directions, float_axes, primitive
+from symtensor.groups.frames.axes import AxisPair, cell_directions, float_axes, handedness, primitive
 from symtensor.groups.frames.frame import AxisDirection, Frame, OrthogonalAxes, shared_directions
 from symtensor.groups.frames.rotations import AxialRotation, LatticeAxis, rotation_about
 
 CELL_ANGLES = ("phi_0", "theta_0", "psi_0")
 _EULER_AXES = (2, 1, 2)
-Target = AxisPair | Sequence[tuple[int, LatticeAxis]]
+GivenAxes = Sequence[tuple[int, LatticeAxis]]  # each after its number: 0, 1, 2 for x, y, z
+Target = AxisPair | GivenAxes
 
 
 class Rotation(NamedTuple):
-    """`steps` lead from the frame before its turn to axes along `directions`.
+    """`steps` lead from the frame before its own `rotation` to axes along `directions`.
 
     measured: the value in the frame's own cell, in radians, of each angle that is a symbol.
     """
@@ -43,25 +44,21 @@ def rotation_to(target: Target, frame: Frame, metrics: Sequence[Matrix]) -> Rota
     import sympy
 
     assert frame.along is not None
-    handedness = 1 if np.linalg.det(frame.lattice) > 0 else -1
+    hand, cell = handedness(frame.lattice), frame.lattice @ frame.lattice.T
     # A trace of a sample keeps apart two directions that only the measured numbers make parallel.
     measured_metric = tuple(
         tuple(round(x * 1e14) * 10**12 + trace for x, trace in zip(*rows))
-        for rows in zip(_metric(frame.lattice).tolist(), metrics[0])
+        for rows in zip(cell.tolist(), metrics[0])
     )
-    every = (*metrics, measured_metric)
-    olds = [OrthogonalAxes(frame.along, metric, handedness) for metric in every]
+    olds = [OrthogonalAxes(frame.along, metric, hand) for metric in (*metrics, measured_metric)]
     if isinstance(target, AxisPair):
-        wanted = [target] * len(every)
+        news = [old.along(target) for old in olds]
     else:
         _check(target, metrics, frame.lattice)
-        given = target[0][1]
-        is_upright = not any(matrices.cross(_vector(given, metrics[0]), olds[0].direct[2]))
-        wanted = [_completed(target, metric, old, is_upright) for metric, old in zip(every, olds)]
-    news = [OrthogonalAxes(each, metric, handedness) for each, metric in zip(wanted, every)]
-    for _, third in () if isinstance(target, AxisPair) else target[2:]:
-        if any(_vector(third, metric) != new.direct[2] for metric, new in zip(metrics, news)):
-            raise SymtensorError(f"z = {third} is not x cross y: give two axes, and the third follows")
+        (_, first), *_ = target
+        is_upright = not any(matrices.cross(_vector(first, metrics[0]), olds[0].direct[2]))
+        news = [_completed(target, old, is_upright) for old in olds]
+        _check_third(target, news[:2])
     squares = [*map(_signed_squares, news, olds)]
     steps, measured = [], {}
     eulers = (_euler(each, abs(squares[0][2][2]) == 1) for each in squares)
@@ -75,27 +72,18 @@ def rotation_to(target: Target, frame: Frame, metrics: Sequence[Matrix]) -> Rota
     return Rotation(tuple(steps), shared_directions(*news[:2]), measured)
 
 
-def directions_of(
-    given: Sequence[tuple[int, LatticeAxis]], metrics: Sequence[Matrix], lattice: Floats
-) -> AxisPair:
+def directions_of(given: GivenAxes, metrics: Sequence[Matrix], lattice: Floats) -> AxisPair:
     """Find two lattice directions that give the axes of `rotation_to`, from the crystal frame."""
     _check(given, metrics, lattice)
-    handedness, first = 1 if np.linalg.det(lattice) > 0 else -1, given[0][1]
+    (_, first), *_ = given
     cartesian = np.array(first.indices) @ (np.linalg.inv(lattice).T if first.is_normal else lattice)
     crystal = cell_directions(matrices.IDENTITY, lattice)
-    is_upright = np.linalg.norm(float_axes(crystal, lattice)[:2] @ cartesian) < 1e-6 * np.linalg.norm(
-        cartesian
-    )
-
-    def axes(directions: AxisPair, metric: Matrix) -> OrthogonalAxes:
-        return OrthogonalAxes(directions, metric, handedness)
-
-    one, other = (axes(_completed(given, m, axes(crystal, m), bool(is_upright)), m) for m in metrics)
-    for _, third in given[2:]:
-        if _vector(third, metrics[0]) != one.direct[2]:
-            raise SymtensorError(f"z = {third} is not x cross y: give two axes, and the third follows")
+    is_upright = bool(np.linalg.norm(float_axes(crystal, lattice)[:2] @ normalised(cartesian)) < 1e-6)
+    olds = (OrthogonalAxes(crystal, metric, handedness(lattice)) for metric in metrics)
+    one, other = (_completed(given, old, is_upright) for old in olds)
+    _check_third(given, [one])
     for i, j in permutations(range(3), 2):
-        if axes(found := AxisPair(i, one.direct[i], j, one.direct[j]), metrics[1]).direct == other.direct:
+        if other.along(found := AxisPair(i, one.direct[i], j, one.direct[j])).direct == other.direct:
             return found
     raise FrameError(
         "these axes follow no lattice directions: give two axes along symmetry directions",
@@ -103,19 +91,15 @@ def directions_of(
     )
 
 
-def _metric(lattice: Floats) -> Floats:
-    return lattice @ lattice.T
-
-
 def _vector(axis: LatticeAxis, metric: Matrix) -> Vector:
-    """In lattice coordinates."""
-    return (
-        primitive(matrices.apply(matrices.inverse(metric), axis.indices)) if axis.is_normal else axis.indices
-    )
+    """Return the axis in lattice coordinates."""
+    if not axis.is_normal:
+        return axis.indices
+    return primitive(matrices.apply(matrices.inverse(metric), axis.indices))
 
 
-def _check(given: Sequence[tuple[int, LatticeAxis]], metrics: Sequence[Matrix], lattice: Floats) -> None:
-    cell = _metric(lattice)
+def _check(given: GivenAxes, metrics: Sequence[Matrix], lattice: Floats) -> None:
+    cell = lattice @ lattice.T
     in_hexagonal = np.array([[1, -0.5, 0], [-0.5, 1, 0]])
     for _, axis in given:
         if axis.hexagonal and not np.allclose(cell[:2] / cell[0, 0], in_hexagonal, atol=1e-3):
@@ -126,8 +110,7 @@ def _check(given: Sequence[tuple[int, LatticeAxis]], metrics: Sequence[Matrix], 
                 f"round brackets with commas could mean two axes here: write {axis} for the direction, "
                 f"or {plane} for the normal of the plane"
             )
-    for _, second in given[1:2]:
-        first = given[0][1]
+    for (_, first), (_, second) in pairwise(given[:2]):
         if any(matrices.dot(_vector(first, m), matrices.apply(m, _vector(second, m))) for m in metrics):
             raise SymtensorError(
                 f"the axes must be perpendicular, and symmetry does not make {first} and {second} so: "
@@ -135,19 +118,22 @@ def _check(given: Sequence[tuple[int, LatticeAxis]], metrics: Sequence[Matrix], 
             )
 
 
-def _completed(
-    given: Sequence[tuple[int, LatticeAxis]], metric: Matrix, old: OrthogonalAxes, is_upright: bool
-) -> AxisPair:
+def _check_third(given: GivenAxes, found: Sequence[OrthogonalAxes]) -> None:
+    for _, third in given[2:]:
+        if any(_vector(third, axes.metric) != axes.direct[2] for axes in found):
+            raise SymtensorError(f"z = {third} is not x cross y: give two axes, and the third follows")
+
+
+def _completed(given: GivenAxes, old: OrthogonalAxes, is_upright: bool) -> OrthogonalAxes:
     """With x or y alone, z stays as near to the old z as it can. With z alone, x points away from that."""
-    (axis, first), *others = ((axis, _vector(each, metric)) for axis, each in given)
+    (axis, first), *others = ((axis, _vector(each, old.metric)) for axis, each in given)
     if others:
-        return AxisPair(axis, first, *others[0])
-    if is_upright:
-        kept = 1 if axis == 0 else 0
-        return AxisPair(axis, first, kept, old.direct[kept])
-    if axis == 2:
-        return AxisPair(2, first, 0, tuple(-x for x in old.direct[2]))
-    return AxisPair(axis, first, 2, old.direct[2])
+        second = others[0]
+    elif is_upright:
+        second = (1, old.direct[1]) if axis == 0 else (0, old.direct[0])
+    else:
+        second = (0, matrices.negated(old.direct[2])) if axis == 2 else (2, old.direct[2])
+    return old.along(AxisPair(axis, first, *second))
 
 
 def _signed_squares(new: OrthogonalAxes, old: OrthogonalAxes) -> Matrix:
@@ -164,7 +150,7 @@ def _root(signed_square: Any) -> Any:
 
 
 def _euler(squares: Matrix, is_upright: bool) -> list[tuple[Any, Any]]:
-    """The signed squares of (cos, sin) for the turns about z, the new y and the new z."""
+    """The signed squares of (cos, sin) for the rotations about z, the new y and the new z."""
     x, y, z = squares
     if is_upright or abs(z[2]) == 1:
         return [(1, 0), (z[2], 0), (y[1], x[1])]

@@ -6,14 +6,14 @@ of a trigonal or hexagonal symbol along y.
 
 from __future__ import annotations
 
+from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
-from symtensor.exact.matrices import Matrix
+from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.groups.frames.axes import AxisPair, adapted_directions, primitive
 from symtensor.groups.frames.conventions import (
     Convention,
     Reference,
     along_z_and_x,
-    combined,
     orthorhombic_cells,
     symbol_in,
 )
@@ -26,6 +26,12 @@ _AS_LISTED = (
     *("4'22'", "4'mm'", "-4'2m'", "-4'm2'", "4'/mmm'", "4'/m'm'm"),
     *("6'22'", "6'mm'", "-6'2m'", "-6'm2'", "6'/m'mm'", "6'/mm'm"),
 )
+# The rows are new edges, in terms of the standard ones.
+_CHANGES_OF_CELL = {
+    "tetragonal": (IDENTITY, ((1, 1, 0), (-1, 1, 0), (0, 0, 1))),
+    "hexagonal": (((0, 1, 0), (-1, -1, 0), (0, 0, 1)), ((1, 2, 0), (-2, -1, 0), (0, 0, 1))),
+    "cubic": (IDENTITY,),
+}
 _OPEN = {
     "triclinic": "Birss allows any axes in a triclinic group, and these are the crystal frame's.",
     "monoclinic": "Birss fixes only z, the unique axis, so x was chosen as near to a as it can be.",
@@ -40,13 +46,7 @@ def _candidates(system: str, edges: Matrix, lattice: Floats) -> list[Matrix]:
     """Cells whose edges the places of his symbol could stand for."""
     if system == "orthorhombic":
         return orthorhombic_cells(edges, lattice)
-    if system == "tetragonal":
-        return [edges, combined(edges, (1, 1, 0), (-1, 1, 0), (0, 0, 1))]
-    if system == "hexagonal":
-        return [
-            combined(edges, *rows, (0, 0, 1)) for rows in (((0, 1, 0), (-1, -1, 0)), ((1, 2, 0), (-2, -1, 0)))
-        ]
-    return [edges]
+    return [matrices.multiply(change, edges) for change in _CHANGES_OF_CELL[system]]
 
 
 def birss_axes(reference: Reference, lattice: Floats) -> Convention:

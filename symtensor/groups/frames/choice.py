@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symtensor.errors import SymtensorError
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, normalised
 from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.groups.closure import point_generators
 from symtensor.groups.frames.axes import (
@@ -18,6 +18,7 @@ from symtensor.groups.frames.axes import (
     angle_between,
     cell_directions,
     float_axes,
+    unit_vector,
 )
 from symtensor.groups.frames.between import directions_of
 from symtensor.groups.frames.birss import birss_axes
@@ -66,17 +67,16 @@ def choose_frame(request: FrameRequest, geometry: Geometry) -> FrameChoice:
     def build(name: str) -> Frame:
         if name in CONVENTIONS:
             directions, notes = _convention(name, geometry, lattice)
-        elif name == "custom" and _are_also_directions(request, lattice):
+        elif name == "custom" and (not request.in_cell or _are_also_directions(request, lattice)):
             directions = _given_directions(request, lattice)
             notes = _planes_note(request, lattice)
-        elif name == "custom" and request.in_cell:
+        elif name == "custom":
             is_special = measured is not None and not geometry.free_angles
-            metrics = sample_metrics(generators, lattice, is_special) or sample_metrics(
-                generators, lattice, False
-            )
+            metrics = sample_metrics(generators, lattice, is_special)
+            metrics = metrics or sample_metrics(generators, lattice, special_angles=False)
             directions, notes = directions_of(request.in_cell, metrics, lattice), ()
         else:
-            directions, notes = _directions(name, request, geometry, lattice), ()
+            directions, notes = _directions(name, geometry, lattice), ()
         frame = frame_along(name, directions, generators, lattice, geometry.free_angles)
         return replace(frame, notes=notes) if notes else frame
 
@@ -105,7 +105,7 @@ def _planes_note(request: FrameRequest, lattice: Floats) -> tuple[str, ...]:
     notes = []
     for _, axis in request.in_cell:
         along, normal = axis.indices @ lattice, axis.indices @ np.linalg.inv(lattice).T
-        if axis.is_normal and np.linalg.norm(np.cross(along / np.linalg.norm(along), normal)) > 1e-6:
+        if axis.is_normal and np.linalg.norm(np.cross(normalised(along), normal)) > 1e-6:
             notes.append(
                 f"{axis} was read as the direction {LatticeAxis(axis.indices, False)}, which is not the "
                 "normal of that plane. For the normal, give the plane alone, or use --transform."
@@ -122,11 +122,9 @@ def _convention(name: str, geometry: Geometry, lattice: Floats) -> Convention:
     return Convention(directions, (places_note(reference, float_axes(directions, lattice), lattice), *notes))
 
 
-def _directions(name: str, request: FrameRequest, geometry: Geometry, lattice: Floats) -> AxisPair:
+def _directions(name: str, geometry: Geometry, lattice: Floats) -> AxisPair:
     if name in ("crystal", "standard"):
         return cell_directions(IDENTITY if name == "crystal" else geometry.standard, lattice)
-    if name == "custom":
-        return _given_directions(request, lattice)
     own = {
         "magnetic": geometry.magnetic_rotations,
         "site": geometry.site_rotations,
@@ -147,10 +145,7 @@ def _given_directions(request: FrameRequest, lattice: Floats) -> AxisPair:
         )
     directions = AxisPair(first_axis, first, second_axis, second)
     for axis, third in request.along[2:]:
-        cartesian = np.array(third, dtype=float) @ lattice
-        if not np.allclose(
-            cartesian / np.linalg.norm(cartesian), float_axes(directions, lattice)[axis], atol=1e-3
-        ):
+        if not np.allclose(unit_vector(third, lattice), float_axes(directions, lattice)[axis], atol=1e-3):
             raise SymtensorError(
                 f"z = {LatticeAxis(third, False)} is not x cross y: give only two axes, and the third follows"
             )

@@ -10,9 +10,16 @@ import numpy as np
 
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
-from symtensor.exact.matrices import ZERO, Matrix
+from symtensor.exact.matrices import Matrix
 from symtensor.groups.closure import generate
-from symtensor.groups.frames.axes import AxisPair, axis_and_order, float_axes, primitive
+from symtensor.groups.frames.axes import (
+    AxisPair,
+    axis_and_order,
+    float_axes,
+    order_of,
+    primitive,
+    unit_vector,
+)
 from symtensor.groups.identify import identify
 from symtensor.groups.names.hermann_mauguin import GREY, TIME_REVERSAL, primed_name
 from symtensor.groups.names.point_groups import crystal_class, oriented_symbol
@@ -21,15 +28,8 @@ from symtensor.groups.wyckoff.site_symbols import elements_about
 
 PLACES_NOTE = "The places of a group's symbol refer to the cell, and not to x, y and z."
 
-# Each system under its last space group.
-_SYSTEMS = {
-    2: "triclinic",
-    15: "monoclinic",
-    74: "orthorhombic",
-    142: "tetragonal",
-    194: "hexagonal",
-    230: "cubic",
-}
+_SYSTEMS = ("triclinic", "monoclinic", "orthorhombic", "tetragonal", "hexagonal", "cubic")
+_LAST_SPACE_GROUPS = (2, 15, 74, 142, 194, 230)
 
 
 class Reference(NamedTuple):
@@ -50,14 +50,11 @@ class Reference(NamedTuple):
     def system(self) -> str:
         """The crystal system, where "hexagonal" includes the trigonal classes."""
         number = crystal_class(self.rotations).space_groups[0]
-        return next(system for last, system in _SYSTEMS.items() if number <= last)
+        return next(system for system, last in zip(_SYSTEMS, _LAST_SPACE_GROUPS) if number <= last)
 
     def edges(self, lattice: Floats) -> Matrix:
         """The standard a, b and c, as rows."""
-        cell = (
-            self.cell
-            or identify(generate(Operation(r, ZERO) for r in sorted(self.rotations)), lattice).matrix
-        )
+        cell = self.cell or identify(generate(map(Operation, sorted(self.rotations))), lattice).matrix
         return matrices.transpose(cell)
 
 
@@ -68,11 +65,6 @@ class Convention(NamedTuple):
     notes: tuple[str, ...]
 
 
-def combined(edges: Matrix, *rows: tuple[int, int, int]) -> Matrix:
-    """New edges from their coefficients in the old ones."""
-    return matrices.multiply(rows, edges)
-
-
 def along_z_and_x(edges: Matrix) -> AxisPair:
     return AxisPair(2, primitive(edges[2]), 0, primitive(edges[0]))
 
@@ -81,8 +73,7 @@ def symbol_in(edges: Matrix, operations: Iterable[PointOperation]) -> str:
     """The symbol of a group whose places refer to these edges."""
     cell = matrices.transpose(edges)
     back = matrices.inverse(cell)
-    turned = ((matrices.multiply(back, matrices.multiply(r, cell)), primed) for r, primed in operations)
-    return oriented_symbol([PointOperation(matrices.matrix(r), primed) for r, primed in turned])
+    return oriented_symbol([PointOperation(matrices.product(back, r, cell), p) for r, p in operations])
 
 
 def orthorhombic_cells(edges: Matrix, lattice: Floats) -> list[Matrix]:
@@ -93,7 +84,7 @@ def orthorhombic_cells(edges: Matrix, lattice: Floats) -> list[Matrix]:
         return round(axes.sum(), 6), round(axes.trace(), 6)
 
     cells = [
-        combined(tuple(order), (x, 0, 0), (0, 1, 0), (0, 0, z))
+        matrices.multiply(((x, 0, 0), (0, 1, 0), (0, 0, z)), order)
         for order in permutations(edges)
         for x, z in product((1, -1), repeat=2)
     ]
@@ -103,18 +94,15 @@ def orthorhombic_cells(edges: Matrix, lattice: Floats) -> list[Matrix]:
 def places_note(reference: Reference, axes: Floats, lattice: Floats) -> str:
     """Warns that a symbol keeps to the cell, and says where its elements lie in these axes."""
     operations, parts = reference.operations, []
-    turning = sorted({rotation for rotation, _ in operations if axis_and_order(rotation).order > 1})
+    rotations = sorted({rotation for rotation, _ in operations if order_of(rotation) > 1})
+    directions = {rotation: unit_vector(axis_and_order(rotation).axis, lattice) for rotation in rotations}
     for name, axis in zip("xyz", axes):
-        about = [r for r in turning if _is_along(np.array(axis_and_order(r).axis) @ lattice, axis)]
+        about = [r for r in rotations if np.linalg.norm(np.cross(directions[r], axis)) < 1e-6]
         if about:
             elements = (primed_name(*element, operations) for element in elements_about(about))
             parts.append(f"{'/'.join(elements)} along {name}")
     if not parts:
         return PLACES_NOTE
-    grey = f", and {GREY}" * (TIME_REVERSAL in operations)
-    mirrors = "; a mirror is named by its normal" * any("m" in part for part in parts)
+    grey = f", and {GREY}" if TIME_REVERSAL in operations else ""
+    mirrors = "; a mirror is named by its normal" if any("m" in part for part in parts) else ""
     return f"{PLACES_NOTE} Here the group has {', '.join(parts)}{grey}{mirrors}."
-
-
-def _is_along(vector: Floats, axis: Floats) -> bool:
-    return bool(np.linalg.norm(np.cross(vector, axis)) < 1e-6 * np.linalg.norm(vector))

@@ -19,7 +19,7 @@ from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix, Vector
 from symtensor.exact.surds import signed_root
-from symtensor.groups.frames.axes import AxisPair, float_axes, primitive
+from symtensor.groups.frames.axes import AxisPair, float_axes, handedness, primitive
 from symtensor.groups.frames.metric import sample_metrics
 
 
@@ -33,7 +33,8 @@ class AxisDirection(NamedTuple):
 class OrthogonalAxes:
     """A frame's axes as integer vectors that are orthogonal in one sample metric."""
 
-    def __init__(self, directions: AxisPair, metric: Matrix, handedness: int) -> None:
+    def __init__(self, directions: AxisPair, metric: Matrix, hand: int) -> None:
+        self.metric, self._hand = metric, hand
         first, second = directions.first, directions.second
         first_dual = matrices.apply(metric, first)
         overlap, length = matrices.dot(first_dual, second), matrices.dot(first_dual, first)
@@ -43,11 +44,15 @@ class OrthogonalAxes:
         }
         third = 3 - directions.first_axis - directions.second_axis
         duals = [matrices.apply(metric, axes[(third + step) % 3]) for step in (1, 2)]
-        axes[third] = primitive(handedness * entry for entry in matrices.cross(*duals))
+        axes[third] = primitive(hand * entry for entry in matrices.cross(*duals))
         self.direct = tuple(axes[n] for n in range(3))
         self.dual = tuple(matrices.apply(metric, axis) for axis in self.direct)
         self.lengths = tuple(map(matrices.dot, self.direct, self.dual))
         self._columns = matrices.transpose(self.direct)
+
+    def along(self, directions: AxisPair) -> OrthogonalAxes:
+        """Return other axes in the same metric."""
+        return OrthogonalAxes(directions, self.metric, self._hand)
 
     def overlaps(self, rotation: Matrix) -> Matrix:
         """The Cartesian entries, each times the lengths of its two axes."""
@@ -121,9 +126,8 @@ class Frame:
         """The frame that `rotated` started from."""
         if self.rotation is None:
             return self
-        return replace(
-            self, axes=np.array(self.rotation, dtype=float).T @ self.axes, rotation=None, _matrices={}
-        )
+        axes = np.array(self.rotation, dtype=float).T @ self.axes
+        return replace(self, axes=axes, rotation=None, _matrices={})
 
     @cached_property
     def directions(self) -> tuple[AxisDirection | None, ...]:
@@ -144,28 +148,21 @@ def shared_directions(one: OrthogonalAxes, other: OrthogonalAxes) -> tuple[AxisD
 
 
 def conjugated(matrix: Matrix, rotation: Matrix) -> Matrix:
-    """rotation @ matrix @ rotation.T"""
-    return matrices.matrix(
-        matrices.multiply(matrices.multiply(rotation, matrix), matrices.transpose(rotation))
-    )
+    """Return rotation @ matrix @ rotation.T."""
+    return matrices.product(rotation, matrix, matrices.transpose(rotation))
 
 
 def frame_along(
-    name: str,
-    directions: AxisPair,
-    generators: Sequence[Matrix],
-    lattice: Floats,
-    free_angles: bool = False,
+    name: str, directions: AxisPair, generators: Sequence[Matrix], lattice: Floats, free_angles: bool = False
 ) -> Frame:
     """The frame along lattice directions; it `is_exact` if the generators have a closed form in it.
 
     With `free_angles` the angles of the lattice are stand-ins, and none is taken as exact.
     """
     axes = float_axes(directions, lattice)
-    handedness = 1 if matrices.determinant(lattice.tolist()) > 0 else -1
     for special_angles in (False,) if free_angles else (False, True):
         metrics = sample_metrics(generators, lattice, special_angles)
-        samples = tuple(OrthogonalAxes(directions, metric, handedness) for metric in metrics)
+        samples = tuple(OrthogonalAxes(directions, metric, handedness(lattice)) for metric in metrics)
         if samples and all(samples[0].signed_squares(g) == samples[1].signed_squares(g) for g in generators):
             return Frame(name, axes, lattice, (), special_angles, along=directions, _samples=samples)
     return Frame(name, axes, lattice, along=directions)

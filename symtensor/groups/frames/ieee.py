@@ -12,14 +12,13 @@ import numpy as np
 
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
-from symtensor.exact.matrices import IDENTITY, Matrix, Vector
+from symtensor.exact.matrices import IDENTITY, INVERSION, Matrix, Vector
 from symtensor.groups import lattices
-from symtensor.groups.frames.axes import AxisPair, angle_between, primitive
+from symtensor.groups.frames.axes import AxisPair, angle_between, handedness, primitive
 from symtensor.groups.frames.conventions import (
     Convention,
     Reference,
     along_z_and_x,
-    combined,
     orthorhombic_cells,
     symbol_in,
 )
@@ -30,8 +29,10 @@ from symtensor.groups.operations import PointOperation
 EQUAL_LENGTHS = 1e-3  # relative
 
 _ORIENTATIONS = ("mm2", "-42m", "321", "3m1", "-3m1", "-62m")
-_TURNED = {"tetragonal": ((1, 1, 0), (-1, 1, 0), (0, 0, 1)), "hexagonal": ((2, 1, 0), (-1, 1, 0), (0, 0, 1))}
-_INVERSION = matrices.scaled(IDENTITY, -1)
+_OTHER_CELL = {
+    "tetragonal": ((1, 1, 0), (-1, 1, 0), (0, 0, 1)),
+    "hexagonal": ((2, 1, 0), (-1, 1, 0), (0, 0, 1)),
+}
 
 _NO_LENGTHS = (
     "IEEE 176 chooses the axes of this class by the lengths of the cell (c < a < b), and a bare group has "
@@ -71,9 +72,7 @@ def _shortest(edges: Matrix, lattice: Floats) -> list[Vector]:
     basis = list(lattices.shortened([lattices.to_steps(edge, unit) for edge in edges], whole))
     # Among three vectors, a sum of all may still be shorter than the longest.
     while len(basis) == 3:
-        sums = (
-            matrices.apply(matrices.transpose(tuple(basis)), (i, j, 1)) for i, j in product((1, -1), repeat=2)
-        )
+        sums = matrices.multiply(tuple(product((1, -1), (1, -1), (1,))), tuple(basis))
         best = min(sums, key=lambda edge: _length(edge, lattice))
         if _length(best, lattice) > (1 - 1e-6) * _length(basis[2], lattice):
             break
@@ -86,13 +85,11 @@ def _oblique(system: str, edges: Matrix, lattice: Floats) -> tuple[Matrix, bool]
     free = _shortest(edges if system == "triclinic" else edges[::2], lattice)
     c, *others = free
     if max(c, key=abs) < 0:
-        c = lattices.add(matrices.ZERO, c, -1)
+        c = matrices.negated(c)
     angles = [angle_between(c, edge, lattice) for edge in others]
-    obtuse = [
-        lattices.add(matrices.ZERO, edge, 1 if angle >= 90 else -1) for edge, angle in zip(others, angles)
-    ]
+    obtuse = [edge if angle >= 90 else matrices.negated(edge) for edge, angle in zip(others, angles)]
     cell = (*obtuse, c) if system == "triclinic" else (obtuse[0], edges[1], c)
-    if system == "triclinic" and matrices.determinant(cell) * np.linalg.det(lattice) < 0:
+    if system == "triclinic" and matrices.determinant(cell) * handedness(lattice) < 0:
         cell = matrices.scaled(cell, -1)
     return cell, _has_tie(tuple(free), lattice) or any(abs(angle - 90) < ANGLE_TOLERANCE for angle in angles)
 
@@ -117,30 +114,31 @@ def _directions(reference: Reference, lattice: Floats, measured: bool) -> tuple[
     system, edges = reference.system, reference.edges(lattice)
     if system == "cubic":
         return along_z_and_x(edges), ""
-    if system in _TURNED:
-        return along_z_and_x(_by_symmetry(reference, [edges, combined(edges, *_TURNED[system])])[0]), ""
+    if system in _OTHER_CELL:
+        cells = _by_symmetry(reference, [edges, matrices.multiply(_OTHER_CELL[system], edges)])
+        return along_z_and_x(cells[0]), ""
     if system != "orthorhombic":
         if not measured:
             return _as_given(system, edges), _NO_LENGTHS
         cell, tie = _oblique(system, edges, lattice)
-        return along_z_and_x(cell), _TIE * tie
+        return along_z_and_x(cell), _TIE if tie else ""
     cells = _by_symmetry(reference, orthorhombic_cells(edges, lattice))
     if not measured:
         return along_z_and_x(cells[0]), _NO_LENGTHS
     cell = min(cells, key=lambda cell: (_length(cell[2], lattice), _length(cell[0], lattice)))
     is_polar = crystal_class(reference.rotations).symbol == "mm2"
-    return along_z_and_x(cell), _TIE * _has_tie(cell[:2] if is_polar else cell, lattice)
+    return along_z_and_x(cell), _TIE if _has_tie(cell[:2] if is_polar else cell, lattice) else ""
 
 
 def ieee_axes(reference: Reference, lattice: Floats, measured: bool) -> Convention:
     """`measured` says whether the lattice is a structure's own, and not a stand-in for a bare group."""
     directions, lengths = _directions(reference, lattice, measured)
     symbol = crystal_class(reference.rotations).symbol
-    piezoelectric = _INVERSION not in reference.rotations and symbol != "432"
+    piezoelectric = INVERSION not in reference.rotations and symbol != "432"
     notes = (
-        _PARENT * reference.is_parent,
+        _PARENT if reference.is_parent else "",
         lengths,
-        _TWO_SETTINGS * (symbol == "-6m2"),
+        _TWO_SETTINGS if symbol == "-6m2" else "",
         _SIGNS if piezoelectric else _NO_SIGNS,
     )
     return Convention(directions, tuple(filter(None, notes)))

@@ -32,10 +32,7 @@ _HEXAGONAL = ((2, -1, 0), (-1, 2, 0), (0, 0, 2))
 def _nominal_lattice(generators: Sequence[Matrix]) -> Floats | None:
     """Rows a, b, c for a bare group: cubic, or hexagonal if it needs that; None if it keeps neither."""
     for metric in (_CUBIC, _HEXAGONAL):
-        if all(
-            matrices.multiply(matrices.transpose(r), matrices.multiply(metric, r)) == metric
-            for r in generators
-        ):
+        if all(matrices.product(matrices.transpose(r), metric, r) == metric for r in generators):
             cosine = metric[0][1] / 2
             return NOMINAL_LENGTH * np.array([[1, 0, 0], [cosine, math.sqrt(1 - cosine**2), 0], [0, 0, 1]])
     return None
@@ -49,14 +46,12 @@ def averaged_lattice(
     A bare group has no lattice and gets a nominal one, for which its generators are enough.
     """
     every = list(rotations)
-    if (
-        lattice is None
-        and (nominal := _nominal_lattice(every if generators is None else generators)) is not None
-    ):
+    nominal = _nominal_lattice(every if generators is None else generators) if lattice is None else None
+    if nominal is not None:
         return nominal
-    turns = np.array(every, dtype=float)
+    stack = np.array(every, dtype=float)
     metric = np.eye(3) if lattice is None else lattice @ lattice.T
-    rows = np.linalg.cholesky((turns.transpose(0, 2, 1) @ metric @ turns).mean(axis=0))
+    rows = np.linalg.cholesky((stack.transpose(0, 2, 1) @ metric @ stack).mean(axis=0))
     return NOMINAL_LENGTH * rows if lattice is None else rows * [1, np.sign(np.linalg.det(lattice)), 1]
 
 
@@ -105,10 +100,9 @@ def _angle_conditions(measured: Floats) -> Iterator[sparse.Row]:
             yield {_COLUMN[i, j]: 1}
             continue
         # An oblique angle matters only where a rotation also ties the two lengths to a simple ratio.
-        ratio = Fraction(measured[j, j] / measured[i, i]).limit_denominator(64)
+        measured_ratio = measured[j, j] / measured[i, i]
+        ratio = Fraction(measured_ratio).limit_denominator(64)
         projection = sqrt(ratio * squared_cosine)
-        if not isinstance(projection, Surd) and math.isclose(
-            ratio, measured[j, j] / measured[i, i], rel_tol=1e-3
-        ):
+        if not isinstance(projection, Surd) and math.isclose(ratio, measured_ratio, rel_tol=1e-3):
             yield {_COLUMN[j, j]: 1, _COLUMN[i, i]: -ratio}
             yield {_COLUMN[i, j]: 1, _COLUMN[i, i]: projection if cosine < 0 else -projection}

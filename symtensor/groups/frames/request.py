@@ -13,9 +13,8 @@ from symtensor.groups.frames.rotations import (
     NAMED_FRAMES,
     AxialRotation,
     LatticeAxis,
-    check_rotation,
-    matrix_rows,
     rotation_about,
+    rotation_matrix,
     rotation_request,
 )
 
@@ -49,17 +48,14 @@ def frame_request(frame: Any) -> FrameRequest:
     """Read a `frame` argument, as `transform` reads it. A matrix has the new axes as rows."""
     if isinstance(frame, FrameRequest):
         return frame
-    if isinstance(frame, str):
-        if frame.strip().lower() in NAMED_FRAMES:
-            return FrameRequest(frame.strip().lower())
-        if "=" in frame or "about" in frame:
-            return _from_axes(frame)
-        if ";" in frame:
-            return _from_matrix(frame)
-    elif isinstance(frame, Mapping):
+    text = frame if isinstance(frame, str) else ""
+    if text.strip().lower() in NAMED_FRAMES:
+        return FrameRequest(text.strip().lower())
+    if isinstance(frame, Mapping) or "=" in text or "about" in text:
         return _from_axes(frame)
-    elif hasattr(frame, "tolist") or isinstance(frame, (list, tuple)):
-        return _from_matrix(frame)
+    is_array = not isinstance(frame, str) and (hasattr(frame, "tolist") or isinstance(frame, (list, tuple)))
+    if is_array or ";" in text:
+        return FrameRequest("crystal", rotation=rotation_matrix(frame, exact_number, _ACCEPTED))
     raise SymtensorError(f"unknown frame {quoted(frame)}: {_ACCEPTED}")
 
 
@@ -87,11 +83,3 @@ def _exact_rotation(about: AxialRotation) -> Matrix:
             "A tensor can be turned by any angle with --transform (transform)",
         ) from None
     return rotation_about(about.axis, cos, sin)
-
-
-def _from_matrix(frame: Any) -> FrameRequest:
-    rotation = matrices.matrix(
-        (exact_number(entry) for entry in row) for row in matrix_rows(frame, _ACCEPTED)
-    )
-    check_rotation(rotation)
-    return FrameRequest("crystal", rotation=rotation)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from symtensor.errors import SymtensorError, quoted
@@ -96,9 +96,7 @@ def _from_matrix(rows: Any) -> RotationRequest:
         is_whole = isinstance(value, float) and value.is_integer()
         return series_from_sympy(formulas.formula(int(value) if is_whole else value))
 
-    rotation = matrices.matrix(map(entry, row) for row in matrix_rows(rows, _ACCEPTED))
-    check_rotation(rotation)
-    return RotationRequest(steps=(rotation,))
+    return RotationRequest(steps=(rotation_matrix(rows, entry, _ACCEPTED),))
 
 
 def lattice_axis(value: Any, planes: bool = False) -> LatticeAxis:
@@ -124,33 +122,33 @@ def lattice_axis(value: Any, planes: bool = False) -> LatticeAxis:
             f"cannot read {quoted(value)} as a direction, such as [1-10], or a plane, such as (101)"
         ) from None
     if hexagonal and (u + v + t or is_normal is None):
+        advice = ". Write a plane without commas" if is_normal is None else ""
         raise SymtensorError(
-            f"of four indices the first three add up to 0, as in [11-20] or (10-12); got {quoted(value)}"
-            + ". Write a plane without commas" * (is_normal is None)
+            "of four indices the first three add up to 0, as in [11-20] or (10-12); "
+            f"got {quoted(value)}{advice}"
         )
-    indices = primitive((u - t, v - t, w) if hexagonal and not is_normal else (u, v, w))  # type: ignore[arg-type]
+    indices = primitive((u - t, v - t, w) if hexagonal and not is_normal else (u, v, w))
     if not 0 < max(map(abs, indices)) <= MAX_INDEX:
         raise SymtensorError(f"indices are at most {MAX_INDEX}, and not all zero; got {quoted(value)}")
     return LatticeAxis(indices, is_normal, hexagonal)
 
 
-def matrix_rows(given: Any, accepted: str) -> Any:
-    """The rows of a text or an array, if there are three of three entries."""
+def rotation_matrix(given: Any, read_entry: Callable[[Any], Any], accepted: str) -> Matrix:
+    """Read the rows of a text or an array, which must make a proper rotation exactly."""
     rows = given.tolist() if hasattr(given, "tolist") else given
     if isinstance(given, str):
         rows = [row.split(",") for row in given.split(";")]
-    if (
-        not isinstance(rows, (list, tuple))
-        or [len(r) if isinstance(r, (list, tuple)) else 0 for r in rows] != [3] * 3
-    ):
+    if not (_is_triple(rows) and all(map(_is_triple, rows))):
         raise SymtensorError(f"the frame {quoted(given)} is not a 3x3 matrix: {accepted}")
-    return rows
-
-
-def check_rotation(rotation: Matrix) -> None:
+    rotation = matrices.matrix(map(read_entry, row) for row in rows)
     if matrices.multiply(rotation, matrices.transpose(rotation)) != IDENTITY:
         raise SymtensorError("the rows of a frame matrix must be exactly perpendicular and of length 1")
     if matrices.determinant(rotation) != 1:
         raise SymtensorError(
             "the frame matrix is left-handed, which would flip axial tensors: reverse one row"
         )
+    return rotation
+
+
+def _is_triple(value: Any) -> bool:
+    return isinstance(value, (list, tuple)) and len(value) == 3

@@ -1,7 +1,8 @@
-"""The names of the 1651 magnetic space groups. Symbols are derived from the operations."""
+"""The names of the 1651 magnetic space groups. Symbols are derived from the operations, and read back."""
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -25,9 +26,15 @@ ANTI_TRANSLATIONS = {
     "I": (6, 6, 6),
 }
 _ONLY_SUBSCRIPT = {"F": "S", "R": "I"}
-_TRICLINIC = (1, 2)
+# The numbers of the space groups in each crystal family. The hexagonal one includes the trigonal groups.
+TRICLINIC = range(1, 3)
 MONOCLINIC = range(3, 16)
+ORTHORHOMBIC = range(16, 75)
+TETRAGONAL = range(75, 143)
+HEXAGONAL = range(143, 195)
 CUBIC = range(195, 231)
+
+LATTICE_LETTERS = tuple("PABCFIR")
 
 
 @dataclass(frozen=True)
@@ -82,7 +89,7 @@ def space_group_spellings(number: int) -> tuple[tuple[str, ...], ...]:
 
 
 def _lattice_subscript(uni: int, lattice: str) -> str:
-    if group_type(uni).space_group in _TRICLINIC:
+    if group_type(uni).space_group in TRICLINIC:
         return "S"
     cosets, centrings = database.standard_operations(uni)
     primed = {wrapped(add(cosets[TIME_REVERSAL], centring), TWELFTHS) for centring in centrings}
@@ -99,3 +106,45 @@ def spellings(uni: int) -> tuple[str, ...]:
     suffix = GREY if named.kind == 2 else ""
     operations = database.standard_operations(uni).cosets
     return tuple(prefix + hermann_mauguin.with_primes(form[1:], operations) + suffix for form in forms)
+
+
+def bare(symbol: str) -> str:
+    """A symbol without underscores and primes."""
+    return symbol.replace("_", "").replace("'", "")
+
+
+@cache
+def _numbers_by_bare_symbol() -> dict[str, list[int]]:
+    numbers: dict[str, list[int]] = {}
+    for number in database.SPACE_GROUP_NUMBERS:
+        for places in space_group_spellings(number):
+            numbers.setdefault(bare("".join(places)), []).append(number)
+    return numbers
+
+
+def _abbreviates(text: str, symbol: str) -> bool:
+    """Whether the text is the symbol with none, some or all of its underscores left out."""
+    if text.replace("_", "") != symbol.replace("_", ""):
+        return False
+    return re.fullmatch(re.escape(symbol).replace("_", "_?"), text) is not None
+
+
+def _relatives(text: str) -> list[int]:
+    """The groups of each space group that is left when primes, a 1' or a lattice subscript are dropped."""
+    if not text.startswith(LATTICE_LETTERS):
+        return []
+    whole = bare(text)
+    parents = (whole, bare(text.removesuffix(GREY)), whole[0] + whole[2:])
+    numbers = {number for parent in parents for number in _numbers_by_bare_symbol().get(parent, ())}
+    return [uni for number in sorted(numbers) for uni in database.unis_of(number)]
+
+
+def readings(text: str) -> list[int]:
+    """The serial numbers of all groups that a plain symbol could name; underscores are optional."""
+    return [uni for uni in _relatives(text) if any(_abbreviates(text, symbol) for symbol in spellings(uni))]
+
+
+def best_readings(text: str) -> list[int]:
+    """Narrow the `readings` to those that the text spells with all their underscores, if there are any."""
+    unis = readings(text)
+    return [uni for uni in unis if text in spellings(uni)] or unis

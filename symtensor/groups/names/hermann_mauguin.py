@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from functools import cache
+from typing import NamedTuple
 
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix
@@ -36,6 +37,13 @@ _HEXAGONAL = (_C, _HEXAGONAL_A, _DIAGONAL)
 _CUBIC = (_C, _BODY_DIAGONAL, _DIAGONAL)
 
 
+class SymmetryElement(NamedTuple):
+    """A rotation or a mirror, with its name in a symbol, such as "4_2" or "m"."""
+
+    name: str
+    rotation: Matrix
+
+
 def _order(element: str) -> int:
     """The order of the rotation in "-4" or "6_3/m". A reflection is a twofold rotation, inverted."""
     return 2 if element[0].isalpha() else int(element.lstrip("-")[0])
@@ -57,10 +65,10 @@ def _rotation(element: str, about: RotationsByOrder) -> Matrix:
 
 
 @cache
-def elements(places: tuple[str, ...]) -> list[list[tuple[str, Matrix]]]:
+def elements(places: tuple[str, ...]) -> list[list[SymmetryElement]]:
     """For each place of an unprimed symbol, its one or two elements with their matrices."""
     return [
-        [(element, _rotation(element, about)) for element in place.split("/")]
+        [SymmetryElement(element, _rotation(element, about)) for element in place.split("/")]
         for place, about in zip(places, _directions(places))
     ]
 

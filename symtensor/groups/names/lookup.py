@@ -12,8 +12,8 @@ from symtensor.groups import database
 from symtensor.groups.closure import generate
 from symtensor.groups.database import SPACE_GROUP_NUMBERS, UNI_NUMBERS
 from symtensor.groups.identify import Setting, identify
-from symtensor.groups.names import setting_lookup, suggestions, symbols
-from symtensor.groups.names.group_types import group_type
+from symtensor.groups.names import setting_lookup, suggestions
+from symtensor.groups.names.group_types import best_readings, group_type, readings
 from symtensor.groups.names.hermann_mauguin import GREY
 from symtensor.groups.names.point_groups import crystal_classes, oriented_symbol, point_group_operations
 from symtensor.groups.names.setting_symbols import SymbolReading
@@ -90,7 +90,7 @@ def _grey_space_group(text: str) -> NamedGroup:
     symbol, code = setting_lookup.split_code(text)
     number = _whole_number(symbol)
     if number is None:
-        types = [group_type(uni) for uni in symbols.readings(symbol)]
+        types = [group_type(uni) for uni in readings(symbol)]
         number = next((named.space_group for named in types if named.kind == 1), None)
     if number is not None and number in SPACE_GROUP_NUMBERS:
         grey = database.unis_of(number)[1]
@@ -116,17 +116,16 @@ def _needs_underscore(symbol: str) -> str:
 
 
 def _by_bns_symbol(text: str) -> NamedGroup | None:
-    unis = symbols.readings(text)
-    if not unis:
+    chosen = best_readings(text)
+    if not chosen:
         return None
-    chosen = [uni for uni in unis if symbols.is_spelled_out(text, uni)] or unis
     if len(chosen) > 1:
         choices = " or ".join(f"{group_type(uni).symbol} ({group_type(uni).bns})" for uni in chosen)
         raise SymtensorError(f"{quoted(text)} could be {choices}: write the underscores, or the number")
     notes = ["BNS symbol"]
     if group_type(chosen[0]).kind == 1:
         notes.append("colourless")
-    notes += [_needs_underscore(group_type(uni).symbol) for uni in unis if uni not in chosen]
+    notes += [_needs_underscore(group_type(uni).symbol) for uni in readings(text) if uni not in chosen]
     if (point_group := _from_schoenflies(text)) != text:
         notes.append(f"not the point group {point_group}")
     return space_group(chosen[0], ", ".join(notes))
@@ -181,7 +180,8 @@ def _by_symbol(symbol: str, code: str) -> NamedGroup | None:
 
 def _unknown(text: str, symbol: str, code: str) -> SymtensorError:
     if _whole_number(symbol) in SPACE_GROUP_NUMBERS:
-        advice = f" For the space group with this number write sg:{symbol}{':' * bool(code)}{code[:5]}."
+        written = f"{symbol}:{code[:5]}" if code else symbol
+        advice = f" For the space group with this number write sg:{written}."
     elif code and _by_point_group_symbol(symbol):
         advice = " A point group takes no code of a setting: the places of its symbol state the axes."
     else:

@@ -53,6 +53,7 @@ m-3   | Th         | 24 | 206 |                   | 2/m-3 m3      | m'-3'
 m-3m  | Oh         | 48 | 230 |                   | 4/m-32/m m3m  | m'-3'm m-3m' m'-3'm'
 """
 
+# The number of operations with each determinant, trace and prime.
 Census = frozenset[tuple[tuple[int, int, bool], int]]
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import matrices
-from symtensor.exact.matrices import IDENTITY, Matrix
+from symtensor.exact.matrices import IDENTITY
 from symtensor.groups import database
 from symtensor.groups.lattices import add
 from symtensor.groups.names.group_types import GroupType
@@ -46,8 +46,7 @@ def split_code(symbol: str) -> tuple[str, str]:
 
 def _answers_to(setting: SpaceGroupSetting, code: str) -> bool:
     """A code may leave out the origin, the axes or the cell choice."""
-    axes = setting.axes if setting.in_tables else ""
-    axes = axes or "abc" * (setting.in_tables and not setting.unique_axis)
+    axes = (setting.axes or "abc") if setting.in_tables else ""
     choice = setting.choice.lower()
     return code in ("", choice, axes, choice + axes, axes.rstrip("123"))
 
@@ -67,10 +66,6 @@ def _no_such_code(text: str, code: str, number: int) -> SymtensorError:
     )
 
 
-def _moved(rotation: Matrix, change: Matrix) -> Matrix:
-    return matrices.matrix(matrices.multiply(change, matrices.multiply(rotation, matrices.inverse(change))))
-
-
 def in_setting(named: GroupType, code: str, text: str) -> SymbolReading:
     """A group of the BNS tables, carried to the setting with this code."""
     fitting = [setting for setting in settings_of(named.space_group) if _answers_to(setting, code)]
@@ -78,9 +73,11 @@ def in_setting(named: GroupType, code: str, text: str) -> SymbolReading:
         raise _no_such_code(text, code, named.space_group)
     setting, standard = min(fitting, key=_preference), database.standard_group(named.uni)
     change = setting.cell.matrix
-    if named.kind != 4:
-        primed = (_moved(r, change) for r, primed in standard.point_operations if primed and named.kind == 3)
-        return SymbolReading(setting, frozenset(primed), grey=named.kind == 2)
+    if named.kind < 3:
+        return SymbolReading(setting, grey=named.kind == 2)
+    if named.kind == 3:
+        back, primed = matrices.inverse(change), (r for r, primed in standard.point_operations if primed)
+        return SymbolReading(setting, frozenset(matrices.product(change, r, back) for r in primed))
     shift = next(matrices.apply(change, t) for r, t, primed in standard.cosets if primed and r == IDENTITY)
     return next(
         reading
@@ -92,10 +89,11 @@ def in_setting(named: GroupType, code: str, text: str) -> SymbolReading:
 
 def choose(text: str, code: str) -> Choice | None:
     """The setting that a plain symbol and its code name; None if the symbol is not one in that setting."""
-    found = [(m, m.reading) for m in matches(text) if m.reading and _answers_to(m.setting, code)]
+    fitting = [match for match in matches(text) if _answers_to(match.setting, code)]
+    fitting.sort(key=lambda match: _preference(match.setting))
+    found = [(match, match.reading) for match in fitting if match.reading]
     if not found:
         return None
-    found.sort(key=lambda each: _preference(each[0].setting))
     # One reading for each way to put the underscores in.
     spelled: dict[str, SymbolReading] = {}
     for match, reading in found:

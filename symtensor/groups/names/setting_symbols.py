@@ -19,10 +19,9 @@ from symtensor.groups.closure import point_closure
 from symtensor.groups.database import TWELFTHS, standard_group, unis_of
 from symtensor.groups.identify import Setting, identify
 from symtensor.groups.lattices import add, from_steps
-from symtensor.groups.names.group_types import ANTI_TRANSLATIONS, group_type
+from symtensor.groups.names.group_types import ANTI_TRANSLATIONS, bare, group_type
 from symtensor.groups.names.hermann_mauguin import GREY, TIME_REVERSAL
 from symtensor.groups.names.settings import Places, SpaceGroupSetting, all_settings
-from symtensor.groups.names.symbols import bare
 from symtensor.groups.operations import MagneticGroup, PointOperation
 
 # Those of BNS, with the axes permuted. Others, like C_I and F_C, are the different notation of OG.
@@ -40,10 +39,11 @@ class SymbolReading(NamedTuple):
     def written(self, places: Places) -> str:
         """The symbol with these places, without the choice of origin or axes."""
         body = "".join(
-            "/".join(name + "'" * (rotation in self.primed) for name, rotation in place)
+            "/".join(f"{name}'" if rotation in self.primed else name for name, rotation in place)
             for place in self.setting.elements(places)
         )
-        return self.setting.lattice + f"_{self.subscript}" * bool(self.subscript) + body + GREY * self.grey
+        lattice = f"{self.setting.lattice}_{self.subscript}" if self.subscript else self.setting.lattice
+        return lattice + body + (GREY if self.grey else "")
 
     @property
     def symbol(self) -> str:
@@ -51,7 +51,7 @@ class SymbolReading(NamedTuple):
         setting = self.setting
         is_short = setting.unique_axis == "b" and setting.in_tables
         written = self.written(setting.short_places if is_short else setting.spellings[0])
-        return written + f":{setting.choice}" * bool(setting.choice)
+        return f"{written}:{setting.choice}" if setting.choice else written
 
     @property
     def description(self) -> str:
@@ -60,7 +60,7 @@ class SymbolReading(NamedTuple):
         what = f"space group {number}, {standard}, with {self.setting.description}"
         if self.subscript:
             return f"{what}, and the anti-translation {','.join(map(str, self.anti_translation or ()))}"
-        return what + ", colourless" * (not self.primed and not self.grey)
+        return what if self.primed or self.grey else f"{what}, colourless"
 
     @property
     def anti_translation(self) -> Vector | None:

@@ -19,6 +19,7 @@ from symtensor.groups.closure import generate
 from symtensor.groups.identify import NamedCell
 from symtensor.groups.names import hermann_mauguin
 from symtensor.groups.names.group_types import CUBIC, MONOCLINIC
+from symtensor.groups.names.hermann_mauguin import SymmetryElement
 from symtensor.groups.operations import MagneticGroup
 from symtensor.groups.xyz import parse_coordinates, parse_operation, parse_transform
 
@@ -92,11 +93,11 @@ class SpaceGroupSetting:
             return f"the cell of {self.lattice}{''.join(self.spellings[0])}"
         if self.unique_axis:
             axis, cell = re.findall(r"(-?[abc])([1-3]?)", self.axes)[0]
-            return f"unique axis {axis}" + f", cell choice {cell}" * bool(cell)
+            return f"unique axis {axis}, cell choice {cell}" if cell else f"unique axis {axis}"
         parts = (self.axes and f"axes {self.axes}", _ORIGIN_OR_AXES.get(self.choice))
         return ", ".join(filter(None, parts)) or "axes abc"
 
-    def elements(self, places: Places) -> list[list[tuple[str, Matrix]]]:
+    def elements(self, places: Places) -> list[list[SymmetryElement]]:
         """For each place of one of its symbols, the elements with their rotations in this cell."""
         if self.unique_axis and len(places) == 1:
             return [self.elements(self.spellings[0])["abc".index(self.unique_axis)]]
@@ -104,13 +105,7 @@ class SpaceGroupSetting:
         if self.choice != "R":
             return found
         there, back = self.cell.matrix, matrices.inverse(self.cell.matrix)
-        return [
-            [
-                (name, matrices.matrix(matrices.multiply(there, matrices.multiply(r, back))))
-                for name, r in place
-            ]
-            for place in found
-        ]
+        return [[SymmetryElement(name, matrices.product(there, r, back)) for name, r in at] for at in found]
 
 
 def _new_axes(code: str, monoclinic: bool) -> Matrix:
@@ -118,8 +113,8 @@ def _new_axes(code: str, monoclinic: bool) -> Matrix:
     if not monoclinic:
         return parse_transform(",".join(re.findall("-?[abc]", code)))[0]
     axis = code.rstrip("123")
-    cell, turn = _CELL_CHOICES[code.removeprefix(axis)], _UNIQUE_AXES[axis]
-    return matrices.multiply(parse_transform(cell)[0], parse_transform(turn)[0])
+    cell, permutation = _CELL_CHOICES[code.removeprefix(axis)], _UNIQUE_AXES[axis]
+    return matrices.multiply(parse_transform(cell)[0], parse_transform(permutation)[0])
 
 
 def _spellings(number: int, short: Places, hall: int | None) -> Iterator[Places]:

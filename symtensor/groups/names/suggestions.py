@@ -11,13 +11,12 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from symtensor.groups import database
-from symtensor.groups.names.group_types import group_type, space_group_spellings
+from symtensor.groups.names.group_types import LATTICE_LETTERS, bare, group_type, space_group_spellings
 from symtensor.groups.names.hermann_mauguin import GREY
 from symtensor.groups.names.point_groups import all_point_groups, crystal_classes, oriented_point_groups
 from symtensor.groups.names.setting_lookup import with_code
 from symtensor.groups.names.setting_symbols import SymbolReading, colourings
 from symtensor.groups.names.settings import SpaceGroupSetting, all_settings
-from symtensor.groups.names.symbols import LATTICE_LETTERS, bare
 
 SUGGESTIONS = 4
 _LIKENESS = 0.6
@@ -41,9 +40,9 @@ def _is_grey(symbol: str) -> bool:
 def _keeps_physics(text: str, name: str) -> bool:
     return (
         all(name.count(mark) >= text.count(mark) for mark in "'-")
-        and (_is_grey(name) <= text.endswith(GREY) or "'" not in text)
+        and (not _is_grey(name) or text.endswith(GREY) or "'" not in text)
         and (name.endswith(GREY) or not _is_grey(text))
-        and _shows_inversion(name) >= _shows_inversion(text)
+        and (_shows_inversion(name) or not _shows_inversion(text))
         and (name[1:2] == "_" or not _SUBSCRIPT.match(text))
     )
 
@@ -58,7 +57,7 @@ def nearest(text: str, known: Iterable[str], count: int = SUGGESTIONS) -> list[s
         matcher.set_seq2(name.replace("_", ""))
         same_letters = bare(name).lower() == bare(text).lower()
         if same_letters or (matcher.quick_ratio() >= _LIKENESS and matcher.ratio() >= _LIKENESS):
-            in_place = sum(map(str.__eq__, text, name)) * (len(text) == len(name))
+            in_place = sum(map(str.__eq__, text, name)) if len(text) == len(name) else 0
             scores[name] = same_letters, matcher.ratio(), in_place
     return sorted(scores, key=scores.__getitem__, reverse=True)[:count]
 

@@ -13,8 +13,7 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from symtensor.errors import SymtensorError, quoted
-from symtensor.exact import matrices
-from symtensor.exact.matrices import IDENTITY
+from symtensor.exact.matrices import INVERSION
 from symtensor.groups.closure import point_closure
 from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.names.hermann_mauguin import GREY
@@ -34,7 +33,6 @@ from symtensor.groups.spin_point.spin_parts import KEEP, REVERSE, SpinRotation
 from symtensor.groups.spin_point.symbols import from_primed_symbol, symbol_elements
 
 NUMBERS = range(1, 599)
-INVERSION = matrices.scaled(IDENTITY, -1)
 # The images of a in hexagonal axes, a sixth of a turn apart.
 _HEXAGON = ((1, 0), (1, 1), (0, 1), (-1, 0), (-1, -1), (0, -1))
 # The table's monoclinic spin axis is y. A two-fold axis goes to z, and a lone mirror is to keep z.

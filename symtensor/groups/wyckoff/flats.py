@@ -9,11 +9,10 @@ from typing import Any, NamedTuple
 from symtensor.exact import matrices, sparse
 from symtensor.exact.matrices import ZERO, Matrix, Vector
 from symtensor.groups import lattices
+from symtensor.groups.frames.axes import primitive
 from symtensor.groups.lattices import add, kernel
-from symtensor.groups.names.group_types import CUBIC
+from symtensor.groups.names.group_types import CUBIC, HEXAGONAL, TETRAGONAL
 
-_TETRAGONAL = range(75, 143)
-_HEXAGONAL_AXES = range(143, 195)
 # In the classes 622 and 6/mmm the tables write x,2x where the others have x,-x.
 _WITH_2X = (*range(177, 183), *range(191, 195))
 
@@ -22,7 +21,7 @@ FlatKey = tuple[Matrix, tuple[int, ...]]
 
 
 class Flat(NamedTuple):
-    """The points `point` + any combination of the rows of `directions`."""
+    """An affine subspace: `point` plus any combination of the rows of `directions`."""
 
     point: Vector
     directions: Matrix
@@ -48,14 +47,9 @@ def _leading(direction: Vector) -> int:
     return next(i for i, x in enumerate(direction) if x)
 
 
-def whole_direction(direction: Vector) -> Vector:
-    """The direction with its denominators cleared."""
-    return lattices.to_steps(direction, lattices.common_denominator([direction]))
-
-
 def parameter_matrix(directions: Iterable[Vector]) -> Matrix:
     """The integer M for which M (x, y, z) spans the directions; a parameter is named where it leads."""
-    columns = {_leading(row): whole_direction(row) for row in echelon_basis(tuple(directions))}
+    columns = {_leading(row): primitive(row) for row in echelon_basis(tuple(directions))}
     return matrices.transpose(tuple(columns.get(i, ZERO) for i in range(3)))
 
 
@@ -72,7 +66,7 @@ def simplest_form(flat: Flat) -> Flat:
     return Flat(point, matrices.transpose(parameter_matrix(flat.directions)))
 
 
-def clumsiness(flat: Flat, space_group: int) -> tuple[Any, ...]:
+def complexity(flat: Flat, space_group: int) -> tuple[Any, ...]:
     """Orders the simplest forms of equivalent flats. The least is mostly what International Tables print."""
     x, y, z = point = flat.point
     entries = [entry for direction in flat.directions for entry in direction]
@@ -84,19 +78,11 @@ def clumsiness(flat: Flat, space_group: int) -> tuple[Any, ...]:
     if space_group in CUBIC:
         # x,0,0 and x,x,z, but 0,y,z and 0,y,y; 1/2,0,0 and 1/2,1/2,1/2, but 0,1/2,1/2.
         last = (z, y, x) if point.count(0) == 2 else point
-        return (
-            size,
-            size == 2 and any(entries[:3]),
-            signs,
-            early_letters,
-            not x == y == z,
-            denominator,
-            sum(point),
-            last,
-        )
-    if space_group in _HEXAGONAL_AXES:
+        two_with_x = size == 2 and any(entries[:3])
+        return size, two_with_x, signs, early_letters, not x == y == z, denominator, sum(point), last
+    if space_group in HEXAGONAL:
         doubled = space_group in _WITH_2X and flat.directions[0] == (1, 2, 0)
         return not doubled, size, signs, early_letters, denominator, x > y > 0, z, y, x
-    if space_group in _TETRAGONAL:
+    if space_group in TETRAGONAL:
         return size, constants, early_letters, denominator, signs, x + y, point
     return size, signs, early_letters, denominator, sum(point), point

@@ -85,15 +85,15 @@ def _lettered(number: int, group: PrimitiveGroup, flats: list[Flat]) -> Iterator
     """
     import numpy as np
 
-    crystal = model_crystal(group, flats)
+    lattice, positions, species = model_crystal(group, flats)
     hall = database.space_group_entry(number).hall_number
-    found = database.ask_spglib("get_symmetry_dataset", crystal, hall_number=hall)
+    found = database.ask_spglib("get_symmetry_dataset", (lattice, positions, species), hall_number=hall)
     if found is None:
         return
     change = np.rint(np.array(group.from_given) @ found.transformation_matrix).astype(int).tolist()
     shift = (np.array(group.from_given) @ found.origin_shift * group.unit).tolist()
     for index, flat in enumerate(flats):
-        letter = found.wyckoffs[crystal[2].index(index)]
+        letter = found.wyckoffs[species.index(index)]
         yield letter if letter in LETTERS else LAST_LETTER, flat.moved(change, shift).key(group.unit)
 
 

@@ -17,13 +17,14 @@ from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
 from symtensor.groups import database, lattices
-from symtensor.groups.cells import in_cell, primitive_group, proper_part
+from symtensor.groups.cells import in_cell, primitive_group
 from symtensor.groups.closure import generate
+from symtensor.groups.frames.axes import primitive, proper_part
 from symtensor.groups.identify import Setting, identify
 from symtensor.groups.lattices import add
 from symtensor.groups.names.group_types import MONOCLINIC, GroupType, group_type
 from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
-from symtensor.groups.wyckoff.flats import Flat, clumsiness, echelon_basis, simplest_form, whole_direction
+from symtensor.groups.wyckoff.flats import Flat, complexity, echelon_basis, simplest_form
 from symtensor.groups.wyckoff.orbits import LAST_LETTER, positions_of
 from symtensor.groups.wyckoff.site_symbols import site_symbol
 from symtensor.groups.xyz import format_transform
@@ -92,7 +93,7 @@ def letters_note(setting: Setting) -> str:
 def _span_of_sum(terms: Iterable[Matrix]) -> Matrix:
     """A basis of the vectors that a group of matrices fixes: the columns of its sum span them."""
     total = reduce(lambda left, right: tuple(map(add, left, right)), terms)
-    return tuple(map(whole_direction, echelon_basis(matrices.transpose(total))))
+    return tuple(map(primitive, echelon_basis(matrices.transpose(total))))
 
 
 def allowed_moments(operations: Iterable[PointOperation]) -> Matrix:
@@ -108,7 +109,7 @@ def _places_cell(setting: Setting) -> Matrix:
     return named.matrix if named.rhombohedral or setting.type.space_group in MONOCLINIC else IDENTITY
 
 
-class _Cell:
+class _GroupInCell:
     """A group in its given cell, with the map to it from the primitive cell of the family group."""
 
     def __init__(self, group: MagneticGroup, setting: Setting) -> None:
@@ -117,7 +118,7 @@ class _Cell:
         self.primitive = primitive_group(group)
         self.positions = positions_of(family.type.space_group)
         named = setting.named_cell
-        # The BNS cell turns with the primes, and would permute the letters of a symbol's own setting.
+        # The BNS axes depend on the primes, and would permute the letters of a symbol's own setting.
         lettered = named if named and setting.type.kind != 4 else setting
         self.centrings = [matrices.apply(lettered.matrix, centring) for centring in centrings]
         to_standard = matrices.multiply(family.matrix, self.positions.group.to_given)
@@ -141,12 +142,12 @@ class _Cell:
             for point, directions in flats
             for centring in self.centrings
         )
-        return min(forms, key=lambda flat: clumsiness(flat, self.setting.type.space_group))
+        return min(forms, key=lambda flat: complexity(flat, self.setting.type.space_group))
 
     def letter_of(self, flat: Flat) -> str:
         unit = self.positions.group.unit
         point, directions = Flat(add(flat.point, self.origin, -1), flat.directions).moved(self.inverse)
-        steps = Flat(add(ZERO, point, unit), tuple(map(whole_direction, directions)))
+        steps = Flat(add(ZERO, point, unit), tuple(map(primitive, directions)))
         return self.positions.letters.get(steps.key(unit), "")
 
     def _stabiliser(self, flat: Flat) -> dict[PointOperation, PointOperation]:
@@ -181,7 +182,7 @@ class _Cell:
 
 
 # A report asks about each site of one crystal in turn.
-_cell = lru_cache(maxsize=8)(_Cell)
+_cell = lru_cache(maxsize=8)(_GroupInCell)
 
 
 def wyckoff_positions(group: MagneticGroup, setting: Setting) -> tuple[WyckoffPosition, ...]:

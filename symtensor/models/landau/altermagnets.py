@@ -9,14 +9,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from symtensor.crystals.crystal import CrystalData
-from symtensor.exact.matrices import IDENTITY, scaled
+from symtensor.exact.matrices import INVERSION
 from symtensor.groups.wyckoff.positions import WyckoffPosition, wyckoff_positions
 from symtensor.models.irreps.groups import irrep_set
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.representations.labels import Label
-
-_INVERSION = scaled(IDENTITY, -1)
 
 
 class Altermagnet(NamedTuple):
@@ -31,7 +29,7 @@ def altermagnets(paramagnet: CrystalData) -> list[Altermagnet]:
     positions = wyckoff_positions(paramagnet.group, paramagnet.setting)
     for label, irrep, _ in irreps.real:
         signs = {point.rotation: irrep.characters[n] for n, point in enumerate(irreps.group.points)}
-        if label.sign == "+" and irrep.dim == 1 and -1 in signs.values() and signs.get(_INVERSION) != -1:
+        if label.sign == "+" and irrep.dim == 1 and -1 in signs.values() and signs.get(INVERSION) != -1:
             holding = [each for each in positions if all(signs[op.rotation] == 1 for op in each.operations)]
             found.append(
                 Altermagnet(label._replace(sign=""), sorted(holding, key=lambda each: each.multiplicity))

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symtensor.crystals.crystal import CrystalData
-from symtensor.crystals.search.magnetic import orbits
+from symtensor.crystals.search.averaging import orbits
 from symtensor.crystals.sites import FIXED, Site, atom_sites, site_operations
 from symtensor.crystals.structure.cells import distances
 from symtensor.crystals.structure.labels import listed

@@ -27,7 +27,7 @@ _PARALLEL = 1e-6  # radians
 def _lattice_direction(lattice: Floats, unit: Floats) -> Vector | None:
     indices = np.linalg.solve(lattice.T, unit)
     ratios = (Fraction(x).limit_denominator(_HIGHEST_INDEX) for x in indices / np.abs(indices).max())
-    direction = primitive(ratios)  # type: ignore[arg-type]
+    direction = primitive(ratios)
     along = np.array(direction, dtype=float) @ lattice
     return direction if np.linalg.norm(along / np.linalg.norm(along) - unit) < _PARALLEL else None
 

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 from symtensor import SymtensorError
-from symtensor.crystals.readers.outcar import is_outcar, numbered_lines, read_run
+from symtensor.crystals.readers.outcar import is_outcar, read_run
+from symtensor.crystals.readers.stream import numbered_lines
 from tests.crystals.readers import vasp_runs as vasp
 from tests.shared_data import DATA, needs_shared
 

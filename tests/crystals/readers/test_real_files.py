@@ -9,8 +9,9 @@ import pytest
 
 from symtensor.api.sources import as_crystal
 from symtensor.crystals.loading import load, load_bytes
+from symtensor.crystals.search.averaging import orbits
 from symtensor.crystals.search.hidden_symmetry import may_have_more_symmetry
-from symtensor.crystals.search.magnetic import find_magnetic_group, orbits
+from symtensor.crystals.search.magnetic import find_magnetic_group
 from symtensor.crystals.structure.labels import split_by_orbit
 from symtensor.crystals.writing import to_mcif
 from symtensor.groups.operations import MagneticGroup

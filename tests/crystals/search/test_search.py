@@ -6,7 +6,8 @@ import pytest
 
 from symtensor.api.sources import as_crystal
 from symtensor.crystals.loading import load
-from symtensor.crystals.search.magnetic import find_magnetic_group, orbits, symmetrised, tolerance_ladder
+from symtensor.crystals.search.averaging import orbits, symmetrised
+from symtensor.crystals.search.magnetic import find_magnetic_group, tolerance_ladder
 from symtensor.errors import SymtensorError
 from symtensor.groups.identify import identify
 from tests.crystals.built_structures import (

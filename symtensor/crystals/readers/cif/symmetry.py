@@ -18,8 +18,8 @@ from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
 from symtensor.groups import database
 from symtensor.groups.cells import in_other_cell
 from symtensor.groups.closure import from_operations, generate
-from symtensor.groups.names import symbols
-from symtensor.groups.names.group_types import group_type
+from symtensor.groups.names.group_types import best_readings, group_type, readings
+from symtensor.groups.names.typeset import plain_symbol
 from symtensor.groups.operations import MagneticGroup, Operation
 from symtensor.groups.xyz import parse_operation, parse_transform
 
@@ -46,9 +46,7 @@ def read_declaration(block: DataBlock, notes: list[str]) -> Declaration:
         notes.append(f"{column.where()}: the BNS number {quoted(bns)} is not a number; {advice}")
         bns = name if is_swapped else None
     if bns is None and 0 < len(name) <= _LONGEST_SYMBOL:
-        symbol = symbols.plain_symbol(name)
-        unis = symbols.readings(symbol)
-        unis = [uni for uni in unis if symbols.is_spelled_out(symbol, uni)] or unis
+        unis = best_readings(plain_symbol(name))
         bns = group_type(unis[0]).bns if len(unis) == 1 else None
     try:
         given = _bns_transform(block)
@@ -169,7 +167,7 @@ def _declared_group(
             "and no operations are listed: give a BNS number such as 136.499, or the operations"
         )
     name = block.value(tags.BNS_NAME) or ""
-    meant = symbols.readings(symbols.plain_symbol(name)) if 0 < len(name) <= _LONGEST_SYMBOL else ()
+    meant = readings(plain_symbol(name)) if 0 < len(name) <= _LONGEST_SYMBOL else ()
     if meant and uni not in meant:
         notes.append(
             f"{named.where()}: the BNS number {declared.bns} is {group_type(uni).symbol}, but the file "
