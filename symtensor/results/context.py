@@ -1,223 +1,95 @@
-"""What every answer states beside itself: the source, the group, the site, the model and the frame."""
+"""What every answer states beside itself: the source, its group, the site, the model and the frame.
+
+A result fills in one `Context`. Its text, its JSON and the caption of its figure are all made from that.
+"""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from symtensor.crystals.crystal import CrystalData
-from symtensor.crystals.readers.elements import element_named
-from symtensor.crystals.search.declared import declared_bound
-from symtensor.crystals.search.layers import layer_group, layer_of, vacuum_note
-from symtensor.crystals.search.looser import looser_group_note
 from symtensor.crystals.search.other_groups import spin_group_of
-from symtensor.crystals.sites import Site, wyckoff_position
-from symtensor.exact.matrices import ZERO
-from symtensor.groups.frames.axes import axis_and_order
-from symtensor.groups.frames.frame import Frame
-from symtensor.groups.operations import Operation, PointOperation
-from symtensor.groups.spin import SpinOrder
+from symtensor.crystals.sites import Site
+from symtensor.exact.matrices import Vector
 from symtensor.groups.wyckoff.positions import letters_note
-from symtensor.groups.xyz import format_coordinates, format_operation
 from symtensor.questions.models import Model
-from symtensor.questions.spin_naming import source_naming
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results.frame_axes import frame_axes
-from symtensor.results.perturbations import perturbation_data, perturbation_facts, site_notes
+from symtensor.results.frame_axes import Axes, StatedFrame, axes_of, frame_data
+from symtensor.results.perturbations import perturbation_facts, site_notes
+from symtensor.results.places import site_data, site_line
 from symtensor.results.result import Result
-from symtensor.results.spin_names import (
-    SPIN_AXES,
-    frame_option,
-    source_spin_data,
-    spin_group_line,
-    spin_symbol,
-)
+from symtensor.results.source import crystal_data, crystal_notes, group_line, layer_line, source_fact
+from symtensor.results.tensors.form import kind_data, kind_facts
 from symtensor.tensors.kinds import TensorKind
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math, listed, pieces
-from symtensor.writing.text import line_text
+from symtensor.writing.document import Condition, Fact, Line, Math, Note, as_notes, sentence
 
-Fact = tuple[str, Line]
 _PARENT_NOTE = (
     "The parent model keeps every moment direction that SOC permits, so it can allow terms, even a net "
     "moment, that the spin group forbids."
 )
-FloatRows = tuple[tuple[float, ...], ...]
+_ORBITAL_INDEX = "Without SOC, aeV is an orbital index. Write a spin index as M, as in [V2]M."
 
 
-@dataclass(frozen=True)
-class Axes:
-    """Rows x, y, z in the crystal frame of the input cell. `spin_axes` is None with SOC."""
+class StatedModel(NamedTuple):
+    """A model by its name in JSON, and by what it assumes in place of SOC."""
 
     name: str
-    axes: FloatRows
-    spin_axes: FloatRows | None
-    description: str
+    assumption: str = ""
+    separator: str = "; "
+
+    @property
+    def soc(self) -> bool:
+        return self.name == Model.SOC.value
+
+    @property
+    def line(self) -> str:
+        if self.soc:
+            return "with spin-orbit coupling"
+        return f"without spin-orbit coupling{self.separator}{self.assumption}"
 
 
-def float_rows(rows: Any) -> FloatRows:
-    return tuple(map(tuple, (rows.round(14) + 0.0).tolist()))
+WITH_SOC = StatedModel(Model.SOC.value)
 
 
-def source_name(crystal: CrystalData) -> str | Math:
-    """A group's symbol and a chemical formula are typeset. Any other name is the user's, and stays text."""
-    name, base = crystal.name, crystal.unperturbed
-    if crystal.spin_point_group:
-        return spin_symbol(name)
-    if crystal.structure is None:
-        return notation.group_symbol(name) if name in (base.symbol, base.point_group) else name
-    elements = re.findall("([A-Z][a-z]?)([1-9][0-9]{0,2})?", name)
-    is_formula = "".join(map("".join, elements)) == name and all(element_named(e) for e, _ in elements)
-    has_numbers = any(count for _, count in elements)
-    return notation.chemical_formula(name) if is_formula and has_numbers and len(name) <= 24 else name
-
-
-def group_line(crystal: CrystalData) -> Line:
-    if naming := source_naming(crystal):
-        axes = f'; its x, y, z are those of --frame "{frame_option(naming)}"'
-        return [
-            "spin point group ",
-            *spin_group_line(naming.group),
-            axes * bool(naming.symmetry.request.along),
-        ]
-    if crystal.point_group is None:
-        return "not defined with SOC, since the collinear moments have no direction"
-    point_group: list[str | Math] = ["point group ", notation.group_symbol(crystal.point_group)]
-    if crystal.symbol is None:
-        return ["magnetic ", *point_group]
-    return [notation.group_symbol(crystal.symbol), f" (BNS {crystal.bns}), ", *point_group]
-
-
-def layer_line(crystal: CrystalData) -> Line | None:
-    gap, group = layer_of(crystal), layer_group(crystal)
-    if gap is None:
-        return None
-    line: list[str | Math] = ["one layer in the ", notation.indices(gap.plane, "()"), " plane"]
-    if group:
-        line += [
-            ", with layer group ",
-            notation.group_symbol(group.symbol),
-            f" (No. {group.number}) without moments" + " or perturbations" * bool(crystal.base),
-        ]
-    if crystal.layer is None:
-        line.append(
-            f"; the cell has {gap.width:.1f} Angstrom of vacuum, and --no-layer reads it as a bulk crystal"
-        )
-    return line
-
-
-def crystal_notes(crystal: CrystalData) -> list[str]:
-    """What every result says of its source."""
-    bound = declared_bound(crystal.structure)
-    notes = (*crystal.notes, bound and bound.note, vacuum_note(crystal), looser_group_note(crystal))
-    return [note for note in notes if note]
-
-
-def crystal_facts(crystal: CrystalData) -> list[Fact]:
-    return [
-        ("Source", [source_name(crystal), f" ({crystal.understood})"]),
-        *perturbation_facts(crystal),
-        ("Group", group_line(crystal)),
-        *(("Layer", line) for line in [layer_line(crystal)] if line),
-        *(("Note", note) for note in crystal_notes(crystal)),
-    ]
-
-
-def crystal_data(crystal: CrystalData) -> dict[str, Any]:
-    gap, group = layer_of(crystal), layer_group(crystal)
-    spins = source_spin_data(crystal)
-    return {
-        "source": {"name": crystal.name, "understood": crystal.understood},
-        "group": {"bns": crystal.bns, "symbol": crystal.symbol, "point_group": crystal.point_group, **spins},
-        "layer": gap
-        and {
-            "plane": list(gap.plane),
-            "vacuum": round(gap.width, 6),
-            "symbol": group and group.symbol,
-            "number": group and group.number,
-        },
-        **perturbation_data(crystal),
-        "warnings": list(crystal.warnings),
-        "notes": crystal_notes(crystal),
-    }
-
-
-def position(site: Site) -> Math:
-    if site.is_measured:
-        return notation.decimals(site.offset, 5)
-    return notation.plain(f"({format_coordinates(site.matrix, site.offset).replace(',', ', ')})")
-
-
-def position_data(site: Site) -> list[Any]:
-    """Floats for an atom, and exact strings for a position of the group."""
-    if site.is_measured:
-        return [float(x) for x in site.offset]
-    return [
-        notation.linear_string((x, name) for x, name in (*zip(row, "xyz"), (shift, "")) if x)
-        for row, shift in zip(site.matrix, site.offset)
-    ]
-
-
-def site_line(crystal: CrystalData, site: Site) -> Line:
-    line: list[str | Math] = [f"{site.label} at ", position(site)]
-    if wyckoff := wyckoff_position(crystal, site):
-        line += [
-            f", Wyckoff position {wyckoff.label}, site symmetry ",
-            notation.group_symbol(wyckoff.symmetry),
-        ]
-    return line
-
-
-def frame_line(frame: Frame) -> Line:
-    axes = frame_axes(frame)
-    if not frame.is_exact:
-        return [f"{frame.name}: ", *axes, " in the crystal frame"]
-    angles = ["; cell angles within 0.01° of a special value are taken as exact"] * frame.needs_special_angles
-    if frame.rotation is None:
-        return [f"{frame.name}: ", *axes, *angles]
-    rows = [
-        [f"{a}' = " + notation.linear((x, notation.plain(b)) for x, b in zip(row, "xyz") if x)]
-        for a, row in zip("xyz", frame.rotation)
-    ]
-    return ["custom: indices refer to ", *listed(rows), ", where ", *axes, *angles]
+def model_of(symmetry: Symmetry) -> StatedModel:
+    if symmetry.model is Model.SOC:
+        return WITH_SOC
+    if symmetry.model is Model.PARENT:
+        return StatedModel("parent", "parent model (parent's electric tensor times allowed moments)")
+    order = spin_group_of(symmetry.crystal.unperturbed).order.value
+    field = "; the field acts on both spins and orbits" if symmetry.crystal.magnetic_field else ""
+    return StatedModel("spin-group", f"spin-group model ({order}){field}")
 
 
 def soc_phrase(symmetry: Symmetry) -> str:
     return "with SOC" if symmetry.model is Model.SOC else "without SOC"
 
 
-def model_line(symmetry: Symmetry) -> str:
-    if symmetry.model is Model.SOC:
-        return "with spin-orbit coupling"
-    if symmetry.model is Model.PARENT:
-        return "without spin-orbit coupling; parent model (parent's electric tensor times allowed moments)"
-    order = spin_group_of(symmetry.crystal.unperturbed).order.value
-    field = "; the field acts on both spins and orbits" * bool(symmetry.crystal.magnetic_field)
-    return f"without spin-orbit coupling; spin-group model ({order}){field}"
+class WaveVector(NamedTuple):
+    """The point that a Hamiltonian is expanded about, with the symbol of its little point group."""
+
+    k: Vector
+    little_group: str | None = None
+
+    def fact(self, model: StatedModel | None) -> Fact:
+        line: list[str | Math] = [
+            notation.plain(f"({', '.join(map(str, self.k))})"),
+            " of the reciprocal cell",
+        ]
+        if self.little_group:
+            line += [", with little point group ", notation.group_symbol(self.little_group)]
+            # Without SOC the little group need not lie in the magnetic group.
+            if model and model.name == Model.SPIN_GROUP.value:
+                line.append(", as the spin group acts on k")
+        return Condition("About", line)
 
 
-def little_group_line(symmetry: Symmetry, symbol: Math) -> list[str | Math]:
-    """Without SOC the little group need not lie in the magnetic group, so the line says whose it is."""
-    whose = ", as the spin group acts on k" if symmetry.model is Model.SPIN_GROUP else ""
-    return [", with little point group ", symbol, whose]
-
-
-def spin_axes_line(symmetry: Symmetry) -> Line:
-    if symmetry.rules.spins_in_lattice:
-        return "the same as the frame's"
-    if symmetry.crystal.point_group is None:
-        named = symmetry.crystal.spin_point_group
-        return SPIN_AXES[named.order if named else SpinOrder.COLLINEAR]
-    axes = [[f"{axis} = " + notation.decimals(row)] for axis, row in zip("xyz", symmetry.spin_axes)]
-    return [
-        "no symmetry fixes them in the lattice, so spin indices refer to ",
-        *listed(axes),
-        " of the crystal frame",
-    ]
-
-
-def notes_of(symmetry: Symmetry, kind: TensorKind | None = None) -> list[str]:
+def caveats_of(symmetry: Symmetry, kind: TensorKind | None = None) -> list[str]:
+    """List what a reader could mistake in the frame, the site or the model."""
     crystal, notes = symmetry.crystal, [*symmetry.frame.notes, symmetry.tolerance_note]
     if symmetry.site is not None and crystal.setting is not None:
         notes.append(letters_note(crystal.setting))
@@ -226,68 +98,114 @@ def notes_of(symmetry: Symmetry, kind: TensorKind | None = None) -> list[str]:
         notes.append(_PARENT_NOTE)
     has_orbital_moment = kind and not (kind.family or kind.named) and kind.jahn.time_odd and kind.jahn.axial
     if has_orbital_moment and symmetry.model is not Model.SOC:
-        notes.append("Without SOC, aeV is an orbital index. Write a spin index as M, as in [V2]M.")
+        notes.append(_ORBITAL_INDEX)
     return [note for note in notes if note]
 
 
-def symmetry_facts(symmetry: Symmetry, kind: TensorKind | None = None) -> list[Fact]:
-    facts = crystal_facts(symmetry.crystal)
-    if symmetry.site is not None:
-        facts.append(("Site", site_line(symmetry.crystal, symmetry.site)))
-    facts += [("Model", model_line(symmetry)), ("Frame", frame_line(symmetry.frame))]
-    if symmetry.model is not Model.SOC:
-        facts.append(("Spin axes", spin_axes_line(symmetry)))
-    return facts + [("Note", note) for note in notes_of(symmetry, kind)]
+@dataclass(frozen=True, eq=False)
+class Context:
+    """The conditions under which an answer holds. The text states them in the order of the fields.
 
+    crystal:    the source, with its perturbations, its group, its layer and its own notes.
+    subject:    what else was asked about, such as the parent of domains.
+    uses_model: whether the answer depends on the model. If not, only the JSON names it.
+    caveats:    notes on the site, the model and the frame.
+    details:    facts that only one topic has, such as the labels of irreps.
+    notes:      the notes that end the text.
+    remarks:    notes for the JSON, which the text has in other places.
 
-def axes_of(symmetry: Symmetry) -> Axes:
-    def describe() -> Axes:
-        spin_axes = None if symmetry.model is Model.SOC else float_rows(symmetry.spin_axes)
-        frame = symmetry.frame
-        return Axes(frame.name, float_rows(frame.axes), spin_axes, line_text(frame_line(frame)))
+    A note that is None or empty is left out.
+    """
 
-    return symmetry.crystal.remember(("axes", symmetry.model, symmetry.frame), describe)
+    crystal: CrystalData
+    site: Site | None = None
+    subject: Sequence[Fact] = ()
+    model: StatedModel | None = None
+    uses_model: bool = True
+    frame: StatedFrame | None = None
+    caveats: Sequence[str | None] = ()
+    wave_vector: WaveVector | None = None
+    details: Sequence[Fact] = ()
+    tensor: TensorKind | None = None
+    conventions: Line = ""
+    notes: Sequence[str | None] = ()
+    remarks: Sequence[str | None] = ()
 
+    @staticmethod
+    def of(symmetry: Symmetry, tensor: TensorKind | None = None, **own: Any) -> Context:
+        """Give the context of a question. `own` holds the fields that its topic adds or replaces."""
+        usual: dict[str, Any] = {
+            "site": symmetry.site,
+            "model": model_of(symmetry),
+            "frame": StatedFrame(symmetry),
+            "caveats": caveats_of(symmetry, tensor),
+        }
+        return Context(symmetry.crystal, tensor=tensor, **usual | own)
 
-def frame_data(axes: Axes) -> dict[str, Any]:
-    data = {"name": axes.name, "axes": [list(row) for row in axes.axes], "description": axes.description}
-    return data if axes.spin_axes is None else {**data, "spin_axes": [list(row) for row in axes.spin_axes]}
+    def facts(self) -> list[Fact]:
+        """State everything, for the text."""
+        crystal = self.crystal
+        group = Condition("Group", group_line(crystal))
+        return [source_fact(crystal), *perturbation_facts(crystal), group, *self._facts_after_group()]
 
+    def caption(self) -> list[Line]:
+        """Write sentences for a figure, whose title names the source and the group."""
+        return [sentence(fact) for fact in (*perturbation_facts(self.crystal), *self._facts_after_group())]
 
-def symmetry_data(symmetry: Symmetry, kind: TensorKind | None = None) -> dict[str, Any]:
-    site = symmetry.site
-    wyckoff = site and wyckoff_position(symmetry.crystal, site)
-    notes = crystal_notes(symmetry.crystal) + notes_of(symmetry, kind)
-    if not symmetry.rules.spins_in_lattice:
-        notes.append(f"Spin axes: {line_text(spin_axes_line(symmetry))}.")
-    if kind and kind.named and kind.named.note:
-        notes.append(kind.named.note)
-    return {
-        **crystal_data(symmetry.crystal),
-        "site": site
-        and {"label": site.label, "position": position_data(site), "wyckoff": wyckoff and wyckoff.label},
-        "soc": symmetry.model is Model.SOC,
-        "model": symmetry.model.value,
-        "frame": frame_data(axes_of(symmetry)),
-        "notes": notes,
-    }
+    def _facts_after_group(self) -> Iterator[Fact]:
+        if layer := layer_line(self.crystal):
+            yield Condition("Layer", layer)
+        yield from as_notes(*crystal_notes(self.crystal))
+        if self.site is not None:
+            yield Condition("Site", site_line(self.crystal, self.site))
+        yield from self.subject
+        if self.model and self.uses_model:
+            yield Condition("Model", self.model.line)
+        if self.frame:
+            yield from self.frame.facts()
+        yield from as_notes(*self.caveats)
+        if self.wave_vector and any(self.wave_vector.k):
+            yield self.wave_vector.fact(self.model)
+        yield from self.details
+        if self.tensor:
+            yield from kind_facts(self.tensor)
+        if self.conventions:
+            yield Condition("Conventions", self.conventions)
+        yield from as_notes(*self.notes)
 
+    def all_notes(self) -> list[str]:
+        notes = [
+            *crystal_notes(self.crystal),
+            *self.caveats,
+            self.frame and self.frame.spin_note,
+            *(str(fact.line) for fact in self.details if isinstance(fact, Note)),
+            self.tensor and self.tensor.named and self.tensor.named.note,
+            *self.notes,
+            *self.remarks,
+        ]
+        return [note for note in notes if note]
 
-def operation_line(operation: PointOperation, with_time: bool = True) -> Line:
-    """An operation by its symbol, its axis and its coordinates, as in `2' about [001] (-x,-y,z,-1)`."""
-    axis, order, improper = axis_and_order(operation.rotation)
-    symbol = ("m" if order == 2 else f"-{order}") if improper else str(order)
-    name = notation.group_symbol(symbol + "'" * operation.primed)
-    text = format_operation(Operation(operation.rotation, ZERO, operation.primed))
-    coordinates = notation.plain(f"({text if with_time else text.rpartition(',')[0]})")
-    where = [" normal to " if symbol == "m" else " about ", notation.indices(axis)] if order > 1 else []
-    return [name, *pieces(where), " ", coordinates]
+    def data(self) -> dict[str, Any]:
+        """Give the keys that a result's JSON opens with."""
+        data = {**crystal_data(self.crystal), "notes": self.all_notes()}
+        if self.model:
+            site = self.site and site_data(self.crystal, self.site)
+            data |= {"site": site, "soc": self.model.soc, "model": self.model.name}
+        if self.frame:
+            data["frame"] = frame_data(self.frame.axes)
+        if self.tensor:
+            data["tensor"] = kind_data(self.tensor)
+        return data
 
 
 class SymmetryResult(Result):
     """A result for one site or the system, in one model and one frame."""
 
     _symmetry: Symmetry
+
+    @cached_property
+    def _context(self) -> Context:
+        return Context.of(self._symmetry)
 
     @property
     def frame(self) -> Axes:
@@ -298,3 +216,8 @@ class SymmetryResult(Result):
     def model(self) -> str:
         """ "soc", "spin-group" or "parent"."""
         return self._symmetry.model.value
+
+
+def context_of(result: SymmetryResult) -> Context:
+    """Give a result's context to a writer that lays it out in its own way."""
+    return result._context

@@ -1,16 +1,40 @@
-"""Where the axes of a frame point, in words."""
+"""Where the axes of a frame and of the spins point, in words and in numbers."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
 from symtensor.groups.frames.frame import Frame
+from symtensor.groups.spin import SpinOrder
+from symtensor.questions.models import Model
+from symtensor.questions.symmetry import Symmetry
+from symtensor.results.spin_names import SPIN_AXES
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math, listed
+from symtensor.writing.document import Condition, Fact, Line, Math, listed, pieces
+from symtensor.writing.text import line_text
 
 PARALLEL = Math(" || ", r" \parallel ")
+FloatRows = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class Axes:
+    """Rows x, y, z in the crystal frame of the input cell. `spin_axes` is None with SOC."""
+
+    name: str
+    axes: FloatRows
+    spin_axes: FloatRows | None
+    description: str
+
+
+def float_rows(rows: Any) -> FloatRows:
+    return tuple(map(tuple, (rows.round(14) + 0.0).tolist()))
 
 
 def frame_axes(frame: Frame) -> list[str | Math]:
-    """Before any turn by a matrix. Numbers are components in the crystal frame."""
+    """List the axes before any rotation by a matrix. Numbers are components in the crystal frame."""
     axes: list[Line] = []
     for n, (axis, direction) in enumerate(zip("xyz", frame.directions)):
         if direction and direction.reciprocal:
@@ -22,3 +46,82 @@ def frame_axes(frame: Frame) -> list[str | Math]:
         else:
             axes.append([f"{axis} = " + notation.decimals(frame.axes[n])])
     return listed(axes)
+
+
+def frame_definition(frame: Frame, before_axes: str = "", before_rows: str = "indices refer to ") -> Line:
+    """Define the frame by its axes, or by the rows of the matrix that rotates those."""
+    axes = frame_axes(frame)
+    if not frame.is_exact:
+        return [before_axes, *axes, " in the crystal frame"]
+    if frame.needs_special_angles:
+        axes.append("; cell angles within 0.01° of a special value are taken as exact")
+    if frame.rotation is None:
+        return [before_axes, *axes]
+    rows = [
+        f"{a}' = " + notation.linear((x, notation.plain(b)) for x, b in zip(row, "xyz") if x)
+        for a, row in zip("xyz", frame.rotation)
+    ]
+    return [before_rows, *listed(rows), ", where ", *axes]
+
+
+def frame_line(frame: Frame) -> Line:
+    return [f"{frame.name}: ", *pieces(frame_definition(frame))]
+
+
+def spin_axes_line(symmetry: Symmetry) -> Line:
+    if symmetry.rules.spins_in_lattice:
+        return "the same as the frame's"
+    if symmetry.crystal.point_group is None:
+        named = symmetry.crystal.spin_point_group
+        return SPIN_AXES[named.order if named else SpinOrder.COLLINEAR]
+    axes = [[f"{axis} = " + notation.decimals(row)] for axis, row in zip("xyz", symmetry.spin_axes)]
+    return [
+        "no symmetry fixes them in the lattice, so spin indices refer to ",
+        *listed(axes),
+        " of the crystal frame",
+    ]
+
+
+def axes_of(symmetry: Symmetry) -> Axes:
+    def describe() -> Axes:
+        spin_axes = None if symmetry.model is Model.SOC else float_rows(symmetry.spin_axes)
+        frame = symmetry.frame
+        return Axes(frame.name, float_rows(frame.axes), spin_axes, line_text(frame_line(frame)))
+
+    return symmetry.crystal.remember(("axes", symmetry.model, symmetry.frame), describe)
+
+
+def frame_data(axes: Axes) -> dict[str, Any]:
+    data = {"name": axes.name, "axes": [list(row) for row in axes.axes], "description": axes.description}
+    return data if axes.spin_axes is None else {**data, "spin_axes": [list(row) for row in axes.spin_axes]}
+
+
+@dataclass(frozen=True)
+class StatedFrame:
+    """The frame of a symmetry, unless an answer has axes of its own.
+
+    own_line: describes them in the text. It is empty if the answer itself opens with them.
+    has_spin_axes: whether the answer has spin indices whose axes need stating without SOC.
+    """
+
+    symmetry: Symmetry
+    own_axes: Axes | None = None
+    own_line: Line | None = None
+    has_spin_axes: bool = True
+
+    @property
+    def axes(self) -> Axes:
+        return self.own_axes or axes_of(self.symmetry)
+
+    @property
+    def spin_note(self) -> str | None:
+        """Warn a reader of the JSON that the spin axes are not the frame's."""
+        if self.has_spin_axes and not self.symmetry.rules.spins_in_lattice:
+            return f"Spin axes: {line_text(spin_axes_line(self.symmetry))}."
+        return None
+
+    def facts(self) -> Iterator[Fact]:
+        if line := frame_line(self.symmetry.frame) if self.own_line is None else self.own_line:
+            yield Condition("Frame", line)
+        if self.has_spin_axes and self.symmetry.model is not Model.SOC:
+            yield Condition("Spin axes", spin_axes_line(self.symmetry))

@@ -10,29 +10,27 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.writing import latex, latex_table, text
 from symtensor.writing.captioned import CaptionedTable
 from symtensor.writing.document import (
+    Aside,
     Block,
+    Condition,
     Equations,
+    Fact,
     Facts,
     Grid,
     Heading,
     Line,
+    Note,
     Paragraph,
     Part,
     PlainBlock,
+    SourceName,
     Table,
     flattened,
     listed,
     pieces,
 )
 
-StatedFacts = Sequence[tuple[str, Line]]
 _LABEL = re.compile(r"[A-Za-z0-9:_./+-]+")
-# Of a result's facts, those that a reader needs to understand a table. The comment has them all.
-_IN_CAPTION = (
-    *("Perturbation", "Group", "Layer", "Site", "Orbit", "Model", "Frame", "Spin axes", "About"),
-    *("Field", "Definition", "Conventions", "Symbols", "Numeric", "Caution"),
-)
-_NEVER_IN_CAPTION = ("Source", "Note", "Jahn symbol")
 
 
 @dataclass(frozen=True)
@@ -62,7 +60,7 @@ class LatexOptions:
         return names.index(self.part.lower())
 
 
-def _comment(title: Line, facts: StatedFacts) -> str:
+def _comment(title: Line, facts: Sequence[Fact]) -> str:
     rows = text.render([Paragraph(title), Facts(facts)]).splitlines()
     return "\n".join(f"% {row}" for row in rows if row)
 
@@ -73,32 +71,29 @@ def _table_latex(table: CaptionedTable, request: LatexOptions) -> str:
     return latex_table.for_paper(table, request.standalone, request.label or "")
 
 
-def _with_source(title: Line, facts: StatedFacts) -> Line:
-    """The source is named in the title, unless it is a group that the caption gives anyway."""
-    first = dict(reversed(facts))
-    name = pieces(first.get("Source", ()))[:1]
-    is_new = name and name[0] not in (*pieces(first.get("Group", ())), *pieces(title))
-    return [*pieces(title), *([", for ", *name] if is_new else [])]
+def _with_source(title: Line, facts: Sequence[Fact]) -> Line:
+    """Name the source in the title, unless the title has it already."""
+    names = [pieces(fact.line)[0] for fact in facts if isinstance(fact, SourceName)]
+    return [*pieces(title), ", for ", names[0]] if names and names[0] not in pieces(title) else title
 
 
 def table_alone(table: CaptionedTable, request: LatexOptions) -> str:
     """For a result that is one table."""
     request.chosen(["table"])
-    kept = [fact for fact in table.facts if fact[0] not in _NEVER_IN_CAPTION]
+    kept = [fact for fact in table.facts if not isinstance(fact, Aside)]
     shorter = replace(table, title=_with_source(table.title, table.facts), facts=kept)
     body = [_comment(table.title, table.all_facts), _table_latex(shorter, request)]
     return latex.framed("\n".join(body), request.standalone)
 
 
 def _captioned(
-    part: Part, block: Table | Facts, facts: StatedFacts, remarks: Sequence[Line]
+    part: Part, block: Table | Facts, facts: Sequence[Fact], remarks: Sequence[Line]
 ) -> CaptionedTable:
     title = _with_source(part.title, facts)
-    kept = [
-        (label, line)
-        for label, line in facts
-        if (label not in _NEVER_IN_CAPTION if part.facts else label in _IN_CAPTION)
-    ]
+    if part.facts:
+        kept = [fact for fact in facts if not isinstance(fact, Aside)]
+    else:  # These are the facts of the whole result, among which are its answers.
+        kept = [fact for fact in facts if isinstance(fact, Condition)]
     kept += [("", line) for line in remarks]
     if isinstance(block, Table):
         return CaptionedTable(title, kept, block.header, block.rows)
@@ -106,7 +101,7 @@ def _captioned(
 
 
 def _as_table(
-    part: Part, blocks: list[PlainBlock], facts: StatedFacts, request: LatexOptions
+    part: Part, blocks: list[PlainBlock], facts: Sequence[Fact], request: LatexOptions
 ) -> Iterator[str]:
     """A part's sentences join the caption of its first table. Any further tables are floats of their own."""
     remarks = [block.line for block in blocks if isinstance(block, Paragraph)]
@@ -146,14 +141,15 @@ def part_alone(blocks: Sequence[Block], request: LatexOptions) -> str:
     part = parts[request.chosen(names, max(range(len(parts)), key=lambda n: parts[n].is_main))]
     shared = [row for block in blocks if isinstance(block, Facts) for row in block.rows]
     facts = [*part.facts] or shared
-    facts += [row for row in shared if row[0] == "Note" and row not in facts]
+    facts += [row for row in shared if isinstance(row, Note) and row not in facts]
     own = list(flattened(part.blocks))
     first = next((block for block in own if not isinstance(block, (Heading, Paragraph))), None)
     is_table = isinstance(first, (Table, Facts))
     body = _as_table(part, own, facts, request) if is_table else _as_formulas(part, own, request)
     remarks = [("Remark", block.line) for block in own if is_table and isinstance(block, Paragraph)]
     if isinstance(first, Grid) and not latex.is_set_as_matrix(first, request.standalone):
-        remarks.append(("Remark", f"The matrix is too wide, so it is a list. {latex.AS_LIST}"))
-    others = ", ".join(name for name in names if name != part.name)
-    comment = _comment(part.title, [*facts, *remarks, *[("Other parts", others)] * bool(others)])
+        remarks.append(("Remark", f"The matrix is too wide, so it is a list. {latex.NOT_LISTED}"))
+    if others := [name for name in names if name != part.name]:
+        remarks.append(("Other parts", ", ".join(others)))
+    comment = _comment(part.title, [*facts, *remarks])
     return latex.framed("\n".join([comment, *filter(None, body)]), request.standalone)

@@ -12,7 +12,7 @@ from symtensor.groups.xyz import format_coordinates
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.frame_axes import frame_axes
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math, listed
+from symtensor.writing.document import Condition, Fact, Math, listed
 from symtensor.writing.text import line_text
 
 SYMBOLS = {
@@ -35,13 +35,11 @@ def frame_phrase(frame: Frame) -> list[str | Math]:
 
 
 def request_line(request: FieldRequest, frame: Frame | None = None) -> list[str | Math]:
-    """Such as "uniaxial strain along [110]". `frame` is named after Cartesian components."""
+    """Write, say, "uniaxial strain along [110]". `frame` is named after Cartesian components."""
     field = request.field
     if request.direction:
-        return [
-            "uniaxial " * (field is AppliedField.STRAIN) + f"{field.noun} along ",
-            _direction(request.direction),
-        ]
+        noun = f"uniaxial {field.noun}" if field is AppliedField.STRAIN else field.noun
+        return [f"{noun} along ", _direction(request.direction)]
     where = frame_phrase(frame) if frame else []
     if len(request.components) == 1:
         return [f"{field.noun} ", notation.subscripted(SYMBOLS[field], request.components[0][0]), *where]
@@ -64,19 +62,18 @@ def _held(crystal: CrystalData) -> str:
     return f"{held}: the moments do not follow the field, and a class of order is that without it."
 
 
-def perturbation_facts(crystal: CrystalData) -> list[tuple[str, Line]]:
+def perturbation_facts(crystal: CrystalData) -> list[Fact]:
     if not crystal.perturbations:
         return []
     base = crystal.unperturbed
     line = perturbation_line(crystal)
     if crystal.group == base.group:
-        line.append(
-            ", which changes no operation" + " with SOC" * bool(crystal.structure and crystal.point_group)
-        )
+        limit = " with SOC" if crystal.structure and crystal.point_group else ""
+        line.append(f", which changes no operation{limit}")
     elif symbol := base.symbol or base.point_group:
         lower = notation.group_symbol(crystal.symbol or crystal.point_group or "")
         line += [", which lowers ", notation.group_symbol(symbol), " to ", lower]
-    return [("Perturbation", [*line, f". {_held(crystal)}"])]
+    return [Condition("Perturbation", [*line, f". {_held(crystal)}"])]
 
 
 def _letters_note(crystal: CrystalData, label: str) -> list[str]:
@@ -102,11 +99,12 @@ def site_notes(symmetry: Symmetry) -> list[str]:
         return []
     before, after = len(symmetry.unperturbed.orbit), len(symmetry.orbit)
     split = f"The perturbation splits an orbit of {before} sites, and this result is for {after} of them."
-    return [*[split] * (after < before), *_letters_note(crystal, symmetry.site.label)]
+    letters = _letters_note(crystal, symmetry.site.label)
+    return [split, *letters] if after < before else letters
 
 
 def perturbation_data(crystal: CrystalData) -> dict[str, Any]:
-    """No keys for a crystal that has none."""
+    """Give the keys for the perturbations, or none for a crystal without any."""
     if not crystal.perturbations:
         return {}
     base = crystal.unperturbed

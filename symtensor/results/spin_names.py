@@ -107,3 +107,7 @@ def frame_option(naming: Naming) -> str:
     """What to give as `frame`, for the axes that the name's symbol refers to."""
     along = naming.symmetry.request.along
     return ",".join(f"{'xyz'[n]}={notation.indices(axis).text}" for n, axis in along) or "crystal"
+
+
+def name_axes_phrase(naming: Naming) -> str:
+    return f'its x, y, z are those of --frame "{frame_option(naming)}"'

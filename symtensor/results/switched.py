@@ -15,10 +15,9 @@ from symtensor.multipoles.decomposition import non_zero_multipoles
 from symtensor.questions.allowed import AllowedTensor, allowed
 from symtensor.questions.symmetry import Symmetry
 from symtensor.questions.verification import allowed_numerically
-from symtensor.results.context import Fact
 from symtensor.tensors import voigt
 from symtensor.writing import notation
-from symtensor.writing.document import Math, listed
+from symtensor.writing.document import Fact, Math, listed
 
 _OTHER_AXES = "the spin axes are not those without the field, so no component is marked"
 

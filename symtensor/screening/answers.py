@@ -15,8 +15,9 @@ from symtensor.errors import SymtensorError
 from symtensor.models.classification import classify
 from symtensor.questions.allowed import allowed
 from symtensor.questions.symmetry import choose_model, symmetry_of
-from symtensor.results.context import crystal_notes, frame_line, spin_axes_line
+from symtensor.results.frame_axes import frame_definition, spin_axes_line
 from symtensor.results.models.magnetic_order import leading_splitting
+from symtensor.results.source import crystal_notes
 from symtensor.results.tensors.remarks import left_out_line
 from symtensor.screening.job import ScreeningRow, Task, verdict
 from symtensor.tensors.kinds import tensor_kind
@@ -99,7 +100,7 @@ def _order_cells(crystal: CrystalData) -> ScreeningRow:
     if order.leading_power is None:
         return cells
     symmetry = order.symmetry
-    frame = line_text(frame_line(symmetry.frame)).removeprefix(f"{symmetry.frame.name}: ")
+    frame = line_text(frame_definition(symmetry.frame))
     return {
         **cells,
         "splitting_power": order.leading_power,

@@ -5,7 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from symtensor.writing.document import Block, Facts, Grid, Heading, Line, Math, Part, Table, listed, pieces
+from symtensor.writing.document import (
+    Block,
+    Fact,
+    Facts,
+    Grid,
+    Heading,
+    Line,
+    Math,
+    Part,
+    Table,
+    listed,
+    pieces,
+)
 from symtensor.writing.latex_formulas import matrix_latex
 from symtensor.writing.text import line_text
 
@@ -43,17 +55,17 @@ class CaptionedTable:
     """
 
     title: Line
-    facts: Sequence[tuple[str, Line]]
+    facts: Sequence[Fact]
     header: Sequence[Line]
     rows: Sequence[Sequence[TableCell | Line]]
-    summary: Sequence[tuple[str, Line]] = ()
+    summary: Sequence[Fact] = ()
     list_note: str = ""
 
     @property
-    def all_facts(self) -> list[tuple[str, Line]]:
+    def all_facts(self) -> list[Fact]:
         return [*self.summary, *self.facts]
 
-    def stated(self, has_lists: bool) -> list[tuple[str, Line]]:
+    def stated(self, has_lists: bool) -> list[Fact]:
         cut = "" if has_lists else self.list_note
         return [
             (label, line.removesuffix(cut).rstrip() if isinstance(line, str) else line)

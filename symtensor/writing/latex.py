@@ -28,7 +28,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \raggedright
 \begin{document}
 """
-AS_LIST = "Components that are not listed, up to index symmetry, are zero."
+NOT_LISTED = "Components that are not listed, up to index symmetry, are zero."
 _HEADING_FONTS = (r"\large\bfseries\boldmath", r"\bfseries\boldmath", r"\itshape")
 
 
@@ -86,6 +86,6 @@ def block_latex(block: PlainBlock, standalone: bool) -> str:
         # At the start of a paragraph, an indent would leave an empty line above the display.
         display = formula_latex(block, standalone)
         if isinstance(block, Grid) and not is_set_as_matrix(block, standalone):
-            display += "\n" + block_latex(Paragraph(AS_LIST), standalone)
+            display += "\n" + block_latex(Paragraph(NOT_LISTED), standalone)
         return f"\\noindent\n{display}" if display else ""
     return latex_table.in_text(block, standalone)

@@ -11,7 +11,6 @@ from symtensor.exact.floats import Floats
 from symtensor.multipoles import order_parameters
 from symtensor.multipoles.decomposition import irreducible_multipoles
 from symtensor.multipoles.families import FAMILIES, family_kind, family_ranks
-from symtensor.results.context import Fact
 from symtensor.results.multipoles.order_parameters import parity_symbol
 from symtensor.results.tensors.form import kind_title
 from symtensor.tensors.catalogue import all_properties
@@ -21,7 +20,7 @@ from symtensor.tensors.kinds import FAMILY_NAMES, TensorKind, moment_tensor, ten
 from symtensor.tensors.properties.evidence import SOURCES, sources_of
 from symtensor.writing import notation
 from symtensor.writing.captioned import CaptionedTable
-from symtensor.writing.document import Line, Math, listed
+from symtensor.writing.document import Fact, Line, Math, listed
 from symtensor.writing.text import line_text
 
 _PARITIES = notation.plain("(P,T)")

@@ -7,10 +7,13 @@ from itertools import islice, takewhile
 
 import symtensor as st
 from symtensor.groups.names.point_groups import crystal_classes
+from symtensor.results.context import SymmetryResult, context_of
 from symtensor.results.result import Result, blocks_of
+from symtensor.results.tensors.form import definition_fact
+from symtensor.tensors.kinds import tensor_kind
 from symtensor.writing import notation
 from symtensor.writing.captioned import inline_matrix
-from symtensor.writing.document import Block, Facts, Grid, Heading, Line, Paragraph, Table, listed
+from symtensor.writing.document import Block, Fact, Facts, Grid, Heading, Paragraph, Table, listed
 
 MULTIPOLE_RANK = 4
 _FRAME = (
@@ -24,20 +27,10 @@ def _answer(result: Result) -> list[Block]:
     return [*takewhile(lambda block: not isinstance(block, Facts), blocks_of(result)[1:])]
 
 
-def _stated(result: Result, *names: str) -> list[tuple[str, Line]]:
-    facts = (row for block in blocks_of(result) if isinstance(block, Facts) for row in block.rows)
-    return [row for row in facts if row[0] in names]
-
-
 def _document(
-    title: str, example: Result, notes: Iterable[Block], section: Callable[[str], Iterable[Block]]
+    title: str, stated: Iterable[Fact], notes: Iterable[Block], section: Callable[[str], Iterable[Block]]
 ) -> list[Block]:
-    """The conventions are those that the `example` states."""
-    blocks = [
-        Heading(title),
-        Facts([("Frame", _FRAME), *_stated(example, "Labels", "Conventions", "Definition")]),
-        *notes,
-    ]
+    blocks = [Heading(title), Facts([("Frame", _FRAME), *stated]), *notes]
     for group in crystal_classes():
         blocks += [
             Heading([notation.group_symbol(group.symbol), f" ({group.schoenflies[0]})"], 2),
@@ -46,12 +39,12 @@ def _document(
     return blocks
 
 
-def _of_answers(title: str, answer: Callable[[str], Result]) -> list[Block]:
+def _of_answers(title: str, answer: Callable[[str], SymmetryResult]) -> list[Block]:
     example = answer("3")  # It has a complex pair, so its facts explain every kind of label.
     notes = (block for block in _answer(example) if isinstance(block, Paragraph))
     return _document(
         title,
-        example,
+        context_of(example).details,
         notes,
         lambda group: (each for each in _answer(answer(group)) if isinstance(each, Table)),
     )
@@ -87,4 +80,7 @@ def raman_tensors() -> list[Block]:
         "Rows and columns run over x, y and z. Each irrep has its own parameters, which its partners share. "
         "A complex pair of irreps is given as one real irrep. Irreps that are not listed are Raman-inactive."
     )
-    return _document("Raman tensors", st.irreps("3", "raman"), [note], _raman_table)
+    raman = tensor_kind("raman").named
+    assert raman is not None
+    stated = [*context_of(st.irreps("3", "raman")).details, definition_fact(raman)]
+    return _document("Raman tensors", stated, [note], _raman_table)

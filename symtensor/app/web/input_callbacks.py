@@ -12,7 +12,7 @@ from symtensor.app.web import layout, moments, sources
 from symtensor.app.web.questions import DEFAULTS, EXAMPLES, SYSTEM, read_query
 from symtensor.app.web.sources import CHANGES, one_at_a_time
 from symtensor.app.web.typesetting import problem, typeset
-from symtensor.results.result import blocks_of
+from symtensor.results.overviews.info import brief_of
 from symtensor.writing import markdown
 from symtensor.writing.document import Facts
 
@@ -43,10 +43,7 @@ def _site_options(described: dict[str, Any]) -> list[dict[str, str]]:
 
 
 def _summary(crystal: st.Crystal) -> list[Any]:
-    facts = next(block for block in blocks_of(sources.described(crystal)) if isinstance(block, Facts))
-    shown = Facts(
-        [row for row in facts.rows if row[0] in ("Source", "Perturbation", "Layer", "Note", "Group", "Order")]
-    )
+    shown = Facts(brief_of(sources.described(crystal)))
     warnings = (html.Div(text, className="warning") for text in crystal.warnings)
     return [typeset(markdown.render([shown])), *warnings]
 

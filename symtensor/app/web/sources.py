@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 import symtensor as st
 from symtensor.errors import quoted
+from symtensor.results.overviews.info import Info
 
 MAX_UPLOAD_BYTES = 2 * 2**20
 CHANGES = ("axis", "strain", "electric_field", "magnetic_field")
@@ -124,5 +125,5 @@ def crystal_of(source: str, token: str, *changes: str) -> st.Crystal:
 
 
 @lru_cache(maxsize=16)
-def described(crystal: st.Crystal) -> st.Result:
+def described(crystal: st.Crystal) -> Info:
     return st.info(crystal)

@@ -18,7 +18,7 @@ from symtensor.results.landau.orders import OrderStatement
 from symtensor.results.landau.spelling import Spelling
 from symtensor.results.models.polynomials import coefficient_symbol
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math, listed, pieces
+from symtensor.writing.document import Line, Math, listed, sentence
 
 ANGLES = np.radians(np.linspace(0, 360, 721))
 _PLANES = ("xy", "yz", "zx", "yx", "zy", "xz")
@@ -112,6 +112,6 @@ class AngularView(View):
         return [*source, f": {name}"]
 
     def _conditions(self) -> Iterator[Line]:
-        for label, line in self._statement.context_facts(self._expansion.soc):
-            if label not in ("Source", "Group", "Theory"):
-                yield [f"{label}: ", *pieces(line), "" if label in ("Note", "Perturbation") else "."]
+        context = self._statement.context(self._expansion.soc)
+        yield from (sentence(fact) for fact in self._statement.order_facts())
+        yield from context.caption()

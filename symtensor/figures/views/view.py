@@ -17,8 +17,9 @@ from symtensor.figures.scene import Drawing, Stage, cameras
 from symtensor.figures.sheet import Sheet
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results import context
+from symtensor.results.frame_axes import frame_definition, spin_axes_line
 from symtensor.results.perturbations import perturbation_facts
+from symtensor.results.source import crystal_notes, layer_line
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math, listed, pieces
 
@@ -127,16 +128,16 @@ class View:
     def _conditions(self) -> Iterator[Line]:
         symmetry, structure = self.symmetry, self.symmetry.crystal.structure
         yield from self._coordination.caption() if self._coordination else ()
-        name, *axes = pieces(context.frame_line(symmetry.frame))
-        yield [str(name).replace(":", " frame:", 1).capitalize(), *axes, f"{self._model()}."]
+        frame = symmetry.frame
+        yield [f"{frame.name.capitalize()} frame: ", *pieces(frame_definition(frame)), f"{self._model()}."]
         if not symmetry.rules.spins_in_lattice or (structure and not structure.oriented):
-            yield ["Spin axes: ", *pieces(context.spin_axes_line(symmetry)), "."]
+            yield ["Spin axes: ", *pieces(spin_axes_line(symmetry)), "."]
         if structure is None and symmetry.site is not None:
             yield "The cell is nominal, and free coordinates have generic values."
         yield from (["Under ", *pieces(line)] for _, line in perturbation_facts(symmetry.crystal))
-        if layer := context.layer_line(symmetry.crystal):
+        if layer := layer_line(symmetry.crystal):
             yield ["This is ", *pieces(layer), "."]
-        yield from (*context.crystal_notes(symmetry.crystal), *symmetry.frame.notes)
+        yield from (*crystal_notes(symmetry.crystal), *symmetry.frame.notes)
 
 
 _MODELS = {

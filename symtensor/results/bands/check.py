@@ -15,11 +15,12 @@ from symtensor.results.bands.basis import named_generators
 from symtensor.results.bands.matrices import matrix_expression
 from symtensor.results.checks.check import MAX_WORST, CheckResult, Violation, plain_value
 from symtensor.results.checks.form import measured, user_symbol
-from symtensor.results.context import Fact, SymmetryResult, crystal_notes, notes_of
+from symtensor.results.context import SymmetryResult, caveats_of
 from symtensor.results.irreps.spelling import UNIT
 from symtensor.results.models.polynomials import H_OF_K
+from symtensor.results.source import crystal_notes
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Facts, Heading, Math, Paragraph, Part, listed
+from symtensor.writing.document import Block, Fact, Facts, Heading, Math, Paragraph, Part, as_notes, listed
 
 _HINTS = {
     "reversed": "It is allowed with the states in the opposite order.",
@@ -149,7 +150,7 @@ class BandCheck(context.BandResult, CheckResult):
     def notes(self) -> tuple[str, ...]:
         """How the claim was read."""
         own = (*context.band_notes(self._bands), *self._verdict.claim.notes)
-        return (*crystal_notes(self._symmetry.crystal), *notes_of(self._symmetry), *own)
+        return (*crystal_notes(self._symmetry.crystal), *caveats_of(self._symmetry), *own)
 
     def _block(self, terms: Sum) -> Block:
         size = self._bands.size
@@ -186,7 +187,7 @@ class BandCheck(context.BandResult, CheckResult):
         verdict, bands = self._verdict, self._bands
         yield Heading(f"Check: {bands.size}-band Hamiltonian")
         yield Facts(list(self._verdict_facts()))
-        notes = [("Note", note) for note in verdict.claim.notes]
+        notes = as_notes(*verdict.claim.notes)
         yield Facts([*context.band_facts(bands), *context.symbol_facts(bands, verdict.model.fields), *notes])
         shown = [("given", "The Hamiltonian as it was read", verdict.claim.vectors)]
         if not self.ok:

@@ -16,14 +16,24 @@ from symtensor.models.bands.fields import CoupledField
 from symtensor.models.bands.operators import Style, has_momentum, is_in_blocks, pauli_letters, whole_style
 from symtensor.models.kp import collinear_axis
 from symtensor.questions.models import FreeSpins, Model
-from symtensor.results import context
 from symtensor.results.bands import basis
 from symtensor.results.bands.formulas import GREEK, field_symbol, momentum_product
-from symtensor.results.context import Fact
-from symtensor.results.irreps import spelling
+from symtensor.results.context import Context, StatedModel, SymmetryResult, WaveVector, model_of
+from symtensor.results.frame_axes import Axes, StatedFrame, axes_of, float_rows
 from symtensor.results.irreps.common import convention_notes
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Heading, Line, Math, Paragraph, Part, listed
+from symtensor.writing.document import (
+    Block,
+    Condition,
+    Fact,
+    Heading,
+    Line,
+    Math,
+    Paragraph,
+    Part,
+    as_notes,
+    listed,
+)
 
 _LAW = Math("D H(k) D^-1 = H(g k)", r"D H(\mathbf{k}) D^{-1} = H(g\mathbf{k})")
 _BLOCH = Math("exp(-2 pi i k0.t)", r"e^{-2\pi i\mathbf{k}_{0}\cdot\mathbf{t}}")
@@ -40,23 +50,24 @@ _FIELDS = {
     fields.MAGNETIC: " is a component of the magnetic field.",
     fields.ZEEMAN: " is that field as it acts on the spin, in the axes of the spin matrices.",
 }
+_OWN_GROUP = StatedModel("own-group", "under the operations of the group", ", ")
 Pieces = Iterator[str | Math]
 
 
-class BandResult(context.SymmetryResult):
+class BandResult(SymmetryResult):
     """A result for one set of bands."""
 
     _bands: Bands
 
     @property
-    def frame(self) -> context.Axes:
+    def frame(self) -> Axes:
         """The axes that k, the fields and the spin refer to."""
         return band_axes(self._bands)
 
     @property
     def model(self) -> str:
         """ "soc" or "spin-group"; or "own-group" for a bare group without SOC."""
-        return model_name(self._bands)
+        return _band_model(self._bands).name
 
 
 def band_notes(bands: Bands) -> list[str]:
@@ -69,21 +80,21 @@ def band_notes(bands: Bands) -> list[str]:
     return [*in_layer, *bands.notes, *conventions]
 
 
-def model_name(bands: Bands) -> str:
+def _band_model(bands: Bands) -> StatedModel:
     """A bare group without SOC is taken as it stands, and not in the parent model."""
-    model = bands.point.symmetry.model
-    return "own-group" if model is Model.PARENT else model.value
+    symmetry = bands.point.symmetry
+    return _OWN_GROUP if symmetry.model is Model.PARENT else model_of(symmetry)
 
 
-def band_axes(bands: Bands) -> context.Axes:
+def band_axes(bands: Bands) -> Axes:
     """The spin axes of two blocks have z along the moments, wherever those lie in the frame."""
     symmetry = bands.point.symmetry
-    axes, rules, axis = context.axes_of(symmetry), symmetry.rules, collinear_axis(symmetry)
+    axes, rules, axis = axes_of(symmetry), symmetry.rules, collinear_axis(symmetry)
     if bands.spin is not Spin.BLOCKS or not isinstance(rules, FreeSpins) or rules.to_lattice is None:
         return axes
     x, y, z = matrices.transpose(rules.to_lattice)
     rows = np.array([x, y, z], dtype=float) * ([[1], [1], [1]] if z == axis else [[1], [-1], [-1]])
-    return replace(axes, spin_axes=context.float_rows(rows @ symmetry.frame.axes))
+    return replace(axes, spin_axes=float_rows(rows @ symmetry.frame.axes))
 
 
 def _little_group(bands: Bands) -> str:
@@ -105,33 +116,30 @@ def _spin_line(bands: Bands) -> Line:
     ]
 
 
+def band_context(bands: Bands) -> Context:
+    symmetry, little_group = bands.point.symmetry, _little_group(bands)
+    labels: list[Fact] = []
+    if bands.spin is Spin.BLOCKS:
+        of_blocks = "irreps of the operations that keep the spin and the point, with point group "
+        labels = [("Labels", [of_blocks, notation.group_symbol(little_group)])]
+    elif any(shell.label for shell in bands.shells):
+        labels = [("Labels", "as symtensor's irreps lists them, in the same frame and at the same point")]
+    has_spin_axes = bands.spin is Spin.FREE or not symmetry.rules.spins_in_lattice
+    return Context.of(
+        symmetry,
+        model=_band_model(bands),
+        frame=StatedFrame(symmetry, band_axes(bands), has_spin_axes=has_spin_axes),
+        wave_vector=WaveVector(bands.point.at, None if bands.spin is Spin.BLOCKS else little_group),
+        details=[*labels, *as_notes(*band_notes(bands))],
+    )
+
+
 def band_facts(bands: Bands) -> Iterator[Fact]:
-    """The bands, the source, the model, the frame and the point."""
-    names = listed([*map(basis.shell_name, bands.shells)])
-    yield "Bands", [*names, _OF_SPIN[bands.spin]]
+    """State the bands, and then their context."""
+    yield "Bands", [*listed([*map(basis.shell_name, bands.shells)]), _OF_SPIN[bands.spin]]
     if bands.spin is Spin.BLOCKS:
         yield "Spin", _spin_line(bands)
-    symmetry = bands.point.symmetry
-    for label, line in context.symmetry_facts(symmetry):
-        if label == "Model" and symmetry.model is Model.PARENT:
-            yield label, "without spin-orbit coupling, under the operations of the group"
-        elif label != "Spin axes" or bands.spin is Spin.FREE or not symmetry.rules.spins_in_lattice:
-            yield label, line
-    symbol = notation.group_symbol(_little_group(bands))
-    if any(bands.point.at):
-        about: list[str | Math] = [spelling.point(bands.point.at), " of the reciprocal cell"]
-        yield (
-            "About",
-            about if bands.spin is Spin.BLOCKS else [*about, *context.little_group_line(symmetry, symbol)],
-        )
-    if bands.spin is Spin.BLOCKS:
-        yield (
-            "Labels",
-            ["irreps of the operations that keep the spin and the point, with point group ", symbol],
-        )
-    elif any(shell.label for shell in bands.shells):
-        yield "Labels", "as symtensor's irreps lists them, in the same frame and at the same point"
-    yield from (("Note", note) for note in band_notes(bands))
+    yield from band_context(bands).facts()
 
 
 def _pauli_pieces(bands: Bands) -> Pieces:
@@ -142,7 +150,8 @@ def _pauli_pieces(bands: Bands) -> Pieces:
         return
     yield "The Pauli matrices "
     yield from listed([Math(a, GREEK[a]) for a in pauli_letters(size.bit_length() - 1, bands)])
-    yield " act on the states in the order of the basis" + ", as a Kronecker product" * (size > 2) + ", and "
+    product = ", as a Kronecker product" if size > 2 else ""
+    yield f" act on the states in the order of the basis{product}, and "
     yield Math("s", GREEK["s"])
     if bands.spin is Spin.BLOCKS:
         yield " is the spin, with z along the moments. "
@@ -184,9 +193,9 @@ def symbol_facts(bands: Bands, present: Sequence[CoupledField]) -> Iterator[Fact
         line += [field_symbol(field.symbol + field.components[1]), meaning + " "]
     if line:
         *first, last = line
-        yield "Symbols", [*first, str(last).rstrip()]
-    origin = ", is measured from the point," * any(bands.point.at)
-    yield (
+        yield Condition("Symbols", [*first, str(last).rstrip()])
+    origin = ", is measured from the point," if any(bands.point.at) else ""
+    yield Condition(
         "Conventions",
         f"k is Cartesian{origin} and is reversed by time reversal. The coefficients are real. H is "
         "Hermitian, so a list of its entries leaves out those below the diagonal, and the zeros.",
@@ -214,12 +223,8 @@ def generator_blocks(bands: Bands) -> Iterator[Block]:
 
 
 def band_data(bands: Bands) -> dict[str, Any]:
-    data = context.symmetry_data(bands.point.symmetry)
     return {
-        **data,
-        "model": model_name(bands),
-        "frame": context.frame_data(band_axes(bands)),
-        "notes": [*data["notes"], *band_notes(bands)],
+        **band_context(bands).data(),
         "at": [str(x) for x in bands.point.at],
         "little_group": _little_group(bands),
         "spin": bands.spin.value,

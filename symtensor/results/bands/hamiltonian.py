@@ -17,10 +17,9 @@ from symtensor.models.bands.operators import is_in_blocks, whole_style
 from symtensor.results.bands import context, formulas
 from symtensor.results.bands.basis import BandOperation, band_operations, state_names
 from symtensor.results.bands.matrices import matrix_expression, matrix_strings, numeric_function
-from symtensor.results.context import Fact
 from symtensor.results.models.polynomials import H_OF_K
 from symtensor.results.solved import SolvedResult
-from symtensor.writing.document import Block, Equations, Facts, Heading, Part
+from symtensor.writing.document import Block, Equations, Fact, Facts, Heading, Part
 
 
 class BandHamiltonian(context.BandResult, SolvedResult):

@@ -12,19 +12,26 @@ from symtensor.checking.judging.misreadings import is_contracted
 from symtensor.results.checks.form import ClaimForm, measured
 from symtensor.results.checks.hints import cause_data, hint_line
 from symtensor.results.checks.parts import part_blocks, part_data, part_facts
-from symtensor.results.context import (
-    Fact,
-    SymmetryResult,
-    crystal_notes,
-    notes_of,
-    symmetry_data,
-    symmetry_facts,
-)
+from symtensor.results.context import Context, SymmetryResult, caveats_of
+from symtensor.results.source import crystal_notes
 from symtensor.results.tensors.form import conventions, kind_data, kind_facts, kind_title
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.voigt import uses_voigt_labels
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Facts, Heading, Line, Paragraph, Part, Table, listed, pieces
+from symtensor.writing.document import (
+    Block,
+    Condition,
+    Fact,
+    Facts,
+    Heading,
+    Line,
+    Paragraph,
+    Part,
+    Table,
+    as_notes,
+    listed,
+    pieces,
+)
 from symtensor.writing.text import line_text
 
 MAX_WORST = 8
@@ -153,13 +160,9 @@ class CheckResult(SymmetryResult):
     @property
     def notes(self) -> tuple[str, ...]:
         """How the claim was read, and what its axes were taken to be."""
-        doubt = filter(None, [self._judgement.placement.doubt])
-        return (
-            *crystal_notes(self._symmetry.crystal),
-            *notes_of(self._symmetry),
-            *self._judgement.notes,
-            *doubt,
-        )
+        judgement = self._judgement
+        doubt = filter(None, [judgement.placement.doubt])
+        return (*crystal_notes(self._symmetry.crystal), *caveats_of(self._symmetry), *judgement.notes, *doubt)
 
     def _tolerance_line(self) -> Line:
         verdict = self._judgement.verdict
@@ -168,14 +171,17 @@ class CheckResult(SymmetryResult):
         more: Line = [" and atol ", measured(verdict.atol)] if verdict.atol else []
         return ["with rtol ", measured(verdict.rtol), *pieces(more)]
 
+    def _residual_facts(self) -> Iterator[Fact]:
+        yield "Residual", [measured(self.residual, 3), " (the forbidden part's norm over the whole's)"]
+
     def _verdict_facts(self) -> Iterator[Fact]:
         judgement, form = self._judgement, self._form
         verdict = judgement.verdict
         yield "Verdict", ["allowed, " if self.ok else "NOT allowed, ", *pieces(self._tolerance_line())]
         if judgement.placement.doubt:
-            yield "Caution", judgement.placement.doubt
+            yield Condition("Caution", judgement.placement.doubt)
         yield from part_facts(judgement)
-        yield "Residual", [measured(self.residual, 3), " (the forbidden part's norm over the whole's)"]
+        yield from self._residual_facts()
         for breach in form.breaches[:1]:
             gap = form.written(breach.gap)
             yield "Worst", [form.relation(breach), " is off by ", gap, ", within the tolerance" * self.ok]
@@ -189,17 +195,21 @@ class CheckResult(SymmetryResult):
         yield from (("Missing", listed(form.missing_line(row))) for row in judgement.missing)
         yield from (("Hint", hint_line(judgement, cause)) for cause in judgement.causes)
 
-    def _context_facts(self) -> Iterator[Fact]:
-        judgement = self._judgement
-        yield from symmetry_facts(self._symmetry)
+    def _opening(self) -> list[Fact]:
+        """State what the claim is about, where the context does not."""
+        return []
+
+    @cached_property
+    def _context(self) -> Context:
+        judgement, details = self._judgement, []
+        stated = "k is Cartesian, in the units written. [m] is the coefficient of the term m."
         if judgement.kind:
             # The note on a property of one atom asks for a site, which each ion already has.
-            yield from (f for f in kind_facts(judgement.kind) if f[0] != "Note" or not judgement.is_by_ion)
-            yield "Conventions", _convention(judgement.kind, is_contracted(judgement.verdict.sheet.cells))
-            return
-        if any(judgement.at):
-            yield "About", f"({', '.join(map(str, judgement.at))}) of the reciprocal cell"
-        yield "Conventions", "k is Cartesian, in the units written. [m] is the coefficient of the term m."
+            details = kind_facts(judgement.kind, with_note=not judgement.is_by_ion)
+            stated = _convention(judgement.kind, is_contracted(judgement.verdict.sheet.cells))
+        elif any(judgement.at):
+            details = [Condition("About", f"({', '.join(map(str, judgement.at))}) of the reciprocal cell")]
+        return Context.of(self._symmetry, details=details, conventions=stated)
 
     def _blocks(self) -> Iterator[Block]:
         judgement, form = self._judgement, self._form
@@ -208,8 +218,7 @@ class CheckResult(SymmetryResult):
             ["Check: ", *pieces(kind_title(judgement.kind) if judgement.kind else "Spin Hamiltonian")]
         )
         yield Facts(list(self._verdict_facts()))
-        notes = [("Note", note) for note in judgement.notes]
-        yield Facts([*self._context_facts(), *notes])
+        yield Facts([*self._opening(), *self._context.facts(), *as_notes(*judgement.notes)])
         yield from part_blocks(judgement)
         subject = "tensor" if judgement.kind else "Hamiltonian"
         yield Paragraph(f"The {subject} as it was read:")
@@ -236,7 +245,7 @@ class CheckResult(SymmetryResult):
         judgement = self._judgement
         subject = {"tensor": {"name": "kp"}, "order": judgement.order, "at": [str(x) for x in judgement.at]}
         return {
-            **symmetry_data(self._symmetry),
+            **self._context.data(),
             "notes": list(self.notes),
             **({"tensor": kind_data(judgement.kind)} if judgement.kind else subject),
             "ok": self.ok,

@@ -13,7 +13,8 @@ from symtensor.groups.closure import point_generators
 from symtensor.groups.frames.request import FrameRequest
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.questions.symmetry import symmetry_of
-from symtensor.results.context import frame_line, operation_line
+from symtensor.results.frame_axes import frame_line
+from symtensor.results.places import operation_line
 from symtensor.writing import notation
 from symtensor.writing.document import Line, listed, pieces
 

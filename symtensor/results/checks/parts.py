@@ -8,8 +8,7 @@ from typing import Any
 from symtensor.checking.judging.judgement import Judgement
 from symtensor.checking.judging.series import JudgedMember
 from symtensor.results.checks.form import measured
-from symtensor.results.context import Fact
-from symtensor.writing.document import Block, Line, Paragraph, Table
+from symtensor.writing.document import Block, Fact, Line, Paragraph, Table
 
 MAX_FAILED_LISTED = 8
 MAX_IONS_LISTED = 60

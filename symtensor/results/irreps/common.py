@@ -16,11 +16,10 @@ from symtensor.models.irreps.tensors import basis_function
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.irreps import IrrepSet, Labelled
 from symtensor.representations.labels import Label, rules_of
-from symtensor.results import context
-from symtensor.results.context import Fact
+from symtensor.results.context import Context
 from symtensor.results.irreps import spelling
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math, pieces
+from symtensor.writing.document import Condition, Fact, Line, Math, pieces
 
 _OWN_LABELS = "numbered by symtensor, and not those of any published table; compare the characters."
 _MULLIKEN = "Mulliken's, in the axes of the frame; compare the basis functions."
@@ -159,16 +158,18 @@ class ShownIrreps:
                 + "."
             )
 
+    @cached_property
+    def context(self) -> Context:
+        phases = Condition("Conventions", list(self._phase_lines()))
+        details = [*self._group_facts(), ("Labels", self._label_line()), phases]
+        return Context.of(self.symmetry, uses_model=False, details=details, remarks=self._notes)
+
     def facts(self) -> list[Fact]:
-        facts = [fact for fact in context.symmetry_facts(self.symmetry) if fact[0] != "Model"]
-        facts += self._group_facts()
-        return [*facts, ("Labels", self._label_line()), ("Conventions", list(self._phase_lines()))]
+        return self.context.facts()
 
     def data(self) -> dict[str, Any]:
-        data = context.symmetry_data(self.symmetry)
         return {
-            **data,
-            "notes": [*data["notes"], *self._notes],
+            **self.context.data(),
             "at": None if self.k is None else [str(x) for x in self.k or ZERO],
             "little_group": oriented_symbol(self.irreps.group.points),
         }

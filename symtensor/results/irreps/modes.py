@@ -15,16 +15,16 @@ from symtensor.exact.complexes import Phased
 from symtensor.models.irreps.modes import Activity, Mode, SiteModes, activity, component_names
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.representations.irreps import Labelled
-from symtensor.results import context
-from symtensor.results.context import Fact
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.table import counted, one_label
+from symtensor.results.places import position, position_data
 from symtensor.results.solved import SolvedResult
 from symtensor.results.values import some_amplitudes
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
+    Fact,
     Facts,
     Heading,
     Line,
@@ -32,6 +32,7 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
+    as_notes,
     listed,
     pieces,
 )
@@ -96,10 +97,7 @@ class ModesResult(SolvedResult):
     @cached_property
     def positions(self) -> Mapping[str, tuple[tuple[Any, ...], ...]]:
         """For each site, the atoms of one primitive cell: floats, or exact strings in a bare group."""
-        return {
-            each.site.label: tuple(tuple(context.position_data(a)) for a in each.atoms)
-            for each in self._orbits
-        }
+        return {each.site.label: tuple(tuple(position_data(a)) for a in each.atoms) for each in self._orbits}
 
     def basis(self, label: str) -> tuple[BasisVector, ...]:
         """The basis vectors of an irrep, as SymPy matrices whose rows follow `positions`.
@@ -194,10 +192,7 @@ class ModesResult(SolvedResult):
 
     def _site_blocks(self, n: int, orbit: SiteModes, facts: Sequence[Fact]) -> Iterator[Block]:
         atoms = listed(
-            [
-                Math(f"{m}: ", rf"{m}\colon ") + context.position(atom)
-                for m, atom in enumerate(orbit.atoms, 1)
-            ],
+            [Math(f"{m}: ", rf"{m}\colon ") + position(atom) for m, atom in enumerate(orbit.atoms, 1)],
             "; ",
         )
         stated: list[Fact] = [("Irreps", self._total(n)), ("Atoms", atoms)]
@@ -222,19 +217,14 @@ class ModesResult(SolvedResult):
             "Cartesian components in the frame" if kind in _TITLES else "those of orthonormal real orbitals"
         )
         beyond: list[str | Math] = [" times ", _WAVE] if any(listing.irreps.group.k) else []
-        facts: list[Fact] = [
-            ("Sites", ", ".join(each.site.label for each in self._orbits)),
-            *listing.facts(),
-            (
-                "Amplitudes",
-                [f"{what}, not normalised. An atom a lattice vector t away has the same", *beyond, "."],
-            ),
-        ]
-        if kind == "magnetic" and any(listing.irreps.group.k) and not is_ordered(self._symmetry.crystal):
-            facts.append(("Note", _TIME_ODD))
+        stated = [("Sites", ", ".join(each.site.label for each in self._orbits)), *listing.facts()]
+        amplitudes = [f"{what}, not normalised. An atom a lattice vector t away has the same", *beyond, "."]
+        is_time_odd = kind == "magnetic" and any(listing.irreps.group.k)
+        notes = as_notes(_TIME_ODD if is_time_odd and not is_ordered(self._symmetry.crystal) else None)
+        facts = [*stated, ("Amplitudes", amplitudes), *notes]
         yield Heading(title)
         yield Facts([("Irreps", self._total())])
-        yield Part("modes", title, list(self._overview()), [f for f in facts if f[0] != "Amplitudes"])
+        yield Part("modes", title, list(self._overview()), [*stated, *notes])
         yield Facts(facts)
         for n, orbit in enumerate(self._orbits):
             yield from self._site_blocks(n, orbit, facts)

@@ -8,10 +8,9 @@ from typing import Any
 from symtensor.crystals.crystal import CrystalData
 from symtensor.models.irreps.moments import MomentAnalysis, MomentIrrep, moment_analysis
 from symtensor.representations.labels import rules_of
-from symtensor.results.context import Fact
 from symtensor.results.irreps import spelling
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math, listed
+from symtensor.writing.document import Fact, Line, Math, listed
 
 _MOST_NAMED = 6
 

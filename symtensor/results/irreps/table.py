@@ -15,19 +15,13 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.models.irreps.groups import Phase, matching, phases
 from symtensor.representations.irreps import Labelled
 from symtensor.results import values
+from symtensor.results.context import Context
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.characters import character_blocks, matrix_blocks, operation_blocks
 from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.phases import Subgroup, phase_data, phase_table, subgroup_of
 from symtensor.results.solved import SolvedResult
-from symtensor.writing.document import (
-    Block,
-    Facts,
-    Heading,
-    Math,
-    Paragraph,
-    Part,
-)
+from symtensor.writing.document import Block, Facts, Heading, Math, Paragraph, Part
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,8 +148,12 @@ class IrrepsResult(SolvedResult):
         """At k = 0, each distinct direction of each real irrep in the amplitudes a, b, c."""
         return tuple(map(subgroup_of, self._phases))
 
+    @cached_property
+    def _context(self) -> Context:
+        return self._listing.context
+
     def _blocks(self) -> Iterator[Block]:
-        listing, facts = self._listing, self._listing.facts()
+        listing, facts = self._listing, self._context.facts()
         kind = (
             "co-representations" if listing.irreps.group.antiunitary and not listing.is_signed else "irreps"
         )

@@ -25,7 +25,6 @@ from symtensor.models.irreps.tensors import (
 from symtensor.representations.irreps import Labelled
 from symtensor.representations.partners import Partners
 from symtensor.results import values
-from symtensor.results.context import Fact
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.table import IrrepsResult, one_label
@@ -46,6 +45,7 @@ from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
     Equations,
+    Fact,
     Facts,
     Grid,
     Heading,
@@ -54,6 +54,7 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
+    as_notes,
     listed,
     pieces,
 )
@@ -183,7 +184,7 @@ class TensorIrreps(_Sorted):
         is_halved = self._tensor.jahn.has(IndexSymmetry.LINKED) and any(
             op.primed for op in self._symmetry.group.elements
         )
-        return [*self._listing.facts(), *kind_facts(self._tensor), *[("Note", _LINKED)] * is_halved]
+        return [*self._listing.facts(), *kind_facts(self._tensor), *as_notes(_LINKED if is_halved else None)]
 
     def _blocks(self) -> Iterator[Block]:
         kind, listing, facts = self._tensor, self._listing, self._facts()

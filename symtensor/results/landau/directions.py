@@ -19,7 +19,7 @@ from symtensor.results.result import Result
 from symtensor.results.tensors.form import TensorForm, kind_data, kind_title
 from symtensor.tensors.kinds import TensorKind, tensor_kind
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Facts, Heading, Line, Part, Table, listed
+from symtensor.writing.document import Block, Condition, Facts, Heading, Line, Part, Table, listed
 from symtensor.writing.text import line_text
 
 _SHOWN_AS_MOMENT = ("magnetization", "anomalous-hall")
@@ -129,7 +129,7 @@ class Directions(Result):
                 *[("Always allowed", ", ".join(everywhere))] * bool(everywhere),
                 *[("Never allowed", ", ".join(nowhere))] * bool(nowhere),
                 *self._statement.context_facts(soc=True),
-                ("Conventions", _CONVENTIONS),
+                Condition("Conventions", _CONVENTIONS),
             ]
         )
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from symtensor.arguments import ParametersLike
 from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
 from symtensor.results import values
-from symtensor.results.context import Axes, Fact
+from symtensor.results.frame_axes import Axes
 from symtensor.results.landau.angles import Angles, waves_expression, waves_math, waves_string
 from symtensor.results.landau.orders import OrderStatement
 from symtensor.results.landau.spelling import Polynomial, Spelling
@@ -24,7 +24,19 @@ from symtensor.results.tensors.trigonometry import Factors
 from symtensor.tensors.arrays import symbolic_array
 from symtensor.tensors.components import AXES, components
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Equations, Facts, Heading, Line, Paragraph, Part, Table, pieces
+from symtensor.writing.document import (
+    Block,
+    Condition,
+    Equations,
+    Fact,
+    Facts,
+    Heading,
+    Line,
+    Paragraph,
+    Part,
+    Table,
+    pieces,
+)
 
 # Beyond this many monomials, the Euler angles of two or three vectors make pages of formulas.
 _MOST_IN_EULER_ANGLES = 40
@@ -242,7 +254,7 @@ class LandauResult(SolvedResult):
             ("Terms", f"{counts}, of which {', '.join(map(str, new))} are new"),
             *self._statement.context_facts(expansion.soc),
             *(kind_facts(expansion.kind) if expansion.kind and not self._spelling.is_energy else ()),
-            ("Conventions", self._conventions()),
+            Condition("Conventions", self._conventions()),
         ]
 
     def _blocks(self) -> Iterator[Block]:

@@ -17,12 +17,13 @@ from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.operations import MagneticGroup, Operation
 from symtensor.models.landau.order import SPANNED, OrderParameter
 from symtensor.representations.labels import rules_of
-from symtensor.results import context
-from symtensor.results.context import Fact
+from symtensor.results.context import WITH_SOC, Context, StatedModel
+from symtensor.results.frame_axes import Axes, StatedFrame, float_rows, frame_line
 from symtensor.results.irreps import spelling
 from symtensor.results.landau.spelling import vector_symbols
+from symtensor.results.places import position, position_data
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math, listed, pieces
+from symtensor.writing.document import Fact, Line, Math, listed, pieces
 from symtensor.writing.text import line_text
 
 
@@ -72,9 +73,7 @@ class OrderStatement:
             label = spelling.label(order.irrep)
             return [*symbols, f"; under the operations {what} as ", label, ", like ", *pieces(partners)]
         if order.signs:
-            atoms: list[Line] = [
-                ["-+"[sign > 0] + " at ", context.position(site)] for site, sign in order.signs
-            ]
+            atoms: list[Line] = [["-+"[sign > 0] + " at ", position(site)] for site, sign in order.signs]
             return [*symbols, f" times a sign on {order.signs[0][0].label}: ", *listed(atoms, "; ")]
         if order.vectors > 1:
             weights = ", with the components that it has along them in the source" * (self.state is not None)
@@ -93,7 +92,7 @@ class OrderStatement:
             ". No operation reverses it without time reversal, as for a magnetisation" * is_uniform,
         ]
 
-    def facts(self) -> Iterator[Fact]:
+    def order_facts(self) -> Iterator[Fact]:
         line = [*pieces(self._meaning())]
         if self.state is not None:
             vectors = zip(vector_symbols(self.order.vectors), self.state.tolist())
@@ -103,6 +102,9 @@ class OrderStatement:
             ]
         yield "Order", line
         yield from (("Labels", rule) for rule in rules_of([self.order.irrep] if self.order.irrep else []))
+
+    def facts(self) -> Iterator[Fact]:
+        yield from self.order_facts()
         own, parent = self.groups
         smaller: list[str | Math] = []
         if parent:
@@ -120,41 +122,29 @@ class OrderStatement:
         return {
             "spin_order": order.group.order.value,
             "irrep": order.irrep and str(order.irrep),
-            "signs": [{"position": context.position_data(site), "sign": sign} for site, sign in order.signs],
-            "state": None if self.state is None else [list(row) for row in context.float_rows(self.state)],
+            "signs": [{"position": position_data(site), "sign": sign} for site, sign in order.signs],
+            "state": None if self.state is None else [list(row) for row in float_rows(self.state)],
             "group": own,
             "larger_parent": parent,
             "description": line_text(self._meaning()),
         }
 
-    def context_facts(self, soc: bool) -> list[Fact]:
-        symmetry = self.order.symmetry
-        model = (
-            "with spin-orbit coupling" if soc else "without spin-orbit coupling; spin axes are the frame's"
-        )
-        return [
-            *self.facts(),
-            *context.crystal_facts(symmetry.crystal),
-            ("Model", model),
-            ("Frame", context.frame_line(symmetry.frame)),
-            *(("Note", note) for note in self._notes()),
-        ]
-
-    def _notes(self) -> list[str]:
-        symmetry = self.order.symmetry
-        return [note for note in (*symmetry.frame.notes, symmetry.tolerance_note) if note]
-
-    def axes(self, soc: bool) -> context.Axes:
+    def axes(self, soc: bool) -> Axes:
         frame = self.order.symmetry.frame
-        rows = context.float_rows(frame.axes)
-        return context.Axes(frame.name, rows, None if soc else rows, line_text(context.frame_line(frame)))
+        rows = float_rows(frame.axes)
+        return Axes(frame.name, rows, None if soc else rows, line_text(frame_line(frame)))
+
+    def context(self, soc: bool) -> Context:
+        symmetry = self.order.symmetry
+        return Context(
+            symmetry.crystal,
+            model=WITH_SOC if soc else StatedModel("spin-group", "spin axes are the frame's"),
+            frame=StatedFrame(symmetry, self.axes(soc), has_spin_axes=False),
+            caveats=[*symmetry.frame.notes, symmetry.tolerance_note],
+        )
+
+    def context_facts(self, soc: bool) -> list[Fact]:
+        return [*self.facts(), *self.context(soc).facts()]
 
     def context_data(self, soc: bool) -> dict[str, Any]:
-        data = context.crystal_data(self.order.symmetry.crystal)
-        data["notes"] += self._notes()
-        return {
-            **data,
-            "soc": soc,
-            "frame": context.frame_data(self.axes(soc)),
-            "order_parameter": self.data(),
-        }
+        return {**self.context(soc).data(), "order_parameter": self.data()}

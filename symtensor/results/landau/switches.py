@@ -13,12 +13,24 @@ from symtensor.groups.spin import SpinOrder
 from symtensor.models.landau.switches import Cause, Switch, Switching
 from symtensor.questions.allowed import allowed
 from symtensor.questions.models import Model
-from symtensor.results.context import Fact, SymmetryResult, symmetry_data, symmetry_facts
+from symtensor.results.context import Context, SymmetryResult
 from symtensor.results.landau.directions import stratum_line
 from symtensor.results.perturbations import frame_phrase, request_line
-from symtensor.results.tensors.form import TensorForm, kind_data, kind_facts, kind_title
+from symtensor.results.tensors.form import TensorForm, kind_title
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Facts, Heading, Line, Paragraph, Part, Table, listed, pieces
+from symtensor.writing.document import (
+    Block,
+    Fact,
+    Facts,
+    Heading,
+    Line,
+    Paragraph,
+    Part,
+    Table,
+    as_notes,
+    listed,
+    pieces,
+)
 from symtensor.writing.text import line_text
 
 _AS_TYPED = "The option gives one example, which the parameters are for. Equivalent choices are not repeated."
@@ -132,17 +144,24 @@ class Switches(SymmetryResult):
         if idle:
             yield "Not enough", f"{', '.join(idle)} allows it alone"
         if AppliedField.MAGNETIC not in switching.fields:
-            yield "Note", "Without SOC, magnetic fields and directions of the Néel vector are not tried."
+            yield from as_notes(
+                "Without SOC, magnetic fields and directions of the Néel vector are not tried."
+            )
         elif switching.spin_order in (SpinOrder.COPLANAR, SpinOrder.NONCOPLANAR):
-            yield "Note", _NOT_COLLINEAR
+            yield from as_notes(_NOT_COLLINEAR)
+
+    def _conventions(self) -> Line:
+        switching = self._switching
         held = "The order is the lowest power of the cause at which a parameter appears. A strain or a field"
         frame, typed = frame_phrase(switching.default.frame), switching.frame_of_options
         own = [". In the option they are", *frame_phrase(typed)] if typed else []
         added = " Each comes on top of the perturbation." * bool(self._symmetry.crystal.perturbations)
-        yield (
-            "Conventions",
-            [f"{held} moves no atom or moment, and has components", *frame, *own, f". {_AS_TYPED}{added}"],
-        )
+        return [f"{held} moves no atom or moment, and has components", *frame, *own, f". {_AS_TYPED}{added}"]
+
+    @cached_property
+    def _context(self) -> Context:
+        stated = "" if self._switching.dof else self._conventions()
+        return Context.of(self._symmetry, self._switching.kind, conventions=stated)
 
     def _blocks(self) -> Iterator[Block]:
         kind, dof = self._switching.kind, self._switching.dof
@@ -153,12 +172,11 @@ class Switches(SymmetryResult):
             answer = Paragraph(f"It is allowed already, with {dof} free parameter{'s' * (dof > 1)}.")
         yield Part("switches", title, [self._table() if self.ways else answer])
         remarks = [] if dof else list(self._remarks())
-        yield Facts([*remarks[:-1], *symmetry_facts(self._symmetry, kind), *kind_facts(kind), *remarks[-1:]])
+        yield Facts([*remarks, *self._context.facts()])
 
     def _data(self) -> dict[str, Any]:
         return {
-            **symmetry_data(self._symmetry, self._switching.kind),
-            "tensor": kind_data(self._switching.kind),
+            **self._context.data(),
             "dof": self._switching.dof,
             "ways": [
                 {

@@ -21,7 +21,7 @@ from symtensor.multipoles.decomposition import channel_multipoles, irreducible_m
 from symtensor.multipoles.harmonics import SHELLS
 from symtensor.questions.models import Model
 from symtensor.results import values
-from symtensor.results.context import Fact, little_group_line, symmetry_data, symmetry_facts
+from symtensor.results.context import Context, WaveVector
 from symtensor.results.models.polynomials import (
     coefficient_symbol,
     numbered,
@@ -36,6 +36,7 @@ from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
     Equations,
+    Fact,
     Facts,
     Heading,
     Line,
@@ -43,6 +44,7 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
+    as_notes,
     listed,
 )
 
@@ -236,21 +238,22 @@ class HamiltonianResult(SolvedResult):
             yield f"Nodal {'lines' if expansion.point.layer else 'planes'}", planes or "none"
         yield from plain_frame_facts(plain_frame(expansion, _all_terms))
 
-    def _facts(self) -> Iterator[Fact]:
+    @cached_property
+    def _context(self) -> Context:
         expansion = self._expansion
-        yield from symmetry_facts(self._symmetry)
-        if any(expansion.at):
-            point = notation.plain(f"({', '.join(map(str, expansion.at))})")
-            little = notation.group_symbol(oriented_symbol(list(expansion.point.group.elements)))
-            yield "About", [point, " of the reciprocal cell", *little_group_line(self._symmetry, little)]
-        yield from (("Note", note) for note in self._notes())
-        yield "Conventions", _CONVENTIONS
+        little_group = oriented_symbol(list(expansion.point.group.elements)) if any(expansion.at) else None
+        return Context.of(
+            self._symmetry,
+            wave_vector=WaveVector(expansion.at, little_group),
+            details=as_notes(*self._notes()),
+            conventions=_CONVENTIONS,
+        )
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading(f"Spin Hamiltonian to order {self._expansion.order} in k")
         formula = hamiltonian_formula(self._terms.values(), self._symmetry)
         yield Part("hamiltonian", "Spin Hamiltonian", [Equations([formula], claim=True)])
-        yield Facts([*self._remarks(), *self._facts()])
+        yield Facts([*self._remarks(), *self._context.facts()])
         if self._terms:
             rows: list[list[Line]] = [
                 [
@@ -267,8 +270,7 @@ class HamiltonianResult(SolvedResult):
         yield Part("dispersion", "Spin-independent dispersion", [Equations([formula])])
 
     def _data(self) -> dict[str, Any]:
-        expansion, data = self._expansion, symmetry_data(self._symmetry)
-        data["notes"] += self._notes()
+        expansion, data = self._expansion, self._context.data()
         planes = expansion.nodal_planes
         if self._symmetry.crystal.perturbations:
             data["switched_on"], data["unperturbed_dof"] = switched_terms(expansion, self._terms)

@@ -9,24 +9,30 @@ from typing import Any
 from symtensor.crystals.search.looser import looser_spin_note
 from symtensor.crystals.structure import labels
 from symtensor.exact.matrices import Vector
+from symtensor.groups.frames.frame import Frame
 from symtensor.groups.spin_point.symbols import name_of
 from symtensor.models.classification import WITH_NET_MOMENT, Classification, OrderKind, net_moment_directions
 from symtensor.questions.spin_naming import naming_of
-from symtensor.results.context import (
-    Fact,
-    axes_of,
-    crystal_data,
-    crystal_facts,
-    frame_data,
-    frame_line,
-    spin_axes_line,
-)
+from symtensor.results.context import Context
+from symtensor.results.frame_axes import axes_of, frame_data, frame_line, spin_axes_line
 from symtensor.results.models.naming import naming_data, naming_facts
 from symtensor.results.models.polynomials import polynomial_string
 from symtensor.results.models.splitting import axis_facts, hamiltonian_formula
 from symtensor.results.result import Result
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Facts, Heading, Line, Math, Part, listed, pieces
+from symtensor.writing.document import (
+    Block,
+    Condition,
+    Fact,
+    Facts,
+    Heading,
+    Line,
+    Math,
+    Part,
+    as_notes,
+    listed,
+    pieces,
+)
 from symtensor.writing.text import line_text
 
 
@@ -69,19 +75,23 @@ def _class_line(found: Classification) -> Line:
     return line
 
 
+def frame_of_k(frame: Frame) -> Fact:
+    return "Frame of k", frame_line(frame)
+
+
 def _splitting_facts(found: Classification, label: str, where: str) -> Iterator[Fact]:
     symmetry = found.symmetry
     if found.leading:
         yield label, [leading_splitting(found), f" {where}, in the {symmetry.frame.name} frame"]
         if symmetry.frame.name != "crystal":
-            yield "Frame of k", frame_line(symmetry.frame)
+            yield frame_of_k(symmetry.frame)
         if facts := axis_facts(symmetry):
             yield from facts
         elif not symmetry.rules.spins_in_lattice:
-            yield "Spin axes", spin_axes_line(symmetry)
+            yield Condition("Spin axes", spin_axes_line(symmetry))
 
 
-def _notes(found: Classification) -> list[str]:
+def order_notes(found: Classification) -> list[str]:
     notes = [looser_spin_note(found.crystal)]
     if found.left_out:
         notes.append(
@@ -98,14 +108,19 @@ def _notes(found: Classification) -> list[str]:
     return [note for note in notes if note]
 
 
-def order_facts(found: Classification) -> list[Fact]:
-    facts: list[Fact] = [("Order", _class_line(found)), *_splitting_facts(found, "Splitting", "without SOC")]
+def class_fact(found: Classification) -> Fact:
+    return "Order", _class_line(found)
+
+
+def order_facts(found: Classification, soc: bool = True) -> list[Fact]:
+    """State all that follows the class, and with `soc` what that coupling adds."""
+    facts = list(_splitting_facts(found, "Splitting", "without SOC"))
     if found.underlying:
         facts += _splitting_facts(found.underlying, "Underlying", "without SOC or canting")
     directions = net_moment_directions(found.crystal)
-    if directions is not None and found.kind is not OrderKind.NONMAGNETIC:
+    if soc and directions is not None and found.kind is not OrderKind.NONMAGNETIC:
         facts.append(("With SOC", net_moment_line(directions, found.kind not in WITH_NET_MOMENT)))
-    return [*facts, *naming_facts(found.crystal)] + [("Note", note) for note in _notes(found)]
+    return [*facts, *naming_facts(found.crystal), *as_notes(*order_notes(found))]
 
 
 def _class_data(found: Classification) -> dict[str, Any]:
@@ -131,7 +146,7 @@ def order_data(found: Classification) -> dict[str, Any]:
         "canting_angle": _canting_angle(found),
         "weak_ferromagnetism": _is_weak_ferromagnet(found),
         "hall_vector": None if directions is None else [*map(list, directions)],
-        "notes": _notes(found),
+        "notes": order_notes(found),
     }
 
 
@@ -214,9 +229,13 @@ class MagneticOrder(Result):
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading("Class of the magnetic order")
-        yield Part("class", "Class of the magnetic order", [Facts(order_facts(self._found))])
-        yield Facts(crystal_facts(self._found.crystal))
+        yield Part(
+            "class",
+            "Class of the magnetic order",
+            [Facts([class_fact(self._found), *order_facts(self._found)])],
+        )
+        yield Facts(Context(self._found.crystal).facts())
 
     def _data(self) -> dict[str, Any]:
-        data, own = crystal_data(self._found.crystal), order_data(self._found)
-        return {**data, **own, "notes": data["notes"] + own["notes"]}
+        context = Context(self._found.crystal, remarks=order_notes(self._found))
+        return {**context.data(), **order_data(self._found), "notes": context.all_notes()}

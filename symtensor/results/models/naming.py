@@ -14,23 +14,25 @@ from symtensor.groups.spin import SpinOrder
 from symtensor.groups.spin_point.group import SpinPointGroup
 from symtensor.groups.spin_point.symbols import symbol_elements
 from symtensor.questions.spin_naming import Naming, naming_of
-from symtensor.results.context import Fact, axes_of, frame_data, operation_line
+from symtensor.results.frame_axes import axes_of, frame_data
+from symtensor.results.places import operation_line
 from symtensor.results.spin_names import (
     SPIN_AXES,
     frame_option,
+    name_axes_phrase,
     spin_group_data,
     spin_group_line,
     spin_rotation,
 )
 from symtensor.writing import notation
-from symtensor.writing.document import Line, listed, pieces
+from symtensor.writing.document import Condition, Fact, Line, listed, pieces
 
 
 def _name_axes_line(naming: Naming) -> Line:
     """Empty if the structure and its name give the same forms as they stand."""
     parts: list[Line] = []
     if naming.symmetry.request.along:
-        parts.append(f'its x, y, z are those of --frame "{frame_option(naming)}"')
+        parts.append(name_axes_phrase(naming))
     if naming.spin_axes:
         axes = [
             [notation.plain(axis) + " = (" + x + ", " + y + ", " + z + ")"]
@@ -63,7 +65,7 @@ def generator_facts(group: SpinPointGroup, kept: MagneticGroup) -> Iterator[Fact
     ]
     yield "Rotations", f"{len(kept.cosets)} of the lattice, each with a rotation of the spins"
     yield "Generators", listed(generators, "; ") or "none"
-    yield "Spin axes", SPIN_AXES[group.order]
+    yield Condition("Spin axes", SPIN_AXES[group.order])
 
 
 def naming_data(crystal: CrystalData) -> dict[str, Any]:

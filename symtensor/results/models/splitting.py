@@ -7,10 +7,10 @@ from collections.abc import Iterable
 from symtensor.models.kp import Term, collinear_axis
 from symtensor.models.plain_frames import PlainFrame
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results.context import Fact, frame_line
+from symtensor.results.frame_axes import frame_line
 from symtensor.results.models.polynomials import H_OF_K, numbered, term_sum
 from symtensor.writing import notation
-from symtensor.writing.document import Math, pieces
+from symtensor.writing.document import Fact, Math, pieces
 
 _N = Math("n", r"\hat{\mathbf{n}}")
 _SPIN_ALONG_N = Math("n.sigma", r"\hat{\mathbf{n}}\cdot\boldsymbol{\sigma}")

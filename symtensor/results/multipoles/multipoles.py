@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -20,13 +20,12 @@ from symtensor.multipoles.decomposition import AllowedSet, allowed_set, multipol
 from symtensor.multipoles.multipole import Multipole, expansion
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.results import values
-from symtensor.results.context import Fact, symmetry_facts
+from symtensor.results.context import Context
 from symtensor.results.solved import SolvedResult
 from symtensor.results.switched import SwitchedTensor
 from symtensor.results.tensors.form import (
     TensorForm,
     component_symbol,
-    kind_facts,
     kind_title,
     parameters_fact,
     shares_letter,
@@ -39,7 +38,9 @@ from symtensor.tensors.kinds import TensorKind
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
+    Condition,
     Equations,
+    Fact,
     Facts,
     Heading,
     Line,
@@ -47,6 +48,7 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
+    as_notes,
     listed,
     pieces,
 )
@@ -55,9 +57,8 @@ NO_COMMON_FRAME = (
     "Irreducible multipoles couple spin and space indices. No symmetry fixes the spin axes in the lattice "
     "here, so they have no closed form, and only the channel multipoles are given."
 )
-_MULTIPLETS = (
-    "Real harmonics, with no Condon-Shortley sign. Free counts the independent multipoles of each multiplet."
-)
+REAL_HARMONICS = "Real harmonics, with no Condon-Shortley sign."
+_MULTIPLETS = f"{REAL_HARMONICS} Free counts the independent multipoles of each multiplet."
 NONE_ALLOWED = Paragraph("No multipole is allowed.")
 
 
@@ -107,24 +108,22 @@ def relation_rows(found: AllowedSet) -> list[Math]:
     ]
 
 
-def multipole_facts(tensor: AllowedTensor, form: TensorForm) -> list[Fact]:
-    kind = tensor.kind
-    factors = " with no Voigt factors," * voigt.uses_voigt_labels(kind)
+def multipole_context(tensor: AllowedTensor) -> Context:
+    factors = " with no Voigt factors," if voigt.uses_voigt_labels(tensor.kind) else ""
     convention = (
-        f"Real harmonics, with no Condon-Shortley sign. Weights act on Cartesian components,{factors} and "
-        "their absolute values add up to 1."
+        f"{REAL_HARMONICS} Weights act on Cartesian components,{factors} and their absolute values add up "
+        "to 1."
     )
-    facts: list[Fact] = [
-        *SwitchedTensor(tensor).multipole_facts(),
-        *remarks(tensor),
-        *symmetry_facts(tensor.symmetry, kind),
-        *kind_facts(kind),
-        ("Conventions", convention),
-    ]
+    return Context.of(tensor.symmetry, tensor.kind, conventions=convention)
+
+
+def multipole_facts(tensor: AllowedTensor, form: TensorForm, context: Context) -> list[Fact]:
+    kind = tensor.kind
+    facts = [*SwitchedTensor(tensor).multipole_facts(), *remarks(tensor), *context.facts()]
     if form.apart and form.free and kind.jahn.rank:
         index = "ijklmn"[: kind.jahn.rank] if kind.jahn.rank <= 6 else "..."
         component = component_symbol(kind, index, apart=True)
-        facts.append(("Symbols", [component, " is a Cartesian component, not a multipole."]))
+        facts.append(Condition("Symbols", [component, " is a Cartesian component, not a multipole."]))
     return facts
 
 
@@ -204,6 +203,13 @@ class MultipolesResult(SolvedResult):
     __iter__ = None  # Without this, Python would iterate by calling __getitem__ with numbers.
 
     @cached_property
+    def _context(self) -> Context:
+        lacks_irreducible = self._tensor.components and not self._irreducible.multipoles
+        return replace(
+            multipole_context(self._tensor), remarks=[NO_COMMON_FRAME] if lacks_irreducible else []
+        )
+
+    @cached_property
     def _form(self) -> TensorForm:
         multipoles = (*self._irreducible.multipoles, *self._channel.multipoles)
         return TensorForm(self._tensor, apart=shares_letter(self._tensor.kind, multipoles))
@@ -279,17 +285,20 @@ class MultipolesResult(SolvedResult):
 
     def _blocks(self) -> Iterator[Block]:
         form, found, title = self._form, self._irreducible, self._titled("as multipoles")
-        facts = [parameters_fact(form), *multipole_facts(self._tensor, form)]
+        context = self._context
+        facts = [
+            parameters_fact(form),
+            *multipole_facts(self._tensor, form, context),
+            *as_notes(*context.remarks),
+        ]
         sets = {"irreducible": found, "channel": self._channel}
         sections = {name: self._set_blocks(name, each) for name, each in sets.items()}
         yield Heading(title)
         if found.multipoles:
-            symmetry = symmetry_facts(self._symmetry, form.kind)
-            about = [*symmetry, *field_facts(self._tensor), ("Conventions", _MULTIPLETS)]
-            yield Part("multipoles", title, [self._multiplet_table()], about)
+            about = replace(context, details=field_facts(self._tensor), tensor=None, conventions=_MULTIPLETS)
+            yield Part("multipoles", title, [self._multiplet_table()], about.facts())
         else:
             yield from sections.pop("channel") or [Part("multipoles", title, [NONE_ALLOWED])]
-            facts += [("Note", NO_COMMON_FRAME)] * bool(self._tensor.components)
         yield Facts(facts)
         for name, blocks in sections.items():
             yield from [Heading(f"{name.capitalize()} multipoles", 2), *blocks] if blocks else ()
@@ -324,10 +333,8 @@ class MultipolesResult(SolvedResult):
 
     def _data(self) -> dict[str, Any]:
         found = self._irreducible
-        data = subject_data(self._tensor)
-        data["notes"] += [NO_COMMON_FRAME] * (not found.multipoles and bool(self._tensor.components))
         return {
-            **data,
+            **subject_data(self._tensor, self._context),
             "dof": self.dof,
             **SwitchedTensor(self._tensor).data(with_multipoles=True),
             "parameters": list(self._form.names),

@@ -18,8 +18,14 @@ from symtensor.multipoles.decomposition import multipole_sets
 from symtensor.multipoles.multipole import Multipole
 from symtensor.multipoles.ordering import OrbitOrder, Ordering, order_over_orbit
 from symtensor.questions.allowed import AllowedTensor
-from symtensor.results.context import position, position_data
-from symtensor.results.multipoles.multipoles import NO_COMMON_FRAME, NONE_ALLOWED, multipole_facts
+from symtensor.results.context import Context
+from symtensor.results.multipoles.multipoles import (
+    NO_COMMON_FRAME,
+    NONE_ALLOWED,
+    multipole_context,
+    multipole_facts,
+)
+from symtensor.results.places import position, position_data
 from symtensor.results.solved import SolvedResult
 from symtensor.results.switched import SwitchedTensor
 from symtensor.results.tensors.form import (
@@ -34,6 +40,7 @@ from symtensor.results.tensors.remarks import subject_data
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
+    Condition,
     Facts,
     Heading,
     Line,
@@ -41,6 +48,7 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
+    as_notes,
     listed,
     pieces,
 )
@@ -78,6 +86,10 @@ class OrderResult(SolvedResult):
         form = TensorForm(source, apart=shares_letter(source.kind, chain(*sets)))
         orbit = order_over_orbit(tensor.with_parameters(form.basis))
         super().__init__(_tensor=tensor, _symmetry=tensor.symmetry, _form=form, _orbit=orbit, _sets=sets)
+
+    @cached_property
+    def _context(self) -> Context:
+        return multipole_context(self._tensor)
 
     @cached_property
     def _orders(self) -> dict[Multipole, Ordering]:
@@ -169,12 +181,13 @@ class OrderResult(SolvedResult):
         sites, groups = len(orbit.group_of), len(orbit.tensors)
         count = f"{sites} site{'s' * (sites > 1)} in {groups} group{'s' * (groups > 1)}"
         facts = [
-            ("Orbit", f"{count}; the sites of a group have the same tensor"),
+            Condition("Orbit", f"{count}; the sites of a group have the same tensor"),
             parameters_fact(form, ", components on the first site"),
-            *multipole_facts(self._tensor, form),
+            *multipole_facts(self._tensor, form, self._context),
             ("Layout", " ".join(conventions(kind))),
-            *[("Note", NO_COMMON_FRAME)] * (not self._sets[0] and bool(self._tensor.components)),
         ]
+        if self._tensor.components and not self._sets[0]:
+            facts += as_notes(NO_COMMON_FRAME)
         main, *others = self._order_parts(title)
         yield from (Heading(title), main, Facts(facts))
         yield Part("sites", [*title, ": the groups of sites"], [self._site_table()])
@@ -189,7 +202,7 @@ class OrderResult(SolvedResult):
         kind, form = self._tensor.kind, self._form
         partners = {site.group: site.partner for site in self.sites}
         return {
-            **subject_data(self._tensor),
+            **subject_data(self._tensor, self._context),
             **SwitchedTensor(self._tensor).data(with_multipoles=True),
             "dof": self.dof,
             "parameters": list(form.names),

@@ -16,11 +16,7 @@ from symtensor.multipoles.order_parameters import (
 )
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results.context import (
-    SymmetryResult,
-    symmetry_data,
-    symmetry_facts,
-)
+from symtensor.results.context import Context, SymmetryResult
 from symtensor.writing import notation
 from symtensor.writing.document import Block, Facts, Heading, Line, Math, Paragraph, Part, Table, listed
 
@@ -64,7 +60,7 @@ def multiplet_blocks(comparison: Comparison) -> Iterator[Block]:
     else:
         rows = [_row(m, order_parameters.phase(m.family, m.l)) for m in lowest_order_parameters(symmetry)]
         legend = _WITHOUT_ORDER
-    facts = [*symmetry_facts(symmetry), ("Conventions", legend)]
+    facts = Context.of(symmetry, conventions=legend).facts()
     yield Part("order-parameters", "Ferroic order parameters", [Table(header, rows)], facts)
     yield Paragraph(legend)
 
@@ -121,7 +117,7 @@ class OrderParameters(SymmetryResult):
     def _blocks(self) -> Iterator[Block]:
         yield Heading("Ferroic order parameters, with SOC")
         yield from multiplet_blocks(self._comparison)
-        yield Facts(symmetry_facts(self._symmetry))
+        yield Facts(self._context.facts())
 
     def _data(self) -> dict[str, Any]:
-        return {**symmetry_data(self._symmetry), **comparison_data(self._comparison)}
+        return {**self._context.data(), **comparison_data(self._comparison)}

@@ -26,14 +26,33 @@ from symtensor.groups.xyz import format_coordinates, format_transform
 from symtensor.models.classification import Classification, classify, net_moment_directions
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry, symmetry_of
-from symtensor.results import context
-from symtensor.results.context import Fact
+from symtensor.results.context import Context
+from symtensor.results.frame_axes import axes_of, frame_data, frame_line
 from symtensor.results.irreps.moments import moment_data, moment_facts
-from symtensor.results.models.magnetic_order import net_moment_line, order_data, order_facts
+from symtensor.results.models.magnetic_order import (
+    class_fact,
+    net_moment_line,
+    order_data,
+    order_facts,
+    order_notes,
+)
 from symtensor.results.models.naming import generator_facts
+from symtensor.results.places import operation_line, position, position_data
 from symtensor.results.result import Result
+from symtensor.results.source import source_name
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Facts, Heading, Math, Paragraph, Part, Table, listed
+from symtensor.writing.document import (
+    Block,
+    Fact,
+    Facts,
+    Heading,
+    Math,
+    Paragraph,
+    Part,
+    Table,
+    as_notes,
+    listed,
+)
 
 _TYPES = ("I (colourless)", "II (grey)", "III (black and white)", "IV (with an anti-translation)")
 
@@ -102,12 +121,19 @@ class Description:
         return (self._site,) if self._site else atom_sites(self._crystal)
 
     def opening(self) -> list[Fact]:
-        """What matters most: the order, then the source and its group."""
-        crystal = self._crystal
-        if self._order:
-            return [*order_facts(self._order), *moment_facts(crystal), *context.crystal_facts(crystal)]
-        moment = net_moment_line(net_moment_directions(crystal) or [])
-        return [*context.crystal_facts(crystal), ("With SOC", moment)]
+        """State what matters most: the order, then the source and its group."""
+        crystal, order = self._crystal, self._order
+        if order:
+            return [class_fact(order), *order_facts(order), *moment_facts(crystal), *Context(crystal).facts()]
+        return [
+            *Context(crystal).facts(),
+            ("With SOC", net_moment_line(net_moment_directions(crystal) or [])),
+        ]
+
+    def brief(self) -> list[Fact]:
+        """State only the class of the order and the source, each with its notes."""
+        order = [class_fact(self._order), *as_notes(*order_notes(self._order))] if self._order else []
+        return [*order, *Context(self._crystal).facts()]
 
     def _group_facts(self) -> Iterator[Fact]:
         crystal, setting = self._crystal, self._crystal.setting
@@ -118,7 +144,7 @@ class Description:
         if crystal.point_group:
             operations = crystal.group.point_operations
             symbol = notation.group_symbol(crystal.point_group)
-            generators = listed([context.operation_line(op) for op in point_generators(operations)])
+            generators = listed([operation_line(op) for op in point_generators(operations)])
             yield "Point group", [symbol, f" of order {len(operations)}, with SOC"]
             yield "Generators", generators or "none"
         if crystal.structure:
@@ -149,7 +175,7 @@ class Description:
         wyckoff = wyckoff_position(crystal, site)
         data = {
             "label": site.label,
-            "position": context.position_data(site),
+            "position": position_data(site),
             "in_cell": len(crystal.group.cosets)
             * len(crystal.group.centrings)
             // len(site_operations(crystal, site)),
@@ -171,7 +197,7 @@ class Description:
             str(data["in_cell"]),
             data["wyckoff"] or "",
             notation.group_symbol(data["symmetry"]) if data["symmetry"] else "",
-            context.position(site),
+            position(site),
             (notation.decimals(moment, 3) if isinstance(moment, list) else f"{moment:g}")
             if np.any(moment)
             else "",
@@ -179,7 +205,7 @@ class Description:
         ]
 
     def _site_blocks(self) -> Iterator[Block]:
-        facts = context.crystal_facts(self._crystal)
+        facts = Context(self._crystal).facts()
         limit = ", with SOC" * bool(self._crystal.point_group)
         if self.sites:
             yield Heading(f"Sites{limit}", 2)
@@ -193,7 +219,7 @@ class Description:
                 [
                     p.label,
                     notation.group_symbol(p.symmetry),
-                    context.position(Site(p.label, p.offset, p.matrix)),
+                    position(Site(p.label, p.offset, p.matrix)),
                     notation.plain(f"({_moment_form(p)})"),
                 ]
                 for p in self._positions
@@ -211,9 +237,7 @@ class Description:
         yield Heading("Frames", 2)
         for name, symmetry in self._frames.items():
             frame = symmetry.frame
-            yield Paragraph(
-                context.frame_line(frame) if frame.name == name else f"{name}: {' '.join(frame.notes)}"
-            )
+            yield Paragraph(frame_line(frame) if frame.name == name else f"{name}: {' '.join(frame.notes)}")
         if self._ladder:
             yield Heading("The group that the atoms have, by tolerance", 2)
             steps = (
@@ -232,7 +256,7 @@ class Description:
 
     def data(self) -> dict[str, Any]:
         crystal, setting = self._crystal, self._crystal.setting
-        data = context.crystal_data(crystal)
+        data = Context(crystal, remarks=[letters_note(setting) if setting else None]).data()
         if setting:
             transform = format_transform(setting.matrix, setting.origin)
             data["group"] |= {
@@ -243,9 +267,7 @@ class Description:
             }
         if crystal.point_group:
             data["group"]["point_group_class"] = point_group_class(crystal.group.point_operations)
-        frames = {
-            name: context.frame_data(context.axes_of(symmetry)) for name, symmetry in self._frames.items()
-        }
+        frames = {name: frame_data(axes_of(symmetry)) for name, symmetry in self._frames.items()}
         return {
             **data,
             "frame": frames["crystal"],
@@ -271,7 +293,6 @@ class Description:
                 {"tolerance": t, "bns": found.type.bns, "symbol": found.type.symbol}
                 for t, found in self._ladder
             ],
-            "notes": data["notes"] + [note for note in [setting and letters_note(setting)] if note],
         }
 
 
@@ -283,9 +304,7 @@ class Info(Result):
     _description: Description
 
     def __init__(self, crystal: CrystalData, site: Site | None = None, scan_tolerances: bool = True) -> None:
-        super().__init__(
-            _name=context.source_name(crystal), _description=Description(crystal, site, scan_tolerances)
-        )
+        super().__init__(_name=source_name(crystal), _description=Description(crystal, site, scan_tolerances))
 
     def _blocks(self) -> Iterator[Block]:
         yield Heading(self._name)
@@ -294,3 +313,8 @@ class Info(Result):
 
     def _data(self) -> dict[str, Any]:
         return self._description.data()
+
+
+def brief_of(info: Info) -> list[Fact]:
+    """Give the few lines that head the web page."""
+    return info._description.brief()

@@ -15,8 +15,8 @@ from symtensor.multipoles.ordering import Ordering, order_over_orbit
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results import context
-from symtensor.results.context import SymmetryResult
+from symtensor.results.context import Context, SymmetryResult, model_of, soc_phrase
+from symtensor.results.frame_axes import frame_line, spin_axes_line
 from symtensor.results.models.hamiltonian import HamiltonianResult
 from symtensor.results.models.polynomials import numbered, term_sum
 from symtensor.results.models.splitting import axis_facts, hamiltonian_formula
@@ -25,13 +25,17 @@ from symtensor.results.multipoles.order import OrderResult
 from symtensor.results.multipoles.order_parameters import comparison_data, multiplet_blocks
 from symtensor.results.overviews.info import Description, Info
 from symtensor.results.overviews.summary import Digest
+from symtensor.results.places import site_line
 from symtensor.results.result import Result
+from symtensor.results.source import source_name
 from symtensor.results.tensors.form import TensorForm
 from symtensor.results.tensors.tensor import TensorResult
 from symtensor.writing import notation, text
 from symtensor.writing.document import (
     Block,
+    Condition,
     Equations,
+    Fact,
     Facts,
     Heading,
     Line,
@@ -75,7 +79,7 @@ def _shown(tensors: list[AllowedTensor]) -> list[AllowedTensor]:
 
 
 def _limits_phrase(tensors: list[AllowedTensor]) -> str:
-    return "with and without SOC" if tensors[1:] else context.soc_phrase(tensors[0].symmetry)
+    return "with and without SOC" if tensors[1:] else soc_phrase(tensors[0].symmetry)
 
 
 def _counts(by_kind: list[list[AllowedTensor]], corner: str = "Free parameters") -> Table:
@@ -109,7 +113,7 @@ class Report(Result):
         )
 
     def _blocks(self) -> Iterator[Block]:
-        title = Heading(["Symmetry report: ", context.source_name(self._main.crystal)])
+        title = Heading(["Symmetry report: ", source_name(self._main.crystal)])
         yield title
         if not self._is_brief:
             yield from (*self._summary.blocks(), *self._detail_blocks())
@@ -135,21 +139,21 @@ class Report(Result):
         for site in self._info.sites:
             by_kind = self._limits.tensors(site)
             yield Heading(f"Site {site.label}, {_limits_phrase(by_kind[0])}", 2)
-            yield Paragraph(context.site_line(self._main.crystal, site))
+            yield Paragraph(site_line(self._main.crystal, site))
             yield _counts(by_kind)
             for tensors in by_kind:
                 yield from self._site_blocks(_shown(tensors)) if tensors[0].dof else ()
 
-    def _conventions(self) -> Iterator[context.Fact]:
+    def _conventions(self) -> Iterator[Fact]:
         main, plain = self._main, self._limits.without_soc or self._main
-        yield "Frame", context.frame_line(main.frame)
+        yield Condition("Frame", frame_line(main.frame))
         if main.model is Model.SOC:
             yield "With SOC", "the magnetic group turns spins and lattice together"
         if plain.model is not Model.SOC:
-            yield "Without SOC", context.model_line(plain).partition("; ")[2]
-            yield "Spin axes", context.spin_axes_line(plain)
+            yield "Without SOC", model_of(plain).assumption
+            yield Condition("Spin axes", spin_axes_line(plain))
         if not self._limits.share_frame:
-            yield "Frame without SOC", context.frame_line(plain.frame)
+            yield "Frame without SOC", frame_line(plain.frame)
         yield "Indices", _INDICES
 
     def _system_blocks(self, main: AllowedTensor, other: AllowedTensor | None = None) -> Iterator[Block]:
@@ -157,7 +161,7 @@ class Report(Result):
         plain = beside if other and self._limits.comparable else None
         irreducible = _marked((each for each in found if not each.is_channel), plain)
         channel = _marked((each for each in found if each.is_channel), plain)
-        yield Heading(f"{main.kind.name}, {context.soc_phrase(main.symmetry)}", 3)
+        yield Heading(f"{main.kind.name}, {soc_phrase(main.symmetry)}", 3)
         yield from TensorForm(main).brief()
         yield Facts([("Irreducible", irreducible or "no closed form"), ("Channel", channel)])
         if other:
@@ -173,7 +177,7 @@ class Report(Result):
         orders = [orbit.orders(), *map(self._limits.orders_without_soc, tensors[1:])]
         plain = orders[-1] if self._limits.comparable else None
         groups = len(orbit.tensors)
-        limit = context.soc_phrase(main.symmetry)
+        limit = soc_phrase(main.symmetry)
         yield Heading(f"{main.kind.name}, {limit}: {groups} group{'s' * (groups > 1)} of sites", 3)
         if main.kind.jahn.rank <= HIGHEST_SITE_FORM:
             yield from TensorForm(main).brief()
@@ -202,7 +206,7 @@ class Report(Result):
             yield Paragraph(f"{_limit_name(symmetry)}:")
             equations = Equations([hamiltonian_formula(terms, symmetry)])
             name = "hamiltonian-with-soc" if n else "hamiltonian"
-            yield Part(name, "Spin Hamiltonian", [equations], context.symmetry_facts(symmetry))
+            yield Part(name, "Spin Hamiltonian", [equations], Context.of(symmetry).facts())
             if terms and (facts := axis_facts(symmetry)):
                 yield Facts(facts)
 
@@ -219,7 +223,7 @@ class Report(Result):
 
     def _data(self) -> dict[str, Any]:
         system = self._main.at(None)
-        brief = {**context.symmetry_data(self._main), "summary": self._summary.data()}
+        brief = {**Context.of(self._main).data(), "summary": self._summary.data()}
         if self._is_brief:
             return brief
         none = dict.fromkeys(("order_parameters", "new_order_parameters"))

@@ -11,7 +11,7 @@ from typing import Any
 from symtensor.models.responses import MAIN_RESPONSES, Response, responses_of
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results.context import SymmetryResult, soc_phrase, symmetry_data, symmetry_facts
+from symtensor.results.context import Context, SymmetryResult, soc_phrase
 from symtensor.tensors.catalogue import all_properties
 from symtensor.writing.document import Block, Facts, Heading, Paragraph, Part, Table
 
@@ -86,7 +86,7 @@ class Responses(SymmetryResult):
         rows = [[MAIN_RESPONSES[each.named.name], each.named.name, count_cell(each)] for each in main]
         yield Heading(f"Responses, {limit}")
         yield Part("responses", "Main responses", [Table(["Response", "Property", "Parameters"], rows)])
-        yield Facts([*symmetry_facts(symmetry), ("Conventions", count_legend(symmetry))])
+        yield Facts(Context.of(symmetry, conventions=count_legend(symmetry)).facts())
         also = " in the paramagnet too" * is_ordered(symmetry.crystal)
         standing = [each for each in every if each.dof and not each.is_switched_on]
         lists = {
@@ -104,4 +104,4 @@ class Responses(SymmetryResult):
             yield Paragraph(f"{', '.join(undefined)}. Asking for one as a tensor gives the reason.")
 
     def _data(self) -> dict[str, Any]:
-        return {**symmetry_data(self._symmetry), "responses": response_data(self._responses)}
+        return {**self._context.data(), "responses": response_data(self._responses)}

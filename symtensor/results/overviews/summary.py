@@ -31,15 +31,33 @@ from symtensor.questions.allowed import AllowedTensor
 from symtensor.questions.models import Model
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results import context
-from symtensor.results.context import Fact
+from symtensor.results.context import Context, model_of, soc_phrase
+from symtensor.results.frame_axes import StatedFrame, spin_axes_line
 from symtensor.results.irreps.moments import moment_data, moment_facts
-from symtensor.results.models.magnetic_order import net_moment_line, order_data, order_facts
+from symtensor.results.models.magnetic_order import (
+    class_fact,
+    frame_of_k,
+    net_moment_line,
+    order_data,
+    order_facts,
+)
 from symtensor.results.models.polynomials import polynomial_string
 from symtensor.results.models.splitting import hamiltonian_formula, plain_frame_facts
 from symtensor.results.overviews.responses import count_cell, count_legend, response_data
 from symtensor.writing import notation, text
-from symtensor.writing.document import Block, Facts, Line, Paragraph, Part, Table, listed, pieces
+from symtensor.writing.document import (
+    Block,
+    Condition,
+    Fact,
+    Facts,
+    Line,
+    Note,
+    Paragraph,
+    Part,
+    Table,
+    listed,
+    pieces,
+)
 
 _MOST_MEMBERS = 4
 _HIGHEST_NAMED_RANK = 3  # Of the higher multipoles, only one that leads is named.
@@ -110,16 +128,15 @@ class Digest:
             if self._with_soc and is_ordered(crystal):
                 yield "With SOC", net_moment_line(net_moment_directions(crystal) or [])
             return
-        opening, *rest = order_facts(found)
-        yield opening
+        yield class_fact(found)
         if found.kind is not OrderKind.NONMAGNETIC:
             yield "Order parameter", self._order_parameter_line(found)
             symmetry = (found.underlying or found).symmetry
             if self._leading_moment and not (symmetry.rules.spins_in_lattice or collinear_axis(symmetry)):
-                yield "Spin axes", context.spin_axes_line(symmetry)
+                yield Condition("Spin axes", spin_axes_line(symmetry))
             if not found.leading:
                 yield "Splitting", "none without SOC"
-        yield from (fact for fact in rest if self._with_soc or fact[0] != "With SOC")
+        yield from order_facts(found, soc=bool(self._with_soc))
         yield from moment_facts(crystal, soc=bool(self._with_soc))
 
     def _soc_facts(self, symmetry: Symmetry) -> Iterator[Fact]:
@@ -146,45 +163,44 @@ class Digest:
         else:
             return []
         expansion = Expansion(symmetry, HIGHEST_LEADING_POWER)
-        terms = f"the terms {context.soc_phrase(symmetry)}"
+        terms = f"the terms {soc_phrase(symmetry)}"
         return plain_frame_facts(plain_frame(expansion, Expansion.leading_terms), terms)
 
     @cached_property
     def _answers(self) -> list[Fact]:
         facts = [*self._order_facts(), *(self._soc_facts(self._with_soc) if self._with_soc else ())]
         # Axes hold until others are named, so they are not repeated.
-        latest: dict[str, Line] = {"Frame of k": context.frame_line(self.limits.main.frame)}
-        kept = []
-        for label, line in (*facts, *self._frame_hint()):
-            if latest.get(label) != line:
-                kept.append((label, line))
-            latest[label] = line
+        latest, kept = dict([frame_of_k(self.limits.main.frame)]), []
+        for fact in (*facts, *self._frame_hint()):
+            if fact not in latest.items():
+                kept.append(fact)
+            latest.update([fact])
         return kept
 
     @cached_property
-    def _context(self) -> list[Fact]:
+    def _context(self) -> Context:
         main, plain = self.limits.main, self.limits.without_soc or self.limits.main
-        facts = context.crystal_facts(main.crystal)
-        if main.site is not None:
-            facts.append(("Site", context.site_line(main.crystal, main.site)))
-        if plain.model is Model.PARENT:
-            facts.append(("Model", context.model_line(plain)))
-        facts.append(("Frame", context.frame_line(main.frame)))
         why_no_soc = _SPIN_POINT_GROUP if main.crystal.spin_point_group else _NO_AXIS
-        notes = [*main.frame.notes, *[why_no_soc] * (main.crystal.point_group is None)]
-        return facts + [("Note", note) for note in notes]
+        return Context(
+            main.crystal,
+            main.site,
+            model=model_of(plain) if plain.model is Model.PARENT else None,
+            frame=StatedFrame(main, has_spin_axes=False),
+            caveats=main.frame.notes,
+            notes=[] if main.crystal.point_group else [why_no_soc],
+        )
 
     def _response_blocks(self, facts: Sequence[Fact]) -> Iterator[Block]:
         rows = list(zip(*self._responses.values()))
         shown = [row for row in rows if any(each.dof != 0 for each in row)]
-        limits = [context.soc_phrase(symmetry) for symmetry in self._responses]
+        limits = [soc_phrase(symmetry) for symmetry in self._responses]
         forbidden = ", ".join(MAIN_RESPONSES[row[0].named.name] for row in rows if row not in shown)
         legend = count_legend(self.limits.main)
         if shown:
             shown.sort(key=lambda row: not any(each.is_new for each in row))
             cells = [[MAIN_RESPONSES[r[0].named.name], r[0].named.name, *map(count_cell, r)] for r in shown]
             table = Table(["Response", "Property", *("W" + limit[1:] for limit in limits)], cells)
-            yield Part("responses", "Main responses", [table], [*facts, ("Conventions", legend)])
+            yield Part("responses", "Main responses", [table], [*facts, Condition("Conventions", legend)])
         sentences = [legend] * bool(shown)
         sentences += [f"Forbidden {' and '.join(limits)}: {forbidden}."] * bool(forbidden)
         if sentences:
@@ -192,8 +208,11 @@ class Digest:
 
     def blocks(self, room: int | None = None) -> list[Block]:
         """With `room`, the longest notes and facts give way until the text has at most so many lines."""
-        notes = [fact for fact in (*self._context, *self._answers) if fact[0] == "Note"]
-        answers, stated = ([f for f in facts if f[0] != "Note"] for facts in (self._answers, self._context))
+        context = self._context.facts()
+        notes: list[Fact] = [fact for fact in (*context, *self._answers) if isinstance(fact, Note)]
+        answers, stated = (
+            [f for f in facts if not isinstance(f, Note)] for facts in (self._answers, context)
+        )
         responses, left_out = list(self._response_blocks(stated)), 0
         while True:
             cut = [("Left out", f"{left_out} of the longest entries, which the whole report has")]

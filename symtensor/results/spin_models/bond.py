@@ -21,7 +21,7 @@ from symtensor.models.spin_models.exchange import (
     ExchangeForm,
     ExchangeTerm,
 )
-from symtensor.results.context import FloatRows, float_rows
+from symtensor.results.frame_axes import FloatRows, float_rows
 from symtensor.results.spin_models.forms import Parameters
 from symtensor.writing import notation
 from symtensor.writing.document import Math

@@ -16,15 +16,18 @@ from symtensor.models.spin_models.exchange import (
 )
 from symtensor.models.spin_models.magnons import Splitting
 from symtensor.models.spin_models.orbits import Orbit
-from symtensor.results import context
-from symtensor.results.context import Fact
+from symtensor.results.context import WITH_SOC, Context, StatedModel, caveats_of
+from symtensor.results.frame_axes import Axes, StatedFrame
 from symtensor.results.perturbations import site_notes
+from symtensor.results.places import site_line
 from symtensor.results.spin_models import bond
 from symtensor.results.switched import switched_facts
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
+    Condition,
     Equations,
+    Fact,
     Facts,
     Grid,
     Heading,
@@ -55,7 +58,7 @@ ALONG_BONDS = (
     "bond: each bond has its own axes, with z from its first end to its second, and x along a two-fold axis "
     "or a mirror normal across it if there is one. The axes are measured, and the forms in them are exact"
 )
-WITHOUT_SOC = "without spin-orbit coupling, which leaves only the isotropic part"
+_ISOTROPIC_MODEL = StatedModel("spin-group", "which leaves only the isotropic part", ", ")
 
 
 def _point(position: Floats) -> Math:
@@ -95,23 +98,27 @@ def magnon_line(splitting: Splitting) -> Line:
 def atoms_line(found: BondSet) -> Line:
     crystal, seeds = found.network.crystal, found.network.seeds
     more = [f"and {len(seeds) - _MOST_SITES} more"] * (len(seeds) > _MOST_SITES)
-    return listed([*(context.site_line(crystal, seed) for seed in seeds[:_MOST_SITES]), *more], "; ")
+    return listed([*(site_line(crystal, seed) for seed in seeds[:_MOST_SITES]), *more], "; ")
 
 
-def bond_facts(found: BondSet) -> list[Fact]:
+def exchange_model(found: BondSet) -> StatedModel:
+    return WITH_SOC if found.soc else _ISOTROPIC_MODEL
+
+
+def bond_context(found: BondSet, axes: Axes) -> Context:
     symmetry = found.symmetry
-    notes = [*found.notes, *([] if found.is_along_bonds else context.notes_of(symmetry))]
+    notes = [*found.notes, *([] if found.is_along_bonds else caveats_of(symmetry))]
     if len(found.network.seeds) == 1:
         notes += site_notes(symmetry.at(found.network.seeds[0]))
-    return [
-        *context.crystal_facts(symmetry.crystal),
-        ("Site", atoms_line(found)),
-        ("Model", context.model_line(symmetry) if found.soc else WITHOUT_SOC),
-        ("Frame", ALONG_BONDS if found.is_along_bonds else context.frame_line(symmetry.frame)),
-        ("Conventions", CONVENTIONS),
-        *[("Symbols", _SYMBOLS)] * found.soc,
-        *(("Note", note) for note in notes),
-    ]
+    stated: list[Fact] = [Condition("Conventions", CONVENTIONS)]
+    return Context(
+        symmetry.crystal,
+        subject=[Condition("Site", atoms_line(found))],
+        model=exchange_model(found),
+        frame=StatedFrame(symmetry, axes, ALONG_BONDS if found.is_along_bonds else None),
+        details=[*stated, Condition("Symbols", _SYMBOLS)] if found.soc else stated,
+        notes=notes,
+    )
 
 
 def overview(found: BondSet) -> Table:

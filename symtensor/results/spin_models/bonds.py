@@ -13,8 +13,8 @@ from symtensor.arguments import ParametersLike
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats, Ints
 from symtensor.models.spin_models.bonds import ALONG_BOND, BondSet
-from symtensor.results import context
-from symtensor.results.context import Axes
+from symtensor.results.context import Context
+from symtensor.results.frame_axes import Axes
 from symtensor.results.solved import SolvedResult
 from symtensor.results.spin_models import bond_text
 from symtensor.results.spin_models.bond import (
@@ -26,7 +26,7 @@ from symtensor.results.spin_models.bond import (
     parameters_of,
 )
 from symtensor.results.spin_models.forms import Parameters
-from symtensor.writing.document import Block, Facts, Heading, Paragraph, Part
+from symtensor.writing.document import Block, Facts, Heading, Paragraph, Part, as_notes
 from symtensor.writing.text import line_text
 
 _COUNTS = (
@@ -119,7 +119,7 @@ class BondsResult(SolvedResult):
     @property
     def model(self) -> str:
         """ "soc", or "spin-group" for the limit in which spins turn freely."""
-        return "soc" if self._found.soc else "spin-group"
+        return bond_text.exchange_model(self._found).name
 
     @property
     def frame(self) -> Axes:
@@ -144,8 +144,12 @@ class BondsResult(SolvedResult):
                 rows += [(exchange.orbit.name, (i, j), cell, matrix, axes) for i, j, cell in pairs]
         return BondArrays(*map(np.array, zip(*rows)))
 
+    @cached_property
+    def _context(self) -> Context:
+        return bond_text.bond_context(self._found, self.frame)
+
     def _blocks(self) -> Iterator[Block]:
-        found, facts = self._found, bond_text.bond_facts(self._found)
+        found, facts = self._found, self._context.facts()
         is_one = found.within is None
         title = (
             "Exchange on one bond" if is_one else f"Exchange on the bonds up to {found.within:.5g} Angstrom"
@@ -161,7 +165,7 @@ class BondsResult(SolvedResult):
         yield from (
             table,
             Facts(magnons),
-            Facts([*facts, *[("Note", _MORE)] * (found.soc and not with_equivalent)]),
+            Facts([*facts, *as_notes(_MORE if found.soc and not with_equivalent else None)]),
         )
         yield from (block for blocks in orbits for block in blocks)
 
@@ -177,11 +181,7 @@ class BondsResult(SolvedResult):
     def _data(self) -> dict[str, Any]:
         found, network = self._found, self._found.network
         return {
-            **context.symmetry_data(self._symmetry),
-            "notes": [line_text(line) for label, line in bond_text.bond_facts(found) if label == "Note"],
-            "soc": found.soc,
-            "model": self.model,
-            "frame": context.frame_data(self.frame),
+            **self._context.data(),
             "conventions": line_text(bond_text.CONVENTIONS),
             "within": found.within and round(found.within, 9),
             "sites": [

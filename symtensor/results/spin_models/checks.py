@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -14,10 +15,11 @@ from symtensor.models.spin_models.bonds import BondSet
 from symtensor.models.spin_models.stevens import RANKS
 from symtensor.results.checks.check import CheckResult
 from symtensor.results.checks.form import ClaimForm, measured
-from symtensor.results.context import Fact, symmetry_facts
+from symtensor.results.context import Context
+from symtensor.results.frame_axes import StatedFrame
 from symtensor.results.spin_models import bond_text, field_text
 from symtensor.results.spin_models.bond import coordinates
-from symtensor.writing.document import Line, Math, listed
+from symtensor.writing.document import Fact, Math, listed
 
 _BY_RANK = (
     "Each rank is judged by itself, and the residual is that of the worst. To allow for noise in a rank that "
@@ -55,31 +57,34 @@ class ExchangeCheck(_ModelCheck):
 
     @property
     def model(self) -> str:
-        return "soc" if self._found.soc else "spin-group"
+        return bond_text.exchange_model(self._found).name
 
     @property
     def notes(self) -> tuple[str, ...]:
         return (*super().notes, *self._found.notes)
 
-    def _context_facts(self) -> Iterator[Fact]:
+    def _opening(self) -> list[Fact]:
         [shown] = self._found.shown
         orbit = shown.exchange.orbit
-        yield "Bond", [*bond_text.bond_line(shown), f", in orbit {orbit.name} at {orbit.length:.4f} Angstrom"]
-        for label, line in symmetry_facts(self._symmetry):
-            yield label, bond_text.WITHOUT_SOC if label == "Model" and not self._found.soc else line
-        yield "Conventions", bond_text.CONVENTIONS
-        yield from (("Note", note) for note in self._found.notes)
+        return [
+            ("Bond", [*bond_text.bond_line(shown), f", in orbit {orbit.name} at {orbit.length:.4f} Angstrom"])
+        ]
+
+    @cached_property
+    def _context(self) -> Context:
+        found, axes = self._found, self.frame
+        return Context.of(
+            self._symmetry,
+            model=bond_text.exchange_model(found),
+            frame=StatedFrame(self._symmetry, axes if found.soc else replace(axes, spin_axes=axes.axes)),
+            conventions=bond_text.CONVENTIONS,
+            notes=found.notes,
+        )
 
     def _data(self) -> dict[str, Any]:
-        [shown], data = self._found.shown, super()._data()
+        [shown] = self._found.shown
         ends = {"start": list(coordinates(shown.start)), "end": list(coordinates(shown.end))}
-        spins = {} if self._found.soc else {"spin_axes": data["frame"]["axes"]}
-        return data | {
-            "soc": self._found.soc,
-            "model": self.model,
-            "frame": data["frame"] | spins,
-            "bond": {"name": shown.exchange.orbit.name, **ends},
-        }
+        return {**super()._data(), "bond": {"name": shown.exchange.orbit.name, **ends}}
 
 
 class _FieldForm(ClaimForm):
@@ -112,21 +117,18 @@ class FieldCheck(_ModelCheck):
             for k in (() if self.exact else RANKS)
         )
 
-    def _verdict_facts(self) -> Iterator[Fact]:
-        for fact in super()._verdict_facts():
-            yield fact
-            if fact[0] == "Residual" and self.parts:
-                each: list[Line] = [
-                    [measured(part["residual"], 3), f" in {part['label']}"] for part in self.parts
-                ]
-                yield "By rank", listed(each)
+    def _residual_facts(self) -> Iterator[Fact]:
+        yield from super()._residual_facts()
+        if self.parts:
+            yield "By rank", listed([[measured(p["residual"], 3), f" in {p['label']}"] for p in self.parts])
 
-    def _context_facts(self) -> Iterator[Fact]:
+    @cached_property
+    def _context(self) -> Context:
         sheet = self._judgement.verdict.sheet
         assert isinstance(sheet, FieldSheet)
-        yield from (fact for fact in symmetry_facts(self._symmetry) if fact[0] != "Model")
-        yield (
-            "Conventions",
-            field_text.WYBOURNE if sheet.is_wybourne else field_text.CONVENTIONS,
+        return Context.of(
+            self._symmetry,
+            uses_model=False,
+            conventions=field_text.WYBOURNE if sheet.is_wybourne else field_text.CONVENTIONS,
+            notes=[] if self.exact or self.ok else [_BY_RANK],
         )
-        yield from [("Note", _BY_RANK)] * (not self.exact and not self.ok)

@@ -21,16 +21,16 @@ from symtensor.models.spin_models.crystal_field import CrystalField, SiteField
 from symtensor.models.spin_models.stevens import OPERATORS, RANKS
 from symtensor.representations.irreps import Labelled
 from symtensor.representations.labels import rules_of
-from symtensor.results import context
-from symtensor.results.context import Fact
+from symtensor.results.context import Context
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.table import counted
+from symtensor.results.places import position_data
 from symtensor.results.solved import SolvedResult
 from symtensor.results.spin_models import field_text
 from symtensor.results.spin_models.forms import Parameters
 from symtensor.results.switched import switched_facts
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Facts, Heading, Line, Paragraph, Part, pieces
+from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Paragraph, Part, as_notes, pieces
 from symtensor.writing.text import line_text
 
 _LABELS = "Mulliken's for the site's group, in the axes of the frame, for a multiplet of even parity."
@@ -91,7 +91,7 @@ class CrystalFieldResult(SolvedResult):
 
         pairs = zip(OPERATORS, on.forms)
         return FieldOnSite(
-            tuple(context.position_data(on.site)) if on.site else None,
+            tuple(position_data(on.site)) if on.site else None,
             tuple(((k, q), self._parameters.expression(form)) for (k, q), form in pairs if form),
             sympy.ImmutableMatrix([[*map(to_sympy, row)] for row in on.axes]),
         )
@@ -211,17 +211,23 @@ class CrystalFieldResult(SolvedResult):
                     f"{self.dof - len(idle)} of them, since a rank above 2J vanishes on this multiplet",
                 )
 
+    @cached_property
+    def _context(self) -> Context:
+        remarks = [*self._label_rules, *field_text.wybourne_notes(self._field)]
+        return Context.of(
+            self._symmetry, uses_model=False, conventions=field_text.CONVENTIONS, remarks=remarks
+        )
+
     def _blocks(self) -> Iterator[Block]:
         field, site = self._field, self._symmetry.site
         title = "Crystal field" + (f" on {site.label}" if site else "")
-        facts = [fact for fact in context.symmetry_facts(self._symmetry) if fact[0] != "Model"]
-        facts.append(("Conventions", field_text.CONVENTIONS))
+        facts = self._context.facts()
         labels = [] if self._j is None else [("Labels", " ".join([_LABELS, *self._label_rules]))]
         has_others = site is not None and len(self._symmetry.orbit) > 1
         yield Heading(title)
         yield Part("hamiltonian", title, [field_text.hamiltonian(field, field.first)], facts)
         yield Facts([*self._summary()])
-        yield Facts([*facts, *labels, *[("Note", _MORE)] * (has_others and not self._with_equivalent)])
+        yield Facts([*facts, *labels, *as_notes(_MORE if has_others and not self._with_equivalent else None)])
         table: list[Block] = [
             field_text.parameter_table(field),
             Paragraph(
@@ -267,10 +273,8 @@ class CrystalFieldResult(SolvedResult):
         ]
         matrix = None if self._j is None else field_text.matrix_of(field.first.forms, self._j)
         levels = [{"label": str(m.label), "dim": m.irrep.dim, "multiplicity": n} for n, m in self._levels]
-        data = context.symmetry_data(self._symmetry)
         return {
-            **data,
-            "notes": [*data["notes"], *self._label_rules, *field_text.wybourne_notes(field)],
+            **self._context.data(),
             "conventions": line_text(
                 [*field_text.CONVENTIONS, " ", *field_text.WYBOURNE, *field_text.FACTOR]
             ),
@@ -288,7 +292,7 @@ class CrystalFieldResult(SolvedResult):
             },
             "equivalent": [
                 {
-                    "position": on.site and context.position_data(on.site),
+                    "position": on.site and position_data(on.site),
                     "stevens": self._stevens_data(on),
                     "axes": [[*map(notation.value_string, row)] for row in on.axes],
                 }

@@ -14,7 +14,7 @@ from symtensor.models.spin_models import stevens
 from symtensor.models.spin_models.crystal_field import CrystalField, SiteField
 from symtensor.models.spin_models.stevens import OPERATORS, Operator
 from symtensor.representations.angular_momentum import projections
-from symtensor.results import context
+from symtensor.results.places import position
 from symtensor.results.spin_models.forms import Parameters
 from symtensor.writing import notation
 from symtensor.writing.document import Block, Equations, Grid, Line, Math, Paragraph, Table, listed
@@ -117,7 +117,7 @@ def orbit_blocks(field: CrystalField) -> Iterator[Block]:
     for each in field.orbit:
         alike.setdefault(tuple(frozenset(row.items()) for row in each.basis), []).append(each)
     for number, sites in enumerate(alike.values()):
-        places = listed([context.position(each.site) for each in sites if each.site])
+        places = listed([position(each.site) for each in sites if each.site])
         local = [", whose local axes are ", *axes_line(sites[0].axes)] if number else []
         yield Paragraph(["On ", *places, *local, ":"])
         yield hamiltonian(field, sites[0])

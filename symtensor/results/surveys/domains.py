@@ -20,21 +20,32 @@ from symtensor.models.kp import collinear_axis
 from symtensor.questions.allowed import allowed
 from symtensor.questions.descent import Descent, Placement
 from symtensor.questions.domains import State, domain_states
-from symtensor.results import context
-from symtensor.results.context import Axes, Fact
+from symtensor.results.context import Context, model_of
+from symtensor.results.frame_axes import (
+    Axes,
+    StatedFrame,
+    axes_of,
+    float_rows,
+    frame_data,
+    frame_line,
+    spin_axes_line,
+)
+from symtensor.results.places import operation_line
 from symtensor.results.solved import SolvedResult
+from symtensor.results.source import source_name
 from symtensor.results.surveys.neel import NeelNames
-from symtensor.results.surveys.subjects import list_note, tensor_facts
+from symtensor.results.surveys.subjects import list_conventions, list_note
 from symtensor.results.tabular import TabularResult
 from symtensor.results.tensors.form import TensorForm, component_name, kind_data, kind_title, tensor_letter
 from symtensor.tensors import voigt
 from symtensor.tensors.kinds import TensorKind
 from symtensor.writing import notation
 from symtensor.writing.captioned import CaptionedTable, TableCell, cell_of
-from symtensor.writing.document import Equations, Grid, Line, Math, listed, pieces
+from symtensor.writing.document import Condition, Equations, Fact, Grid, Line, Math, as_notes, listed, pieces
 from symtensor.writing.text import line_text
 
 _SAME_NAME = "States that share a name differ in the sizes of the moments, or in those of other atoms."
+_OWN_AXES = "no symmetry fixes them in the lattice, so each state gives its own, in the crystal frame"
 _ANY_TURN = (
     "Without SOC, turning all spins alike costs no energy. The states listed are those that the parent's "
     "operations make, which stay equal in energy when SOC fixes the direction of the moments."
@@ -69,7 +80,7 @@ class DomainState:
 
 
 def _generated_by(subgroup: PointSubgroup) -> Line:
-    return listed([*map(context.operation_line, plain_generators(subgroup))])
+    return listed([*map(operation_line, plain_generators(subgroup))])
 
 
 class Domains(TabularResult, SolvedResult):
@@ -95,7 +106,7 @@ class Domains(TabularResult, SolvedResult):
     @property
     def frame(self) -> Axes:
         """The axes that the indices refer to; with a given parent, in the crystal frame of its cell."""
-        return context.axes_of(self._form.tensor.symmetry)
+        return axes_of(self._form.tensor.symmetry)
 
     @property
     def _parameter_names(self) -> list[str]:
@@ -128,7 +139,7 @@ class Domains(TabularResult, SolvedResult):
             "opposite_of": None if state.opposes is None else state.opposes + 1,
             "name": line_text(names.name(operation)) if names else None,
             "neel_vector": names.vector(operation) if names else None,
-            "spin_axes": None if state.spin_axes is None else context.float_rows(state.spin_axes),
+            "spin_axes": None if state.spin_axes is None else float_rows(state.spin_axes),
         }
 
     @cached_property
@@ -150,7 +161,7 @@ class Domains(TabularResult, SolvedResult):
 
     def _parent_line(self) -> Line:
         parent = self._descent.parent.crystal
-        name = context.source_name(parent) if parent.structure else notation.group_symbol(parent.name)
+        name = source_name(parent) if parent.structure else notation.group_symbol(parent.name)
         grey = ", taken as grey" * self._descent.made_grey
         point_group = notation.group_symbol(parent.point_group or "")
         if not parent.group.periodic:
@@ -179,15 +190,6 @@ class Domains(TabularResult, SolvedResult):
             return "none, since no lattice translation is lost"
         return f"{count} for each state, with the same tensor: {count * len(self._states)} domains in all"
 
-    def _spin_facts(self) -> Iterator[Fact]:
-        symmetry = self._descent.without_soc
-        if symmetry:
-            own = "no symmetry fixes them in the lattice, so each state gives its own, in the crystal frame"
-            yield "Spin axes", own if self._spin_axes_differ else context.spin_axes_line(symmetry)
-        if self._names:
-            yield self._names.heading, self._names.definition()
-        yield from (("Note", note) for note in self._model_notes())
-
     def _model_notes(self) -> list[str]:
         symmetry = self._descent.without_soc
         notes = [_ANY_TURN * bool(self._names), symmetry.tolerance_note] if symmetry else []
@@ -196,21 +198,37 @@ class Domains(TabularResult, SolvedResult):
             notes.append(_SAME_NAME * (len(named) < len(self._states)))
         return [note for note in notes if note]
 
+    @cached_property
+    def _context(self) -> Context:
+        descent, names, symmetry = self._descent, self._names, self._descent.without_soc
+        is_own, frame = descent.placement is Placement.OWN_PARENT, descent.parent.frame
+        axes = ["" if is_own else "of the parent's cell, ", *pieces(frame_line(frame))]
+        spins: list[Fact] = []
+        if symmetry:
+            spins.append(
+                Condition("Spin axes", _OWN_AXES if self._spin_axes_differ else spin_axes_line(symmetry))
+            )
+        if names:
+            spins.append((names.heading, names.definition()))
+        notes = as_notes(
+            *self._model_notes(), *(n if is_own else f"For the parent: {n}" for n in frame.notes)
+        )
+        return Context(
+            descent.source,
+            subject=[("Parent", self._parent_line()), *self._placement_facts()],
+            model=model_of(descent.of_tensor),
+            frame=StatedFrame(descent.of_tensor, own_line=axes, has_spin_axes=False),
+            details=[*spins, *notes],
+            tensor=self._form.kind,
+            conventions=list_conventions(self._form.kind),
+        )
+
     def _facts(self) -> Iterator[Fact]:
         descent, form = self._descent, self._form
-        yield from context.crystal_facts(descent.source)
-        yield "Parent", self._parent_line()
-        yield from self._placement_facts()
-        yield "Model", context.model_line(descent.of_tensor)
-        whose = "" if descent.placement is Placement.OWN_PARENT else "of the parent's cell, "
-        yield "Frame", [whose, *pieces(context.frame_line(descent.parent.frame))]
-        yield from self._spin_facts()
-        subject = "For the parent: " * bool(whose)
-        yield from (("Note", subject + note) for note in descent.parent.frame.notes)
-        yield from tensor_facts(form.kind)
+        yield from self._context.facts()
         yield "Parameters", ["those of state 1: ", *listed(form.symbols)] if form.free else "none"
         if len(self._states) == 1 and descent.placement is Placement.OWN_PARENT and not descent.without_soc:
-            yield "Note", "For structural domains, give the group before the distortion with --parent."
+            yield from as_notes("For structural domains, give the group before the distortion with --parent.")
 
     def _counts(self) -> Iterator[Fact]:
         distinct = len({state.equals for state in self._states})
@@ -248,7 +266,7 @@ class Domains(TabularResult, SolvedResult):
         then: list[str | Math] = (
             [" then ", notation.plain(f"({', '.join(map(str, shift))})")] if any(shift) else []
         )
-        return [*pieces(context.operation_line(point)), *then]
+        return [*pieces(operation_line(point)), *then]
 
     def _spin_cells(self, state: State) -> dict[str, Line]:
         names, cells = self._names, {}
@@ -281,7 +299,7 @@ class Domains(TabularResult, SolvedResult):
         parent, used = descent.parent, frozenset(descent.subgroup.group.elements)
         summaries = map(self._summary, range(len(self._states)))
         return {
-            **context.crystal_data(descent.source),
+            **Context(descent.source, remarks=[*parent.frame.notes, *self._model_notes()]).data(),
             "parent": {
                 "name": parent.crystal.name,
                 "point_group": parent.crystal.point_group,
@@ -292,8 +310,7 @@ class Domains(TabularResult, SolvedResult):
                 "generators": generator_text(used),
                 "choices": [*map(generator_text, descent.embeddings)],
             },
-            "frame": context.frame_data(self.frame),
-            "notes": [*context.crystal_notes(descent.source), *parent.frame.notes, *self._model_notes()],
+            "frame": frame_data(self.frame),
             "soc": descent.without_soc is None,
             "neel_vector": line_text(self._names.definition()) if self._names else None,
             "tensor": kind_data(form.kind),

@@ -15,7 +15,7 @@ from symtensor.results.surveys.members import Members, axes_line, group_label, m
 from symtensor.results.surveys.subjects import AllowedForm, Subject, TableHeadings, list_note
 from symtensor.results.tabular import TabularResult
 from symtensor.writing.captioned import CaptionedTable, TableCell
-from symtensor.writing.document import Line, listed
+from symtensor.writing.document import Line, as_notes, listed
 from symtensor.writing.text import line_text
 
 
@@ -94,7 +94,7 @@ class GroupTable(TabularResult):
             for form, sharing in self._rows
         ]
         header = ["Groups", *["Axes"] * has_axes, "Free", about.heading]
-        facts = [*about.facts, *self._members.facts(), *(("Note", note) for note in self._notes)]
+        facts = [*about.facts, *self._members.facts(), *as_notes(*self._notes)]
         facts += [("Field", note) for note in self._left_out]
         return CaptionedTable(about.title, facts, header, rows, list_note=self._list_note)
 

@@ -18,13 +18,13 @@ from symtensor.groups.subgroups import generator_text
 from symtensor.questions.models import Model
 from symtensor.questions.spin_naming import source_naming
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results import context
-from symtensor.results.context import Fact
-from symtensor.results.frame_axes import PARALLEL
+from symtensor.results.context import WITH_SOC, StatedModel, caveats_of
+from symtensor.results.frame_axes import PARALLEL, axes_of, frame_data, frame_line, spin_axes_line
 from symtensor.results.perturbations import perturbation_data, perturbation_line
+from symtensor.results.source import crystal_notes, source_name
 from symtensor.results.spin_names import SPIN_AXES, source_spin_data, spin_only_line, spin_symbol
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math, listed, pieces
+from symtensor.writing.document import Fact, Line, Math, as_notes, listed, pieces
 from symtensor.writing.text import line_text
 
 CRYSTAL_FRAME = (
@@ -84,7 +84,7 @@ def group_label(crystal: CrystalData) -> Line:
 def _unperturbed_label(crystal: CrystalData) -> Line:
     """A symbol need not say where the axes of a group from generators lie, so those are repeated."""
     if crystal.has_spin_group:
-        return context.source_name(crystal)
+        return source_name(crystal)
     number = Math(f" ({crystal.bns})", rf"\ ({crystal.bns})") if crystal.bns else notation.NOTHING
     label: list[str | Math] = [notation.group_symbol(crystal.name) + number]
     if crystal.understood.startswith("generators"):
@@ -94,14 +94,14 @@ def _unperturbed_label(crystal: CrystalData) -> Line:
 
 
 def axes_line(symmetry: Symmetry) -> Line:
-    line = [*pieces(context.frame_line(symmetry.frame))]
+    line = [*pieces(frame_line(symmetry.frame))]
     if symmetry.model is not Model.SOC:
-        line += ["; spin axes: ", *pieces(context.spin_axes_line(symmetry))]
+        line += ["; spin axes: ", *pieces(spin_axes_line(symmetry))]
     return line
 
 
 def _notes_of(symmetry: Symmetry) -> list[str]:
-    return context.crystal_notes(symmetry.crystal) + context.notes_of(symmetry)
+    return crystal_notes(symmetry.crystal) + caveats_of(symmetry)
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,11 +127,12 @@ class Members:
     def _spin_point_groups(self) -> list[SpinPointGroup]:
         return [group for symmetry in self.symmetries if (group := symmetry.crystal.spin_point_group)]
 
-    def _spin_facts(self) -> Iterator[Fact]:
+    def _spin_facts(self, with_axes: bool) -> Iterator[Fact]:
         groups = self._spin_point_groups
         orders = list(dict.fromkeys(group.order for group in groups))
-        if self.share_axes:
-            yield "Spin axes", "; ".join(f"if {o.value}, " * (len(orders) > 1) + SPIN_AXES[o] for o in orders)
+        if with_axes and self.share_axes:
+            cases = [f"if {order.value}, {SPIN_AXES[order]}" for order in orders]
+            yield "Spin axes", "; ".join(cases) if cases[1:] else SPIN_AXES[orders[0]]
         parts = {line_text(line): line for line in map(spin_only_line, groups)}
         yield "Spin-only part", listed([*parts.values()], "; ")
         yield (
@@ -148,29 +149,32 @@ class Members:
             whom = "each" if len(those) == len(self.symmetries) else ", ".join(those)
             yield "Perturbation", [*pieces(shared), f", on {whom}. {_PERTURBED}"]
 
-    def facts(self) -> list[Fact]:
-        crystals = [symmetry.crystal.unperturbed for symmetry in self.symmetries]
-        limit = (
-            "with spin-orbit coupling" if self.with_soc else "without spin-orbit coupling; spin-group model"
+    def _frame_line(self) -> Line:
+        if not self.share_axes:
+            return "as each row states, in the cell as given"
+        return (
+            CRYSTAL_FRAME if self.with_soc or self._spin_point_groups else [*CRYSTAL_FRAME, ", for spin too"]
         )
-        frame: Line = [*CRYSTAL_FRAME, ", for spin too" * (not self.with_soc and not self._spin_point_groups)]
-        facts: list[Fact] = [
-            ("Over", self.description),
-            *self._perturbation_facts(),
-            ("Model", limit),
-            ("Frame", frame if self.share_axes else "as each row states, in the cell as given"),
-            *(self._spin_facts() if self._spin_point_groups else ()),
-        ]
-        groups = (each.group.point_operations for each in crystals if each.structure is None)
+
+    def facts(self, with_axes: bool = True) -> list[Fact]:
+        """State what the members share. An answer that holds in any frame needs no axes."""
+        crystals = [symmetry.crystal.unperturbed for symmetry in self.symmetries]
+        model = WITH_SOC if self.with_soc else StatedModel("spin-group", "spin-group model")
+        facts: list[Fact] = [("Over", self.description), *self._perturbation_facts(), ("Model", model.line)]
+        if with_axes:
+            facts.append(("Frame", self._frame_line()))
+        if self._spin_point_groups:
+            facts += self._spin_facts(with_axes)
+        groups = (each.group.point_operations for each in crystals if each.structure is None and with_axes)
         if systems := set(map(_system, {frozenset(op.rotation for op in each) for each in groups})) - {""}:
             facts.append(("Orientation", orientation_line(systems)))
         structures = [each for each in crystals if each.structure is not None and each.symbol]
         if structures and self.with_soc:
             symbols: list[Line] = [
-                [context.source_name(c), " has ", notation.group_symbol(c.symbol or "")] for c in structures
+                [source_name(c), " has ", notation.group_symbol(c.symbol or "")] for c in structures
             ]
             facts.append(("Structures", ["each in its cell as given; ", *listed(symbols)]))
-        return facts + [("Note", note) for note in self._notes()]
+        return facts + as_notes(*self._notes())
 
     def _notes(self) -> list[str]:
         """Each note once, after the names that it holds for unless that is all of several."""
@@ -186,7 +190,7 @@ class Members:
 
     def data(self) -> dict[str, Any]:
         """A frame that all share is the identity; otherwise each group has its own."""
-        shared = context.frame_data(context.axes_of(self.symmetries[0]))
+        shared = frame_data(axes_of(self.symmetries[0]))
         return {
             "over": self.description,
             "soc": self.with_soc,
@@ -204,7 +208,7 @@ def member_data(symmetry: Symmetry) -> dict[str, Any]:
         "point_group": crystal.point_group,
         "class": point_group_class(operations) if with_soc else None,
         "generators": generator_text(operations) if with_soc else None,
-        "frame": context.frame_data(context.axes_of(symmetry)),
+        "frame": frame_data(axes_of(symmetry)),
         "notes": _notes_of(symmetry),
         **perturbation_data(crystal),
         **source_spin_data(crystal),

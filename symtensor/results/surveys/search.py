@@ -8,13 +8,12 @@ from typing import Any
 from symtensor.groups.spin_point.litvin import number_of
 from symtensor.multipoles.families import Quantity
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results.context import Fact
 from symtensor.results.surveys.members import Members, axes_line, group_label, member_data
 from symtensor.results.tabular import TabularResult
 from symtensor.tensors.kinds import FAMILY_NAMES
 from symtensor.writing import notation, text
 from symtensor.writing.captioned import CaptionedTable
-from symtensor.writing.document import Line, Math, listed
+from symtensor.writing.document import Fact, Line, Math, as_notes, listed
 
 # More counts than this share one column, to fit the page.
 MAX_COLUMNS = 3
@@ -87,11 +86,10 @@ class FoundGroups(TabularResult):
         for label, quantities in (("Allows", self._allows), ("Forbids", self._forbids)):
             if quantities:
                 yield label, listed([*map(_understood, quantities)])
-        about_axes = () if self._depends_on_axes else ("Frame", "Orientation", "Spin axes")
-        yield from (fact for fact in self._members.facts() if fact[0] not in about_axes)
+        yield from self._members.facts(with_axes=self._depends_on_axes)
         if self._depends_on_axes:
             yield "Caution", _ONE_ORIENTATION
-        yield from (("Note", note) for note in self._notes)
+        yield from as_notes(*self._notes)
         if self._allows and self._found:
             yield "Columns", "the number of free parameters of each allowed quantity"
 

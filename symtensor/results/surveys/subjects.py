@@ -13,9 +13,8 @@ from symtensor.multipoles.decomposition import AllowedSet, allowed_set, multipol
 from symtensor.questions.allowed import allowed
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results.context import Fact
 from symtensor.results.models.polynomials import polynomial_string, scaled_term
-from symtensor.results.multipoles.multipoles import relation_rows
+from symtensor.results.multipoles.multipoles import REAL_HARMONICS, relation_rows
 from symtensor.results.tensors.form import (
     TensorForm,
     conventions,
@@ -30,12 +29,12 @@ from symtensor.tensors.kinds import FAMILY_NAMES, TensorKind, moment_tensor
 from symtensor.tensors.voigt import matrix_layout
 from symtensor.writing import notation
 from symtensor.writing.captioned import TableCell, cell_of
-from symtensor.writing.document import Grid, Line, Math, listed, pieces
+from symtensor.writing.document import Aside, Fact, Grid, Line, Math, as_notes, listed, pieces
+from symtensor.writing.latex import NOT_LISTED
 from symtensor.writing.text import line_text
 
 FORBIDDEN = cell_of("forbidden")
 UNLISTED = "In a list, components that are not named are zero, up to index symmetry."
-_HARMONICS = "Real harmonics, with no Condon-Shortley sign."
 
 
 class AllowedForm(NamedTuple):
@@ -69,9 +68,9 @@ def _listing(independent: Sequence[Math], relations: Sequence[Math]) -> TableCel
     return TableCell([part for part in parts if part[1]]) if independent else FORBIDDEN
 
 
-def tensor_facts(kind: TensorKind) -> list[Fact]:
-    stated = [each for each in conventions(kind) if "not listed" not in each]
-    return [*kind_facts(kind), ("Conventions", " ".join([*stated, UNLISTED]))]
+def list_conventions(kind: TensorKind) -> str:
+    stated = [each for each in conventions(kind) if each != NOT_LISTED]
+    return " ".join([*stated, UNLISTED])
 
 
 def list_note(kind: TensorKind | None) -> str:
@@ -92,10 +91,9 @@ def tensor_subject(kind: TensorKind) -> Subject:
             line_text(left_out_line(tensor)),
         )
 
-    linked = [("Note", "The partner of this linked tensor is not shown.")] * kind.jahn.has(
-        IndexSymmetry.LINKED
-    )
-    facts = [*tensor_facts(kind), *linked]
+    facts = [*kind_facts(kind), ("Conventions", list_conventions(kind))]
+    if kind.jahn.has(IndexSymmetry.LINKED):
+        facts += as_notes("The partner of this linked tensor is not shown.")
     return Subject(TableHeadings(kind_title(kind), facts, "Form", {"tensor": kind_data(kind)}), form, kind)
 
 
@@ -131,8 +129,8 @@ def multipoles_subject(kind: TensorKind) -> Subject:
         return AllowedForm(tensor.dof, cell, _multipole_data([found]), line_text(left_out_line(tensor)))
 
     weights = (
-        f"{_HARMONICS} A multipole is a sum of Cartesian components, with weights whose absolute values add "
-        "up to 1. Multipoles that are not named are zero."
+        f"{REAL_HARMONICS} A multipole is a sum of Cartesian components, with weights whose absolute values "
+        "add up to 1. Multipoles that are not named are zero."
     )
     title, facts = (
         [*pieces(kind_title(kind)), ", as multipoles"],
@@ -161,14 +159,14 @@ def family_subject(family: str, rank: int) -> Subject:
         return AllowedForm(sum(found.dof for found in sets), cell, _multipole_data(sets))
 
     weights = (
-        f"{_HARMONICS} A multipole is the trace-free tensor of rank l contracted with the harmonic "
+        f"{REAL_HARMONICS} A multipole is the trace-free tensor of rank l contracted with the harmonic "
         "polynomial, scaled so that the absolute values of its coefficients add up to 1. "
         + "Above rank 4 the subscripts are l and m, with m < 0 for sines. " * (rank > 4)
         + "Multipoles that are not named are zero."
     )
     prefix = str(families.family_kind(family, 2).jahn).partition("<")[0]
     facts: list[Fact] = [
-        ("Jahn symbol", prefix + Math("<Vl>", r"\langle V^{l}\rangle")),
+        Aside("Jahn symbol", prefix + Math("<Vl>", r"\langle V^{l}\rangle")),
         ("Conventions", weights),
     ]
     title = f"{FAMILY_NAMES[family].capitalize()} multipoles {family} to rank {rank}"
@@ -192,7 +190,7 @@ def spin_family_subject(rank: int) -> Subject:
         )
 
     weights = (
-        f"{_HARMONICS} A channel multipole is the harmonic of degree l times one component of the spin, "
+        f"{REAL_HARMONICS} A channel multipole is the harmonic of degree l times one component of the spin, "
         "in the moment tensor M of rank l + 1, with weights whose absolute values add up to 1. "
         + "Above l = 4 the subscripts are l and m, with m < 0 for sines. " * (rank > 5)
         + "Multipoles that are not named are zero."

@@ -14,15 +14,28 @@ from symtensor.multipoles.multipole import Multipole
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.questions.verification import float_echelon
 from symtensor.results import values
-from symtensor.results.context import Fact
 from symtensor.tensors import voigt
 from symtensor.tensors.arrays import float_rows, symbolic_array
 from symtensor.tensors.components import components
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import FAMILY_NAMES, TensorKind
+from symtensor.tensors.property import Property
 from symtensor.tensors.voigt import VoigtEntry
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Equations, Grid, Line, Math, Paragraph, listed
+from symtensor.writing.document import (
+    Aside,
+    Block,
+    Condition,
+    Equations,
+    Fact,
+    Grid,
+    Line,
+    Math,
+    Paragraph,
+    as_notes,
+    listed,
+)
+from symtensor.writing.latex import NOT_LISTED
 from symtensor.writing.text import line_text
 
 NONZERO = Math(" != 0", r" \neq 0")
@@ -248,22 +261,25 @@ def conventions(kind: TensorKind, compact: bool = False) -> list[str]:
     if kind.jahn.has(IndexSymmetry.ONSAGER) or kind.jahn.has(IndexSymmetry.ONSAGER_ODD):
         found.append("A primed operation transposes the starred pair (Onsager).")
     if not layout:
-        found.append("Components that are not listed, up to index symmetry, are zero.")
+        found.append(NOT_LISTED)
     return found or ["Components are Cartesian."]
 
 
-def kind_facts(kind: TensorKind) -> list[Fact]:
+def kind_facts(kind: TensorKind, with_note: bool = True) -> list[Fact]:
     symbol = str(kind.jahn)
     spins = "; M is a spin index, which is aeV with SOC" * ("M" in symbol)
     field = "; without SOC the field acts on both orbits and spins" * bool(kind.named and kind.named.field)
     line: list[str | Math] = [notation.jahn_symbol(symbol), spins, field]
     if kind.named and kind.named.without_soc:
         line += ["; without SOC it is ", notation.jahn_symbol(kind.named.without_soc)]
-    facts: list[Fact] = [("Jahn symbol", line)]
-    if kind.named:
-        facts.append(("Definition", Math(kind.named.equation, kind.named.equation_latex)))
-        facts += [("Note", kind.named.note)] * bool(kind.named.note)
-    return facts
+    symbol_fact = Aside("Jahn symbol", line)
+    if kind.named is None:
+        return [symbol_fact]
+    return [symbol_fact, definition_fact(kind.named), *as_notes(kind.named.note if with_note else None)]
+
+
+def definition_fact(named: Property) -> Fact:
+    return Condition("Definition", Math(named.equation, named.equation_latex))
 
 
 def kind_data(kind: TensorKind) -> dict[str, Any]:

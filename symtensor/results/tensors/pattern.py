@@ -17,9 +17,9 @@ from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
 from symtensor.groups.frames.rotations import AxialRotation, RotationRequest, lattice_axis, rotation_request
 from symtensor.results import values
-from symtensor.results.context import Axes
+from symtensor.results.frame_axes import Axes
 from symtensor.results.solved import SolvedResult
-from symtensor.results.tensors.form import conventions, kind_title
+from symtensor.results.tensors.form import kind_title
 from symtensor.results.tensors.rotated_facts import new_axes, rotated_data, rotated_facts
 from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.results.tensors.trigonometry import expression_math, expression_string
@@ -165,8 +165,7 @@ class PatternResult(SolvedResult):
         title = [*pieces(kind_title(form.kind)), ": polarisation pattern", *pieces(pattern.where)]
         yield Heading([*pieces(kind_title(form.kind)), ": pattern", *pieces(pattern.where)])
         yield Part("pattern", title, [Equations(pattern.equations())])
-        labels = ("Conventions", " ".join(conventions(form.kind, form.compact)))
-        yield Facts([("Geometry", pattern.geometry), *rotated_facts(pattern.on_face), labels])
+        yield Facts([("Geometry", pattern.geometry), *rotated_facts(pattern.on_face)])
 
     def _data(self) -> dict[str, Any]:
         pattern = self._pattern

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from symtensor.questions.allowed import AllowedTensor, Contribution
 from symtensor.questions.models import Model
 from symtensor.questions.siblings import allowed_siblings
-from symtensor.results.context import Fact, symmetry_data
+from symtensor.results.context import Context
 from symtensor.results.tensors.form import kind_data
 from symtensor.tensors.field_terms import field_terms
 from symtensor.writing import notation
-from symtensor.writing.document import Line, listed, pieces
+from symtensor.writing.document import Condition, Fact, Line, listed, pieces
 from symtensor.writing.text import line_text
 
 
@@ -49,7 +50,7 @@ def _field_line(tensor: AllowedTensor) -> Line:
 
 
 def field_facts(tensor: AllowedTensor) -> list[Fact]:
-    return [("Field", line)] if (line := _field_line(tensor)) else []
+    return [Condition("Field", line)] if (line := _field_line(tensor)) else []
 
 
 def remarks(tensor: AllowedTensor) -> Iterator[Fact]:
@@ -59,13 +60,11 @@ def remarks(tensor: AllowedTensor) -> Iterator[Fact]:
         yield "Sibling", f"{about['name']} ({about['title']}) is allowed, with {_free(sibling.dof)}."
 
 
-def subject_data(tensor: AllowedTensor) -> dict[str, Any]:
-    """The keys that every result about one tensor begins with."""
-    data = symmetry_data(tensor.symmetry, tensor.kind)
-    data["notes"] += [line_text([f"{label}: ", *pieces(line)]) for label, line in remarks(tensor)]
+def subject_data(tensor: AllowedTensor, context: Context) -> dict[str, Any]:
+    """Give the keys that every result about one tensor begins with."""
+    said = [line_text([f"{label}: ", *pieces(line)]) for label, line in remarks(tensor)]
     siblings = ({**kind_data(each.kind), "dof": each.dof} for each in allowed_siblings(tensor))
     return {
-        **data,
-        "tensor": kind_data(tensor.kind),
+        **replace(context, remarks=[*said, *context.remarks]).data(),
         "siblings": [{key: each[key] for key in ("name", "title", "dof")} for each in siblings],
     }

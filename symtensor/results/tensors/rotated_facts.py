@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,10 @@ from symtensor.exact.series import series_to_sympy
 from symtensor.groups.frames.rotations import AxialRotation
 from symtensor.questions.models import Model
 from symtensor.questions.orientation import Orientation
-from symtensor.results.context import Axes, Fact, axes_of, frame_data, frame_line, symmetry_facts
-from symtensor.results.frame_axes import PARALLEL
+from symtensor.results.context import Context
+from symtensor.results.frame_axes import PARALLEL, Axes, StatedFrame, axes_of, frame_data, frame_definition
 from symtensor.results.switched import SwitchedTensor
-from symtensor.results.tensors.form import kind_facts
+from symtensor.results.tensors.form import conventions
 from symtensor.results.tensors.remarks import remarks, subject_data
 from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.results.tensors.trigonometry import (
@@ -26,7 +27,7 @@ from symtensor.results.tensors.trigonometry import (
     with_factors,
 )
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math, listed, pieces
+from symtensor.writing.document import Condition, Fact, Line, Math, as_notes, listed, pieces
 from symtensor.writing.text import line_text
 
 _NUMERIC = "the values hold floating-point numbers, and are not exact"
@@ -44,12 +45,9 @@ def _rotation_facts(orientation: Orientation) -> list[Fact]:
 
 
 def _parameters_line(turned: RotatedForm) -> Line:
-    name, *axes = pieces(frame_line(turned.orientation.symmetry.frame))
-    frame = [
-        str(name).replace(":", " frame, with", 1).replace("with indices refer to", "whose axes are"),
-        *axes,
-    ]
-    return [*(listed(turned.form.symbols) or ["none"]), "; those of the ", *frame]
+    frame = turned.orientation.symmetry.frame
+    axes = pieces(frame_definition(frame, "with ", "whose axes are "))
+    return [*(listed(turned.form.symbols) or ["none"]), f"; those of the {frame.name} frame, ", *axes]
 
 
 def _component(value: Any, axis: str) -> tuple[bool, Math]:
@@ -122,20 +120,21 @@ def _values_line(turned: RotatedForm) -> Line:
 def rotated_facts(turned: RotatedForm) -> list[Fact]:
     """The new axes first, since they are what the answer refers to."""
     form, orientation = turned.form, turned.orientation
-    symmetry, facts = orientation.symmetry, symmetry_facts(orientation.symmetry, form.kind)
+    symmetry = orientation.symmetry
+    context = Context.of(symmetry, form.kind)
     own: list[Fact] = []
     if orientation.is_turned:
-        own.append(("Frame", new_axes_line(orientation)))
+        own.append(Condition("Frame", new_axes_line(orientation)))
         own += [("Parameters", _parameters_line(turned)), *_rotation_facts(orientation)]
         own += SwitchedTensor(form.tensor).component_facts(form.symbol)
         own += [("Cell", cell_line(orientation))] * bool(orientation.cell_angles)
-        own += [("Note", note) for note in orientation.notes]
-        spins = _spin_line(orientation)
-        is_replaced = ("Frame", "Spin axes") if symmetry.rules.spins_in_lattice else ("Frame",)
-        facts = [fact for fact in facts if fact[0] not in is_replaced] + [("Note", spins)] * bool(spins)
+        own += as_notes(*orientation.notes)
+        frame = StatedFrame(symmetry, own_line="", has_spin_axes=not symmetry.rules.spins_in_lattice)
+        context = replace(context, frame=frame, details=as_notes(_spin_line(orientation)))
     own += [("Values", line) for line in [_values_line(turned)] if line]
-    own += [("Numeric", _NUMERIC)] * turned.is_numeric
-    return [*own, *facts, *kind_facts(form.kind), *remarks(form.tensor)]
+    own += [Condition("Numeric", _NUMERIC)] if turned.is_numeric else []
+    layout = Condition("Conventions", " ".join(conventions(form.kind, form.compact)))
+    return [*own, *context.facts(), *remarks(form.tensor), layout]
 
 
 def rotation_of(orientation: Orientation) -> Any:
@@ -160,12 +159,14 @@ def new_axes(orientation: Orientation) -> Axes:
 
 def rotated_data(turned: RotatedForm) -> dict[str, Any]:
     form, orientation = turned.form, turned.orientation
-    data = subject_data(form.tensor)
+    symmetry = orientation.symmetry
+    frame = StatedFrame(symmetry, new_axes(orientation))
+    context = Context.of(
+        symmetry, form.kind, frame=frame, remarks=[*orientation.notes, _spin_line(orientation)]
+    )
     return {
-        **data,
-        "notes": [*data["notes"], *orientation.notes, *filter(None, [_spin_line(orientation)])],
-        "frame": frame_data(new_axes(orientation)),
-        "parameter_frame": data["frame"],
+        **subject_data(form.tensor, context),
+        "parameter_frame": frame_data(axes_of(symmetry)),
         "rotation": [[*map(expression_string, row)] for row in rotation_of(orientation).tolist()],
         "cell_angles": {str(symbol): value for symbol, value in orientation.cell_angles.items()},
         "parameters": [*map(str, turned.parameters)],

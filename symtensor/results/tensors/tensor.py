@@ -17,13 +17,13 @@ from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.questions.verification import Verification, allowed_numerically, verify
 from symtensor.results import values
-from symtensor.results.context import operation_line, symmetry_facts
+from symtensor.results.context import Context
+from symtensor.results.places import operation_line
 from symtensor.results.switched import SwitchedTensor
 from symtensor.results.tensors.form import (
     TensorForm,
     component_name,
     conventions,
-    kind_facts,
     kind_title,
     parameters_fact,
 )
@@ -34,7 +34,17 @@ from symtensor.tensors import voigt
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import tensor_kind
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Facts, Heading, Line, Paragraph, Part, pieces
+from symtensor.writing.document import (
+    Block,
+    Condition,
+    Facts,
+    Heading,
+    Line,
+    Paragraph,
+    Part,
+    as_notes,
+    pieces,
+)
 from symtensor.writing.text import line_text
 
 _OWN_COMPONENTS = (
@@ -81,6 +91,12 @@ class TensorResult(SolvedTensor):
     @property
     def _parameter_names(self) -> list[str]:
         return self._form.names
+
+    @cached_property
+    def _context(self) -> Context:
+        kind = self._tensor.kind
+        stated = " ".join(conventions(kind, self._compact))
+        return Context.of(self._symmetry, kind, conventions=stated, remarks=self._renaming)
 
     @cached_property
     def basis(self) -> tuple[Mapping[str, Any], ...]:
@@ -182,16 +198,17 @@ class TensorResult(SolvedTensor):
     def _blocks(self) -> Iterator[Block]:
         form, kind = self._form, self._tensor.kind
         facts = [parameters_fact(form), *self._switched.component_facts(form.symbol)]
-        facts += [("Note", note) for note in self._renaming]
+        facts += as_notes(*self._renaming)
         if self._tensor.is_numeric:
-            facts.append(("Numeric", "from the floating-point eigensolver, rounded to 10 digits; not exact"))
+            facts.append(
+                Condition("Numeric", "from the floating-point eigensolver, rounded to 10 digits; not exact")
+            )
         if not self.dof:
             reason = self._forbidding()
             facts.append(("Forbidden", ["by ", *pieces(reason)] if reason else "by the operations together"))
-        facts += [*remarks(self._tensor), *symmetry_facts(self._symmetry, kind), *kind_facts(kind)]
         yield Heading(kind_title(kind))
         yield Part("tensor", kind_title(kind), list(form.blocks(claim=True)))
-        yield Facts([*facts, ("Conventions", " ".join(conventions(kind, self._compact)))])
+        yield Facts([*facts, *remarks(self._tensor), *self._context.facts()])
         if kind.jahn.has(IndexSymmetry.LINKED) and not self._tensor.is_numeric:
             yield from self._partner_blocks()
 
@@ -211,7 +228,7 @@ class TensorResult(SolvedTensor):
     def _data(self) -> dict[str, Any]:
         tensor, form = self._tensor, self._form
         data = {
-            **subject_data(tensor),
+            **subject_data(tensor, self._context),
             "conventions": conventions(tensor.kind),
             "numeric": tensor.is_numeric,
             "dof": tensor.dof,
@@ -219,7 +236,6 @@ class TensorResult(SolvedTensor):
             "forbidden_by": self.forbidden_by,
             **self._switched.data(),
         }
-        data["notes"] += self._renaming
         if tensor.kind.jahn.has(IndexSymmetry.LINKED):
             data["partner"] = self._partner and form.other_data(self._partner)
         return data

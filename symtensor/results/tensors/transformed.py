@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from symtensor.arguments import FrameLike, ParametersLike, Symbolic, VectorLike
 from symtensor.groups.frames.rotations import rotation_request
 from symtensor.results import values
-from symtensor.results.context import Axes
+from symtensor.results.frame_axes import Axes
 from symtensor.results.solved import SolvedResult
 from symtensor.results.tensors.form import conventions, kind_title, shown_label, tensor_letter
 from symtensor.results.tensors.pattern import PatternResult
@@ -182,7 +182,7 @@ class TransformedTensor(SolvedTensor):
         title: Line = [*pieces(kind_title(form.kind)), " in new axes" * turned.orientation.is_turned]
         yield Heading(title)
         yield Part("tensor", title, [self._answer()])
-        yield Facts([*rotated_facts(turned), ("Conventions", " ".join(conventions(form.kind, form.compact)))])
+        yield Facts(rotated_facts(turned))
 
     def _data(self) -> dict[str, Any]:
         turned, kind = self._state, self._state.form.kind

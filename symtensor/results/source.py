@@ -1,0 +1,90 @@
+"""What an answer says of its source: its name, its group, its layer and its notes."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from symtensor.crystals.crystal import CrystalData
+from symtensor.crystals.readers.elements import element_named
+from symtensor.crystals.search.declared import declared_bound
+from symtensor.crystals.search.layers import layer_group, layer_of, vacuum_note
+from symtensor.crystals.search.looser import looser_group_note
+from symtensor.questions.spin_naming import source_naming
+from symtensor.results.perturbations import perturbation_data
+from symtensor.results.spin_names import name_axes_phrase, source_spin_data, spin_group_line, spin_symbol
+from symtensor.writing import notation
+from symtensor.writing.document import Aside, Fact, Line, Math, SourceName, pieces
+
+
+def source_name(crystal: CrystalData) -> str | Math:
+    """A group's symbol and a chemical formula are typeset. Any other name is the user's, and stays text."""
+    name, base = crystal.name, crystal.unperturbed
+    if crystal.spin_point_group:
+        return spin_symbol(name)
+    if crystal.structure is None:
+        return notation.group_symbol(name) if name in (base.symbol, base.point_group) else name
+    elements = re.findall("([A-Z][a-z]?)([1-9][0-9]{0,2})?", name)
+    is_formula = "".join(map("".join, elements)) == name and all(element_named(e) for e, _ in elements)
+    has_numbers = any(count for _, count in elements)
+    return notation.chemical_formula(name) if is_formula and has_numbers and len(name) <= 24 else name
+
+
+def group_line(crystal: CrystalData) -> Line:
+    if naming := source_naming(crystal):
+        line = ["spin point group ", *spin_group_line(naming.group)]
+        return [*line, f"; {name_axes_phrase(naming)}"] if naming.symmetry.request.along else line
+    if crystal.point_group is None:
+        return "not defined with SOC, since the collinear moments have no direction"
+    point_group: list[str | Math] = ["point group ", notation.group_symbol(crystal.point_group)]
+    if crystal.symbol is None:
+        return ["magnetic ", *point_group]
+    return [notation.group_symbol(crystal.symbol), f" (BNS {crystal.bns}), ", *point_group]
+
+
+def layer_line(crystal: CrystalData) -> Line | None:
+    vacuum, group = layer_of(crystal), layer_group(crystal)
+    if vacuum is None:
+        return None
+    line: list[str | Math] = ["one layer in the ", notation.indices(vacuum.plane, "()"), " plane"]
+    if group:
+        without = "moments or perturbations" if crystal.base else "moments"
+        symbol = notation.group_symbol(group.symbol)
+        line += [", with layer group ", symbol, f" (No. {group.number}) without {without}"]
+    if crystal.layer is None:
+        line.append(
+            f"; the cell has {vacuum.width:.1f} Angstrom of vacuum, and --no-layer reads it as a bulk crystal"
+        )
+    return line
+
+
+def crystal_notes(crystal: CrystalData) -> list[str]:
+    """List the notes that every result about this source has."""
+    bound = declared_bound(crystal.structure)
+    notes = (*crystal.notes, bound and bound.note, vacuum_note(crystal), looser_group_note(crystal))
+    return [note for note in notes if note]
+
+
+def source_fact(crystal: CrystalData) -> Fact:
+    """State the source. A caption's title names it too, unless its name is that of the group."""
+    name = source_name(crystal)
+    role = Aside if name in pieces(group_line(crystal)) else SourceName
+    return role("Source", [name, f" ({crystal.understood})"])
+
+
+def crystal_data(crystal: CrystalData) -> dict[str, Any]:
+    vacuum, group = layer_of(crystal), layer_group(crystal)
+    spins = source_spin_data(crystal)
+    return {
+        "source": {"name": crystal.name, "understood": crystal.understood},
+        "group": {"bns": crystal.bns, "symbol": crystal.symbol, "point_group": crystal.point_group, **spins},
+        "layer": vacuum
+        and {
+            "plane": list(vacuum.plane),
+            "vacuum": round(vacuum.width, 6),
+            "symbol": group and group.symbol,
+            "number": group and group.number,
+        },
+        **perturbation_data(crystal),
+        "warnings": list(crystal.warnings),
+    }
