@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     )
     from symtensor.api.bands import band_hamiltonian
     from symtensor.api.checking import assert_allowed, check
-    from symtensor.api.crystal import AtomSite, BondLike, Cell, Crystal, SiteLike, Source
+    from symtensor.api.crystal import AtomSite, BondLike, Cell, Crystal, SiteLike, Source, SymmetryOperation
     from symtensor.api.figures import plot
     from symtensor.api.irreps import irreps, modes
     from symtensor.api.landau import directions, landau, switch_on
@@ -83,7 +83,7 @@ _NAMES_BY_MODULE = {
     ),
     "api.bands": "band_hamiltonian",
     "api.checking": "assert_allowed check",
-    "api.crystal": "AtomSite BondLike Cell Crystal SiteLike Source",
+    "api.crystal": "AtomSite BondLike Cell Crystal SiteLike Source SymmetryOperation",
     "api.figures": "plot",
     "api.irreps": "irreps modes",
     "api.landau": "directions landau switch_on",
@@ -160,6 +160,7 @@ __all__ = [
     "Source",
     "Summary",
     "Switches",
+    "SymmetryOperation",
     "SymtensorError",
     "SymtensorWarning",
     "TensorLike",

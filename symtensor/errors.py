@@ -15,6 +15,10 @@ class FrameError(SymtensorError):
         self.for_tensor = for_tensor
 
 
+class TooLargeForSympy(SymtensorError):
+    """A refusal of the derivation in SymPy alone. The package's own solver may well answer."""
+
+
 class SymtensorWarning(UserWarning):
     """Something in the input was repaired or looks doubtful, and the result still stands."""
 

@@ -12,8 +12,7 @@ from symtensor.errors import FrameError, SymtensorError, quoted
 from symtensor.models import classification
 from symtensor.models.kp import expansion
 from symtensor.models.limits import Limits
-from symtensor.questions.allowed import allowed
-from symtensor.questions.verification import allowed_numerically
+from symtensor.questions.verification import solve
 from symtensor.results.models.hamiltonian import HamiltonianResult
 from symtensor.results.models.magnetic_order import MagneticOrder
 from symtensor.results.multipoles.multipoles import MultipolesResult
@@ -39,6 +38,7 @@ def allowed_tensor(
     model: str | None = None,
     numeric: bool = False,
     compact: bool = False,
+    solver: str = "builtin",
 ) -> TensorResult:
     """Find the most general form that symmetry allows a tensor, exactly.
 
@@ -55,6 +55,7 @@ def allowed_tensor(
     model:   without spin-orbit coupling, "spin-group" (the default for a structure) or "parent".
     numeric: use the floating-point eigensolver alone, which works in any frame and is not exact.
     compact: print the index shorthand of Braun and Meier.
+    solver:  "sympy" has SymPy compute the null space. "builtin" is faster, and gives the same result.
 
     >>> [dict(tensor) for tensor in allowed_tensor("MnF2", "M3").basis]
     [{'xyz': 1}, {'xzy': 1, 'yzx': 1}]
@@ -65,7 +66,7 @@ def allowed_tensor(
         symmetry = question(loaded, site, soc, frame, model, exact=not numeric)
     except FrameError as error:
         raise SymtensorError(f"{error}. {error.for_tensor}") from None
-    return TensorResult((allowed_numerically if numeric else allowed)(kind, symmetry), compact)
+    return TensorResult(solve(kind, symmetry, solver, numeric), compact, solver=solver)
 
 
 def allowed_multipoles(
@@ -76,6 +77,7 @@ def allowed_multipoles(
     frame: FrameLike = "crystal",
     *,
     model: str | None = None,
+    solver: str = "builtin",
 ) -> MultipolesResult:
     """Split the allowed form of a tensor into multipoles, and say which of them are allowed.
 
@@ -88,13 +90,14 @@ def allowed_multipoles(
     soc:     False for the limit without spin-orbit coupling.
     frame:   the Cartesian axes, as for `allowed_tensor`; by default x lies along a and z along c*.
     model:   without spin-orbit coupling, "spin-group" (the default for a structure) or "parent".
+    solver:  "builtin" or "sympy", as for `allowed_tensor`.
 
     >>> [each.name for each in allowed_multipoles("Cr2O3", "M2").irreducible if each.allowed]
     ['M_z2', 'M_s']
     """
     kind = tensor_kind(tensor)
     loaded = flag_colourless(as_crystal(crystal), kind, site)
-    return MultipolesResult(allowed(kind, question(loaded, site, soc, frame, model)))
+    return MultipolesResult(solve(kind, question(loaded, site, soc, frame, model), solver))
 
 
 def orbit_order(
@@ -105,6 +108,7 @@ def orbit_order(
     frame: FrameLike = "crystal",
     *,
     model: str | None = None,
+    solver: str = "builtin",
 ) -> OrderResult:
     """Carry a site's tensor to every equivalent site, and say how each multipole orders.
 
@@ -116,6 +120,7 @@ def orbit_order(
     soc:     False for the limit without spin-orbit coupling.
     frame:   the Cartesian axes, as for `allowed_tensor`; by default x lies along a and z along c*.
     model:   without spin-orbit coupling, "spin-group" (the default for a structure) or "parent".
+    solver:  "builtin" or "sympy", as for `allowed_tensor`.
 
     >>> [site.group for site in orbit_order("MnF2", "M3", site="Mn1").sites]
     [1, 2]
@@ -124,7 +129,7 @@ def orbit_order(
         raise SymtensorError("an ordering runs over the orbit of one site: give it with --site (site=)")
     kind = tensor_kind(tensor)
     loaded = flag_colourless(as_crystal(crystal), kind, site)
-    return OrderResult(allowed(kind, question(loaded, site, soc, frame, model)))
+    return OrderResult(solve(kind, question(loaded, site, soc, frame, model), solver))
 
 
 def spin_hamiltonian(

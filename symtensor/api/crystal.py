@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 from symtensor.arguments import VectorLike
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.sites import atom_moment, atom_sites
 from symtensor.crystals.structure.cells import cell_parameters
+from symtensor.results import values
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,21 @@ class Cell:
     lengths: tuple[float, ...]
     angles: tuple[float, ...]
     vectors: tuple[tuple[float, ...], ...]
+
+
+class SymmetryOperation(NamedTuple):
+    """The operation x -> rotation * x + translation, on a column x of fractions of the cell as given.
+
+    rotation:      an exact 3x3 SymPy matrix, in the basis a, b, c, and so not always orthogonal.
+    translation:   an exact SymPy column, from 0 up to 1.
+    time_reversal: whether the operation is primed. A moment m, in the basis a, b, c, goes to
+                   det(rotation) * rotation * m, and to minus that if so. A moment without a direction is
+                   one number, which only time reversal changes.
+    """
+
+    rotation: Any
+    translation: Any
+    time_reversal: bool
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,6 +140,19 @@ class Crystal:
         lattice = self._data.structure.lattice
         parameters = tuple(round(x, 9) for x in cell_parameters(lattice))
         return Cell(parameters[:3], parameters[3:], tuple(map(tuple, lattice.tolist())))
+
+    @property
+    def operations(self) -> tuple[SymmetryOperation, ...] | None:
+        """Every operation of the magnetic group up to translations by whole cells, the identity first.
+
+        It is None for a spin point group, which has no magnetic group: see the `generators` of a result.
+        """
+        if self._data.spin_point_group:
+            return None
+        return tuple(
+            SymmetryOperation(values.matrix(each.rotation), values.matrix([each.translation]).T, each.primed)
+            for each in self._data.group.operations()
+        )
 
     def __repr__(self) -> str:
         return repr(self._data)

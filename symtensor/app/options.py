@@ -169,7 +169,6 @@ def perturbations_of(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def question_of(options: argparse.Namespace) -> dict[str, Any]:
-    """The keyword arguments for what `add_question` added."""
-    return {
-        name: getattr(options, name) for name in ("site", "soc", "frame", "model") if hasattr(options, name)
-    }
+    """Collect the keyword arguments that say what is asked, as far as the command has them."""
+    names = ("site", "soc", "frame", "model", "solver")
+    return {name: getattr(options, name) for name in names if hasattr(options, name)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -33,12 +34,28 @@ class Contribution(NamedTuple):
         return sparse.transposed((sparse.combine(row, forms) for row in self.term.rows), self.tensor.dof)
 
 
+class Summand(NamedTuple):
+    """A solved tensor that another is made from: by `rows` over its components, or as the sum of `images`."""
+
+    tensor: AllowedTensor
+    rows: Sequence[Row] = ()
+    images: tuple[Action, ...] = ()
+
+
+class Solver(NamedTuple):
+    """The linear algebra behind `allowed`. Both functions give a reduced echelon basis."""
+
+    invariants: Callable[[JahnSymbol, tuple[Action, ...], bool], list[Row]]
+    span: Callable[[JahnSymbol, Sequence[Summand]], list[Row]]
+
+
 @dataclass(frozen=True, eq=False)
 class AllowedTensor:
     """`basis` is in reduced echelon form over `components`.
 
     Without SOC, N, T and H are no invariants of their own: `source` is the M that they are made from.
     A response to a magnetic field is the sum of its `contributions`, but for any that are `left_out`.
+    `summands` says how any such tensor is made from others, and is None for the invariants of `group`.
     """
 
     kind: TensorKind
@@ -48,6 +65,7 @@ class AllowedTensor:
     is_numeric: bool = False
     contributions: tuple[Contribution, ...] = ()
     left_out: tuple[Contribution, ...] = ()
+    summands: tuple[Summand, ...] | None = None
 
     @property
     def dof(self) -> int:
@@ -137,18 +155,42 @@ def check_defined(kind: TensorKind, model: Model) -> None:
         )
 
 
-def allowed(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
+def _span(jahn: JahnSymbol, summands: Sequence[Summand]) -> list[Row]:
+    sums = []
+    for tensor, rows, images in summands:
+        if images:
+            ones = dict.fromkeys(range(len(images)), 1)
+            forms = [sparse.combine(ones, moved) for moved in zip(*map(tensor.moved, images))]
+        else:
+            forms = [sparse.combine(row, tensor.forms) for row in rows]
+        sums += sparse.transposed(forms, tensor.dof)
+    return sparse.echelon(sums)
+
+
+OWN_SOLVER = Solver(invariant_basis, _span)
+
+
+def allowed(kind: TensorKind, symmetry: Symmetry, solver: Solver = OWN_SOLVER) -> AllowedTensor:
     check_defined(kind, symmetry.model)
     if kind.mixes_spin_and_space and symmetry.model is not Model.SOC:
-        return _made_from_magnetic(kind, symmetry)
+        return _made_from_magnetic(kind, symmetry, solver)
     if symmetry.model is Model.SPIN_GROUP and field_terms(kind):
-        return _sum_over_field_terms(kind, symmetry)
+        return _sum_over_field_terms(kind, symmetry, solver)
     if symmetry.model is not Model.SOC and (part := part_without_soc(kind)):
-        return AllowedTensor(kind, symmetry, _made_from(allowed(part.kind, symmetry), part.rows))
+        return _sum(kind, symmetry, solver, [Summand(allowed(part.kind, symmetry, solver), part.rows)])
     if is_orbit_sum(kind.jahn, symmetry):
-        return AllowedTensor(kind, symmetry, _orbit_sum(kind, symmetry))
+        sites = (allowed(kind, symmetry.at(site), solver) for site in magnetic_sites(symmetry))
+        return _sum(kind, symmetry, solver, [*map(_over_orbit, sites)])
     generators = _constraining_group(kind.jahn, symmetry).generators
-    return AllowedTensor(kind, symmetry, invariant_basis(kind.jahn, generators, kind.mixed_traces_vanish))
+    return AllowedTensor(kind, symmetry, solver.invariants(kind.jahn, generators, kind.mixed_traces_vanish))
+
+
+def _sum(kind: TensorKind, symmetry: Symmetry, solver: Solver, summands: list[Summand]) -> AllowedTensor:
+    return AllowedTensor(kind, symmetry, solver.span(kind.jahn, summands), summands=tuple(summands))
+
+
+def _over_orbit(local: AllowedTensor) -> Summand:
+    return Summand(local, images=tuple(dict.fromkeys(image.action for image in local.symmetry.orbit)))
 
 
 def _constraining_group(jahn: JahnSymbol, symmetry: Symmetry) -> ActionGroup:
@@ -156,29 +198,23 @@ def _constraining_group(jahn: JahnSymbol, symmetry: Symmetry) -> ActionGroup:
     return symmetry.group.unprimed if jahn.has(IndexSymmetry.LINKED) else symmetry.group
 
 
-def _made_from_magnetic(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
+def _made_from_magnetic(kind: TensorKind, symmetry: Symmetry, solver: Solver) -> AllowedTensor:
     magnetic, rows = derivation_from_magnetic(kind)
     if magnetic.jahn.rank > 1 and not symmetry.rules.spins_in_lattice:
         raise SymtensorError(
             f"{kind.name} mixes spin and space indices, and without SOC no symmetry fixes the spin axes of "
             f"{symmetry.crystal.name} in its lattice, so it has no closed form: ask for {magnetic.name}"
         )
-    source = allowed(magnetic, symmetry)
-    return AllowedTensor(kind, symmetry, _made_from(source, rows), source)
+    source = allowed(magnetic, symmetry, solver)
+    return replace(_sum(kind, symmetry, solver, [Summand(source, rows)]), source=source)
 
 
-def _made_from(source: AllowedTensor, rows: list[Row]) -> list[Row]:
-    """The basis of a tensor whose components are these rows over those of `source`."""
-    forms = [sparse.combine(row, source.forms) for row in rows]
-    return sparse.echelon(sparse.transposed(forms, source.dof))
-
-
-def _sum_over_field_terms(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
-    every = tuple(Contribution(term, allowed(term.kind, symmetry)) for term in field_terms(kind))
+def _sum_over_field_terms(kind: TensorKind, symmetry: Symmetry, solver: Solver) -> AllowedTensor:
+    every = tuple(Contribution(term, allowed(term.kind, symmetry, solver)) for term in field_terms(kind))
     present = [each for each in every if each.tensor.dof]
     if symmetry.rules.spins_in_lattice or not present:
-        basis = sparse.echelon(row for each in every for row in each.embedded(each.tensor.forms))
-        return AllowedTensor(kind, symmetry, basis, contributions=every)
+        summands = [Summand(each.tensor, each.term.rows) for each in every]
+        return replace(_sum(kind, symmetry, solver, summands), contributions=every)
     # Orbital and spin indices refer to different axes, so one term must stand alone.
     shown = next((each for each in present if each.tensor.components == components(kind.jahn.tree)), None)
     if shown is None:
@@ -215,16 +251,6 @@ def magnetic_sites(symmetry: Symmetry) -> list[Site]:
         f"without SOC the answer depends on where the moments are, and {crystal.name} is a bare group: "
         "give a structure with moments, or a site of a space group (--site 2a)"
     )
-
-
-def _orbit_sum(kind: TensorKind, symmetry: Symmetry) -> list[Row]:
-    sums = []
-    for site in magnetic_sites(symmetry):
-        local = allowed(kind, symmetry.at(site))
-        images = [local.moved(action) for action in {image.action for image in local.symmetry.orbit}]
-        ones = dict.fromkeys(range(len(images)), 1)
-        sums += sparse.transposed((sparse.combine(ones, forms) for forms in zip(*images)), local.dof)
-    return sparse.echelon(sums)
 
 
 @lru_cache(maxsize=1024)

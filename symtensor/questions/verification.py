@@ -1,4 +1,4 @@
-"""Answers from the floating-point eigensolver, alone or as a check of the exact solver."""
+"""Answers from the floating-point eigensolver and from SymPy, alone or as checks of the exact solver."""
 
 from __future__ import annotations
 
@@ -6,10 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from symtensor.errors import SymtensorError
+from symtensor.errors import SymtensorError, TooLargeForSympy, quoted
 from symtensor.exact.floats import Floats
 from symtensor.exact.sparse import Row
-from symtensor.questions.allowed import AllowedTensor, allowed, check_defined, is_orbit_sum, magnetic_sites
+from symtensor.questions.allowed import (
+    OWN_SOLVER,
+    AllowedTensor,
+    Solver,
+    allowed,
+    check_defined,
+    is_orbit_sum,
+    magnetic_sites,
+)
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors.arrays import float_rows, full_indices
@@ -28,11 +36,13 @@ _LARGEST_SPIN_GROUP = 2000
 
 @dataclass(frozen=True)
 class Verification:
-    """The exact answer beside two independent ones. It is true if they agree.
+    """The exact answer beside three independent ones. It is true if they agree.
 
     numeric_dof and deviation: from the eigensolver; None above its rank limit.
     deviation:                 the largest distance of a unit exact basis tensor from the numeric span.
     character_dof:             from the character formula; None where the model is no finite sum.
+    sympy_dof:                 from SymPy's null space, whose basis must be identical; None if left out.
+    without_sympy:             why it was left out.
     """
 
     ok: bool
@@ -40,6 +50,8 @@ class Verification:
     numeric_dof: int | None
     character_dof: int | None
     deviation: float | None
+    sympy_dof: int | None = None
+    without_sympy: str | None = None
 
     def __bool__(self) -> bool:
         return self.ok
@@ -49,16 +61,60 @@ class Verification:
             "exact solver": self.dof,
             "eigensolver": self.numeric_dof,
             "character formula": self.character_dof,
+            "SymPy": self.sympy_dof,
         }
         found = ", ".join(f"{method} {count}" for method, count in counts.items() if count is not None)
         spans = "" if self.deviation is None else f"; the spans differ by {self.deviation:.0e}"
-        return f"{'Verified' if self.ok else 'NOT verified'}. Free parameters: {found}{spans}."
+        left_out = f" SymPy was left out, since {self.without_sympy}." if self.without_sympy else ""
+        return f"{'Verified' if self.ok else 'NOT verified'}. Free parameters: {found}{spans}.{left_out}"
+
+
+def solve(kind: TensorKind, symmetry: Symmetry, solver: object, numeric: bool = False) -> AllowedTensor:
+    """Find an allowed tensor by the method that the arguments `solver` and `numeric` choose."""
+    if not isinstance(solver, str) or solver not in ("builtin", "sympy"):
+        raise SymtensorError(f'unknown solver {quoted(solver)}: give "builtin" or "sympy"')
+    if solver == "builtin":
+        return allowed_numerically(kind, symmetry) if numeric else allowed(kind, symmetry)
+    if numeric:
+        raise SymtensorError("SymPy solves exactly: leave out --numeric (numeric=True) or --solver (solver=)")
+    from symtensor.questions.by_sympy import sympy_solver
+
+    try:
+        return allowed(kind, symmetry, sympy_solver())
+    except TooLargeForSympy as error:
+        raise SymtensorError(f"{error}. Leave out --solver (solver=) for the built-in solver") from None
 
 
 def verify(tensor: AllowedTensor) -> Verification:
     """For N, T and H without SOC this checks the M that they are made from."""
     if tensor.source:
         return verify(tensor.source)
+    found = _verify_in_floats(tensor)
+    if tensor.is_numeric:
+        return replace(found, without_sympy="the result is numeric")
+    from symtensor.questions.by_sympy import MAX_WORK_FOR_A_CHECK, sympy_solver
+
+    try:
+        basis = _solved_again(tensor, sympy_solver(MAX_WORK_FOR_A_CHECK))
+    except TooLargeForSympy as error:
+        return replace(found, without_sympy=str(error))
+    # The result may have come from either exact solver.
+    agree = basis == tensor.basis == _solved_again(tensor, OWN_SOLVER)
+    return replace(found, ok=found.ok and agree, sympy_dof=len(basis))
+
+
+def _solved_again(tensor: AllowedTensor, solver: Solver) -> list[Row]:
+    kind = tensor.kind
+    if tensor.summands is None:
+        return solver.invariants(kind.jahn, tensor.group.generators, kind.mixed_traces_vanish)
+    summands = [
+        each._replace(tensor=replace(each.tensor, basis=_solved_again(each.tensor, solver)))
+        for each in tensor.summands
+    ]
+    return solver.span(kind.jahn, summands)
+
+
+def _verify_in_floats(tensor: AllowedTensor) -> Verification:
     kind, symmetry = _solved_kind(tensor.kind, tensor.symmetry), tensor.symmetry
     operations = None if tensor.is_orbit_sum or tensor.contributions else _finite_group(kind, symmetry)
     counted = None if operations is None else character_count(kind, operations)

@@ -21,6 +21,12 @@ def expression(value: Any) -> Any:
     return sympy.Float(value) if isinstance(value, float) else to_sympy(value)
 
 
+def matrix(rows: Sequence[Sequence[Any]]) -> Any:
+    import sympy
+
+    return sympy.ImmutableMatrix([[*map(to_sympy, row)] for row in rows])
+
+
 def symbols(names: Sequence[str]) -> tuple[Any, ...]:
     import sympy
 

@@ -118,6 +118,15 @@ def walk(node: Node) -> Iterator[Node]:
         yield from walk(child)
 
 
+def brackets(node: Node, start: int = 0) -> Iterator[tuple[Bracket, int]]:
+    """Give every bracket, with the position of its first index."""
+    if isinstance(node, Bracket):
+        yield node, start
+    for child in children(node):
+        yield from brackets(child, start)
+        start += rank_of(child)
+
+
 def rank_of(node: Node) -> int:
     if isinstance(node, Bracket):
         return node.count * rank_of(node.part)

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
-from symtensor.tensors.jahn import Bracket, IndexSymmetry, JahnSymbol, Node, children, rank_of
+from symtensor.tensors.jahn import IndexSymmetry, JahnSymbol, brackets, rank_of
 from symtensor.tensors.kinds import TensorKind
 
 MAX_NUMERIC_RANK = 7
@@ -80,7 +80,7 @@ def _representation(jahn: JahnSymbol, space: Floats, spin: Floats) -> Floats:
     matrix = np.array([[det_space**jahn.axial * det_spin**jahn.time_odd]])
     for index in jahn.indices:
         matrix = np.kron(matrix, spin if index.spin else space)
-    for pair, start in _brackets(jahn.tree):
+    for pair, start in brackets(jahn.tree):
         if det_spin < 0 and pair.bond.is_starred:
             sign = -1 if pair.bond is IndexSymmetry.ONSAGER_ODD else 1
             matrix = sign * matrix[_swap(jahn.rank, start, rank_of(pair.part))]
@@ -88,7 +88,7 @@ def _representation(jahn: JahnSymbol, space: Floats, spin: Floats) -> Floats:
 
 
 def _index_swaps(jahn: JahnSymbol) -> Iterator[tuple[NDArray[np.intp], int]]:
-    for bracket, start in _brackets(jahn.tree):
+    for bracket, start in brackets(jahn.tree):
         if not bracket.bond.is_starred:
             width, sign = rank_of(bracket.part), -1 if bracket.bond is IndexSymmetry.ANTISYMMETRIC else 1
             for copy in range(bracket.count - 1):
@@ -97,20 +97,11 @@ def _index_swaps(jahn: JahnSymbol) -> Iterator[tuple[NDArray[np.intp], int]]:
 
 def _vanishing_traces(kind: TensorKind) -> Iterator[tuple[int, int]]:
     """One pair of indices for each condition; index symmetry supplies the other pairs."""
-    for bracket, start in _brackets(kind.jahn.tree):
+    for bracket, start in brackets(kind.jahn.tree):
         if bracket.bond is IndexSymmetry.TRACE_FREE:
             yield start, start + 1
     if kind.mixed_traces_vanish:
         yield 0, kind.jahn.rank - 1
-
-
-def _brackets(node: Node, start: int = 0) -> Iterator[tuple[Bracket, int]]:
-    """Every bracket, with the position of its first index."""
-    if isinstance(node, Bracket):
-        yield node, start
-    for child in children(node):
-        yield from _brackets(child, start)
-        start += rank_of(child)
 
 
 def _swap(rank: int, start: int, width: int) -> NDArray[np.intp]:

@@ -24,6 +24,10 @@ def register(commands: shared.Commands) -> None:
             parser.add_argument(
                 "tensor", metavar="TENSOR", nargs="?" if parser is tensor else None, help=TENSOR_HELP
             )
+            parser.add_argument(
+                "--solver", choices=("builtin", "sympy"), default="builtin",
+                help="sympy has SymPy compute the null space: the same result, more slowly",
+            )  # fmt: skip
         if parser is not info:
             shared.add_question(parser, site=parser is not kp)
         shared.add_output(parser)
@@ -45,7 +49,7 @@ def register(commands: shared.Commands) -> None:
     )  # fmt: skip
     solver = tensor.add_mutually_exclusive_group()
     solver.add_argument(
-        "--verify", action="store_true", help="compare with the eigensolver and the character formula"
+        "--verify", action="store_true", help="compare with the eigensolver, characters and SymPy"
     )
     solver.add_argument(
         "--numeric", action="store_true", help="answer with the floating-point eigensolver alone"

@@ -21,8 +21,8 @@ from symtensor.multipoles.multipole import Multipole, expansion
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.results import values
 from symtensor.results.context import Context
-from symtensor.results.solved import SolvedResult
 from symtensor.results.switched import SwitchedTensor
+from symtensor.results.tensors.derivation import DerivedTensor
 from symtensor.results.tensors.form import (
     TensorForm,
     component_symbol,
@@ -127,7 +127,7 @@ def multipole_facts(tensor: AllowedTensor, form: TensorForm, context: Context) -
     return facts
 
 
-class MultipolesResult(SolvedResult):
+class MultipolesResult(DerivedTensor):
     """The channel and irreducible multipoles of an allowed tensor. `result["M_z2"]` picks one.
 
     >>> import symtensor as st
@@ -136,7 +136,6 @@ class MultipolesResult(SolvedResult):
     """
 
     _kind = "multipoles"
-    _tensor: AllowedTensor
     _channel: AllowedSet
     _irreducible: AllowedSet
 

@@ -26,8 +26,8 @@ from symtensor.results.multipoles.multipoles import (
     multipole_facts,
 )
 from symtensor.results.places import position, position_data
-from symtensor.results.solved import SolvedResult
 from symtensor.results.switched import SwitchedTensor
+from symtensor.results.tensors.derivation import DerivedTensor
 from symtensor.results.tensors.form import (
     TensorForm,
     conventions,
@@ -63,7 +63,7 @@ class OrbitSite:
     partner: int | None
 
 
-class OrderResult(SolvedResult):
+class OrderResult(DerivedTensor):
     """A site tensor on every site of its orbit, in one frame, and the order of each multipole.
 
     The `parameters` are components on the first site.
@@ -75,7 +75,6 @@ class OrderResult(SolvedResult):
     """
 
     _kind = "order"
-    _tensor: AllowedTensor
     _form: TensorForm
     _orbit: OrbitOrder
     _sets: tuple[tuple[Multipole, ...], ...]
@@ -95,11 +94,6 @@ class OrderResult(SolvedResult):
     def _orders(self) -> dict[Multipole, Ordering]:
         """The multipoles that do not vanish everywhere, the irreducible ones first."""
         return {each: order for found in self._sets for each in found if (order := self._orbit.order(each))}
-
-    @property
-    def dof(self) -> int:
-        """The number of free parameters of the tensor on one site."""
-        return self._tensor.dof
 
     @property
     def _parameter_names(self) -> list[str]:

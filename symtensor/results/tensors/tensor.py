@@ -12,14 +12,15 @@ from numpy.typing import NDArray
 from symtensor.arguments import FrameLike, ParametersLike
 from symtensor.exact.sparse import Row
 from symtensor.groups.frames.request import frame_request
-from symtensor.questions.allowed import AllowedTensor, allowed
+from symtensor.questions.allowed import AllowedTensor
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
-from symtensor.questions.verification import Verification, allowed_numerically, verify
+from symtensor.questions.verification import Verification, solve, verify
 from symtensor.results import values
 from symtensor.results.context import Context
 from symtensor.results.places import operation_line
 from symtensor.results.switched import SwitchedTensor
+from symtensor.results.tensors.derivation import DerivedTensor
 from symtensor.results.tensors.form import (
     TensorForm,
     component_name,
@@ -53,7 +54,7 @@ _OWN_COMPONENTS = (
 )
 
 
-class TensorResult(SolvedTensor):
+class TensorResult(SolvedTensor, DerivedTensor):
     """The form that symmetry allows a tensor, in the Cartesian axes of `frame`.
 
     The `parameters` are components such as M_xyz, or for a named property Voigt ones such as d_22.
@@ -67,12 +68,16 @@ class TensorResult(SolvedTensor):
     """
 
     _kind = "tensor"
-    _tensor: AllowedTensor
     _compact: bool
     _rotated: bool
+    _solver: str
 
-    def __init__(self, tensor: AllowedTensor, compact: bool = False, rotated: bool = False) -> None:
-        super().__init__(_tensor=tensor, _symmetry=tensor.symmetry, _compact=compact, _rotated=rotated)
+    def __init__(
+        self, tensor: AllowedTensor, compact: bool = False, rotated: bool = False, solver: str = "builtin"
+    ) -> None:
+        super().__init__(
+            _tensor=tensor, _symmetry=tensor.symmetry, _compact=compact, _rotated=rotated, _solver=solver
+        )
 
     @cached_property
     def _form(self) -> TensorForm:
@@ -177,15 +182,14 @@ class TensorResult(SolvedTensor):
         symmetry = symmetry_of(old.crystal, old.site, old.model, current.then(request), exact=not numeric)
         kind = self._tensor.kind
         kind = tensor_kind(kind.name) if kind.named else kind  # One term may have stood in for the sum.
-        solve = allowed_numerically if numeric else allowed
-        return TensorResult(solve(kind, symmetry), self._compact, rotated=True)
+        return TensorResult(solve(kind, symmetry, self._solver, numeric), self._compact, True, self._solver)
 
     def to_numpy(self, parameters: ParametersLike) -> NDArray[Any]:
         """Give the full Cartesian tensor for these `parameters`, in their order or by name."""
         return self._form.numbers(parameters, self._form.forms)
 
     def verify(self) -> Verification:
-        """Compare with the floating-point eigensolver and with the character formula."""
+        """Compare with the floating-point eigensolver, the character formula and, if that is quick, SymPy."""
         return verify(self._tensor)
 
     def _forbidding(self) -> Line | None:
