@@ -8,7 +8,7 @@ from symtensor.api.sources import as_crystal, question
 from symtensor.arguments import FrameLike, VectorLike
 from symtensor.crystals.options import wave_vector
 from symtensor.crystals.sites import find_site
-from symtensor.errors import FrameError, SymtensorError, quoted
+from symtensor.errors import FrameError, Option, SymtensorError, quoted
 from symtensor.models import classification
 from symtensor.models.kp import expansion
 from symtensor.models.limits import Limits
@@ -126,7 +126,7 @@ def orbit_order(
     [1, 2]
     """
     if site is None:
-        raise SymtensorError("an ordering runs over the orbit of one site: give it with --site (site=)")
+        raise SymtensorError(f"an ordering runs over the orbit of one site: give it with {Option('site')}")
     kind = tensor_kind(tensor)
     loaded = flag_colourless(as_crystal(crystal), kind, site)
     return OrderResult(solve(kind, question(loaded, site, soc, frame, model), solver))
@@ -242,7 +242,9 @@ def report(
     structure = loaded.structure
     if not soc or loaded.point_group is None:
         if not loaded.has_spin_group and site is None:
-            raise SymtensorError(f"without SOC, the bare group {loaded.name} needs a site (--site 2a)")
+            raise SymtensorError(
+                f"without SOC, the bare group {loaded.name} needs a site ({Option('site', '2a')})"
+            )
         return Report(Limits(question(loaded, site, False, frame, model), None, rank), brief)
     main = question(loaded, site, soc, frame, None)
     has_spins = site is not None if structure is None else structure.is_magnetic

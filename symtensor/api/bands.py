@@ -15,7 +15,7 @@ from symtensor.arguments import BandsLike, FrameLike, VectorLike
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.options import wave_vector
 from symtensor.crystals.readers.text import decode, read_file
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.models.bands.basis import Bands
 from symtensor.models.bands.choice import chosen_bands
 from symtensor.models.bands.fields import chosen_fields
@@ -44,7 +44,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def bands_of(crystal: CrystalData, bands: Any, soc: bool, frame: Any, model: str | None, at: Any) -> Bands:
     """For the arguments that `band_hamiltonian` and `check` share."""
     if model == "parent":
-        raise SymtensorError("the parent model has no bands: leave out --model (model=)")
+        raise SymtensorError(f"the parent model has no bands: leave out {Option('model')}")
     if isinstance(bands, os.PathLike) or (isinstance(bands, str) and bands.lower().endswith(".json")):
         bands = _from_file(Path(os.fsdecode(bands)).expanduser())
     symmetry = question(crystal, None, soc, frame, model)
@@ -89,5 +89,5 @@ def band_hamiltonian(
     chosen = bands_of(flag_colourless(as_crystal(crystal)), bands, soc, frame, model, at)
     fields = chosen_fields(linear_in, chosen)
     if not fields and not (isinstance(field_order, int) and field_order == 0):
-        raise SymtensorError("--field-order (field_order=) is for the terms of --linear-in (linear_in=)")
+        raise SymtensorError(f"{Option('field-order')} is for the terms of {Option('linear-in')}")
     return BandHamiltonian(band_model(chosen, order, fields, field_order))

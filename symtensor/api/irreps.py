@@ -8,7 +8,7 @@ from symtensor.api.crystal import SiteLike, Source
 from symtensor.api.sources import question
 from symtensor.arguments import FrameLike, VectorLike
 from symtensor.crystals.options import wave_vector
-from symtensor.errors import SymtensorError, true_or_false, whole_number
+from symtensor.errors import Option, SymtensorError, true_or_false, whole_number
 from symtensor.exact.matrices import Vector
 from symtensor.models.irreps.groups import check_irrep_point, irrep_set, matching
 from symtensor.models.irreps.modes import SiteModes, mode_irreps, mode_kind, mode_sites
@@ -90,7 +90,8 @@ def irreps(
     found = irrep_set(symmetry, k, double)
     if tensor is not None:
         if not found.has_real_forms:
-            reason = "is no spinor: leave out --double" if double else "has k = 0: for a wave, use `modes`"
+            spinless = f"is no spinor: leave out {Option('double')}"
+            reason = spinless if double else "has k = 0: for a wave, use `modes`"
             raise SymtensorError(f"a tensor {reason}")
         return _by_tensor(symmetry, tensor, irrep, rank)
     is_signed = k is None and not double and found.is_grey

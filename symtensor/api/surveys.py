@@ -14,7 +14,7 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.group_sets import GROUP_SETS, SPIN_SETS, group_set
 from symtensor.crystals.options import Options
 from symtensor.crystals.perturbing import perturbed
-from symtensor.errors import SymtensorError, quoted, whole_number
+from symtensor.errors import Option, SymtensorError, quoted, whole_number
 from symtensor.models.kp import names_hamiltonian
 from symtensor.multipoles.families import FAMILIES, MAX_FAMILY_RANK, check_without_soc, quantity
 from symtensor.questions.descent import from_own_parent, from_parent
@@ -137,13 +137,13 @@ def domains(
     if parent is not None and not soc:
         raise SymtensorError(
             "without spin-orbit coupling the states are those of the source's own parent, since a given one "
-            "does not say where the moments go: leave out --parent (parent=) or --no-soc (soc=False)"
+            f"does not say where the moments go: leave out {Option('parent')} or {Option('no-soc')}"
         )
     if parent is not None:
         loaded = flag_colourless(as_crystal(crystal), kind)
         return Domains(from_parent(loaded, as_crystal(parent), frame, embedding), kind)
     if embedding is not None:
-        raise SymtensorError("an embedding places the group in a given parent: add --parent (parent=)")
+        raise SymtensorError(f"an embedding places the group in a given parent: add {Option('parent')}")
     return Domains(from_own_parent(as_crystal(crystal), frame, soc), kind)
 
 
@@ -151,15 +151,19 @@ def _subject(what: Any, soc: bool, multipoles: bool, rank: Any, order: Any) -> s
     name = what.strip() if isinstance(what, str) else ""
     is_hamiltonian = names_hamiltonian(what)
     if order is not None and not is_hamiltonian:
-        raise SymtensorError(f"--order is for the Hamiltonian, kp, and not for {quoted(what)}")
+        raise SymtensorError(f"{Option('order')} is for the Hamiltonian, kp, and not for {quoted(what)}")
     if rank is not None and name not in FAMILIES:
-        raise SymtensorError(f"--rank is for a family ({', '.join(FAMILIES)}), and not for {quoted(what)}")
+        raise SymtensorError(
+            f"{Option('rank')} is for a family ({', '.join(FAMILIES)}), and not for {quoted(what)}"
+        )
     if name in FAMILIES:
         return _family(name, DEFAULT_RANK if rank is None else rank, soc)
     if not is_hamiltonian:
         return (subjects.multipoles_subject if multipoles else subjects.tensor_subject)(tensor_kind(what))
     if multipoles:
-        raise SymtensorError("--multipoles is for a tensor: the terms of power n are those of M(n + 1)")
+        raise SymtensorError(
+            f"{Option('multipoles')} is for a tensor: the terms of power n are those of M(n + 1)"
+        )
     return subjects.hamiltonian_subject(DEFAULT_ORDER if order is None else order)
 
 
@@ -200,12 +204,12 @@ def _check_model(name: str, soc: bool) -> None:
     if soc and name in SPIN_SETS:
         raise SymtensorError(
             f"the set {name} holds spin point groups, which apply only without spin-orbit coupling: add "
-            "--no-soc (soc=False)"
+            f"{Option('no-soc')}"
         )
     if not soc and name not in SPIN_SETS:
         raise SymtensorError(
             f"a spin group comes from moments, and the set {name} holds bare groups: without spin-orbit "
-            f"coupling give structures, spin point groups, or --groups (groups=) {', '.join(SPIN_SETS)}"
+            f"coupling give structures, spin point groups, or {Option('groups')} {', '.join(SPIN_SETS)}"
         )
 
 

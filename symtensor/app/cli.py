@@ -26,9 +26,8 @@ from symtensor.app.commands import (
 from symtensor.app.emitting import to_standard_error, to_standard_output
 from symtensor.app.options import Commands
 from symtensor.app.overview import overview, short_usage
-from symtensor.errors import SymtensorError, SymtensorWarning
+from symtensor.errors import SymtensorError, SymtensorWarning, addressing, on_command_line, printable
 from symtensor.version import VERSION
-from symtensor.writing.text import printable
 
 _COMMAND_MODULES = (analysis, irreps, landau, spin_models, bands, check, screen, surveys, figures, completion)
 # Values such as -6m2, -y,x,z and -1,0,0 look like options to argparse, so they pass through it masked.
@@ -107,7 +106,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), addressing(on_command_line):
         warnings.simplefilter("always", SymtensorWarning)
         warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
         try:

@@ -17,7 +17,7 @@ from symtensor.crystals.structure.labels import listed
 from symtensor.crystals.structure.limits import MAX_MOMENT_TOLERANCE
 from symtensor.crystals.structure.matching import lengths
 from symtensor.crystals.structure.supercells import repeated
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
@@ -45,7 +45,12 @@ def _signed_sizes(structure: Structure, tolerance: float) -> Floats:
         is_slight = astray < SLIGHT * np.abs(sizes).max() and enough <= MAX_MOMENT_TOLERANCE
         raise SymtensorError(
             f"the option axis turns collinear moments, and these lie up to {astray:.2g} Bohr magnetons "
-            "off one line" + f": --moment-tolerance {enough:g} would drop that canting" * bool(is_slight)
+            "off one line"
+            + (
+                f": {Option('moment-tolerance', format(enough, 'g'))} would drop that canting"
+                if is_slight
+                else ""
+            )
         )
     return sizes
 
@@ -80,8 +85,8 @@ def _ferromagnet_warning(before: Structure, after: Floats, options: Options) -> 
         if assignment.position is None and was_opposed and new.any() and (new == new[0]).all():
             return [
                 f"the moments of {quoted(assignment.name)} cancelled in the source, and now they are all "
-                "parallel, as in a ferromagnet. To turn a collinear antiferromagnet, give --axis (axis=) in "
-                "place of --moment"
+                f"parallel, as in a ferromagnet. To turn a collinear antiferromagnet, give {Option('axis')} "
+                f"in place of {Option('moment')}"
             ]
     return []
 

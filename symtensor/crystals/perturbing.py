@@ -16,7 +16,7 @@ from symtensor.crystals.structure.perturbations import (
     lowered,
     placed,
 )
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.groups.frames.choice import choose_frame
 from symtensor.groups.frames.frame import Frame
 from symtensor.groups.frames.metric import averaged_lattice
@@ -37,7 +37,7 @@ def _place(crystal: CrystalData, request: FieldRequest) -> Perturbation:
 
 def _check(crystal: CrystalData, request: FieldRequest) -> None:
     if request.field is AppliedField.MAGNETIC and crystal.point_group is None:
-        remedy = "a structure" if crystal.spin_point_group else "it with --axis 0,0,1 (axis=)"
+        remedy = "a structure" if crystal.spin_point_group else f"it with {Option('axis', '0,0,1')}"
         raise SymtensorError(
             f"the effect of a magnetic field depends on the direction of the moments, and those of "
             f"{crystal.name} have none: give {remedy}"

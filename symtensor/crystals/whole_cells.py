@@ -14,12 +14,8 @@ from symtensor.crystals.readers.account import Account, Moments
 from symtensor.crystals.readers.cif.reading import ReadStructure
 from symtensor.crystals.readers.magmom import per_atom
 from symtensor.crystals.structure.labels import listed
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 
-_WAYS_OUT = (
-    "To read the atoms alone, pass this over with --moments-from none (moments_from='none'), "
-    "or give moments of your own with --magmom or --moment"
-)
 _SAME_VALUE = 0.05  # of a mass, a charge or a Hubbard U
 
 
@@ -59,7 +55,7 @@ def _moments(account: Account, options: Options) -> Moments:
     try:
         return account.moments()
     except SymtensorError as error:
-        raise SymtensorError(f"{error}. {_WAYS_OUT}") from None
+        raise SymtensorError(f"{error}. {_ways_out()}") from None
 
 
 def _ignored_differences(account: Account, crystal: CrystalData) -> list[str]:
@@ -85,3 +81,9 @@ def _ignored_differences(account: Account, crystal: CrystalData) -> list[str]:
 
 def _differ(one: float | str, other: float | str) -> bool:
     return one != other if isinstance(one, str) or isinstance(other, str) else abs(one - other) > _SAME_VALUE
+
+
+def _ways_out() -> str:
+    skip = Option("moments-from", "none", "moments_from='none'")
+    own = f"{Option('magmom')} or {Option('moment')}"
+    return f"To read the atoms alone, pass this over with {skip}, or give moments of your own with {own}"

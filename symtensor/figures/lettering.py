@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from symtensor import greek
+from symtensor.errors import printable
 from symtensor.writing.document import Line, Math, pieces
-from symtensor.writing.text import printable
 
 _SYMBOLS = {
     r"\parallel": "∥",

@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from symtensor.crystals.sites import Site, atom_sites
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact import matrices, sparse
 from symtensor.exact.sparse import Row
 from symtensor.groups.actions import Action, ActionGroup
@@ -249,7 +249,7 @@ def magnetic_sites(symmetry: Symmetry) -> list[Site]:
         return []
     raise SymtensorError(
         f"without SOC the answer depends on where the moments are, and {crystal.name} is a bare group: "
-        "give a structure with moments, or a site of a space group (--site 2a)"
+        f"give a structure with moments, or a site of a space group ({Option('site', '2a')})"
     )
 
 

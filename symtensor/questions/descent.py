@@ -10,7 +10,7 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.disordering import grey, paramagnet
 from symtensor.crystals.search.other_groups import parent_of
 from symtensor.crystals.structure.perturbations import lowered
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact.matrices import ZERO
 from symtensor.groups.identify import identify
 from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
@@ -87,14 +87,14 @@ def from_own_parent(crystal: CrystalData, frame: Any, soc: bool = True) -> Desce
         return _from_spin_point_group(crystal, frame)
     if crystal.structure is None:
         raise SymtensorError(
-            f"{crystal.name} is a bare group and has no parent of its own: give one with --parent (parent=)"
+            f"{crystal.name} is a bare group and has no parent of its own: give one with {Option('parent')}"
         )
     group = lowered(grey(parent_of(crystal)), crystal.perturbations)
     cells, rest = divmod(len(group.centrings), len(crystal.group.centrings))
     if rest or not set(crystal.group.point_operations) <= set(group.point_operations):
         raise SymtensorError(
             f"the group of {crystal.name} is no subgroup of the one found from its atoms within "
-            f"{crystal.tolerance:g} Angstrom: change --tolerance, or give --parent"
+            f"{crystal.tolerance:g} Angstrom: change {Option('tolerance')}, or give {Option('parent')}"
         )
     setting = identify(group, crystal.structure.lattice)
     parent = CrystalData(setting.type.symbol, "the atoms without their moments", group, setting)
@@ -154,7 +154,7 @@ def _chosen(
         if len(classes) > 1:
             raise SymtensorError(
                 f"the point group of {crystal.name} lies in {parent.name} in {len(classes)} ways that are "
-                f"not equivalent: choose one with --embedding (embedding=), {_choices(classes)}"
+                f"not equivalent: choose one with {Option('embedding')}, {_choices(classes)}"
             )
         embedding = 1
     if isinstance(embedding, bool) or not isinstance(embedding, int) or not 1 <= embedding <= len(classes):

@@ -9,7 +9,7 @@ import numpy as np
 
 from symtensor.crystals.search.layers import Gap, layer_of
 from symtensor.crystals.search.other_groups import spin_group_of
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact.matrices import IDENTITY, ZERO, Vector
 from symtensor.groups.actions import ActionGroup
 from symtensor.groups.wave_vectors import keeps_k
@@ -46,7 +46,7 @@ class KPoint:
         if axis is None or overlaps[axis] < _LEAST_OVERLAP:
             raise SymtensorError(
                 f"{self.symmetry.crystal.name} is a layer, and no axis of this frame is normal to it: choose "
-                "such a frame, or read the cell as a bulk crystal with --no-layer (layer=False)"
+                f"such a frame, or read the cell as a bulk crystal with {Option('no-layer')}"
             )
         return axis
 
@@ -77,5 +77,5 @@ class KPoint:
         if self.layer and self.at[self.layer.axis]:
             raise SymtensorError(
                 f"{crystal.name} is a layer, so k has no component along {'abc'[self.layer.axis]}*: "
-                "give 0 there, or read the cell as a bulk crystal with --no-layer (layer=False)"
+                f"give 0 there, or read the cell as a bulk crystal with {Option('no-layer')}"
             )

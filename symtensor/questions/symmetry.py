@@ -13,7 +13,7 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.search.looser import looser_spin_note
 from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.crystals.sites import Site, find_site, site_operations
-from symtensor.errors import FrameError, SymtensorError, quoted
+from symtensor.errors import FrameError, Option, SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix
 from symtensor.groups.actions import ActionGroup
@@ -99,7 +99,7 @@ def choose_model(crystal: CrystalData, soc: bool, model: str | None) -> Model:
     if model not in (None, "spin-group", "parent"):
         raise SymtensorError(f'unknown model {quoted(model)}: give "spin-group" or "parent"')
     if soc and model:
-        raise SymtensorError(f"the {model} model is for the limit without SOC: add --no-soc (soc=False)")
+        raise SymtensorError(f"the {model} model is for the limit without SOC: add {Option('no-soc')}")
     structure = crystal.structure
     chosen = Model.SOC if soc else Model(model or ("spin-group" if crystal.has_spin_group else "parent"))
     if chosen is Model.SPIN_GROUP and not crystal.has_spin_group:
@@ -110,13 +110,13 @@ def choose_model(crystal: CrystalData, soc: bool, model: str | None) -> Model:
     if chosen is Model.SOC and crystal.spin_point_group:
         raise SymtensorError(
             f"{crystal.name} is a spin point group, which holds only without spin-orbit coupling: add "
-            "--no-soc (soc=False). With that coupling the direction of the moments matters, so give a "
+            f"{Option('no-soc')}. With that coupling the direction of the moments matters, so give a "
             "structure or a magnetic group"
         )
     if chosen is Model.PARENT and crystal.spin_point_group:
         raise SymtensorError(
             f"the parent model needs a magnetic group, and {crystal.name} is a spin point group: leave out "
-            "--model (model=)"
+            f"{Option('model')}"
         )
     if chosen is Model.PARENT and crystal.magnetic_field:
         raise SymtensorError(
@@ -127,7 +127,7 @@ def choose_model(crystal: CrystalData, soc: bool, model: str | None) -> Model:
         raise SymtensorError(
             f"the collinear moments of {crystal.name} have no direction, and "
             f"{'spin-orbit coupling' if soc else 'the parent model'} needs one: "
-            "give it with --axis 0,0,1 (axis=). The spin group, without SOC, needs none"
+            f"give it with {Option('axis', '0,0,1')}. The spin group, without SOC, needs none"
         )
     return chosen
 
@@ -144,7 +144,7 @@ def symmetry_of(
         raise FrameError(
             f"in this frame the rotations{whose} depend on a measured length or angle and have no closed "
             "form: choose axes along symmetry directions",
-            "Or ask for numbers with --numeric (numeric=True)",
+            f"Or ask for numbers with {Option('numeric')}",
         )
     return symmetry
 

@@ -25,7 +25,8 @@ from symtensor.results.source import crystal_data, crystal_notes, group_line, la
 from symtensor.results.tensors.form import kind_data, kind_facts
 from symtensor.tensors.kinds import TensorKind
 from symtensor.writing import notation
-from symtensor.writing.document import Condition, Fact, Line, Math, Note, as_notes, sentence
+from symtensor.writing.document import Fact, Line, Math
+from symtensor.writing.facts import Condition, Note, as_notes, sentence
 
 _PARENT_NOTE = (
     "The parent model keeps every moment direction that SOC permits, so it can allow terms, even a net "

@@ -12,7 +12,8 @@ from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.spin_names import SPIN_AXES
 from symtensor.writing import notation
-from symtensor.writing.document import Condition, Fact, Line, Math, listed, pieces
+from symtensor.writing.document import Fact, Line, Math, listed, pieces
+from symtensor.writing.facts import Condition
 from symtensor.writing.text import line_text
 
 PARALLEL = Math(" || ", r" \parallel ")

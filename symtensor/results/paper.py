@@ -10,25 +10,22 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.writing import latex, latex_table, text
 from symtensor.writing.captioned import CaptionedTable
 from symtensor.writing.document import (
-    Aside,
     Block,
-    Condition,
     Equations,
     Fact,
     Facts,
     Grid,
     Heading,
     Line,
-    Note,
     Paragraph,
     Part,
     PlainBlock,
-    SourceName,
     Table,
     flattened,
     listed,
     pieces,
 )
+from symtensor.writing.facts import Aside, Condition, Note, SourceName
 
 _LABEL = re.compile(r"[A-Za-z0-9:_./+-]+")
 

@@ -12,7 +12,8 @@ from symtensor.groups.xyz import format_coordinates
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.frame_axes import frame_axes
 from symtensor.writing import notation
-from symtensor.writing.document import Condition, Fact, Math, listed
+from symtensor.writing.document import Fact, Math, listed
+from symtensor.writing.facts import Condition
 from symtensor.writing.text import line_text
 
 SYMBOLS = {

@@ -10,11 +10,13 @@ from symtensor.crystals.readers.elements import element_named
 from symtensor.crystals.search.declared import declared_bound
 from symtensor.crystals.search.layers import layer_group, layer_of, vacuum_note
 from symtensor.crystals.search.looser import looser_group_note
+from symtensor.errors import Option
 from symtensor.questions.spin_naming import source_naming
 from symtensor.results.perturbations import perturbation_data
 from symtensor.results.spin_names import name_axes_phrase, source_spin_data, spin_group_line, spin_symbol
 from symtensor.writing import notation
-from symtensor.writing.document import Aside, Fact, Line, Math, SourceName, pieces
+from symtensor.writing.document import Fact, Line, Math, pieces
+from symtensor.writing.facts import Aside, SourceName
 
 
 def source_name(crystal: CrystalData) -> str | Math:
@@ -53,7 +55,8 @@ def layer_line(crystal: CrystalData) -> Line | None:
         line += [", with layer group ", symbol, f" (No. {group.number}) without {without}"]
     if crystal.layer is None:
         line.append(
-            f"; the cell has {vacuum.width:.1f} Angstrom of vacuum, and --no-layer reads it as a bulk crystal"
+            f"; the cell has {vacuum.width:.1f} Angstrom of vacuum, and "
+            f"{Option('no-layer')} reads it as a bulk crystal"
         )
     return line
 

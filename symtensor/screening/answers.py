@@ -11,7 +11,7 @@ from symtensor.crystals.perturbing import perturbed
 from symtensor.crystals.readers.account import is_guess
 from symtensor.crystals.search.layers import layer_group
 from symtensor.crystals.search.looser import looser_spin_note
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.models.classification import classify
 from symtensor.questions.allowed import allowed
 from symtensor.questions.symmetry import choose_model, symmetry_of
@@ -23,7 +23,7 @@ from symtensor.screening.job import ScreeningRow, Task, verdict
 from symtensor.tensors.kinds import tensor_kind
 from symtensor.writing.text import line_text
 
-_NO_AXIS = "the collinear moments have no direction, so there is no BNS group: give one with --axis (axis=)"
+_NO_AXIS = "the collinear moments have no direction, so there is no BNS group: give one with {}"
 
 
 def answer(task: Task) -> ScreeningRow:
@@ -49,7 +49,7 @@ def answer(task: Task) -> ScreeningRow:
                 if found.left_out:
                     warnings.append(f"{tensor}: {line_text(left_out_line(found))}")
         if crystal.bns is None and not errors:
-            warnings.append(_NO_AXIS)
+            warnings.append(_NO_AXIS.format(Option("axis")))
     return {**cells, **verdict(errors, warnings, plain)}
 
 

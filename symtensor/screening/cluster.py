@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from concurrent.futures import Future, wait
 from typing import Any
 
-from symtensor.errors import SymtensorError, SymtensorWarning, quoted
+from symtensor.errors import Option, SymtensorError, SymtensorWarning, quoted
 from symtensor.screening.job import ScreeningRow, Task, verdict
 from symtensor.screening.pool import Pool
 from symtensor.version import VERSION
@@ -102,7 +102,7 @@ class ClusterRunner:
             import distributed
         except ImportError:
             raise SymtensorError(
-                "--scheduler needs the dask extra of symtensor: run `pip install distributed`"
+                f"{Option('scheduler')} needs the dask extra of symtensor: run `pip install distributed`"
             ) from None
         self._name = f"the Dask scheduler at {quoted(address, 200)}"
         with contextlib.ExitStack() as undo:
@@ -163,5 +163,5 @@ class ClusterRunner:
             raise SymtensorError(
                 f"the job on {self._name} stopped with {quoted(f'{type(error).__name__}: {error}', 300)}. "
                 f"The scheduler and its workers must be running, with symtensor {VERSION} installed; "
-                "then continue with --resume (resume=True)"
+                f"then continue with {Option('resume')}"
             ) from None

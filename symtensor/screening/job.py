@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from symtensor.crystals.options import Options
 from symtensor.crystals.readers.location import Location
 from symtensor.crystals.structure.perturbations import AppliedField
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import SymtensorError, printable, quoted
 from symtensor.tensors.kinds import tensor_kind
 
 FORMAT_VERSION = 2
@@ -125,9 +125,7 @@ def verdict(
 ) -> ScreeningRow:
     """The status and the message, which is one printable line."""
     errors, warnings = list(errors), list(warnings)
-    text = "".join(
-        c if c.isprintable() else " " for c in " | ".join(dict.fromkeys([*errors, *warnings, *notes]))
-    )
+    text = printable(" | ".join(dict.fromkeys([*errors, *warnings, *notes])))
     return {
         "status": "error" if errors else "warning" if warnings else "ok",
         "message": text if len(text) <= MAX_MESSAGE else text[:MAX_MESSAGE] + "...",

@@ -18,7 +18,7 @@ import threading
 from collections.abc import Iterator
 from pathlib import Path
 
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.screening.channel import start_with_pipe
 from symtensor.screening.job import Job, ScreeningRow, Task, verdict
 from symtensor.screening.worker import OUT_OF_MEMORY, READY
@@ -111,9 +111,9 @@ class Worker:
 
     def _cause_of_death(self, status: int, job: Job) -> str:
         if self._overdue:
-            return f"timed out after {job.timeout:g} s: allow more with --timeout (timeout=)"
+            return f"timed out after {job.timeout:g} s: allow more with {Option('timeout')}"
         if status == OUT_OF_MEMORY:
-            return f"out of memory at {job.memory_limit:g} GB: allow more with --memory-limit (memory_limit=)"
+            return f"out of memory at {job.memory_limit:g} GB: allow more with {Option('memory-limit')}"
         cause = f"signal {-status}, {signal.strsignal(-status)}" if status < 0 else f"exit status {status}"
         return f"the worker process crashed or was killed on this file ({cause})"
 

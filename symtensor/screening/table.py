@@ -9,7 +9,7 @@ import warnings
 from collections import Counter
 from collections.abc import Iterator
 
-from symtensor.errors import SymtensorError, SymtensorWarning, quoted
+from symtensor.errors import Option, SymtensorError, SymtensorWarning, quoted
 from symtensor.files import hidden_beside, reporting_failure
 from symtensor.screening import formats
 from symtensor.screening.inputs import Backlog, is_structure_name
@@ -49,7 +49,9 @@ class ScreeningTable:
         if self._format not in formats.FORMATS:
             raise SymtensorError(f"unknown format {quoted(format)}: give {' or '.join(formats.FORMATS)}")
         if resume and overwrite:
-            raise SymtensorError("--resume keeps the rows and --overwrite drops them: give one of the two")
+            raise SymtensorError(
+                f"{Option('resume')} keeps the rows and {Option('overwrite')} drops them: give one of the two"
+            )
         name = os.path.basename(path)
         if is_structure_name(name) or name in ("INCAR", "INCAR.gz"):
             raise SymtensorError(f"{self._shown} is named like an input: give an output such as rows.csv")
@@ -107,8 +109,8 @@ class ScreeningTable:
             return 0
         if not (self._resume or self._overwrite):
             raise SymtensorError(
-                f"{self._shown} exists: continue it with --resume (resume=True), "
-                "replace it with --overwrite (overwrite=True), or choose another name"
+                f"{self._shown} exists: continue it with {Option('resume')}, "
+                f"replace it with {Option('overwrite')}, or choose another name"
             )
         with open(self._file.fileno(), "rb", closefd=False) as buffered:
             stored = formats.StoredRows(buffered, self._path)

@@ -10,7 +10,6 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -30,34 +29,7 @@ class Math:
 
 
 Line = str | Math | Sequence[str | Math]
-Fact = tuple[str, Line]  # A label and its line. The types below tell a caption what to do with a fact.
-
-
-class Condition(NamedTuple):
-    """A fact without which a table cannot be read, such as its frame. Every caption states it."""
-
-    label: str
-    line: Line
-
-
-class Aside(NamedTuple):
-    """A fact that no caption states."""
-
-    label: str
-    line: Line
-
-
-class SourceName(Aside):
-    """An aside whose line opens with the name that a caption's title gives to the source."""
-
-
-class Note(Aside):
-    """An aside that holds for the whole result, and so goes with each part of it."""
-
-
-def as_notes(*sentences: str | None) -> list[Fact]:
-    """Make a note of each sentence that is not empty."""
-    return [Note("Note", sentence) for sentence in sentences if sentence]
+Fact = tuple[str, Line]  # A label and its line. Those of facts.py also tell a caption what to do with it.
 
 
 @dataclass(frozen=True)
@@ -136,13 +108,6 @@ def pieces(line: Line) -> Sequence[str | Math]:
 def listed(items: Sequence[Line], separator: str = ", ") -> list[str | Math]:
     """The items in one line."""
     return [piece for n, item in enumerate(items) for piece in ([separator] if n else []) + [*pieces(item)]]
-
-
-def sentence(fact: Fact) -> Line:
-    """Write a fact after its label, with one full stop."""
-    label, line = fact
-    *start, last = pieces(line)
-    return [f"{label}: ", *start, last.removesuffix(".") if isinstance(last, str) else last, "."]
 
 
 def split_outside_braces(formula: str, gap: str) -> list[str]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 
+from symtensor.errors import printable
 from symtensor.writing.document import (
     Block,
     Equations,
@@ -20,7 +21,6 @@ from symtensor.writing.document import (
 )
 from symtensor.writing.latex_formulas import aligned_rows, grid_width, matrix_latex
 from symtensor.writing.latex_widths import PAGE_WIDTH
-from symtensor.writing.text import printable
 
 
 def escape(text: str) -> str:

@@ -11,6 +11,7 @@ from dataclasses import is_dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
+from symtensor.errors import printable
 from symtensor.writing.document import (
     Block,
     Equations,
@@ -50,11 +51,6 @@ def _respelled(item: Any, encoding: str) -> Any:
     if is_dataclass(item) and not isinstance(item, type):
         return replace(item, **{name: _respelled(x, encoding) for name, x in vars(item).items()})
     return [_respelled(x, encoding) for x in item] if isinstance(item, Sequence) else item
-
-
-def printable(text: str) -> str:
-    """Text without control characters, which a file's labels could otherwise send to the terminal."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
 def _glued(line: Line) -> str:

@@ -10,7 +10,7 @@ from dash import dcc, html
 import symtensor as st
 from symtensor.app.web.panels import PANELS
 from symtensor.app.web.questions import DEFAULTS, EXAMPLES, FAMILIES, FRAMES, MAX_ORDER, MAX_RANK
-from symtensor.app.web.sources import CHANGES, MAX_UPLOAD_BYTES
+from symtensor.app.web.sources import CHANGES, CONTROLS, MAX_UPLOAD_BYTES
 from symtensor.app.web.typesetting import formula_name, subscripted
 
 VIEWS = {
@@ -25,7 +25,7 @@ JOINS = {"none": "Not joined", "bonds": "Bonds", "polyhedra": "Polyhedra"}
 SPINS = {"auto": "Splitting", **{axis: f"Spin {axis}" for axis in "xyz"}}
 _DUALS = {"0": "μ", "1": "r × μ", "2": "r × (r × μ)"}
 _SETS = {"irreducible": "Irreducible", "channel": "Channel", "coefficient": "Coefficients"}
-_CHANGES = (("Néel axis", "u,v,w"), ("Strain", "xy"), ("E field", "u,v,w"), ("B field", "u,v,w"))
+_TYPED = {"strain": "xy"}  # The other changes are directions.
 _SLIDER_LIMIT = 2
 _Values = Mapping[str, Any]
 
@@ -92,8 +92,8 @@ def _header(values: _Values) -> html.Header:
     examples = [html.Button(formula_name(name), id={"kind": "example", "name": name}) for name in EXAMPLES]
     upload = dcc.Upload(html.Button("Upload CIF, POSCAR or OUTCAR"), id="upload")
     changes = [
-        _field(title, dcc.Input(values[name], id=name, placeholder=hint, debounce=True))
-        for name, (title, hint) in zip(CHANGES, _CHANGES)
+        _field(title, dcc.Input(values[name], id=name, placeholder=_TYPED.get(name, "u,v,w"), debounce=True))
+        for name, title in CHANGES.items()
     ]
     return html.Header(
         [
@@ -110,12 +110,12 @@ def _question(values: _Values) -> html.Section:
     tensors = {letter: f"{letter} · {name}" for letter, name in FAMILIES.items()}
     tensors |= {name: name for name in st.properties().names}
     fields = [
-        _field("Site", _menu("site", values, {}), "wide"),
+        _field(CONTROLS["site"], _menu("site", values, {}), "wide"),
         _field("Family or property", _menu("tensor", values, tensors, searchable=True), "wide"),
         _field("Rank", _menu("rank", values, _numbers(MAX_RANK)), "narrow for-family"),
-        _field("Spin-orbit coupling", _switch("soc", values, {"on": "On", "off": "Off"})),
-        _field("Frame", _menu("frame", values, {name: name for name in FRAMES}), "middle"),
-        _field("Order", _menu("order", values, _numbers(MAX_ORDER)), "narrow"),
+        _field(CONTROLS["no-soc"], _switch("soc", values, {"on": "On", "off": "Off"})),
+        _field(CONTROLS["frame"], _menu("frame", values, {name: name for name in FRAMES}), "middle"),
+        _field(CONTROLS["order"], _menu("order", values, _numbers(MAX_ORDER)), "narrow"),
     ]
     return html.Section(
         [html.Div(fields, className="row"), html.Div(id="summary")], className="card question"

@@ -17,11 +17,13 @@ from functools import lru_cache, wraps
 from typing import Any, NamedTuple
 
 import symtensor as st
-from symtensor.errors import quoted
+from symtensor.errors import Option, addressing, on_command_line, quoted
 from symtensor.results.overviews.info import Info
 
 MAX_UPLOAD_BYTES = 2 * 2**20
-CHANGES = ("axis", "strain", "electric_field", "magnetic_field")
+CHANGES = {"axis": "Néel axis", "strain": "Strain", "electric_field": "E field", "magnetic_field": "B field"}
+# The title of the control for each option that the page has.
+CONTROLS = {**CHANGES, "site": "Site", "no-soc": "Spin-orbit coupling", "frame": "Frame", "order": "Order"}
 _MOST_UNPACKED = 32 * 2**20
 _KEPT_UPLOADS = 32
 _LONGEST_NAME = 300
@@ -40,12 +42,20 @@ class Upload(NamedTuple):
 _uploads: OrderedDict[str, Upload] = OrderedDict()
 
 
+def on_page(option: Option) -> str:
+    """Name an option by its control, or send the reader to the command line if the page has none."""
+    if option.name not in CONTROLS:
+        return f"{on_command_line(option)} (on the command line)"
+    value = "Off" if option.name == "no-soc" else option.value
+    return f'the setting "{CONTROLS[option.name]}"' + (f" = {value}" if value else "")
+
+
 def one_at_a_time(callback: Callable[..., Any]) -> Callable[..., Any]:
     """The server has threads, and the caches here and in the engine are not made for them."""
 
     @wraps(callback)
     def locked(*arguments: Any, **named: Any) -> Any:
-        with _engine:
+        with _engine, addressing(on_page):
             return callback(*arguments, **named)
 
     return locked

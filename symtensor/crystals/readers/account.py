@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from symtensor.crystals.readers.cartesian import CartesianCell
+from symtensor.errors import Option
 from symtensor.exact.floats import Floats
 
 _GUESS = "a starting guess: the run may have converged to another order."
@@ -61,4 +62,5 @@ def is_guess(note: str) -> bool:
 
 
 def no_moments(reason: str) -> str:
-    return f"{reason}, so the atoms were taken as nonmagnetic: give the moments with --magmom or --moment"
+    options = f"{Option('magmom')} or {Option('moment')}"
+    return f"{reason}, so the atoms were taken as nonmagnetic: give the moments with {options}"

@@ -12,6 +12,7 @@ from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.search.spin import ORDERS, find_spin_group
 from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.matching import lengths
+from symtensor.errors import Option
 from symtensor.groups.identify import identify
 from symtensor.groups.operations import MagneticGroup
 from symtensor.groups.spin import SpinGroup, SpinOrder
@@ -23,7 +24,7 @@ SLIGHT = 0.1  # of the largest moment: a tolerance beyond it would hide the orde
 
 class _Trial(NamedTuple):
     name: str
-    option: str
+    option: Option
     tolerance: float
     moment_tolerance: float
 
@@ -72,10 +73,10 @@ def _trials(crystal: CrystalData, loosest_for_moments: float) -> Iterator[_Trial
     for looser in (factor * crystal.moment_tolerance for factor in LOOSER_MOMENTS):
         if looser <= loosest_for_moments:
             name = f"moment tolerance of {looser:g} Bohr magnetons"
-            yield _Trial(name, f"--moment-tolerance {looser:g}", crystal.tolerance, looser)
+            yield _Trial(name, Option("moment-tolerance", f"{looser:g}"), crystal.tolerance, looser)
     wider = LOOSER_POSITIONS * crystal.tolerance
     name = f"position tolerance of {wider:g} Angstrom"
-    yield _Trial(name, f"--tolerance {wider:g}", wider, crystal.moment_tolerance)
+    yield _Trial(name, Option("tolerance", f"{wider:g}"), wider, crystal.moment_tolerance)
 
 
 def _size(group: SpinGroup | MagneticGroup) -> int:

@@ -18,7 +18,8 @@ from symtensor.results.landau.orders import OrderStatement
 from symtensor.results.landau.spelling import Spelling
 from symtensor.results.models.polynomials import coefficient_symbol
 from symtensor.writing import notation
-from symtensor.writing.document import Line, Math, listed, sentence
+from symtensor.writing.document import Line, Math, listed
+from symtensor.writing.facts import sentence
 
 ANGLES = np.radians(np.linspace(0, 360, 721))
 _PLANES = ("xy", "yz", "zx", "yx", "zy", "xz")

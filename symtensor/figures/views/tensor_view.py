@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.figures import shapes
 from symtensor.figures.cell import axes_stage
@@ -64,7 +64,7 @@ class TensorView(View):
         if is_optical(self.tensors.kind):
             yield (
                 "This shows the tensor in three dimensions, and is not a polarisation pattern. "
-                "For one, give a face, as in --face 001 (face=)."
+                f"For one, give a face, as in {Option('face', '001')}."
             )
         yield from super()._conditions()
 

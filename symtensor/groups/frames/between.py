@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from symtensor.errors import FrameError, SymtensorError
+from symtensor.errors import FrameError, Option, SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats, normalised
 from symtensor.exact.matrices import Matrix, Vector
@@ -87,7 +87,7 @@ def directions_of(given: GivenAxes, metrics: Sequence[Matrix], lattice: Floats) 
             return found
     raise FrameError(
         "these axes follow no lattice directions: give two axes along symmetry directions",
-        "A tensor can be turned to them with --transform (transform)",
+        f"A tensor can be turned to them with {Option('transform')}",
     )
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact.floats import Floats, normalised
 from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.groups.closure import point_generators
@@ -108,7 +108,7 @@ def _planes_note(request: FrameRequest, lattice: Floats) -> tuple[str, ...]:
         if axis.is_normal and np.linalg.norm(np.cross(normalised(along), normal)) > 1e-6:
             notes.append(
                 f"{axis} was read as the direction {LatticeAxis(axis.indices, False)}, which is not the "
-                "normal of that plane. For the normal, give the plane alone, or use --transform."
+                f"normal of that plane. For the normal, give the plane alone, or use {Option('transform')}."
             )
     return tuple(notes)
 

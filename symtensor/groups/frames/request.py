@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from symtensor.errors import FrameError, SymtensorError, quoted
+from symtensor.errors import FrameError, Option, SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.exact.parsing import exact_number
@@ -80,6 +80,6 @@ def _exact_rotation(about: AxialRotation) -> Matrix:
     except SymtensorError:
         raise FrameError(
             f"a frame turns only by an exact angle, such as 30 deg or pi/4, and not by {quoted(about.angle)}",
-            "A tensor can be turned by any angle with --transform (transform)",
+            f"A tensor can be turned by any angle with {Option('transform')}",
         ) from None
     return rotation_about(about.axis, cos, sin)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.groups.names.hermann_mauguin import GREY
 from symtensor.groups.names.point_groups import crystal_classes, oriented_symbol, point_group_operations
 from symtensor.groups.names.typeset import plain_symbol
@@ -106,7 +106,7 @@ def _group(
     raise SymtensorError(
         f"{quoted(text)} is no spin point group: its superscripts do not multiply as the elements of "
         f"{symbol} do. `symtensor find --allows 1 --no-soc --groups spin-point` lists the groups, and "
-        "--groups collinear-spin the collinear ones"
+        f"{Option('groups', 'collinear-spin')} the collinear ones"
     )
 
 

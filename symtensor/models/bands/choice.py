@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from symtensor.crystals.search.other_groups import spin_group_of
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact.matrices import IDENTITY, ZERO, Vector, scaled
 from symtensor.groups.actions import Action, ActionGroup
 from symtensor.groups.names.point_groups import oriented_symbol
@@ -144,7 +144,7 @@ def _orbital_group(point: KPoint) -> tuple[IrrepSet, Spin, Sequence[Vector]]:
     if crystal.magnetic_field:
         raise SymtensorError(
             'without SOC, a crystal that is loaded in a magnetic field takes only "j=1/2": for other bands, '
-            "load it without the field and add --linear-in magnetic-field (linear_in=)"
+            f"load it without the field and add {Option('linear-in', 'magnetic-field')}"
         )
     spins = spin_group_of(crystal)
     if spins.order not in (SpinOrder.COLLINEAR, SpinOrder.NONMAGNETIC):

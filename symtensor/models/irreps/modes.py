@@ -13,7 +13,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from symtensor.crystals.sites import Site, atom_sites, site_operations
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import matrices, sparse
 from symtensor.exact.complexes import Complex, Phased, phase, phased
 from symtensor.exact.matrices import Matrix
@@ -224,7 +224,7 @@ def mode_sites(symmetry: Symmetry, kind: str) -> list[Site]:
         return [symmetry.site]
     if crystal.structure is None:
         site = (
-            ", or a Wyckoff position (--site 2a)"
+            f", or a Wyckoff position ({Option('site', '2a')})"
             if crystal.group.periodic
             else ", or a space group and a site"
         )

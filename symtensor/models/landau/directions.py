@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.structure.perturbations import lowered
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact import matrices
 from symtensor.groups.identify import identify
 from symtensor.groups.operations import MagneticGroup, Operation
@@ -16,7 +16,7 @@ from symtensor.models.landau.order import OrderParameter
 from symtensor.questions.models import LockedSpins, Model
 from symtensor.questions.symmetry import Symmetry
 
-_CANTING = "To leave out a canting, raise --moment-tolerance, or name the collinear order with --irrep"
+_CANTING = "To leave out a canting, raise {}, or name the collinear order with {}"
 
 
 class NeelState(NamedTuple):
@@ -46,7 +46,8 @@ def neel_states(order: OrderParameter) -> list[NeelState]:
     if order.vectors > 1:
         raise SymtensorError(
             f"a Néel vector has a direction only in collinear order, and that of {crystal.name} is "
-            f"{order.group.order.value}. {symmetry.tolerance_note or _CANTING}"
+            f"{order.group.order.value}. "
+            f"{symmetry.tolerance_note or _CANTING.format(Option('moment-tolerance'), Option('irrep'))}"
         )
     found = []
     for stratum in strata([op.rotation for op in order.cosets]):

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from symtensor.errors import SymtensorError, whole_number
+from symtensor.errors import Option, SymtensorError, whole_number
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
 from symtensor.models.kp import spin_kind, tidy_scale
@@ -66,7 +66,7 @@ class LandauExpansion:
 
     def _too_large(self, why: str) -> SymtensorError:
         name = {"1": "the energy"}.get(self.kind.name, self.kind.name) if self.kind else "the Hamiltonian"
-        return SymtensorError(f"{name} to degree {self.highest} is too large: {why}. Lower --order (order=)")
+        return SymtensorError(f"{name} to degree {self.highest} is too large: {why}. Lower {Option('order')}")
 
     def _check(self) -> None:
         symmetry = self.order.symmetry

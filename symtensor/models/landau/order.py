@@ -18,7 +18,7 @@ from symtensor.crystals.disordering import paramagnet
 from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.crystals.sites import Site, find_site
 from symtensor.crystals.structure.perturbations import all_keep
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.exact.sparse import Row
@@ -147,7 +147,7 @@ def _read_signs(typed: Any, atoms: Sequence[Site], cells: int) -> list[int]:
         for atom in atoms[:_MOST_LISTED]
     )
     raise SymtensorError(
-        f"{atoms[0].label} needs --signs (signs=) with a + or a - for each of its {len(atoms)} atoms"
+        f"{atoms[0].label} needs {Option('signs')} with a + or a - for each of its {len(atoms)} atoms"
         + f", and not {quoted(typed)}" * (typed is not None)
         + f". In order, they lie at {places}"
         + "; ..." * (len(atoms) > _MOST_LISTED)
@@ -157,7 +157,7 @@ def _read_signs(typed: Any, atoms: Sequence[Site], cells: int) -> list[int]:
 def _of_signs(symmetry: Symmetry, given: Any, typed: Any) -> OrderParameter:
     """The group is that of the operations which keep the pattern or reverse it."""
     if given is None:
-        raise SymtensorError("the signs are for the atoms of a site: give it with --site 2a (site=)")
+        raise SymtensorError(f"the signs are for the atoms of a site: give it with {Option('site', '2a')}")
     crystal = symmetry.crystal.unperturbed
     site = find_site(crystal, given)
     atoms = [image.site for image in symmetry.unperturbed.at(site).orbit]

@@ -13,7 +13,7 @@ from symtensor.crystals.search.averaging import orbits
 from symtensor.crystals.sites import FIXED, Site, atom_sites, site_operations
 from symtensor.crystals.structure.cells import distances
 from symtensor.crystals.structure.labels import listed
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.floats import Ints
 from symtensor.groups.frames.metric import NOMINAL_LENGTH
@@ -52,13 +52,14 @@ def _with_moments(crystal: CrystalData) -> Seeds:
         known = listed(site.label for site in atom_sites(crystal)) or "a Wyckoff position such as 16c"
         raise SymtensorError(
             f"bonds join the atoms that carry moments, and {crystal.name} has none: name the atoms with "
-            f"--site (site=), {'from ' * bool(structure)}{known}"
+            f"{Option('site')}, {'from ' * bool(structure)}{known}"
         )
     every, main = structure.moments.any(axis=1), MomentPattern(crystal, structure).moments.any(axis=1)
     sites = _of_atoms(crystal, main if main.any() else every)
     others = [site.label for site in _of_atoms(crystal, every) if site not in sites]
     note = (
-        f"The moments on {listed(others)} are tiny or induced, so those atoms get no bonds. --site adds them."
+        f"The moments on {listed(others)} are tiny or induced, so those atoms get no bonds. "
+        f"{Option('site')} adds them."
     )
     return Seeds(tuple(sites), (note,) * bool(others))
 

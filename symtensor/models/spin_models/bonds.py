@@ -14,7 +14,7 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.sites import Site
 from symtensor.crystals.structure.labels import listed
 from symtensor.crystals.structure.limits import MAX_NUMBER
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.exact.parsing import rational_triple
 from symtensor.groups.frames.request import frame_request
@@ -123,7 +123,8 @@ def _by_ends(network: Network, ends: list[Site]) -> tuple[Orbit, Member, Floats]
         if not (place := network.locate(np.array(end.offset, dtype=float))):
             raise SymtensorError(
                 f"no atom of {listed(seed.label for seed in network.seeds)} lies within {NEAR} Angstrom of "
-                f"{quoted(end.label)}: give fractions of the cell as given, or other atoms with --site"
+                f"{quoted(end.label)}: give fractions of the cell as given, or other atoms with "
+                f"{Option('site')}"
             )
         found.append(place)
     (first, here), (second, there) = found
@@ -135,7 +136,9 @@ def _by_ends(network: Network, ends: list[Site]) -> tuple[Orbit, Member, Floats]
     ):
         if member := orbit.member(link):
             return orbit, member, network.points[first] + here @ network.periods
-    raise SymtensorError("this bond crosses the vacuum beside a layer: for a bulk crystal, give --no-layer")
+    raise SymtensorError(
+        f"this bond crosses the vacuum beside a layer: for a bulk crystal, give {Option('no-layer')}"
+    )
 
 
 def bond_set(
@@ -143,7 +146,9 @@ def bond_set(
 ) -> BondSet:
     soc = read_soc(soc)
     if bond is not None and within is not None:
-        raise SymtensorError("give either a length (--within) or one bond (--bond), and not both")
+        raise SymtensorError(
+            f"give either a length ({Option('within')}) or one bond ({Option('bond')}), and not both"
+        )
     named = None if bond is None else _read(crystal, bond)
     seeds = seeds_of(crystal, site, named if isinstance(named, list) else ())
     parent = parent_crystal(crystal)

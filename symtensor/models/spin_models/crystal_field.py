@@ -14,7 +14,7 @@ import numpy as np
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.sites import Site, atom_sites
 from symtensor.crystals.structure.labels import listed
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import matrices, sparse
 from symtensor.exact.complexes import conjugate, phase
 from symtensor.exact.matrices import IDENTITY, Matrix
@@ -116,7 +116,7 @@ def crystal_field_of(crystal: CrystalData, site: Any, frame: Any, exact: bool = 
     if site is None and crystal.group.periodic:
         labels = listed(each.label for each in atom_sites(parent_crystal(crystal)))
         raise SymtensorError(
-            "a crystal field belongs to a site: give one with --site (site=), "
+            f"a crystal field belongs to a site: give one with {Option('site')}, "
             + (f"from {labels}" if labels else "such as a Wyckoff position")
         )
     found = None if site is None else parent_site(crystal, site)

@@ -20,7 +20,8 @@ from symtensor.results.irreps.spelling import UNIT
 from symtensor.results.models.polynomials import H_OF_K
 from symtensor.results.source import crystal_notes
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Fact, Facts, Heading, Math, Paragraph, Part, as_notes, listed
+from symtensor.writing.document import Block, Fact, Facts, Heading, Math, Paragraph, Part, listed
+from symtensor.writing.facts import as_notes
 
 _HINTS = {
     "reversed": "It is allowed with the states in the opposite order.",

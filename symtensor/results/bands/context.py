@@ -22,18 +22,8 @@ from symtensor.results.context import Context, StatedModel, SymmetryResult, Wave
 from symtensor.results.frame_axes import Axes, StatedFrame, axes_of, float_rows
 from symtensor.results.irreps.common import convention_notes
 from symtensor.writing import notation
-from symtensor.writing.document import (
-    Block,
-    Condition,
-    Fact,
-    Heading,
-    Line,
-    Math,
-    Paragraph,
-    Part,
-    as_notes,
-    listed,
-)
+from symtensor.writing.document import Block, Fact, Heading, Line, Math, Paragraph, Part, listed
+from symtensor.writing.facts import Condition, as_notes
 
 _LAW = Math("D H(k) D^-1 = H(g k)", r"D H(\mathbf{k}) D^{-1} = H(g\mathbf{k})")
 _BLOCH = Math("exp(-2 pi i k0.t)", r"e^{-2\pi i\mathbf{k}_{0}\cdot\mathbf{t}}")

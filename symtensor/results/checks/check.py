@@ -20,7 +20,6 @@ from symtensor.tensors.voigt import uses_voigt_labels
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
-    Condition,
     Fact,
     Facts,
     Heading,
@@ -28,10 +27,10 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
-    as_notes,
     listed,
     pieces,
 )
+from symtensor.writing.facts import Condition, as_notes
 from symtensor.writing.text import line_text
 
 MAX_WORST = 8

@@ -14,6 +14,7 @@ from symtensor.checking import claims
 from symtensor.checking.judging.judgement import Judgement
 from symtensor.checking.judging.sheets import first_columns
 from symtensor.checking.judging.verdict import ROUNDING, Breach
+from symtensor.errors import printable
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
 from symtensor.models.kp import Term, term_of
@@ -23,7 +24,6 @@ from symtensor.results.tensors.form import component_name, component_symbol, ten
 from symtensor.tensors.components import AXES
 from symtensor.writing import notation
 from symtensor.writing.document import Block, Equations, Grid, Math
-from symtensor.writing.text import printable
 
 _LONGEST_NAME = 24
 _RELATION_DECIMALS = 4

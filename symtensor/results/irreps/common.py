@@ -19,7 +19,8 @@ from symtensor.representations.labels import Label, rules_of
 from symtensor.results.context import Context
 from symtensor.results.irreps import spelling
 from symtensor.writing import notation
-from symtensor.writing.document import Condition, Fact, Line, Math, pieces
+from symtensor.writing.document import Fact, Line, Math, pieces
+from symtensor.writing.facts import Condition
 
 _OWN_LABELS = "numbered by symtensor, and not those of any published table; compare the characters."
 _MULLIKEN = "Mulliken's, in the axes of the frame; compare the basis functions."

@@ -32,10 +32,10 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
-    as_notes,
     listed,
     pieces,
 )
+from symtensor.writing.facts import as_notes
 
 _TITLES = {"phonon": "Displacements", "magnetic": "Magnetic moments"}
 _WAVE = Math("exp(2 pi i k.t)", r"e^{2\pi i\mathbf{k}\cdot\mathbf{t}}")

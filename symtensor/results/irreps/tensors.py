@@ -54,10 +54,10 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
-    as_notes,
     listed,
     pieces,
 )
+from symtensor.writing.facts import as_notes
 
 _SETS = "Brackets hold the partners of one copy, which transform as those of the function do."
 _WEIGHTS = "Multipoles have real harmonics, with weights whose absolute values add up to 1."

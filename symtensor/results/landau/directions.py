@@ -19,7 +19,8 @@ from symtensor.results.result import Result
 from symtensor.results.tensors.form import TensorForm, kind_data, kind_title
 from symtensor.tensors.kinds import TensorKind, tensor_kind
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Condition, Facts, Heading, Line, Part, Table, listed
+from symtensor.writing.document import Block, Facts, Heading, Line, Part, Table, listed
+from symtensor.writing.facts import Condition
 from symtensor.writing.text import line_text
 
 _SHOWN_AS_MOMENT = ("magnetization", "anomalous-hall")

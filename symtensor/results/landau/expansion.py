@@ -26,7 +26,6 @@ from symtensor.tensors.components import AXES, components
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
-    Condition,
     Equations,
     Fact,
     Facts,
@@ -37,6 +36,7 @@ from symtensor.writing.document import (
     Table,
     pieces,
 )
+from symtensor.writing.facts import Condition
 
 # Beyond this many monomials, the Euler angles of two or three vectors make pages of formulas.
 _MOST_IN_EULER_ANGLES = 40

@@ -27,10 +27,10 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
-    as_notes,
     listed,
     pieces,
 )
+from symtensor.writing.facts import as_notes
 from symtensor.writing.text import line_text
 
 _AS_TYPED = "The option gives one example, which the parameters are for. Equivalent choices are not repeated."

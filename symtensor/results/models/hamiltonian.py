@@ -44,9 +44,9 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
-    as_notes,
     listed,
 )
+from symtensor.writing.facts import as_notes
 
 HIGHEST_POWER_WITH_MULTIPOLES = 10
 _CONVENTIONS = "k is Cartesian, and time reversal reverses it. The Pauli matrices refer to the spin axes."

@@ -20,19 +20,8 @@ from symtensor.results.models.polynomials import polynomial_string
 from symtensor.results.models.splitting import axis_facts, hamiltonian_formula
 from symtensor.results.result import Result
 from symtensor.writing import notation
-from symtensor.writing.document import (
-    Block,
-    Condition,
-    Fact,
-    Facts,
-    Heading,
-    Line,
-    Math,
-    Part,
-    as_notes,
-    listed,
-    pieces,
-)
+from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Math, Part, listed, pieces
+from symtensor.writing.facts import Condition, as_notes
 from symtensor.writing.text import line_text
 
 

@@ -25,7 +25,8 @@ from symtensor.results.spin_names import (
     spin_rotation,
 )
 from symtensor.writing import notation
-from symtensor.writing.document import Condition, Fact, Line, listed, pieces
+from symtensor.writing.document import Fact, Line, listed, pieces
+from symtensor.writing.facts import Condition
 
 
 def _name_axes_line(naming: Naming) -> Line:

@@ -38,7 +38,6 @@ from symtensor.tensors.kinds import TensorKind
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
-    Condition,
     Equations,
     Fact,
     Facts,
@@ -48,10 +47,10 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
-    as_notes,
     listed,
     pieces,
 )
+from symtensor.writing.facts import Condition, as_notes
 
 NO_COMMON_FRAME = (
     "Irreducible multipoles couple spin and space indices. No symmetry fixes the spin axes in the lattice "

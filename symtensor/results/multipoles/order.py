@@ -40,7 +40,6 @@ from symtensor.results.tensors.remarks import subject_data
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
-    Condition,
     Facts,
     Heading,
     Line,
@@ -48,10 +47,10 @@ from symtensor.writing.document import (
     Paragraph,
     Part,
     Table,
-    as_notes,
     listed,
     pieces,
 )
+from symtensor.writing.facts import Condition, as_notes
 
 
 @dataclass(frozen=True)

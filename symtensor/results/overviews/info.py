@@ -41,18 +41,8 @@ from symtensor.results.places import operation_line, position, position_data
 from symtensor.results.result import Result
 from symtensor.results.source import source_name
 from symtensor.writing import notation
-from symtensor.writing.document import (
-    Block,
-    Fact,
-    Facts,
-    Heading,
-    Math,
-    Paragraph,
-    Part,
-    Table,
-    as_notes,
-    listed,
-)
+from symtensor.writing.document import Block, Fact, Facts, Heading, Math, Paragraph, Part, Table, listed
+from symtensor.writing.facts import as_notes
 
 _TYPES = ("I (colourless)", "II (grey)", "III (black and white)", "IV (with an anti-translation)")
 

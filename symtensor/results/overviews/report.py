@@ -33,7 +33,6 @@ from symtensor.results.tensors.tensor import TensorResult
 from symtensor.writing import notation, text
 from symtensor.writing.document import (
     Block,
-    Condition,
     Equations,
     Fact,
     Facts,
@@ -45,6 +44,7 @@ from symtensor.writing.document import (
     Table,
     listed,
 )
+from symtensor.writing.facts import Condition
 
 MOST_BRIEF_LINES = 50
 # A site's tensor is written out up to this rank; above it, its multipoles say the same more briefly.

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from symtensor.errors import Option
 from symtensor.models.classification import (
     HIGHEST_LEADING_POWER,
     Classification,
@@ -45,23 +46,12 @@ from symtensor.results.models.polynomials import polynomial_string
 from symtensor.results.models.splitting import hamiltonian_formula, plain_frame_facts
 from symtensor.results.overviews.responses import count_cell, count_legend, response_data
 from symtensor.writing import notation, text
-from symtensor.writing.document import (
-    Block,
-    Condition,
-    Fact,
-    Facts,
-    Line,
-    Note,
-    Paragraph,
-    Part,
-    Table,
-    listed,
-    pieces,
-)
+from symtensor.writing.document import Block, Fact, Facts, Line, Paragraph, Part, Table, listed, pieces
+from symtensor.writing.facts import Condition, Note
 
 _MOST_MEMBERS = 4
 _HIGHEST_NAMED_RANK = 3  # Of the higher multipoles, only one that leads is named.
-_NO_AXIS = "The moments have no direction, so all of this is without SOC. Give one with --axis 0,0,1 (axis=)."
+_NO_AXIS = "The moments have no direction, so all of this is without SOC. Give one with {}."
 _SPIN_POINT_GROUP = "A spin point group holds only without SOC, and so does all of this."
 
 
@@ -180,7 +170,9 @@ class Digest:
     @cached_property
     def _context(self) -> Context:
         main, plain = self.limits.main, self.limits.without_soc or self.limits.main
-        why_no_soc = _SPIN_POINT_GROUP if main.crystal.spin_point_group else _NO_AXIS
+        why_no_soc = (
+            _SPIN_POINT_GROUP if main.crystal.spin_point_group else _NO_AXIS.format(Option("axis", "0,0,1"))
+        )
         return Context(
             main.crystal,
             main.site,

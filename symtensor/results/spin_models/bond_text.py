@@ -25,7 +25,6 @@ from symtensor.results.switched import switched_facts
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
-    Condition,
     Equations,
     Fact,
     Facts,
@@ -39,6 +38,7 @@ from symtensor.writing.document import (
     listed,
     pieces,
 )
+from symtensor.writing.facts import Condition
 
 _MOST_SITES = 12
 _MATRIX, _VECTOR = Math("J", r"\mathsf{J}"), Math("D", r"\mathbf{D}")

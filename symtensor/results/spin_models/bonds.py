@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symtensor.arguments import ParametersLike
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact.floats import Floats, Ints
 from symtensor.models.spin_models.bonds import ALONG_BOND, BondSet
 from symtensor.results.context import Context
@@ -26,14 +26,14 @@ from symtensor.results.spin_models.bond import (
     parameters_of,
 )
 from symtensor.results.spin_models.forms import Parameters
-from symtensor.writing.document import Block, Facts, Heading, Paragraph, Part, as_notes
+from symtensor.writing.document import Block, Facts, Heading, Paragraph, Part
+from symtensor.writing.facts import as_notes
 from symtensor.writing.text import line_text
 
 _COUNTS = (
     "Lengths are in Angstrom. The last two columns count the parameters of the symmetric part, with the "
     "isotropic one, and of the DM vector."
 )
-_MORE = "--equivalent (equivalent=True) adds the matrix on every bond of each orbit."
 
 
 class BondArrays(NamedTuple):
@@ -162,11 +162,9 @@ class BondsResult(SolvedResult):
         if is_one:
             yield from (*orbits[0][1:3], table, Facts([*magnons, *facts]), *orbits[0][3:])
             return
-        yield from (
-            table,
-            Facts(magnons),
-            Facts([*facts, *as_notes(_MORE if found.soc and not with_equivalent else None)]),
-        )
+        more = f"{Option('equivalent')} adds the matrix on every bond of each orbit."
+        notes = as_notes(more) if found.soc and not with_equivalent else []
+        yield from (table, Facts(magnons), Facts([*facts, *notes]))
         yield from (block for blocks in orbits for block in blocks)
 
     def _splitting_data(self) -> dict[str, Any] | None:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from symtensor.arguments import ParametersLike
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact.numbers import reciprocal, to_sympy
 from symtensor.exact.sparse import Row
 from symtensor.exact.surds import Rational
@@ -30,13 +30,13 @@ from symtensor.results.spin_models import field_text
 from symtensor.results.spin_models.forms import Parameters
 from symtensor.results.switched import switched_facts
 from symtensor.writing import notation
-from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Paragraph, Part, as_notes, pieces
+from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Paragraph, Part, pieces
+from symtensor.writing.facts import as_notes
 from symtensor.writing.text import line_text
 
 _LABELS = "Mulliken's for the site's group, in the axes of the frame, for a multiplet of even parity."
 _LOCAL = "In its local axes, each site has the field that the first has in the frame."
 _ZEEMAN = ". They count the Zeeman term of the magnetic field, which H leaves out"
-_MORE = "--equivalent (equivalent=True) adds the field on every site of the orbit."
 
 
 @dataclass(frozen=True)
@@ -227,7 +227,8 @@ class CrystalFieldResult(SolvedResult):
         yield Heading(title)
         yield Part("hamiltonian", title, [field_text.hamiltonian(field, field.first)], facts)
         yield Facts([*self._summary()])
-        yield Facts([*facts, *labels, *as_notes(_MORE if has_others and not self._with_equivalent else None)])
+        more = f"{Option('equivalent')} adds the field on every site of the orbit."
+        yield Facts([*facts, *labels, *as_notes(more if has_others and not self._with_equivalent else None)])
         table: list[Block] = [
             field_text.parameter_table(field),
             Paragraph(

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
+from symtensor.errors import Option
 from symtensor.exact import sparse
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.subgroups import PointSubgroup, generator_text, plain_generators
@@ -41,7 +42,8 @@ from symtensor.tensors import voigt
 from symtensor.tensors.kinds import TensorKind
 from symtensor.writing import notation
 from symtensor.writing.captioned import CaptionedTable, TableCell, cell_of
-from symtensor.writing.document import Condition, Equations, Fact, Grid, Line, Math, as_notes, listed, pieces
+from symtensor.writing.document import Equations, Fact, Grid, Line, Math, listed, pieces
+from symtensor.writing.facts import Condition, as_notes
 from symtensor.writing.text import line_text
 
 _SAME_NAME = "States that share a name differ in the sizes of the moments, or in those of other atoms."
@@ -228,7 +230,9 @@ class Domains(TabularResult, SolvedResult):
         yield from self._context.facts()
         yield "Parameters", ["those of state 1: ", *listed(form.symbols)] if form.free else "none"
         if len(self._states) == 1 and descent.placement is Placement.OWN_PARENT and not descent.without_soc:
-            yield from as_notes("For structural domains, give the group before the distortion with --parent.")
+            yield from as_notes(
+                f"For structural domains, give the group before the distortion with {Option('parent')}."
+            )
 
     def _counts(self) -> Iterator[Fact]:
         distinct = len({state.equals for state in self._states})

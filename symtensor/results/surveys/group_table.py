@@ -15,7 +15,8 @@ from symtensor.results.surveys.members import Members, axes_line, group_label, m
 from symtensor.results.surveys.subjects import AllowedForm, Subject, TableHeadings, list_note
 from symtensor.results.tabular import TabularResult
 from symtensor.writing.captioned import CaptionedTable, TableCell
-from symtensor.writing.document import Line, as_notes, listed
+from symtensor.writing.document import Line, listed
+from symtensor.writing.facts import as_notes
 from symtensor.writing.text import line_text
 
 

@@ -24,7 +24,8 @@ from symtensor.results.perturbations import perturbation_data, perturbation_line
 from symtensor.results.source import crystal_notes, source_name
 from symtensor.results.spin_names import SPIN_AXES, source_spin_data, spin_only_line, spin_symbol
 from symtensor.writing import notation
-from symtensor.writing.document import Fact, Line, Math, as_notes, listed, pieces
+from symtensor.writing.document import Fact, Line, Math, listed, pieces
+from symtensor.writing.facts import as_notes
 from symtensor.writing.text import line_text
 
 CRYSTAL_FRAME = (

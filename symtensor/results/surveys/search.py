@@ -13,7 +13,8 @@ from symtensor.results.tabular import TabularResult
 from symtensor.tensors.kinds import FAMILY_NAMES
 from symtensor.writing import notation, text
 from symtensor.writing.captioned import CaptionedTable
-from symtensor.writing.document import Fact, Line, Math, as_notes, listed
+from symtensor.writing.document import Fact, Line, Math, listed
+from symtensor.writing.facts import as_notes
 
 # More counts than this share one column, to fit the page.
 MAX_COLUMNS = 3

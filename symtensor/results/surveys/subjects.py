@@ -29,7 +29,8 @@ from symtensor.tensors.kinds import FAMILY_NAMES, TensorKind, moment_tensor
 from symtensor.tensors.voigt import matrix_layout
 from symtensor.writing import notation
 from symtensor.writing.captioned import TableCell, cell_of
-from symtensor.writing.document import Aside, Fact, Grid, Line, Math, as_notes, listed, pieces
+from symtensor.writing.document import Fact, Grid, Line, Math, listed, pieces
+from symtensor.writing.facts import Aside, as_notes
 from symtensor.writing.latex import NOT_LISTED
 from symtensor.writing.text import line_text
 

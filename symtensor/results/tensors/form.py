@@ -22,19 +22,8 @@ from symtensor.tensors.kinds import FAMILY_NAMES, TensorKind
 from symtensor.tensors.property import Property
 from symtensor.tensors.voigt import VoigtEntry
 from symtensor.writing import notation
-from symtensor.writing.document import (
-    Aside,
-    Block,
-    Condition,
-    Equations,
-    Fact,
-    Grid,
-    Line,
-    Math,
-    Paragraph,
-    as_notes,
-    listed,
-)
+from symtensor.writing.document import Block, Equations, Fact, Grid, Line, Math, Paragraph, listed
+from symtensor.writing.facts import Aside, Condition, as_notes
 from symtensor.writing.latex import NOT_LISTED
 from symtensor.writing.text import line_text
 

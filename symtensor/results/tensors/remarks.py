@@ -13,7 +13,8 @@ from symtensor.results.context import Context
 from symtensor.results.tensors.form import kind_data
 from symtensor.tensors.field_terms import field_terms
 from symtensor.writing import notation
-from symtensor.writing.document import Condition, Fact, Line, listed, pieces
+from symtensor.writing.document import Fact, Line, listed, pieces
+from symtensor.writing.facts import Condition
 from symtensor.writing.text import line_text
 
 

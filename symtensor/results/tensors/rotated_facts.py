@@ -27,7 +27,8 @@ from symtensor.results.tensors.trigonometry import (
     with_factors,
 )
 from symtensor.writing import notation
-from symtensor.writing.document import Condition, Fact, Line, Math, as_notes, listed, pieces
+from symtensor.writing.document import Fact, Line, Math, listed, pieces
+from symtensor.writing.facts import Condition, as_notes
 from symtensor.writing.text import line_text
 
 _NUMERIC = "the values hold floating-point numbers, and are not exact"

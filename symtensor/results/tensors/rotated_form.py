@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import formulas, matrices, sparse
 from symtensor.exact.series import series_to_sympy
 from symtensor.exact.sparse import Row
@@ -68,7 +68,7 @@ class RotatedForm:
 
     def then(self, request: RotationRequest) -> RotatedForm:
         if self.form.tensor.is_numeric:
-            raise SymtensorError("a tensor is turned exactly, so solve it without --numeric (numeric=True)")
+            raise SymtensorError(f"a tensor is turned exactly, so solve it without {Option('numeric')}")
         orientation = self.orientation.then(request)
         orientation.check_work(self.form.tensor)
         if taken := set(map(str, orientation.symbols)) & set(self.form.names):

@@ -10,6 +10,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from symtensor.arguments import FrameLike, ParametersLike
+from symtensor.errors import Option
 from symtensor.exact.sparse import Row
 from symtensor.groups.frames.request import frame_request
 from symtensor.questions.allowed import AllowedTensor
@@ -35,22 +36,13 @@ from symtensor.tensors import voigt
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import tensor_kind
 from symtensor.writing import notation
-from symtensor.writing.document import (
-    Block,
-    Condition,
-    Facts,
-    Heading,
-    Line,
-    Paragraph,
-    Part,
-    as_notes,
-    pieces,
-)
+from symtensor.writing.document import Block, Facts, Heading, Line, Paragraph, Part, pieces
+from symtensor.writing.facts import Condition, as_notes
 from symtensor.writing.text import line_text
 
 _OWN_COMPONENTS = (
     "The parameters are components in these axes, and differ from those of the same names in other axes, "
-    "such as a handbook's. To keep those, use --transform (transform)."
+    "such as a handbook's. To keep those, use {}."
 )
 
 
@@ -91,7 +83,8 @@ class TensorResult(SolvedTensor, DerivedTensor):
     def _renaming(self) -> list[str]:
         """A note, where the names of the parameters could be taken for those of other axes."""
         is_moved = self._rotated or self._symmetry.frame.name == "custom"
-        return [_OWN_COMPONENTS] * (is_moved and self.dof > 0 and self._tensor.kind.jahn.rank > 0)
+        can_mislead = is_moved and self.dof > 0 and self._tensor.kind.jahn.rank > 0
+        return [_OWN_COMPONENTS.format(Option("transform"))] if can_mislead else []
 
     @property
     def _parameter_names(self) -> list[str]:

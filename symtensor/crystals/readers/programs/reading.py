@@ -26,7 +26,7 @@ from symtensor.crystals.readers.stream import FileOrBytes, opened
 from symtensor.crystals.readers.text import decode
 from symtensor.crystals.readers.vasp.folder import RunFiles
 from symtensor.crystals.structure.limits import MAX_FILE_BYTES
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 
 
 def program_account(found: Format, source: FileOrBytes, files: RunFiles, options: Options) -> Account:
@@ -77,7 +77,7 @@ def _xsf(text: str, options: Options) -> Account:
             return Moments(vectors, "its vectors as moments")
         doubt = (
             "the vectors on the atoms were taken as forces, as XSF defines them, and the atoms as "
-            "nonmagnetic; if they are moments, give --moments-from vectors"
+            f"nonmagnetic; if they are moments, give {Option('moments-from', 'vectors')}"
         )
         return Moments(warnings=[doubt] if vectors.any() else [])
 

@@ -22,7 +22,7 @@ from symtensor.crystals.readers.vasp.poscar import read_poscar
 from symtensor.crystals.readers.vasp.run import Run
 from symtensor.crystals.readers.vasp.starting import field_warnings, starting_moments
 from symtensor.crystals.readers.vasp.tags import IncarTags
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 
 CHOICES = ("outcar", "incar", "none")
 _SAME_GEOMETRY = 0.02  # Angstrom
@@ -143,7 +143,9 @@ def _from_outcar(cell: CartesianCell, files: RunFiles, incar: IncarTags, is_aske
     found.values = found.values[order] @ turn if found.values.ndim == 2 else found.values[order]
     found.warnings += progress_warnings(run, where)
     if "MAGMOM" in incar:
-        found.notes.append("The OUTCAR was preferred to the INCAR, which --moments-from incar reads.")
+        found.notes.append(
+            f"The OUTCAR was preferred to the INCAR, which {Option('moments-from', 'incar')} reads."
+        )
     if incar.is_noncollinear and found.values.ndim == 1:
         found.warnings.append(f"the INCAR is non-collinear and {where} is not, so they are of different runs")
     if (order != np.arange(len(order))).any():
@@ -151,7 +153,7 @@ def _from_outcar(cell: CartesianCell, files: RunFiles, incar: IncarTags, is_aske
     if gap > _SAME_GEOMETRY:
         found.warnings.append(
             f"the geometry differs by {gap:.2g} Angstrom from that of {where}, whose moments were used; "
-            "--moments-from incar or none passes it over"
+            f"{Option('moments-from', 'incar')} or none passes it over"
         )
     elif run.steps > 1 and not run.displaces_atoms:
         found.notes.append(f"The moments belong to the last of {run.steps} ionic steps.")
@@ -162,7 +164,7 @@ def _own_moments(run: Run, cell: CartesianCell, files: RunFiles) -> Moments:
     incar, where = readable_incar(files), "the OUTCAR"
     assert run.reference is not None
     if is_spiral_run(run, incar):
-        raise SymtensorError(f"the run {_SPIRAL}: --moments-from incar reads a commensurate one")
+        raise SymtensorError(f"the run {_SPIRAL}: {Option('moments-from', 'incar')} reads a commensurate one")
     if run.reference.moments is not None:
         found = converged_moments(run, incar, where)
         found.origin = "its moments"

@@ -15,7 +15,7 @@ from symtensor.crystals.readers.vasp.spiral import wound
 from symtensor.crystals.readers.vasp.tags import IncarTags
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, element_of
 from symtensor.crystals.structure.labels import listed
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact.floats import Floats
 
 _PLACEHOLDER = 0.6
@@ -139,9 +139,14 @@ def _without_placeholders(values: Floats, cell: CartesianCell, where: str, warni
     for names, verdict in (
         (
             dropped,
-            "is the placeholder that pymatgen writes, and was dropped; give it with --magmom to keep it",
+            f"is the placeholder that pymatgen writes, and was dropped; give it with {Option('magmom')} to "
+            "keep it",
         ),
-        (kept, "may be the placeholder that pymatgen writes, but was kept; --magmom sets other moments"),
+        (
+            kept,
+            f"may be the placeholder that pymatgen writes, but was kept; {Option('magmom')} sets other "
+            "moments",
+        ),
     ):
         if names:
             warnings.append(f"the MAGMOM of 0.6 on {listed(names)} in {where} {verdict}")
