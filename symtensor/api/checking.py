@@ -16,18 +16,22 @@ from symtensor.api.spin_models import EXCHANGE_NAMES, refuse_unused
 from symtensor.arguments import BandsLike, FrameLike, TensorLike, VectorLike
 from symtensor.checking.bands.judging import judge_bands
 from symtensor.checking.bands.reading import MatrixContext
-from symtensor.checking.judging.questions import CheckQuestion, judge_hamiltonian, judge_tensor
-from symtensor.checking.judging.verdict import DEFAULT_RTOL
+from symtensor.checking.judging.judgement import CheckQuestion
+from symtensor.checking.judging.tensors import judge_hamiltonian, judge_tensor
+from symtensor.checking.judging.verdict import DEFAULT_RTOL, CheckTolerance
 from symtensor.checking.limits import MAX_MAGNITUDE
 from symtensor.checking.reading import read_claim
 from symtensor.checking.spin_models.crystal_field import judge_field
 from symtensor.checking.spin_models.exchange import judge_exchange
+from symtensor.checking.spin_models.field_reading import read_field
 from symtensor.crystals.options import wave_vector
 from symtensor.errors import SymtensorError, SymtensorWarning, quoted
 from symtensor.models.kp import names_hamiltonian
+from symtensor.questions.models import Model
 from symtensor.questions.symmetry import choose_model
 from symtensor.results.bands.check import BandCheck
 from symtensor.results.checks.check import CheckResult
+from symtensor.results.checks.hamiltonian import HamiltonianCheck
 from symtensor.results.result import Result
 from symtensor.results.spin_models.checks import ExchangeCheck, FieldCheck
 from symtensor.tensors.kinds import tensor_kind
@@ -76,7 +80,7 @@ def check(
     (False, 'd_26 = -2 d_11')
     """
     name = tensor.strip().lower().replace("_", "-") if isinstance(tensor, str) else None
-    tolerances = _tolerance("rtol", rtol, 1), _tolerance("atol", atol, MAX_MAGNITUDE)
+    tolerance = CheckTolerance(_tolerance("rtol", rtol, 1), _tolerance("atol", atol, MAX_MAGNITUDE))
     values = values.to_dict() if isinstance(values, Result) else values
     if bond is not None and name not in EXCHANGE_NAMES:
         raise SymtensorError(f'--bond (bond=) is for the tensor "exchange", not {quoted(tensor)}')
@@ -85,13 +89,13 @@ def check(
         raise SymtensorError(f'--bands (bands=) is for the tensor "kp", not {quoted(tensor)}')
     if name in (*EXCHANGE_NAMES, "crystal-field"):
         refuse_unused(str(name), model=model, at=at, order=order)
+        question = CheckQuestion(as_crystal(crystal), site, Model.SOC, frame, tolerance)
         if name in EXCHANGE_NAMES:
-            return ExchangeCheck(
-                *judge_exchange(as_crystal(crystal), values, bond, site, soc, frame, *tolerances)
-            )
+            return ExchangeCheck(*judge_exchange(question, values, bond, soc))
         if not soc:
             warnings.warn("a crystal field has the same form without SOC", SymtensorWarning, stacklevel=2)
-        return FieldCheck(judge_field(as_crystal(crystal), values, site, frame, *tolerances))
+        field = read_field(values)
+        return FieldCheck(judge_field(question, field), field.is_wybourne)
     kind = None if is_hamiltonian else tensor_kind(tensor)
     if kind and (at is not None or order is not None):
         raise SymtensorError(f'--at and --order (at=, order=) are for the tensor "kp", not {quoted(tensor)}')
@@ -100,7 +104,7 @@ def check(
             f"a spin Hamiltonian belongs to the whole crystal, not to the site {quoted(site)}"
         )
     loaded = flag_colourless(as_crystal(crystal), kind, site)
-    question = CheckQuestion(loaded, site, choose_model(loaded, soc, model), frame, *tolerances)
+    question = CheckQuestion(loaded, site, choose_model(loaded, soc, model), frame, tolerance)
     claim = read_claim(values, kind, None if bands is None else MatrixContext(None, is_matrix=True))
     if kind:
         return CheckResult(judge_tensor(question, claim, kind))
@@ -108,8 +112,9 @@ def check(
         at, order = claim.stated.at if at is None else at, claim.stated.order if order is None else order
     if bands is not None:
         chosen = bands_of(loaded, bands, soc, frame, model, at)
-        return BandCheck(judge_bands(claim, chosen, order, *tolerances))
-    return CheckResult(judge_hamiltonian(question, claim, order, wave_vector(at)))
+        return BandCheck(judge_bands(claim, chosen, order, tolerance))
+    point = wave_vector(at)
+    return HamiltonianCheck(*judge_hamiltonian(question, claim, order, point), point)
 
 
 def assert_allowed(

@@ -7,9 +7,11 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from symtensor.checking.claims import ClaimLayout, Components
+from symtensor.checking.values.linear_forms import solved
 from symtensor.errors import SymtensorError, quoted
 from symtensor.tensors import voigt
-from symtensor.tensors.components import AXES, locate
+from symtensor.tensors.components import AXES, components, locate
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.voigt import VOIGT_PAIRS
 
@@ -22,13 +24,11 @@ class WrittenComponent(NamedTuple):
     """A written entry: `factor` times one Cartesian component.
 
     slots: its index in the order of the Jahn symbol, split into axes and the pairs written as one digit.
-    part:  in a Hamiltonian, the power of k.
     """
 
-    label: str
+    label: Any
     slots: tuple[str, ...]
     factor: Any = 1
-    part: int = 0
 
     @property
     def axes(self) -> str:
@@ -112,6 +112,18 @@ def grid_cells(kind: TensorKind, shape: tuple[int, ...]) -> tuple[list[WrittenCo
     )
 
 
+def written_cells(
+    layout: ClaimLayout, kind: TensorKind
+) -> tuple[list[WrittenComponent], list[Any], list[str]]:
+    """Give the cells of a claimed tensor, their values, and notes on how it was read."""
+    if not components(kind.jahn.tree):
+        raise SymtensorError(f"{kind.name} has no components, so there is nothing to check")
+    if isinstance(layout, Components):
+        return [indexed_cell(kind, index) for index in layout.values], solved(layout), []
+    cells, notes = grid_cells(kind, layout.values.shape)
+    return cells, list(layout.values.flat), notes
+
+
 def _transposed(kind: TensorKind, widths: Widths) -> list[WrittenComponent]:
     return [_cell(kind, slots[::-1]) for slots in _all_slots(widths[::-1])]
 
@@ -124,12 +136,13 @@ def indexed_cell(kind: TensorKind, written: str) -> WrittenComponent:
         candidates = candidates[:1]
     elif kind.has_moment_index and rank > 2:
         is_compact = written.find(",") in (-1, 1)
-        candidates[1:] = [(digits[1:] + digits[:1], (1,) * (rank - 3) + (2, 1))] * is_compact
+        candidates[1:] = [(digits[1:] + digits[:1], (1,) * (rank - 3) + (2, 1))] if is_compact else []
     for text, widths in candidates:
         if len(text) == len(widths) and all("1" <= d <= str(3 * w) for d, w in zip(text, widths)):
             return _cell(kind, tuple(_SLOT_VALUES[w][int(d) - 1] for d, w in zip(text, widths)))
     labels = [("xyz" * rank)[:rank]]
-    labels += [voigt.compact_label(kind, "x" * rank)] * (len(candidates) > 1 and rank > 2)
+    if len(candidates) > 1 and rank > 2:
+        labels.append(voigt.compact_label(kind, "x" * rank))
     raise SymtensorError(
         f"{quoted(written)} is no index of {kind.name}, which has rank {rank}: "
         f"write it like {' or '.join(map(quoted, labels))}"

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.exact.floats import Floats
+from symtensor.multipoles.multipole import Multipole
 
 Complexes = NDArray[np.complex128]
 ION = "ion"  # the variable of a series with a tensor on each ion
@@ -30,6 +31,7 @@ class ArrayLayout:
 class Components:
     """Values by index as written ("xy,z", "14", "123"; "" for a scalar). Unlisted components are zero.
 
+    In a spin Hamiltonian h . sigma, "zxy" is the coefficient of kx ky in hz.
     Each of the `relations` is a linear expression that is claimed to vanish. Where there are any, every
     value is the Symbol that stands for its component in them.
     """
@@ -38,14 +40,7 @@ class Components:
     relations: tuple[Any, ...] = ()
 
 
-@dataclass(frozen=True)
-class Hamiltonian:
-    """H = h . sigma: three expanded polynomials in the plain Symbols kx, ky, kz. Other symbols are real."""
-
-    h: tuple[Any, Any, Any]
-
-
-ClaimLayout = ArrayLayout | Components | Hamiltonian
+ClaimLayout = ArrayLayout | Components
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,12 +84,28 @@ class StoredStatement:
     at: Any = None
 
 
+class OrbitValue(NamedTuple):
+    """A line gives a tensor's layout or one multipole, times a sign, in a group of sites. 0 is their sum."""
+
+    line: int
+    group: int
+    sign: int
+    value: Any
+    multipole: Multipole | None = None
+
+
+class OrbitStatement(NamedTuple):
+    """A printed `order` states these values over the orbit of a site."""
+
+    site: str
+    values: Sequence[OrbitValue]
+
+
 @dataclass(frozen=True, eq=False)
 class Claim:
     """What was read.
 
-    numeric: the values are floats or complex (in a Hamiltonian, SymPy Floats). Otherwise they are exact
-             SymPy expressions, which need not hold any symbol.
+    numeric: the values are floats or complex. Otherwise they are exact SymPy expressions.
     notes:   what the reader chose or set aside, as sentences for the user.
     holds:   the property that a file is known to hold, whose Voigt factors apply: an OUTCAR holds
              piezoelectric-stress, also when piezoelectric was asked for. Empty if the source does not say.
@@ -113,6 +124,10 @@ class Claim:
     stated: StoredStatement | None = None
     series: TensorSeries | None = None
     ions: Ions | None = None
+    orbit: OrbitStatement | None = None
+
+    def with_notes(self, *notes: str) -> Claim:
+        return replace(self, notes=(*self.notes, *notes))
 
     @property
     def is_by_ion(self) -> bool:

@@ -111,3 +111,12 @@ def connected(rows: Sequence[Collection[int]]) -> Iterable[list[int]]:
 def spans(basis: Sequence[Row], rows: Iterable[Row]) -> bool:
     """Whether every row lies in the span of an independent basis."""
     return len(echelon([*basis, *rows])) == len(basis)
+
+
+def beyond(known: Sequence[Mapping[Any, Any]], candidates: Sequence[Mapping[Any, Any]]) -> list[int]:
+    """Tell which candidates add to the span of the known vectors and of the earlier candidates."""
+    rows: dict[Any, Row] = {}
+    for n, vector in enumerate([*known, *candidates]):
+        for key, x in vector.items():
+            rows.setdefault(key, {})[n] = x
+    return [n - len(known) for n in map(min, echelon(rows.values())) if n >= len(known)]

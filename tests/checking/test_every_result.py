@@ -175,3 +175,40 @@ def test_a_landau_expansion_with_its_order_parameter_put_in():
     latex = st.landau("MnF2", "M1", 1).to_latex(bare=True)
     assert st.check("MnF2", "M1", re.sub(r"C_\{1\} N_\{.\}", "0", latex))
     assert not st.check("MnF2", "M1", re.sub(r"N_\{.\}", "", latex))
+
+
+ORBITS = [
+    ("MnF2", "M1", "Mn1", True),
+    ("MnF2", "M3", "Mn1", True),
+    ("MnF2", "M2", "Mn1", True),
+    ("MnF2", "T2", "F1", False),
+    ("Cr2O3", "M2", "O1", True),
+    ("sg:136", "Q2", "4f", True),
+]
+
+
+@pytest.mark.parametrize(("source", "tensor", "site", "soc"), ORBITS)
+def test_a_whole_order_is_read_back(source, tensor, site, soc):
+    order = st.orbit_order(source, tensor, site=site, soc=soc)
+    for text in (order.to_latex(), order.to_latex(standalone=True), order.to_markdown()):
+        for given_site in (site, None):
+            checked = st.check(source, tensor, text, given_site, soc)
+            assert (checked.ok, checked.complete) == (True, True)
+
+
+def test_no_value_of_a_whole_order_is_skipped():
+    lines = st.orbit_order("Cr2O3", "M1", site="O1").to_latex().split("\n")
+    holds_value = r"noncollinear|text\{(group|sum)"
+    edits = [(r"\$0\$", "$1$"), (r"= -\\mathcal", r"= \\mathcal"), ("&= 0", "_{z} &= 1"), ("& 0 ", "& 1 ")]
+    edited = set()
+    for n, line in enumerate(lines):
+        for old, new in edits if re.search(holds_value, line) else ():
+            if (changed := re.sub(old, new, line, count=1)) != line:
+                edited.add(n)
+                text = "\n".join([*lines[:n], changed, *lines[n + 1 :]])
+                if "group 1}} = " in line:
+                    assert not st.check("Cr2O3", "M1", text, "O1")
+                else:
+                    with pytest.raises(st.SymtensorError, match="do not follow from the tensor in group 1"):
+                        st.check("Cr2O3", "M1", text, "O1")
+    assert len(edited) == sum(bool(re.search(holds_value, line)) for line in lines) == 11

@@ -209,7 +209,7 @@ def test_assignments_and_whole_tensors():
     ids=range(9),
 )
 def test_hamiltonian(text):
-    assert layout(text, None).h == (C1 * ky * kz, C1 * kx * kz, -C2 * kx**2)
+    assert layout(text, None) == Components({"xyz": C1, "yxz": C1, "zxx": -C2})
 
 
 def test_every_letter_of_the_catalogue_can_name_a_tensor():
@@ -223,11 +223,11 @@ def test_every_letter_of_the_catalogue_can_name_a_tensor():
 
 
 def test_zero_and_numeric_hamiltonians():
-    assert layout(r"\[ H(\mathbf{k}) = 0 \]", None).h == (0, 0, 0)
-    assert layout(r"H = \sigma_z", None).h == (0, 0, 1)
+    assert layout(r"\[ H(\mathbf{k}) = 0 \]", None) == Components({})
+    assert layout(r"H = \sigma_z", None) == Components({"z": 1})
     claim = read_claim(r"H = 0.5 k_x \sigma_y + k_x^2", None)
     assert claim.numeric
-    assert claim.layout.h == (0, 0.5 * kx, 0)
+    assert claim.layout == Components({"yx": 0.5})
     assert "identity" in claim.notes[0]
 
 

@@ -16,7 +16,6 @@ from symtensor.exact.numbers import from_sympy
 from symtensor.exact.split import Split
 from symtensor.models.bands.basis import Bands
 from symtensor.models.bands.fields import CoupledField, fields_of
-from symtensor.models.bands.model import Entries
 from symtensor.models.bands.operators import SymmetrisedProducts, pauli_letters, pauli_product
 
 _GREEK = {"sigma": "s", "tau": "t", "rho": "r"}
@@ -35,13 +34,24 @@ class MatrixContext(Context):
         )
 
 
-class BandClaim(NamedTuple):
-    """The sum of each product of the user's symbols, or 1, times a Hermitian matrix of polynomials."""
+class BandKey(NamedTuple):
+    """It labels one real coefficient of a band Hamiltonian. `field` is a symbol such as Bz, or empty."""
 
-    vectors: dict[Any, Entries]
+    row: int
+    column: int
+    is_imaginary: int
+    field: str
+    monomial: str
+
+
+class BandClaim(NamedTuple):
+    """The claim sums each product of the user's symbols, or 1, times a Hermitian matrix of polynomials."""
+
+    matrices: dict[Any, dict[BandKey, Any]]
     fields: list[CoupledField]
     notes: list[str]
     is_hermitian: bool
+    is_rounded: bool
 
 
 def _listed_entries(layout: Components, size: int) -> dict[tuple[int, int], Any]:
@@ -112,8 +122,8 @@ class _Reader:
         checked_size(expression)
         return expression.expand()
 
-    def terms(self, expression: Any, place: tuple[int, int]) -> Iterator[tuple[tuple[Any, ...], Any]]:
-        """((the user's symbols, row, column, part, field, monomial), coefficient)."""
+    def terms(self, expression: Any, place: tuple[int, int]) -> Iterator[tuple[tuple[Any, BandKey], Any]]:
+        """Give each coefficient with its product of the user's symbols and its key."""
         import sympy
 
         for term in sympy.Add.make_args(self._prepared(expression)):
@@ -138,7 +148,10 @@ class _Reader:
             operator = self._operator(found, term) if self.is_formula else {(*place, 0): 1}
             scalar = {(0, 0, p): from_sympy(x) for p, x in enumerate(number.as_real_imag())}
             for entry, x in split.kronecker(operator, scalar, 1).items():
-                yield (sympy.Mul(*own), *entry, "".join(found["field"]), "".join(sorted(found["k"]))), x
+                yield (
+                    (sympy.Mul(*own), BandKey(*entry, "".join(found["field"]), "".join(sorted(found["k"])))),
+                    x,
+                )
 
     def notes(self) -> Iterator[str]:
         names = {role: ", ".join(sorted(symbols)) for role, symbols in self.seen.items()}
@@ -146,15 +159,17 @@ class _Reader:
             yield f"These symbols are read as components of a field: {names['field']}."
         if names["pauli"]:
             order = ", ".join(name for letter in self.letters for name in _GREEK if _GREEK[name] == letter)
-            product = f" A product is the Kronecker product in the order {order}." * (len(self.letters) > 1)
+            product = f" A product is the Kronecker product in the order {order}." if self.letters[1:] else ""
             yield f"These symbols are read as Pauli matrices: {names['pauli']}.{product}"
         if names["momentum"]:
             yield f"A product of {names['momentum']} is read as the mean over all orders of its factors."
 
 
-def _mirrored(key: tuple[Any, ...], x: Any) -> tuple[tuple[Any, ...], Any]:
-    own, i, j, p, *rest = key
-    return (own, j, i, p, *rest), -x if p else x
+def _adjoint(total: Mapping[tuple[Any, BandKey], Any]) -> dict[tuple[Any, BandKey], Any]:
+    return {
+        (own, key._replace(row=key.column, column=key.row)): -x if key.is_imaginary else x
+        for (own, key), x in total.items()
+    }
 
 
 def band_claim(claim: Claim, bands: Bands) -> BandClaim:
@@ -170,19 +185,19 @@ def band_claim(claim: Claim, bands: Bands) -> BandClaim:
     reader = _Reader(bands, is_formula=isinstance(layout, ArrayLayout) and not layout.values.shape)
     total = split.collected(term for place, value in cells.items() for term in reader.terms(value, place))
     if not reader.is_formula:
-        total |= dict(_mirrored(key, x) for key, x in total.items() if (key[2], key[1]) not in cells)
-    is_numeric = claim.rounded and all(key[0] == 1 for key in total)
-    vectors: dict[Any, Entries] = {}
-    mirrored = dict(_mirrored(key, x) for key, x in total.items())
-    uneven = [key for key, x in total.items() if mirrored.get(key) != x]
+        adjoint = _adjoint(total).items()
+        total |= {(own, key): x for (own, key), x in adjoint if (key.row, key.column) not in cells}
+    is_rounded, mirrored = claim.rounded and all(own == 1 for own, _ in total), _adjoint(total)
+    uneven = [key for (own, key), x in total.items() if mirrored.get((own, key)) != x]
     # Rounded numbers may be slightly off. What is not Hermitian then counts as forbidden.
-    if uneven and not is_numeric:
+    if uneven and not is_rounded:
         raise SymtensorError(
-            f"the Hamiltonian is not Hermitian with real parameters: see row {uneven[0][1] + 1}, column "
-            f"{uneven[0][2] + 1}. Write a complex parameter as a + i b"
+            f"the Hamiltonian is not Hermitian with real parameters: see row {uneven[0].row + 1}, column "
+            f"{uneven[0].column + 1}. Write a complex parameter as a + i b"
         )
-    for key, x in total.items():
-        vectors.setdefault(key[0], {})[key[1:]] = x
-    used = {reader.symbols[key[4]] for key in total if key[4]}
+    matrices: dict[Any, dict[BandKey, Any]] = {}
+    for (own, key), x in total.items():
+        matrices.setdefault(own, {})[key] = x
+    used = {reader.symbols[key.field] for _, key in total if key.field}
     fields = [field for field in fields_of(bands) if field in used]
-    return BandClaim(vectors, fields, [*claim.notes, *reader.notes()], not uneven)
+    return BandClaim(matrices, fields, list(reader.notes()), not uneven, is_rounded)

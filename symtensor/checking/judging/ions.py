@@ -10,11 +10,11 @@ import numpy as np
 from symtensor.checking.axes.lattices import cell_of
 from symtensor.checking.axes.structures import FARTHEST_ION
 from symtensor.checking.claims import Claim
-from symtensor.checking.judging.fitting import FloatFit
+from symtensor.checking.judging.judgement import JudgedPart, Judgement, Partner, judged_parts
 from symtensor.checking.judging.placing import ClaimFrame
-from symtensor.checking.judging.series import JudgedMember, Partner, Stack, parts_of, worst_of
+from symtensor.checking.judging.series import Stack, worst_of
 from symtensor.checking.judging.spaces import tensor_space
-from symtensor.checking.judging.verdict import Verdict
+from symtensor.checking.judging.vectors import FloatFit
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.options import Options
 from symtensor.crystals.readers.account import Account
@@ -24,17 +24,16 @@ from symtensor.crystals.whole_cells import from_account
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats, Ints
 from symtensor.questions.symmetry import Symmetry
-from symtensor.tensors.kinds import TensorKind
 
 _MOST_COMPARED = 50  # ions of an orbit, in the choice of the one that the others are held against
 
 
 class _Orbit(NamedTuple):
-    """Equivalent ions. `turns` take the tensor of the site of `symmetry` to each, in the OUTCAR's axes."""
+    """`rotations` take the tensor on the site of `symmetry` to each of the `ions`, in the OUTCAR's axes."""
 
     symmetry: Symmetry
     ions: Ints
-    turns: Floats
+    rotations: Floats
 
 
 def with_atoms(crystal: CrystalData, claim: Claim) -> CrystalData:
@@ -79,39 +78,41 @@ def _orbits(placement: ClaimFrame, only: Site | None) -> Iterator[_Orbit]:
         first = int(atoms[np.argmax(left)])
         symmetry = exact.at(atom_site(crystal, first))
         images = locator.nearest(np.array([each.site.offset for each in symmetry.orbit]), kinds[:1])[0]
-        turns = {first: np.eye(3)} | {
+        rotations = {first: np.eye(3)} | {
             atom: to_outcar @ np.array(image.action.space, dtype=float) @ to_outcar.T
             for atom, image in zip(images.tolist(), symmetry.orbit)
             if atom >= 0
         }
-        ions = np.flatnonzero(left & np.isin(atoms, list(turns)))
+        ions = np.flatnonzero(left & np.isin(atoms, list(rotations)))
         left[ions] = False
-        if only is None or wanted in turns:
-            yield _Orbit(symmetry, ions, np.array([turns[atom] for atom in atoms[ions].tolist()]))
+        if only is None or wanted in rotations:
+            yield _Orbit(symmetry, ions, np.array([rotations[atom] for atom in atoms[ions].tolist()]))
 
 
-def judged_ions(
-    stack: Stack, kind: TensorKind, placement: ClaimFrame, only: Site | None, rtol: float, atol: float
-) -> tuple[dict[int, JudgedMember], int, Verdict]:
-    """A part for each ion on the site `only`, or else for all; the worst ion; and the verdict at its site.
+def judged_ions(stack: Stack, placement: ClaimFrame, only: Site | None) -> Judgement:
+    """Judge each ion on the site `only`, or else all, and show the worst at its own site.
 
     The tensors are polar, even in time and of rank 2, so an operation R takes T to R T R^T.
     """
-    tensors, shown = stack.series.values.astype(float), placement.shown
-    noise = stack.noise(np.linalg.norm(tensors, axis=(1, 2)), rtol)
-    parts: dict[int, JudgedMember] = {}
-    for symmetry, ions, turns in _orbits(placement, only):
+    tensors = stack.series.values.astype(float)
+    tolerance = stack.tolerance(np.linalg.norm(tensors, axis=(1, 2)))
+    parts: dict[int, JudgedPart] = {}
+    for symmetry, ions, rotations in _orbits(placement, only):
         assert symmetry.site is not None
-        basis = tensor_space(kind, symmetry).seen_from(shown.frame.axes, shown.spin_axes)
-        fit = FloatFit(stack.sheet, (turns.transpose(0, 2, 1) @ tensors[ions] @ turns).reshape(-1, 9))
+        basis = stack.basis(tensor_space(stack.kind, symmetry), placement)
+        fit = FloatFit(
+            stack.components, (rotations.transpose(0, 2, 1) @ tensors[ions] @ rotations).reshape(-1, 9)
+        )
         # The allowed parts are compared, so that a fault at one site is not counted twice.
-        allowed = (fit.nearest(basis) * fit.scales) @ stack.written(np.eye(basis.shape[1]))
-        gaps = np.linalg.norm(allowed[:, None] - allowed[:_MOST_COMPARED], axis=2)
-        typical = int(np.argmin(gaps.sum(axis=0).round(9)))
+        allowed = stack.components.written_floats(fit.nearest(basis) * fit.scales)
+        distances = np.linalg.norm(allowed[:, None] - allowed[:_MOST_COMPARED], axis=2)
+        typical = int(np.argmin(distances.sum(axis=0).round(9)))
         labels, sizes = [stack.labels[ion] for ion in ions], np.maximum(fit.sizes, fit.sizes[typical])
-        at_sites = parts_of(labels, fit.forbidden_sizes(basis), fit.sizes, rtol, atol + noise)
-        between = parts_of(labels, gaps[:, typical], sizes, rtol, atol + 2 * noise)
-        required = turns @ allowed[typical].reshape(3, 3) @ turns.transpose(0, 2, 1)
+        at_sites = judged_parts(labels, fit.forbidden_sizes(basis), fit.sizes, tolerance)
+        between = judged_parts(
+            labels, distances[:, typical], sizes, tolerance._replace(noise=2 * tolerance.noise)
+        )
+        required = rotations @ allowed[typical].reshape(3, 3) @ rotations.transpose(0, 2, 1)
         for n, (own, other) in enumerate(zip(at_sites, between)):
             partner = Partner(labels[typical], other.residual, other.excess, required[n].ravel())
             parts[int(ions[n])] = own._replace(
@@ -122,8 +123,8 @@ def judged_ions(
             f"the site {only.label if only else ''} names no orbit of the OUTCAR's ions: give an atom's label"
         )
     parts = dict(sorted(parts.items()))
-    worst = list(parts)[worst_of(list(parts.values()))]
+    worst = worst_of(parts)
     assert placement.atoms is not None
-    site = atom_site(shown.crystal, int(placement.atoms[worst]))
-    space = tensor_space(kind, placement.exact.at(site))
-    return parts, worst, Verdict(stack.entries(stack.values[worst]), space, shown.at(site), rtol, atol, noise)
+    site = atom_site(placement.shown.crystal, int(placement.atoms[worst]))
+    at_site = placement._replace(exact=placement.exact.at(site), shown=placement.shown.at(site))
+    return stack.showing(worst, parts, stack.values, at_site, tolerance)

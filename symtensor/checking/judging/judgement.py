@@ -1,55 +1,118 @@
-"""A Judgement: everything that `check` reports."""
+"""Everything that `check` reports on any claim: its verdict, its axes, its parts and why it fails."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from symtensor.checking.claims import ArrayLayout, Claim, ClaimLayout, Components
-from symtensor.checking.judging.causes import MAX_COMPONENTS_SEARCHED, Explanation, find_causes
-from symtensor.checking.judging.forms import are_independent
+from symtensor.checking.claims import Claim
 from symtensor.checking.judging.placing import ClaimFrame
-from symtensor.checking.judging.series import JudgedMember, Partner
-from symtensor.checking.judging.sheets import first_columns
-from symtensor.checking.judging.spaces import Space, dense
-from symtensor.checking.judging.verdict import Verdict
-from symtensor.errors import SymtensorError
-from symtensor.exact import sparse
-from symtensor.exact.matrices import ZERO, Vector
-from symtensor.exact.sparse import Row
-from symtensor.multipoles.decomposition import multipole_sets
-from symtensor.questions.allowed import AllowedTensor
-from symtensor.questions.symmetry import Symmetry
+from symtensor.checking.judging.verdict import ROUNDING, CheckTolerance, Verdict
+from symtensor.checking.values.linear_forms import are_independent
+from symtensor.crystals.crystal import CrystalData
+from symtensor.exact.floats import Floats
+from symtensor.questions.models import Model
 from symtensor.tensors.kinds import TensorKind
 
+# A cause must shrink the residual by this ratio at least, or it only trims noise that was near the tolerance.
+LEAST_GAIN = 0.2
 
-def _has_zero_triangle(layout: ClaimLayout) -> bool:
-    if not isinstance(layout, ArrayLayout) or layout.values.shape not in ((3, 3), (6, 6)):
-        return False
-    filled = layout.values != 0
-    return bool(np.triu(filled, 1).any() != np.tril(filled, -1).any())
+
+class CheckQuestion(NamedTuple):
+    crystal: CrystalData
+    site: Any
+    model: Model
+    frame: Any
+    tolerance: CheckTolerance
+
+
+class Cause(NamedTuple):
+    """A change makes a failed claim pass, with this `residual`.
+
+    details:  such as the "frame", or the "order" of the Voigt pairs.
+    sentence: empty if it is to be made from the details.
+    """
+
+    name: str
+    details: Mapping[str, Any]
+    sentence: str = ""
+    residual: float = 0.0
+
+
+# The changes that are tried for one kind of mistake, each with the verdict after it.
+Trials = Iterable[tuple[Cause, Verdict]]
+
+
+def passing_causes(failed: Verdict, mistakes: Iterable[Trials], gain: float = LEAST_GAIN) -> Iterator[Cause]:
+    """Give, for each kind of mistake, the first change with which the claim passes."""
+    for trials in mistakes:
+        for cause, verdict in trials:
+            if verdict.ok and verdict.residual <= gain * failed.residual:
+                yield cause._replace(residual=verdict.residual)
+                break
+
+
+class Partner(NamedTuple):
+    """It names an equivalent ion. `required` is the image of that ion's tensor, over the cells."""
+
+    label: str
+    residual: float
+    excess: float
+    required: Floats
+
+
+class JudgedPart(NamedTuple):
+    """`excess` is the forbidden norm over the largest that passes. An ion has a `site`."""
+
+    label: str
+    residual: float
+    excess: float
+    site: str = ""
+    partner: Partner | None = None
+
+    @property
+    def worst_excess(self) -> float:
+        return max(self.excess, self.partner.excess if self.partner else 0)
+
+    @property
+    def worst_residual(self) -> float:
+        return max(self.residual, self.partner.residual if self.partner else 0)
+
+    @property
+    def ok(self) -> bool:
+        return self.worst_excess <= 1
+
+
+def judged_parts(
+    labels: Sequence[str], forbidden: Floats, sizes: Floats, tolerance: CheckTolerance
+) -> list[JudgedPart]:
+    """Judge each part against its own norm."""
+    tiny, (rtol, atol, noise) = np.finfo(float).tiny, tolerance
+    residuals = np.minimum(forbidden / np.maximum(sizes, tiny), 1)
+    excesses = forbidden / np.maximum(np.maximum(atol + noise + rtol * sizes, ROUNDING * sizes), tiny)
+    return list(map(JudgedPart, labels, residuals.tolist(), excesses.tolist()))
 
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """`kind` is None for a Hamiltonian, which is expanded about `at` and should be complete to `order`.
+    """`kind` is None for a Hamiltonian. `find_causes` runs only when a failed claim is explained.
 
-    Where the claim holds several tensors, each has one of the `parts`, and `verdict` is on `shown_part`.
-    Causes are searched for if there is a way to `solve` for another symmetry.
+    wanted: the rows of the basis that a complete form holds; by default all.
+    parts:  the tensors of a series, of which `verdict` is on `shown_part`, or the ranks of a crystal field.
     """
 
     claim: Claim
     kind: TensorKind | None
     verdict: Verdict
-    solve: Callable[[Symmetry], Space] | None
     placement: ClaimFrame
-    order: int = 0
-    at: Vector = ZERO
-    parts: tuple[JudgedMember, ...] = ()
-    shown_part: JudgedMember | None = None
+    find_causes: Callable[[], Iterable[Cause]]
+    wanted: Sequence[int] | None = None
+    parts: Sequence[JudgedPart] = ()
+    shown_part: JudgedPart | None = None
 
     @property
     def ok(self) -> bool:
@@ -60,96 +123,30 @@ class Judgement:
         return self.shown_part.worst_residual if self.shown_part else self.verdict.residual
 
     @property
-    def is_by_ion(self) -> bool:
-        return self.claim.is_by_ion
-
-    @property
     def mismatch(self) -> Partner | None:
-        """The equivalent ion, if the ion shown differs from it and obeys its own site symmetry."""
+        """Give the equivalent ion, if the ion shown differs from it and obeys its own site symmetry."""
         part = self.shown_part
         return part.partner if part and not part.ok and self.verdict.ok else None
 
     @cached_property
-    def causes(self) -> list[Explanation]:
-        verdict = self.verdict
-        if self.solve is None:
-            return []
-        if self.claim.rounded and not verdict.ok and verdict.residual <= verdict.rtol:
-            return [Explanation(verdict.residual, rounding=True)]
-        return find_causes(verdict, self.kind is not None, self.solve, not self.is_by_ion)
+    def causes(self) -> list[Cause]:
+        return [] if self.verdict.ok else list(self.find_causes())
 
     @property
     def is_form(self) -> bool:
-        """Whether the claim stands for a family of tensors, and not for one."""
-        entries = self.verdict.entries
-        return not entries.numeric and (entries.has_symbols or entries.is_zero or self.kind is None)
+        """Tell whether the claim stands for a family of tensors, and not for one."""
+        given = self.verdict.given
+        return self.verdict.is_exact and (self.kind is None or given.has_symbols or given.is_zero)
 
     @cached_property
-    def missing(self) -> list[Row]:
-        columns = first_columns(self.verdict.sheet.kinds)[self.order + 1]
-        return self.verdict.missing(columns) if self.is_form else []
+    def missing(self) -> list[int]:
+        """List the rows of the basis that would complete a form."""
+        wanted = range(len(self.verdict.basis.rows)) if self.wanted is None else self.wanted
+        return self.verdict.missing(wanted) if self.is_form else []
 
     @cached_property
     def complete(self) -> bool | None:
-        """None for numbers, and where the terms are all there but depend on each other."""
+        """It is None for numbers, and where the terms are all there but depend on each other."""
         if self.missing:
             return False
-        return True if self.is_form and are_independent(self.verdict.entries.terms or ()) else None
-
-    @cached_property
-    def amplitudes(self) -> dict[str, Row]:
-        """The multipoles of the nearest allowed tensor that are not zero, as rows over the terms."""
-        verdict = self.verdict
-        if self.kind is None or self.mismatch:
-            return {}
-        try:
-            channel, irreducible = multipole_sets(AllowedTensor(self.kind, verdict.shown, []))
-        except SymtensorError:  # Too large to decompose, which is no reason to refuse the check.
-            return {}
-        forms = sparse.transposed(verdict.nearest, len(verdict.sheet.counts))
-        found = {each.name: sparse.combine(each.weights, forms) for each in irreducible or channel}
-        if verdict.entries.numeric:
-            noise = verdict.rounding * verdict.fit.scales.item()
-            return {name: form for name, form in found.items() if abs(form.get(0, 0)) > noise}
-        return {name: form for name, form in found.items() if form}
-
-    @property
-    def _lacks_only_unlisted(self) -> bool:
-        """Whether the listed components, which fail, are those of some allowed tensor."""
-        verdict = self.verdict
-        if verdict.ok or self.parts or not isinstance(self.claim.layout, Components):
-            return False
-        listed, cells = verdict.entries.listed, len(verdict.sheet.cells)
-        if self.claim.stated or verdict.entries.is_zero:
-            return False
-        rows = [verdict.sheet.written(dict(enumerate(row))) for row in verdict.basis]
-        allowed, given = dense(rows, cells)[:, :listed].T, dense(verdict.entries.vectors, cells)[:, :listed].T
-        given = given / np.abs(given).max()
-        span, sizes, _ = np.linalg.svd(allowed, full_matrices=False)
-        span = span[:, sizes > verdict.rounding]
-        gap = np.linalg.norm(given - span @ (span.T @ given))
-        return bool(gap <= verdict.tolerance * np.linalg.norm(given))
-
-    @property
-    def notes(self) -> list[str]:
-        verdict, entries = self.verdict, self.verdict.entries
-        remarks = {
-            "The values are complex. The real and the imaginary part must each have the allowed form.": (
-                entries.is_complex
-            ),
-            "Every entry is zero, which any symmetry allows.": entries.is_zero
-            and verdict.space.rows
-            and not self.parts,
-            "Symmetry forbids all of it, so even noise has the residual 1. To allow for noise, give its "
-            "size with --atol (atol=).": entries.numeric and not verdict.ok and not verdict.space.rows,
-            "One triangle of the matrix is all zeros. If it stands for the mirror image of the other, "
-            "leave it blank.": verdict.breaks_own_symmetry and _has_zero_triangle(self.claim.layout),
-            "Components that are not listed count as zero. If these are only the independent ones, add "
-            "those that symmetry ties to them.": self._lacks_only_unlisted,
-            "No allowed term is missing, but the symbols enter in products that depend on each other, so "
-            "completeness is not judged.": self.is_form and self.complete is None,
-            f"Causes are not searched for above {MAX_COMPONENTS_SEARCHED} components.": not verdict.ok
-            and len(verdict.sheet.counts) > MAX_COMPONENTS_SEARCHED,
-        }
-        own = (remark for remark, applies in remarks.items() if applies)
-        return [*self.claim.notes, *entries.notes, *self.placement.notes, *own]
+        return True if self.is_form and are_independent(self.verdict.given.terms or ()) else None

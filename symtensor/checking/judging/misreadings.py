@@ -123,8 +123,8 @@ def orientations() -> tuple[Matrix, ...]:
         for signs in itertools.product((1, -1), repeat=3)
     )
     relabellings = sorted(
-        (turn for turn in signed if matrices.determinant(turn) == 1),
-        key=lambda turn: (turn[2] != IDENTITY[2], sum(row.count(-1) for row in turn)),
+        (rotation for rotation in signed if matrices.determinant(rotation) == 1),
+        key=lambda rotation: (rotation[2] != IDENTITY[2], sum(row.count(-1) for row in rotation)),
     )
     half, cosine = reciprocal(2), sqrt(3) * reciprocal(2)
     about_z = [
@@ -134,9 +134,9 @@ def orientations() -> tuple[Matrix, ...]:
     diagonal = [_unit_rows((1, -1, 0), (1, 1, -2), (1, 1, 1)), _unit_rows((1, 1, -2), (-1, 1, 0), (1, 1, 1))]
     products = (
         matrices.matrix(matrices.multiply(*pair))
-        for turn in about_z
+        for rotation in about_z
         for relabelling in relabellings
-        for pair in ((relabelling, turn), (turn, relabelling))
+        for pair in ((relabelling, rotation), (rotation, relabelling))
     )
     found = (*relabellings[1:4], *about_z, *relabellings[4:], *diagonal, *map(matrices.transpose, diagonal))
     return tuple(dict.fromkeys((*found, *products)))

@@ -14,7 +14,7 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats, Ints
 from symtensor.groups.frames.frame import Frame
 from symtensor.groups.frames.rotations import NAMED_FRAMES
-from symtensor.questions.models import LockedSpins, Model
+from symtensor.questions.models import LockedSpins
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 
 INPUT = "input"
@@ -39,17 +39,15 @@ def is_named(frame: Any, name: str) -> bool:
     return isinstance(frame, str) and frame.strip().lower() == name
 
 
-def placed(
-    crystal: CrystalData, site: Any, model: Model, frame: Any, claim: Claim, symbolic: bool
-) -> ClaimFrame:
-    symmetry = symmetry_of(crystal, site, model, "crystal" if is_named(frame, INPUT) else frame, exact=False)
-    return placed_in(symmetry, frame, claim, symbolic)
+def exact_frame(frame: Any) -> Any:
+    """Name the frame to solve in, since the input axes have no closed form."""
+    return "crystal" if is_named(frame, INPUT) else frame
 
 
 def placed_in(symmetry: Symmetry, frame: Any, claim: Claim, symbolic: bool) -> ClaimFrame:
     """With the default frame, a file that states its own axes is taken at its word."""
     crystal, is_input, is_default = symmetry.crystal, is_named(frame, INPUT), is_named(frame, "crystal")
-    placement = _in_input_axes(symmetry, symbolic) if is_input else _as_asked(symmetry, symbolic)
+    placement = _as_input(symmetry, symbolic) if is_input else _as_asked(symmetry, symbolic)
     if claim.stated and not _agrees(claim.stated, placement.shown):
         return _as_stated(claim.stated, symmetry, is_default, symbolic)
     if claim.holds:
@@ -81,6 +79,10 @@ def in_axes(symmetry: Symmetry, name: str, axes: Floats) -> Symmetry:
     )
 
 
+def in_input_axes(symmetry: Symmetry, name: str = INPUT) -> Symmetry:
+    return in_axes(symmetry, name, input_axes(symmetry.crystal))
+
+
 def _as_asked(symmetry: Symmetry, symbolic: bool) -> ClaimFrame:
     if not symbolic:
         return ClaimFrame(symmetry, replace(symmetry, frame=symmetry.asked_frame))
@@ -92,7 +94,7 @@ def _as_asked(symmetry: Symmetry, symbolic: bool) -> ClaimFrame:
     return ClaimFrame(symmetry, symmetry)
 
 
-def _in_input_axes(symmetry: Symmetry, symbolic: bool) -> ClaimFrame:
+def _as_input(symmetry: Symmetry, symbolic: bool) -> ClaimFrame:
     crystal = symmetry.crystal
     if crystal.structure is None:
         raise SymtensorError(
@@ -100,7 +102,7 @@ def _in_input_axes(symmetry: Symmetry, symbolic: bool) -> ClaimFrame:
             "group: give a structure, or another frame"
         )
     if not symbolic:
-        return ClaimFrame(symmetry, in_axes(symmetry, INPUT, input_axes(crystal)))
+        return ClaimFrame(symmetry, in_input_axes(symmetry))
     if has_own_axes(crystal) or symmetry.frame is not symmetry.asked_frame:
         raise SymtensorError(
             f'the "input" axes of {crystal.name} are measured, so symbols cannot be judged exactly in them: '

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.checking.cells import fits
-from symtensor.checking.claims import Claim, TensorSeries
-from symtensor.checking.judging.entries import ClaimVectors, tensor_entries
-from symtensor.checking.judging.spaces import dense
-from symtensor.checking.judging.verdict import ROUNDING
+from symtensor.checking.claims import Claim
+from symtensor.checking.judging.causes import find_causes
+from symtensor.checking.judging.judgement import JudgedPart, Judgement, judged_parts
+from symtensor.checking.judging.placing import ClaimFrame
+from symtensor.checking.judging.spaces import TensorSpace, tensor_space
+from symtensor.checking.judging.vectors import FloatFit, tensor_vectors
+from symtensor.checking.judging.verdict import CheckTolerance
 from symtensor.exact.floats import Floats
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.voigt import VOIGT_PAIRS
@@ -24,87 +28,72 @@ NOISE_FLOOR = 1e-3
 _RANK_TOLERANCE = 1e-6
 
 
-class Partner(NamedTuple):
-    """An equivalent ion, how far a tensor is from the image of that ion's, and that image over the cells."""
-
-    label: str
-    residual: float
-    excess: float
-    required: Floats
-
-
-class JudgedMember(NamedTuple):
-    """`excess` is the forbidden norm over the largest that passes. An ion has a `site`."""
-
-    label: str
-    residual: float
-    excess: float
-    site: str = ""
-    partner: Partner | None = None
-
-    @property
-    def worst_excess(self) -> float:
-        return max(self.excess, self.partner.excess if self.partner else 0)
-
-    @property
-    def worst_residual(self) -> float:
-        return max(self.residual, self.partner.residual if self.partner else 0)
-
-    @property
-    def ok(self) -> bool:
-        return self.worst_excess <= 1
-
-
-def parts_of(
-    labels: Sequence[str], forbidden: Floats, sizes: Floats, rtol: float, atol: float
-) -> tuple[JudgedMember, ...]:
-    tiny = np.finfo(float).tiny
-    residuals = np.minimum(forbidden / np.maximum(sizes, tiny), 1)
-    excesses = forbidden / np.maximum(np.maximum(atol + rtol * sizes, ROUNDING * sizes), tiny)
-    return tuple(map(JudgedMember, labels, residuals.tolist(), excesses.tolist()))
-
-
-def worst_of(parts: Sequence[JudgedMember]) -> int:
-    return max(range(len(parts)), key=lambda n: parts[n].worst_excess)
-
-
 class Stack:
-    """The tensors of a series as rows over the cells of one sheet."""
+    """It holds the tensors of a series as rows over the same cells."""
 
-    def __init__(self, series: TensorSeries, kind: TensorKind) -> None:
+    def __init__(self, claim: Claim, kind: TensorKind, tolerance: CheckTolerance) -> None:
+        series = claim.series
+        assert series is not None
         if not series.indices and series.values.shape[1:] == (6,) and not fits(kind, (6,)):
             series = replace(series, indices=VOIGT_PAIRS)
-        self.series = series
-        self._first = tensor_entries(Claim(series.member(0), True), kind)
-        self.sheet = self._first.sheet
+        self.claim, self.kind, self.series, self._tolerance = claim, kind, series, tolerance
+        self._first = tensor_vectors(Claim(series.member(0), True), kind)
+        self.components = self._first.components
         self.labels = [f"{series.variable} {label}" for label in series.labels]
         self.values = series.values.reshape(len(series.values), -1)
 
-    def written(self, basis: Floats) -> Floats:
-        return dense([self.sheet.written(dict(enumerate(row))) for row in basis], len(self.sheet.cells))
+    def basis(self, space: TensorSpace, placement: ClaimFrame) -> Floats:
+        return space.verdict(self._first, placement.shown, self._tolerance).matrix
 
-    def completed(self, basis: Floats) -> NDArray[Any]:
+    def tolerance(self, sizes: Floats) -> CheckTolerance:
+        """Add the forbidden norm that passes in every tensor: the floor, or what printing may have caused."""
+        printed = self.series.step / 2 * np.sqrt(sum(self.components.weights))
+        floor = self._tolerance.rtol * NOISE_FLOOR * sizes.max()
+        return self._tolerance._replace(noise=float(max(floor, printed)))
+
+    def _completed(self, basis: Floats) -> tuple[NDArray[Any], list[str]]:
         """A spectrum seldom lists every component. The others get the values that suit those listed."""
         listed = self._first.listed
-        if listed == len(self.sheet.cells):
-            return self.values
-        allowed = self.written(basis)
+        if listed == len(self.components.cells):
+            return self.values, []
+        allowed = self.components.written_floats(basis)
         rest = np.linalg.pinv(allowed[:, :listed], _RANK_TOLERANCE) @ allowed[:, listed:]
-        return np.hstack([self.values, self.values @ rest])
-
-    def noise(self, sizes: Floats, rtol: float) -> float:
-        """The forbidden norm that passes in every tensor: the floor, or what printing may have caused."""
-        printed = self.series.step / 2 * np.sqrt(sum(self.sheet.counts))
-        return float(max(rtol * NOISE_FLOOR * sizes.max(), printed))
-
-    def entries(self, values: NDArray[Any]) -> ClaimVectors:
-        return replace(self._first, vectors=[{n: x for n, x in enumerate(values.tolist()) if x}])
-
-    def notes(self, basis: Floats) -> list[str]:
-        listed = self._first.listed
-        if listed == len(self.sheet.cells):
-            return []
         notes = ["Components without a column are not judged. They get the values that suit the others."]
-        if len(basis) and np.linalg.matrix_rank(self.written(basis)[:, :listed], _RANK_TOLERANCE) == listed:
+        if len(basis) and np.linalg.matrix_rank(allowed[:, :listed], _RANK_TOLERANCE) == listed:
             notes.append("Symmetry puts no condition on these columns, so any values pass.")
-        return notes
+        return np.hstack([self.values, self.values @ rest]), notes
+
+    def judged(self, placement: ClaimFrame) -> Judgement:
+        """Judge every tensor by the same symmetry."""
+        basis = self.basis(tensor_space(self.kind, placement.exact), placement)
+        values, notes = self._completed(basis)
+        fit = FloatFit(self.components, values)
+        tolerance = self.tolerance(fit.sizes)
+        parts = dict(enumerate(judged_parts(self.labels, fit.forbidden_sizes(basis), fit.sizes, tolerance)))
+        judgement = self.showing(worst_of(parts), parts, values, placement, tolerance)
+        return replace(judgement, claim=judgement.claim.with_notes(*notes))
+
+    def showing(
+        self,
+        member: int,
+        parts: Mapping[int, JudgedPart],
+        values: NDArray[Any],
+        placement: ClaimFrame,
+        tolerance: CheckTolerance,
+    ) -> Judgement:
+        """Report on all parts, with the full verdict on one member."""
+        claim, solve = (
+            replace(self.claim, layout=self.series.member(member)),
+            partial(tensor_space, self.kind),
+        )
+        given = replace(self._first, vectors=[{n: x for n, x in enumerate(values[member].tolist()) if x}])
+        space = solve(placement.exact)
+        verdict = space.verdict(given, placement.shown, tolerance)
+        causes = partial(find_causes, claim, self.kind, verdict, placement.shown, space, solve)
+        return Judgement(
+            claim, self.kind, verdict, placement, causes, None, list(parts.values()), parts[member]
+        )
+
+
+def worst_of(parts: Mapping[int, JudgedPart]) -> int:
+    return max(parts, key=lambda n: parts[n].worst_excess)

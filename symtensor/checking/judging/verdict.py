@@ -1,23 +1,24 @@
-"""Whether a claim is allowed, what it breaks, and what it leaves out."""
+"""The one judge: whether a claim lies in the span of a basis, what it breaks, and what it leaves out.
+
+It knows no physics. A tensor, a Hamiltonian and a crystal field differ only in their components and basis.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from symtensor.checking.judging.entries import ClaimVectors
-from symtensor.checking.judging.fitting import FloatFit, exact_nearest, squared_norm
-from symtensor.checking.judging.sheets import ComponentLayout
-from symtensor.checking.judging.spaces import Space, dense, inexact
+from symtensor.checking.judging.components import WeightedComponents
+from symtensor.checking.judging.vectors import ClaimVectors, dense, inexact
 from symtensor.exact import sparse
 from symtensor.exact.floats import Floats
 from symtensor.exact.numbers import reciprocal
 from symtensor.exact.sparse import Row
-from symtensor.questions.symmetry import Symmetry
 
 DEFAULT_RTOL = 1e-3
 ROUNDING = 1e-12  # what float arithmetic leaves of a zero, relative to the largest entry
@@ -25,8 +26,28 @@ _TILT = 1e-8  # what axes from the digits of a file leave of a zero
 _STEADY_PIVOT = 0.3
 
 
+class CheckTolerance(NamedTuple):
+    """Numbers pass if |forbidden| <= atol + noise + rtol |whole|. One tensor of many has a `noise`."""
+
+    rtol: float
+    atol: float
+    noise: float = 0.0
+
+
+class AllowedBasis(NamedTuple):
+    """Exact rows over the columns span what is allowed.
+
+    free:    for each row, the column in which it alone is not zero. By default the first ones are chosen.
+    rotated: the rows in the axes of the claim, if those differ. Only floats can then be judged.
+    """
+
+    rows: list[Row]
+    free: list[int] | None = None
+    rotated: Floats | None = None
+
+
 class Breach(NamedTuple):
-    """A cell that differs from what its `relation`, a row over the free cells, makes of their values.
+    """A cell differs from what its `relation`, a row over the free cells, makes of their values.
 
     `given` and `required` are rows over the terms, and `size` is their distance as Cartesian components.
     """
@@ -38,8 +59,124 @@ class Breach(NamedTuple):
     size: float
 
     @property
-    def gap(self) -> Row:
+    def difference(self) -> Row:
         return _difference(self.given, self.required)
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """It judges floats with the tolerance, and exact values for all values of their symbols."""
+
+    given: ClaimVectors
+    basis: AllowedBasis
+    tolerance: CheckTolerance
+
+    @property
+    def components(self) -> WeightedComponents:
+        return self.given.components
+
+    @property
+    def is_exact(self) -> bool:
+        return not self.given.numeric
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """Give the basis in floats, in the axes of the claim."""
+        rotated = self.basis.rotated
+        return dense(self.basis.rows, len(self.components.weights)) if rotated is None else rotated
+
+    @property
+    def rounding(self) -> float:
+        """Give the size that is shown as zero, relative to the largest entry."""
+        return ROUNDING if self.basis.rotated is None or self.tolerance.rtol < DEFAULT_RTOL else _TILT
+
+    @cached_property
+    def threshold(self) -> float:
+        """Give the largest residual in floats that passes."""
+        fit, (rtol, atol, noise) = self.given.fit, self.tolerance
+        if self.is_exact or not fit.norm:
+            return ROUNDING
+        return max(rtol + (atol + noise) / fit.norm / fit.scales.item(), ROUNDING)
+
+    @cached_property
+    def ok(self) -> bool:
+        return not self.breaches if self.is_exact else self.residual <= self.threshold
+
+    @cached_property
+    def float_residual(self) -> float:
+        return self.given.fit.residual(self.matrix)
+
+    @cached_property
+    def residual(self) -> float:
+        """Divide the forbidden norm by the whole. For symbols, the squares are summed over the terms."""
+        if not self.is_exact:
+            return self.float_residual
+        if self.ok:
+            return 0.0
+        ratio = self._squared_norm(self.forbidden) * reciprocal(self._squared_norm(self.given.vectors))
+        return math.sqrt(abs(float(ratio)))
+
+    def _squared_norm(self, vectors: list[Row]) -> Any:
+        weights = self.components.cell_weights
+        return sum(weights[cell] * x * x for vector in vectors for cell, x in vector.items())
+
+    @cached_property
+    def breaks_own_symmetry(self) -> bool:
+        """Tell whether it fails in every crystal, by its index symmetry or a trace that must vanish."""
+        return not self.ok and self.given.fit.own_residual() > self.threshold
+
+    @cached_property
+    def nearest(self) -> list[Row]:
+        """Project the claim on the span, which gives a row over the columns for each term."""
+        if self.given.numeric:
+            nearest = _without_rounding(self.given.fit.nearest(self.matrix)[0], self.rounding)
+            return [sparse.times(nearest, self.given.fit.scales.item())]
+        # The normal equations are solved exactly, for all terms at once.
+        rows, weights, vectors = self.basis.rows, self.components.weights, self.given.vectors
+        by_column = sparse.transposed([*rows, *map(self.components.averaged, vectors)], len(weights))
+        equations = (sparse.combine({n: x * weights[n] for n, x in row.items()}, by_column) for row in rows)
+        amplitudes = sparse.transposed(sparse.echelon(equations), len(rows) + len(vectors))[len(rows) :]
+        return [sparse.combine(each, rows) for each in amplitudes]
+
+    @cached_property
+    def forbidden(self) -> list[Row]:
+        """Give what is left of the claim beside `nearest`, as a row over the cells for each term."""
+        return list(map(_difference, self.given.vectors, map(self.components.written, self.nearest)))
+
+    @cached_property
+    def breaches(self) -> list[Breach]:
+        """List the largest first. Numbers that pass have some too, unless they are exact to rounding."""
+        numeric, forms = self.given.numeric, self.given.forms
+        noise = self.rounding * self.given.fit.scales.item() if numeric else -1
+        found = []
+        for cell, relation in enumerate(self._relations()):
+            weights = {n: float(x) for n, x in relation.items()} if numeric else relation
+            required = sparse.combine(weights, forms)
+            if difference := _difference(forms[cell], required):
+                size = math.hypot(*(abs(inexact(x)) for x in difference.values()))
+                size /= abs(self.components.cells[cell].factor)
+                found.append(Breach(cell, relation, forms[cell], required, size))
+        return sorted((each for each in found if each.size > noise), key=lambda breach: -breach.size)
+
+    def _relations(self) -> list[Row]:
+        """Give each cell as a row over the free cells."""
+        components, (rows, columns, rotated) = self.components, self.basis
+        if rotated is None:
+            rows = rows if columns else sparse.echelon(rows)
+            free = [components.first_cells[column] for column in columns or map(min, rows)]
+            written = map(components.written, rows)
+            rows = [sparse.times(row, reciprocal(row[cell])) for cell, row in zip(free, written)]
+        else:
+            matrix = components.written_floats(rotated)
+            free = _steady_pivots(matrix)
+            rows = [_without_rounding(row, self.rounding) for row in np.linalg.solve(matrix[:, free], matrix)]
+        by_cell = sparse.transposed(rows, len(components.cells))
+        return [{free[n]: x for n, x in form.items()} for form in by_cell]
+
+    def missing(self, wanted: Sequence[int]) -> list[int]:
+        """Tell which of these rows of the basis would complete the claim, since no symbols give them."""
+        written = [self.components.written(self.basis.rows[n]) for n in wanted]
+        return [wanted[n] for n in sparse.beyond(self.given.vectors, written)]
 
 
 def _difference(one: Row, other: Row) -> Row:
@@ -53,109 +190,8 @@ def _without_rounding(values: Floats, least: float) -> Row:
     return {n: x for n, x in enumerate(kept.tolist()) if x}
 
 
-@dataclass(frozen=True, eq=False)
-class Verdict:
-    """Entries against a space, in the frame of `shown`. Numbers pass if |forbidden| <= atol + rtol |T|."""
-
-    entries: ClaimVectors
-    space: Space
-    shown: Symmetry
-    rtol: float
-    atol: float
-    noise: float = 0.0  # added to atol, for one tensor of many
-
-    @property
-    def sheet(self) -> ComponentLayout:
-        return self.entries.sheet
-
-    @cached_property
-    def basis(self) -> Floats:
-        return self.space.seen_from(self.shown.frame.axes, self.shown.spin_axes)
-
-    @cached_property
-    def fit(self) -> FloatFit:
-        return FloatFit(self.sheet, self.entries.vectors)
-
-    @cached_property
-    def rounding(self) -> float:
-        """What is shown as zero, relative to the largest entry."""
-        is_exact = self.space.is_in(self.shown.frame.axes, self.shown.spin_axes)
-        return ROUNDING if is_exact or self.rtol < DEFAULT_RTOL else _TILT
-
-    @cached_property
-    def tolerance(self) -> float:
-        """The largest residual of `fit` that passes."""
-        if not self.entries.numeric or not self.fit.norm:
-            return ROUNDING
-        return max(self.rtol + (self.atol + self.noise) / self.fit.norm / self.fit.scales.item(), ROUNDING)
-
-    @cached_property
-    def ok(self) -> bool:
-        return self.residual <= self.tolerance if self.entries.numeric else not self.breaches
-
-    @cached_property
-    def residual(self) -> float:
-        """For symbols, the squared norms are summed over the terms."""
-        if self.entries.numeric:
-            return self.fit.residual(self.basis)
-        if not self.breaches:
-            return 0.0
-        vectors = self.entries.vectors
-        forbidden = list(map(_difference, vectors, map(self.sheet.written, self.nearest)))
-        ratio = squared_norm(self.sheet, forbidden) * reciprocal(squared_norm(self.sheet, vectors))
-        return math.sqrt(abs(float(ratio)))
-
-    @cached_property
-    def breaks_own_symmetry(self) -> bool:
-        """Whether it fails in every crystal, by its index symmetry or a trace that must vanish."""
-        return not self.ok and self.fit.own_residual() > self.tolerance
-
-    @cached_property
-    def nearest(self) -> list[Row]:
-        """The nearest allowed tensor: for each term, a row over the columns."""
-        if not self.entries.numeric:
-            return exact_nearest(self.sheet, self.space.rows, self.entries.vectors)
-        nearest = _without_rounding(self.fit.nearest(self.basis)[0], self.rounding)
-        return [sparse.times(nearest, self.fit.scales.item())]
-
-    @cached_property
-    def breaches(self) -> list[Breach]:
-        """The largest first. Numbers that pass have some too, unless they are exact to rounding."""
-        numeric, forms = self.entries.numeric, self.entries.forms
-        noise = self.rounding * self.fit.scales.item() if numeric else -1
-        found = []
-        for cell, relation in enumerate(self._relations()):
-            weights = {n: float(x) for n, x in relation.items()} if numeric else relation
-            required = sparse.combine(weights, forms)
-            if gap := _difference(forms[cell], required):
-                size = math.hypot(*(abs(inexact(x)) for x in gap.values()))
-                size /= abs(self.sheet.cells[cell].factor)
-                found += [Breach(cell, relation, forms[cell], required, size)] * (size > noise)
-        return sorted(found, key=lambda breach: -breach.size)
-
-    def _relations(self) -> list[Row]:
-        """Each cell as a row over the free cells."""
-        sheet = self.sheet
-        if self.space.is_in(self.shown.frame.axes, self.shown.spin_axes):
-            free = [sheet.first_cells[column] for column in self.space.free]
-            written = map(sheet.written, self.space.rows)
-            rows = [sparse.times(row, reciprocal(row[cell])) for cell, row in zip(free, written)]
-        else:
-            matrix = dense([sheet.written(dict(enumerate(row))) for row in self.basis], len(sheet.cells))
-            free = _steady_pivots(matrix)
-            rows = [_without_rounding(row, self.rounding) for row in np.linalg.solve(matrix[:, free], matrix)]
-        return [{free[n]: x for n, x in form.items()} for form in sparse.transposed(rows, len(sheet.cells))]
-
-    def missing(self, columns: int) -> list[Row]:
-        """Allowed tensors that no values of the symbols give, of those in the first so many columns."""
-        given, wanted = self.entries.vectors, [row for row in self.space.rows if min(row) < columns]
-        # With the tensors as columns, each pivot is one that those before it do not span.
-        matrix = sparse.transposed([*given, *map(self.sheet.written, wanted)], len(self.sheet.cells))
-        return [wanted[n - len(given)] for n in map(min, sparse.echelon(matrix)) if n >= len(given)]
-
-
 def _steady_pivots(matrix: Floats) -> list[int]:
-    """Early columns that fix all rows, without those that do so only through a slight tilt."""
+    """Choose early columns that fix all rows, without those that do so only through a slight tilt."""
     rest, pivots = np.linalg.qr(matrix.T)[0].T, []
     for _ in range(len(matrix)):
         norms = np.linalg.norm(rest, axis=0)

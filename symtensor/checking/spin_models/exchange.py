@@ -10,24 +10,17 @@ from typing import Any
 import numpy as np
 
 from symtensor.checking.claims import ArrayLayout, Claim, Components
-from symtensor.checking.judging.entries import tensor_entries
-from symtensor.checking.judging.placing import INPUT, PRINTED_AXES, ClaimFrame, in_axes, is_named, placed_in
-from symtensor.checking.judging.spaces import Space
-from symtensor.checking.judging.verdict import Verdict
+from symtensor.checking.judging.judgement import Cause, CheckQuestion, Judgement, Trials, passing_causes
+from symtensor.checking.judging.placing import PRINTED_AXES, ClaimFrame, exact_frame, in_axes, placed_in
+from symtensor.checking.judging.spaces import TensorSpace
+from symtensor.checking.judging.vectors import tensor_vectors
+from symtensor.checking.judging.verdict import AllowedBasis, Verdict
 from symtensor.checking.reading import read_claim
-from symtensor.checking.spin_models.judgement import (
-    Hint,
-    ModelJudgement,
-    Trials,
-    frame_hint,
-    frame_of,
-    other_frames,
-)
-from symtensor.crystals.crystal import CrystalData
+from symtensor.checking.spin_models.frames import frame_cause, frame_of, other_frames
 from symtensor.errors import SymtensorError
 from symtensor.exact import sparse
 from symtensor.models.spin_models.bonds import ALONG_BOND, BondSet, Shown, bond_set
-from symtensor.models.spin_models.exchange import Exchange, ExchangeAlongBond
+from symtensor.models.spin_models.exchange import ExchangeAlongBond
 from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors.jahn_reading import parse_jahn
 from symtensor.tensors.kinds import TensorKind
@@ -40,44 +33,43 @@ EXCHANGE = TensorKind(
 )
 
 
-def _space(shown: Shown, symmetry: Symmetry) -> Space:
+def _space(shown: Shown, symmetry: Symmetry) -> TensorSpace:
     form = shown.exchange.on(shown.member)
     rows = sparse.echelon({n: x for n, x in enumerate(sum(term.matrix, ())) if x} for term in form)
     own = symmetry
     if isinstance(shown.exchange, ExchangeAlongBond):
         own = in_axes(symmetry, ALONG_BOND, shown.exchange.axes(shown.member))
-    return Space((EXCHANGE,), own, symmetry.group, rows, [min(row) for row in rows])
+    return TensorSpace(own, AllowedBasis(rows), (EXCHANGE,), symmetry.group)
 
 
-def _ends(shown: Shown) -> str:
-    return "; ".join(",".join(f"{round(x, 4) + 0.0:g}" for x in end) for end in (shown.start, shown.end))
+def _bond_cause(shown: Shown) -> Cause:
+    ends = "; ".join(",".join(f"{round(x, 4) + 0.0:g}" for x in end) for end in (shown.start, shown.end))
+    return Cause("bond", {"bond": ends}, f'It passes on another bond of the same orbit, --bond "{ends}".')
 
 
-def _trials(found: BondSet, verdict: Verdict) -> Iterator[Trials]:
+def _causes(found: BondSet, failed: Verdict, placement: ClaimFrame) -> Iterator[Cause]:
     [shown], symmetry = found.shown, found.symmetry
     orbit, frame = shown.exchange.orbit, symmetry.frame
 
     def against(other: Shown) -> Verdict:
         space = _space(other, symmetry)
-        if isinstance(other.exchange, ExchangeAlongBond):
-            return replace(verdict, space=space, shown=space.symmetry)
-        is_exact = space.is_in(verdict.shown.frame.axes, verdict.shown.spin_axes)
-        return replace(
-            verdict, space=space, entries=verdict.entries if is_exact else verdict.entries.as_numbers()
-        )
+        axes = space.symmetry if isinstance(other.exchange, ExchangeAlongBond) else placement.shown
+        return space.verdict(failed.given, axes, failed.tolerance)
 
-    along = shown._replace(exchange=ExchangeAlongBond(orbit, frame, found.soc))
-    own_axes = [] if found.is_along_bonds else [(frame_hint(ALONG_BOND), against(along))]
-    yield (*other_frames(found.source, verdict, orbit.network.seeds[0]), *own_axes)
-    others = (shown.at(member) for member in orbit.members)
-    sentence = 'It passes on another bond of the same orbit, --bond "{}".'
-    yield (
-        (Hint("bond", sentence.format(_ends(each)), {"bond": _ends(each)}), against(each)) for each in others
-    )
+    frames = [
+        *other_frames(found.source, orbit.network.seeds[0], failed, _space(shown, symmetry), placement.shown)
+    ]
+    if not found.is_along_bonds:
+        along = shown._replace(exchange=ExchangeAlongBond(orbit, frame, found.soc))
+        frames.append((frame_cause(ALONG_BOND), against(along)))
+    mistakes: list[Trials] = [
+        frames,
+        ((_bond_cause(each), against(each)) for each in map(shown.at, orbit.members)),
+    ]
     if not found.soc:
-        kind = ExchangeAlongBond if found.is_along_bonds else Exchange
-        with_soc = against(shown._replace(exchange=kind(orbit, frame, True)))
-        yield [(Hint("soc", "It is allowed with spin-orbit coupling.", {}), with_soc)]
+        with_soc = against(shown._replace(exchange=type(shown.exchange)(orbit, frame, True)))
+        mistakes.append([(Cause("soc", {}, "It is allowed with spin-orbit coupling."), with_soc)])
+    return passing_causes(failed, mistakes)
 
 
 def _claim(values: Any) -> Claim:
@@ -92,20 +84,16 @@ def _claim(values: Any) -> Claim:
     return claim
 
 
-def judge_exchange(
-    crystal: CrystalData, values: Any, bond: Any, site: Any, soc: bool, frame: Any, rtol: float, atol: float
-) -> tuple[ModelJudgement, BondSet]:
+def judge_exchange(question: CheckQuestion, values: Any, bond: Any, soc: bool) -> tuple[Judgement, BondSet]:
     if bond is None:
         raise SymtensorError(
             "an exchange matrix belongs to a bond: give its ends with --bond (bond=), "
             'as in "0,0,0; 1/2,1/2,1/2"'
         )
     claim = _claim(values)
-    frame = frame_of(claim, frame)
-    found = bond_set(
-        crystal, None, site, soc, "crystal" if is_named(frame, INPUT) else frame, bond, exact=False
-    )
-    entries, space = tensor_entries(claim, EXCHANGE), _space(found.shown[0], found.symmetry)
+    frame = frame_of(claim, question.frame)
+    found = bond_set(question.crystal, None, question.site, soc, exact_frame(frame), bond, exact=False)
+    given, space = tensor_vectors(claim, EXCHANGE), _space(found.shown[0], found.symmetry)
     if found.is_along_bonds:
         if claim.stated and not np.allclose(claim.stated.axes, space.symmetry.frame.axes, atol=PRINTED_AXES):
             raise SymtensorError(
@@ -113,11 +101,6 @@ def judge_exchange(
             )
         placement = ClaimFrame(space.symmetry, space.symmetry)
     else:
-        placement = placed_in(found.symmetry, frame, claim, entries.has_symbols)
-    shown = placement.shown
-    entries = entries if space.is_in(shown.frame.axes, shown.spin_axes) else entries.as_numbers()
-    verdict = Verdict(entries, space, shown, rtol, atol)
-    judgement = ModelJudgement(
-        claim, EXCHANGE, verdict, None, placement, trials=partial(_trials, found, verdict)
-    )
-    return judgement, found
+        placement = placed_in(found.symmetry, frame, claim, given.has_symbols)
+    verdict = space.verdict(given, placement.shown, question.tolerance)
+    return Judgement(claim, EXCHANGE, verdict, placement, partial(_causes, found, verdict, placement)), found

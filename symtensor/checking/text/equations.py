@@ -8,7 +8,6 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from symtensor.checking.claims import ArrayLayout, Components
-from symtensor.checking.judging.forms import solved
 from symtensor.checking.limits import check_entry_count
 from symtensor.checking.syntax.labels import INDEX
 from symtensor.checking.syntax.numbers import is_number
@@ -17,6 +16,7 @@ from symtensor.checking.text.splitting import TextRow, with_decimal_points
 from symtensor.checking.text.statements import RELATION, Passage, statements_in
 from symtensor.checking.values.arrays import grid_of
 from symtensor.checking.values.context import Context, GivenValue
+from symtensor.checking.values.linear_forms import solved
 from symtensor.checking.values.multipoles import (
     MULTIPOLE,
     mixed_error,

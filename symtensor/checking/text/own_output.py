@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from symtensor.checking.text.latex import BEGIN_MARK
+from symtensor.checking.text.own_orbit import printed_orbit
 from symtensor.checking.values.context import Context
 from symtensor.checking.values.multipoles import MULTIPOLE
 from symtensor.checking.values.stored import LANDAU
@@ -54,6 +55,8 @@ def printed_claim(text: str, context: Context) -> str:
     found = [
         each for each in _FORMULAS[style].finditer(text, text.index(lead)) if not _DM_VECTOR.search(each[0])
     ]
+    if title.endswith("over an orbit") and style != "text" and context.kind:
+        return printed_orbit(text, found, context)
     is_several = _SEVERAL.search(title) or "Over:" in text or len(_FRAME.findall(text)) > 1
     if not found or (is_several and len(found) > 1):
         raise SymtensorError(

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from symtensor.checking.claims import Complexes, StoredStatement
+from symtensor.checking.claims import Complexes, OrbitStatement, StoredStatement
 from symtensor.checking.limits import MAX_EXPRESSION_LENGTH, MAX_MAGNITUDE, check_entry_count
 from symtensor.checking.syntax.formulas import evaluated
 from symtensor.checking.syntax.numbers import PLAIN_NUMBER, WrittenNumber, read_number
@@ -62,6 +62,7 @@ class Context:
     saw_decimal: bool = False
     saw_sympy: bool = False
     stated: StoredStatement | None = None
+    orbit: OrbitStatement | None = None
     notes: list[str] = field(default_factory=list)
     _patterns: set[str] = field(default_factory=set)
     _known: dict[str, Expr] = field(default_factory=dict)

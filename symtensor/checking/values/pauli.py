@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from symtensor.checking.claims import ArrayLayout, Components, Hamiltonian
+from symtensor.checking.claims import ArrayLayout, Components
 from symtensor.checking.values.context import Context
 from symtensor.errors import SymtensorError, quoted
 
@@ -20,13 +20,21 @@ def wave_vector() -> tuple[Any, ...]:
     return tuple(sympy.symbols("kx ky kz"))
 
 
-def as_hamiltonian(layout: ArrayLayout | Components, context: Context) -> Hamiltonian:
-    """h, with the term that multiplies the identity set aside."""
+def as_hamiltonian(layout: ArrayLayout | Components, context: Context) -> Components:
+    """Give the coefficient of each monomial in h. The term that multiplies the identity is set aside."""
+    import sympy
+
     identity, *parts = _parts(layout)
     if identity != 0:
         context.note("The term that multiplies the identity does not split the spins and was set aside.")
-    hx, hy, hz = (_checked(part.expand(), name) for part, name in zip(parts, ("h_x", "h_y", "h_z")))
-    return Hamiltonian((hx, hy, hz))
+    found: dict[str, Any] = {}
+    for axis, part in zip("xyz", parts):
+        for summand in filter(None, sympy.Add.make_args(_checked(part.expand(), f"h_{axis}"))):
+            coefficient, monomial = summand.as_independent(*wave_vector(), as_Add=False)
+            powers = monomial.as_powers_dict()
+            index = axis + "".join(a * int(powers.get(k, 0)) for a, k in zip("xyz", wave_vector()))
+            found[index] = found.get(index, 0) + coefficient
+    return Components(found)
 
 
 def _parts(layout: ArrayLayout | Components) -> list[Any]:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symtensor.checking.claims import ArrayLayout, Claim, ClaimLayout, Components, Hamiltonian, TensorSeries
+from symtensor.checking.claims import ArrayLayout, Claim, ClaimLayout, Components, TensorSeries
 from symtensor.checking.limits import MAX_MAGNITUDE
 from symtensor.checking.values.arrays import grid_of
 from symtensor.checking.values.context import Context
-from symtensor.checking.values.pauli import as_hamiltonian, wave_vector
+from symtensor.checking.values.pauli import as_hamiltonian
 from symtensor.errors import SymtensorError
 
 
@@ -26,8 +26,6 @@ def settled(layout: ArrayLayout | Components | TensorSeries, context: Context) -
     final = _with_imaginary_unit(layout) if context.kind else as_hamiltonian(layout, context)
     values = _values(final)
     symbols = set().union(*(value.free_symbols for value in values))
-    if isinstance(final, Hamiltonian):
-        symbols -= set(wave_vector())
     numeric = context.saw_decimal and not symbols
     if context.saw_decimal and symbols and not (isinstance(final, Components) and final.relations):
         context.note("There are symbols, so each decimal is read as the exact fraction that it spells.")
@@ -39,6 +37,7 @@ def settled(layout: ArrayLayout | Components | TensorSeries, context: Context) -
         tuple(context.notes),
         rounded=context.saw_decimal or bool(whole),
         stated=context.stated,
+        orbit=context.orbit,
     )
 
 
@@ -61,13 +60,10 @@ def _with_imaginary_unit(layout: ArrayLayout | Components) -> ArrayLayout | Comp
 def _values(layout: ClaimLayout) -> list[Any]:
     if isinstance(layout, ArrayLayout):
         return list(layout.values.flat)
-    return list(layout.h if isinstance(layout, Hamiltonian) else layout.values.values())
+    return list(layout.values.values())
 
 
 def _floating(layout: ClaimLayout) -> ClaimLayout:
-    if isinstance(layout, Hamiltonian):
-        hx, hy, hz = (part.evalf() for part in layout.h)
-        return Hamiltonian((hx, hy, hz))
     floats = _checked_floats(np.array([_rounded(value) for value in _values(layout)]))
     if isinstance(layout, ArrayLayout):
         return ArrayLayout(floats.reshape(layout.values.shape))

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -51,15 +51,6 @@ class BandTerm:
         )
 
 
-def beyond(known: Sequence[Mapping[Any, Any]], candidates: Sequence[Mapping[Any, Any]]) -> list[int]:
-    """Which candidates add to the span of the known vectors and of the earlier candidates."""
-    rows: dict[Any, sparse.Row] = {}
-    for n, vector in enumerate([*known, *candidates]):
-        for key, x in vector.items():
-            rows.setdefault(key, {})[n] = x
-    return [n - len(known) for n in map(min, sparse.echelon(rows.values())) if n >= len(known)]
-
-
 def _without_repeats(found: list[Parts], lower: list[Parts]) -> list[Parts]:
     """Jx^2 + Jy^2 + Jz^2 is a number, so it makes no new term of a `lower` one. The shortest are kept."""
     repeats = [
@@ -69,7 +60,7 @@ def _without_repeats(found: list[Parts], lower: list[Parts]) -> list[Parts]:
         for parts in lower
     ]
     plainest = sorted(found, key=lambda parts: (len(parts), -max(name.count("z") for name, _, _ in parts)))
-    kept = {id(plainest[n]) for n in beyond(repeats, plainest)} if repeats else set(map(id, found))
+    kept = {id(plainest[n]) for n in sparse.beyond(repeats, plainest)} if repeats else set(map(id, found))
     return [parts for parts in found if id(parts) in kept]
 
 

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
+from symtensor.checking.cells import WrittenComponent
 from symtensor.checking.judging.judgement import Judgement
 from symtensor.checking.judging.misreadings import is_contracted
+from symtensor.checking.judging.remarks import multipole_amplitudes, remarks
+from symtensor.exact.sparse import Row
 from symtensor.results.checks.form import ClaimForm, measured
 from symtensor.results.checks.hints import cause_data, hint_line
 from symtensor.results.checks.parts import part_blocks, part_data, part_facts
@@ -17,6 +20,7 @@ from symtensor.results.source import crystal_notes
 from symtensor.results.tensors.form import conventions, kind_data, kind_facts, kind_title
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.voigt import uses_voigt_labels
+from symtensor.wording import counted
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
@@ -24,6 +28,7 @@ from symtensor.writing.document import (
     Facts,
     Heading,
     Line,
+    Math,
     Paragraph,
     Part,
     Table,
@@ -46,7 +51,7 @@ class Violation(NamedTuple):
 
 
 def plain_value(value: Any) -> Any:
-    """For JSON: measured values stay numbers, and exact ones become strings."""
+    """Convert a value for JSON: measured values stay numbers, and exact ones become strings."""
     if isinstance(value, Mapping):
         return {key: plain_value(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
@@ -62,8 +67,8 @@ def plain_value(value: Any) -> Any:
     return str(value.xreplace({symbol: type(symbol)(f"Symbol({symbol.name!r})") for symbol in odd}))
 
 
-def _convention(kind: TensorKind, contracted: bool) -> str:
-    if not contracted:
+def _convention(kind: TensorKind, cells: Sequence[WrittenComponent]) -> str:
+    if not is_contracted(cells):
         return "Components are Cartesian, with no factors."
     if uses_voigt_labels(kind):
         return " ".join(line for line in conventions(kind) if line.startswith("Voigt"))
@@ -81,9 +86,15 @@ class CheckResult(SymmetryResult):
 
     _kind = "check"
     _judgement: Judgement
+    _order: int | None = None  # the power of k up to which a Hamiltonian should be complete
+    _has_multipoles: ClassVar[bool] = True
 
-    def __init__(self, judgement: Judgement) -> None:
-        super().__init__(_judgement=judgement, _symmetry=judgement.verdict.shown)
+    def __init__(self, judgement: Judgement, **state: Any) -> None:
+        super().__init__(_judgement=judgement, _symmetry=judgement.placement.shown, **state)
+
+    @cached_property
+    def _amplitudes(self) -> dict[str, Row]:
+        return multipole_amplitudes(self._judgement) if self._has_multipoles else {}
 
     @cached_property
     def _form(self) -> ClaimForm:
@@ -105,7 +116,7 @@ class CheckResult(SymmetryResult):
     @property
     def exact(self) -> bool:
         """Whether the claim was judged exactly, and not with a tolerance."""
-        return not self._judgement.verdict.entries.numeric
+        return self._judgement.verdict.is_exact
 
     @cached_property
     def worst(self) -> tuple[Violation, ...]:
@@ -119,7 +130,7 @@ class CheckResult(SymmetryResult):
     @cached_property
     def given(self) -> Any:
         """The claim as it was read, laid out like `nearest`."""
-        return self._form.laid_out(self._judgement.verdict.entries.forms)
+        return self._form.laid_out(self._judgement.verdict.given.forms)
 
     @cached_property
     def nearest(self) -> Any:
@@ -129,7 +140,7 @@ class CheckResult(SymmetryResult):
     @cached_property
     def multipoles(self) -> Mapping[str, Any]:
         """The amplitudes of `nearest` that are not zero, with the weights of `allowed_multipoles`."""
-        return MappingProxyType({name: self._form.value(x) for name, x in self._judgement.amplitudes.items()})
+        return MappingProxyType({name: self._form.value(x) for name, x in self._amplitudes.items()})
 
     @property
     def complete(self) -> bool | None:
@@ -139,7 +150,8 @@ class CheckResult(SymmetryResult):
     @cached_property
     def missing(self) -> tuple[Any, ...]:
         """Allowed terms that would complete a form: each {component: value}, or (hx, hy, hz)."""
-        return tuple(map(self._form.missing_term, self._judgement.missing))
+        rows = self._judgement.verdict.basis.rows
+        return tuple(self._form.missing_term(rows[n]) for n in self._judgement.missing)
 
     @cached_property
     def hints(self) -> tuple[str, ...]:
@@ -159,56 +171,48 @@ class CheckResult(SymmetryResult):
     @property
     def notes(self) -> tuple[str, ...]:
         """How the claim was read, and what its axes were taken to be."""
-        judgement = self._judgement
-        doubt = filter(None, [judgement.placement.doubt])
-        return (*crystal_notes(self._symmetry.crystal), *caveats_of(self._symmetry), *judgement.notes, *doubt)
-
-    def _tolerance_line(self) -> Line:
-        verdict = self._judgement.verdict
-        if self.exact:
-            return "judged exactly"
-        more: Line = [" and atol ", measured(verdict.atol)] if verdict.atol else []
-        return ["with rtol ", measured(verdict.rtol), *pieces(more)]
-
-    def _residual_facts(self) -> Iterator[Fact]:
-        yield "Residual", [measured(self.residual, 3), " (the forbidden part's norm over the whole's)"]
+        own = [*remarks(self._judgement), *filter(None, [self._judgement.placement.doubt])]
+        return (*crystal_notes(self._symmetry.crystal), *caveats_of(self._symmetry), *own)
 
     def _verdict_facts(self) -> Iterator[Fact]:
-        judgement, form = self._judgement, self._form
-        verdict = judgement.verdict
-        yield "Verdict", ["allowed, " if self.ok else "NOT allowed, ", *pieces(self._tolerance_line())]
+        judgement, (rtol, atol, _) = self._judgement, self._judgement.verdict.tolerance
+        how: list[str | Math] = ["judged exactly"] if self.exact else ["with rtol ", measured(rtol)]
+        if atol and not self.exact:
+            how += [" and atol ", measured(atol)]
+        yield "Verdict", ["allowed, " if self.ok else "NOT allowed, ", *how]
         if judgement.placement.doubt:
             yield Condition("Caution", judgement.placement.doubt)
         yield from part_facts(judgement)
-        yield from self._residual_facts()
-        for breach in form.breaches[:1]:
-            gap = form.written(breach.gap)
-            yield "Worst", [form.relation(breach), " is off by ", gap, ", within the tolerance" * self.ok]
-        if verdict.breaks_own_symmetry:
-            yield "Fault", "It breaks its own index symmetry or tracelessness, which no crystal allows."
+        yield "Residual", [measured(self.residual, 3), " (the forbidden part's norm over the whole's)"]
+        yield from self._fault_facts()
         if self.complete is not None:
-            reach = "" if judgement.kind else f" up to power {judgement.order} in k"
-            count = len(judgement.missing)
-            lack = f"no, {count} allowed {'term is' if count == 1 else 'terms are'} missing"
+            reach = "" if self._order is None else f" up to power {self._order} in k"
+            lack = f"no, {counted(len(judgement.missing), 'allowed term is', 'allowed terms are')} missing"
             yield "Complete", ("yes" if self.complete else lack) + reach
-        yield from (("Missing", listed(form.missing_line(row))) for row in judgement.missing)
+        yield from (("Missing", line) for line in self._missing_lines())
         yield from (("Hint", hint_line(judgement, cause)) for cause in judgement.causes)
 
-    def _opening(self) -> list[Fact]:
-        """State what the claim is about, where the context does not."""
-        return []
+    def _fault_facts(self) -> Iterator[Fact]:
+        form, harmless = self._form, ", within the tolerance" if self.ok else ""
+        for breach in form.breaches[:1]:
+            yield "Worst", [form.relation(breach), " is off by ", form.written(breach.difference), harmless]
+        if form.verdict.breaks_own_symmetry:
+            yield "Fault", "It breaks its own index symmetry or tracelessness, which no crystal allows."
+
+    def _missing_lines(self) -> list[Line]:
+        rows = self._judgement.verdict.basis.rows
+        return [listed(self._form.missing_line(rows[n])) for n in self._judgement.missing]
 
     @cached_property
     def _context(self) -> Context:
-        judgement, details = self._judgement, []
-        stated = "k is Cartesian, in the units written. [m] is the coefficient of the term m."
-        if judgement.kind:
-            # The note on a property of one atom asks for a site, which each ion already has.
-            details = kind_facts(judgement.kind, with_note=not judgement.is_by_ion)
-            stated = _convention(judgement.kind, is_contracted(judgement.verdict.sheet.cells))
-        elif any(judgement.at):
-            details = [Condition("About", f"({', '.join(map(str, judgement.at))}) of the reciprocal cell")]
-        return Context.of(self._symmetry, details=details, conventions=stated)
+        kind = self._judgement.kind
+        assert kind is not None
+        # The note on a property of one atom asks for a site, which each ion already has.
+        details = kind_facts(kind, with_note=not self._judgement.claim.is_by_ion)
+        return Context.of(self._symmetry, details=details, conventions=_convention(kind, self._form.cells))
+
+    def _context_facts(self) -> list[Fact]:
+        return [*self._context.facts(), *as_notes(*remarks(self._judgement))]
 
     def _blocks(self) -> Iterator[Block]:
         judgement, form = self._judgement, self._form
@@ -217,17 +221,18 @@ class CheckResult(SymmetryResult):
             ["Check: ", *pieces(kind_title(judgement.kind) if judgement.kind else "Spin Hamiltonian")]
         )
         yield Facts(list(self._verdict_facts()))
-        yield Facts([*self._opening(), *self._context.facts(), *as_notes(*judgement.notes)])
-        yield from part_blocks(judgement)
+        yield Facts(self._context_facts())
+        if judgement.claim.series:
+            yield from part_blocks(judgement)
         subject = "tensor" if judgement.kind else "Hamiltonian"
         yield Paragraph(f"The {subject} as it was read:")
-        given = form.block(judgement.verdict.entries.forms, is_given=True)
+        given = form.block(judgement.verdict.given.forms, is_given=True)
         yield Part("given", f"The {subject} as it was read", [given])
         if breaches:
             if len(breaches) > MAX_WORST:
                 yield Paragraph(f"The worst {MAX_WORST} of {len(breaches)} broken relations:")
             rows = [
-                [form.relation(b), *map(form.written, (b.given, b.required, b.gap))]
+                [form.relation(b), *map(form.written, (b.given, b.required, b.difference))]
                 for b in breaches[:MAX_WORST]
             ]
             table = Table(["Relation", "Given", "Required", "Off by"], rows)
@@ -235,25 +240,30 @@ class CheckResult(SymmetryResult):
             yield Paragraph(f"The nearest allowed {subject}:")
             nearest = form.block(form.nearest_forms, is_given=False)
             yield Part("nearest", f"The nearest allowed {subject}", [nearest], is_main=True)
-        if amplitudes := judgement.amplitudes:
+        if amplitudes := self._amplitudes:
             rows = [[notation.multipole_name(name), form.written(x)] for name, x in amplitudes.items()]
             table = Table(["Multipole", "Amplitude"], rows)
             yield Part("multipoles", f"The multipoles of the nearest allowed {subject}", [table])
 
+    def _subject_data(self) -> dict[str, Any]:
+        assert self._judgement.kind is not None
+        return {"tensor": kind_data(self._judgement.kind)}
+
     def _data(self) -> dict[str, Any]:
-        judgement = self._judgement
-        subject = {"tensor": {"name": "kp"}, "order": judgement.order, "at": [str(x) for x in judgement.at]}
+        subject = {**self._context.data(), "notes": list(self.notes), **self._subject_data()}
+        return subject | self._verdict_data()
+
+    def _verdict_data(self, **faults: Any) -> dict[str, Any]:
+        tolerance = self._judgement.verdict.tolerance
         return {
-            **self._context.data(),
-            "notes": list(self.notes),
-            **({"tensor": kind_data(judgement.kind)} if judgement.kind else subject),
             "ok": self.ok,
             "residual": self.residual,
             "exact": self.exact,
-            "rtol": None if self.exact else judgement.verdict.rtol,
-            "atol": None if self.exact else judgement.verdict.atol,
+            "rtol": None if self.exact else tolerance.rtol,
+            "atol": None if self.exact else tolerance.atol,
             "parts": [dict(part) for part in self.parts],
             "worst": [plain_value(violation._asdict()) for violation in self.worst],
+            **faults,
             "given": plain_value(self.given),
             "nearest": plain_value(self.nearest),
             "multipoles": plain_value(self.multipoles),

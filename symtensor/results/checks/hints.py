@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from symtensor.checking.judging.causes import Explanation, setting_in
-from symtensor.checking.judging.judgement import Judgement
+import numpy as np
+
+from symtensor.checking.judging.judgement import Cause, Judgement
 from symtensor.checking.judging.misreadings import VASP_ORDER
 from symtensor.checking.judging.placing import INPUT
+from symtensor.checking.judging.spaces import same_axes
+from symtensor.exact.floats import Floats
+from symtensor.exact.matrices import Matrix
 from symtensor.groups.closure import point_generators
+from symtensor.groups.frames.metric import averaged_lattice
 from symtensor.groups.frames.request import FrameRequest
-from symtensor.groups.names.point_groups import oriented_symbol
-from symtensor.questions.symmetry import symmetry_of
+from symtensor.groups.names.point_groups import oriented_symbol, point_group_operations
+from symtensor.groups.operations import PointOperation
+from symtensor.questions.models import Model
+from symtensor.questions.symmetry import Symmetry, symmetry_of
 from symtensor.results.frame_axes import frame_line
 from symtensor.results.places import operation_line
 from symtensor.writing import notation
@@ -22,31 +31,48 @@ _SIZES = {2.0: "twice too large", 0.5: "half of what they should be"}
 _INDEX_NAMES = "ijklmnpqrstuvwabcdefgh" * 2
 
 
-def _frame_argument(judgement: Judgement, cause: Explanation) -> str | None:
-    """The text that `frame` takes for the cause's axes."""
-    if judgement.claim.holds and cause.frame == "crystal":  # With an OUTCAR, that name means its own axes.
+def _frame_argument(judgement: Judgement, frame: str | Matrix) -> str:
+    """Write the text that --frame takes for these axes."""
+    if judgement.claim.holds and frame == "crystal":  # With an OUTCAR, that name means its own axes.
         return "1,0,0; 0,1,0; 0,0,1"
-    if cause.frame is None or isinstance(cause.frame, str):
-        return cause.frame
-    return "; ".join(",".join(map(notation.value_string, row)) for row in cause.frame)
+    if isinstance(frame, str):
+        return frame
+    return "; ".join(",".join(map(notation.value_string, row)) for row in frame)
 
 
-def _axes(judgement: Judgement, cause: Explanation) -> Line:
-    shown, frame = judgement.verdict.shown, cause.frame
-    assert frame is not None
-    advice = f' Give --frame "{_frame_argument(judgement, cause)}" (frame= in Python).'
+def _setting(symmetry: Symmetry, axes: Floats) -> str | None:
+    """Give the point group's symbol for a tensor in these axes, if it differs and one states exactly that."""
+    if symmetry.model is not Model.SOC or symmetry.site is not None:
+        return None
+    own = symmetry.crystal.group.point_operations
+    nominal = averaged_lattice(None, [operation.rotation for operation in own])
+    change = np.linalg.inv(nominal.T) @ axes @ symmetry.frame.lattice.T
+    rotated = change @ np.array([op.rotation for op in own], dtype=float) @ np.linalg.inv(change)
+    if not same_axes(rotated, rotated.round(), 1e-6):
+        return None
+    operations = {
+        PointOperation(tuple(map(tuple, rotation)), op.primed)
+        for rotation, op in zip(rotated.round().astype(int).tolist(), own)
+    }
+    symbol = oriented_symbol(operations)
+    return symbol if set(own) != operations == set(point_group_operations(symbol) or ()) else None
+
+
+def _axes(judgement: Judgement, frame: str | Matrix) -> Line:
+    shown = judgement.placement.shown
     if frame == INPUT:
         return 'It passes in the source\'s own Cartesian axes. Give --frame input (frame="input").'
     request = FrameRequest(frame) if isinstance(frame, str) else FrameRequest("crystal", rotation=frame)
     other = symmetry_of(shown.crystal, shown.site, shown.model, request, exact=False).asked_frame
-    axes, symbol = frame_line(other), setting_in(judgement.verdict.space, other.axes)
-    setting: Line = [", the setting ", notation.group_symbol(symbol)] if symbol else []
+    symbol = _setting(judgement.placement.exact, other.axes)
+    setting: list[Any] = [", the setting ", notation.group_symbol(symbol)] if symbol else []
+    advice = f'Give --frame "{_frame_argument(judgement, frame)}" (frame= in Python).'
     return [
         "It passes in another orientation of the axes",
-        *pieces(setting),
+        *setting,
         " (",
-        *pieces(axes),
-        ").",
+        *pieces(frame_line(other)),
+        "). ",
         advice,
     ]
 
@@ -55,7 +81,7 @@ def _factors(factors: tuple[float, ...]) -> str:
     if not any(math.log2(factor).is_integer() for factor in factors):
         return "It passes with Mandel's factor, the square root of 2, on each shear pair as its Voigt factor."
     wrong = [
-        f"the shear entries{f' of pair {n}' * (len(factors) > 1)} are {_SIZES[factor]}"
+        f"the shear entries{f' of pair {n}' if len(factors) > 1 else ''} are {_SIZES[factor]}"
         for n, factor in enumerate(factors, 1)
         if factor != 1
     ]
@@ -63,7 +89,7 @@ def _factors(factors: tuple[float, ...]) -> str:
 
 
 def _order(order: tuple[str, ...]) -> str:
-    whose = ", which is VASP's" * (order == VASP_ORDER)
+    whose = ", which is VASP's" if order == VASP_ORDER else ""
     return f"It passes in another Voigt order: {', '.join(order)}{whose}."
 
 
@@ -72,49 +98,30 @@ def _transposition(permutation: tuple[int, ...]) -> str:
     return f"It passes with transposed indices: its entry ({written}) belongs at ({meant})."
 
 
-def _subgroup(cause: Explanation) -> Line:
-    return [
-        "It is allowed in the subgroup ",
-        notation.group_symbol(oriented_symbol(cause.subgroup)),
-        ", generated by ",
-        *listed([operation_line(operation) for operation in point_generators(cause.subgroup)], "; "),
-        ".",
-    ]
+def _subgroup(operations: tuple[PointOperation, ...]) -> Line:
+    symbol = notation.group_symbol(oriented_symbol(operations))
+    generators = listed([operation_line(operation) for operation in point_generators(operations)], "; ")
+    return ["It is allowed in the subgroup ", symbol, ", generated by ", *generators, "."]
 
 
-def _sentences(judgement: Judgement, cause: Explanation) -> dict[str, Line]:
-    found: dict[str, Line] = {}
-    factors, order, permutation = cause.reading
-    if cause.frame is not None:
-        found["axes"] = _axes(judgement, cause)
-    if order:
-        found["voigt-order"] = _order(order)
-    if factors:
-        found["voigt-factor"] = _factors(factors)
-    if permutation:
-        found["transposed"] = _transposition(permutation)
-    if cause.subgroup:
-        found["subgroup"] = _subgroup(cause)
-    if cause.soc:
-        found["soc"] = "It is allowed with spin-orbit coupling, which leaves only the magnetic subgroup."
-    if cause.rounding:
-        found["decimals"] = (
-            "It would pass within rtol, but decimals beside symbols are judged exactly: "
-            "write fractions and roots, such as sqrt(3)/2 for 0.866."
-        )
-    return found
-
-
-def hint_line(judgement: Judgement, cause: Explanation) -> Line:
-    sentences = list(_sentences(judgement, cause).values())
-    return listed(["Two changes are needed together."] * (len(sentences) > 1) + sentences, " ")
-
-
-def cause_data(judgement: Judgement, cause: Explanation) -> dict[str, Any]:
-    details = {
-        "frame": _frame_argument(judgement, cause),
-        "subgroup": oriented_symbol(cause.subgroup) if cause.subgroup else None,
-        **{name: list(value) for name, value in cause.reading._asdict().items()},
+def hint_line(judgement: Judgement, cause: Cause) -> Line:
+    writers: dict[str, Callable[[Any], Line]] = {
+        "frame": partial(_axes, judgement),
+        "order": _order,
+        "factors": _factors,
+        "permutation": _transposition,
+        "subgroup": _subgroup,
     }
-    names = " and ".join(_sentences(judgement, cause))
-    return {"cause": names, "residual": cause.residual, **{k: v for k, v in details.items() if v}}
+    if cause.sentence:
+        return cause.sentence
+    sentences = [write(cause.details[key]) for key, write in writers.items() if key in cause.details]
+    return listed(["Two changes are needed together.", *sentences] if sentences[1:] else sentences, " ")
+
+
+def cause_data(judgement: Judgement, cause: Cause) -> dict[str, Any]:
+    details = {key: list(x) if isinstance(x, tuple) else x for key, x in cause.details.items()}
+    if "frame" in details:
+        details["frame"] = _frame_argument(judgement, cause.details["frame"])
+    if "subgroup" in details:
+        details["subgroup"] = oriented_symbol(details["subgroup"])
+    return {"cause": cause.name, "residual": cause.residual, **details}

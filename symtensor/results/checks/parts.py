@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from symtensor.checking.judging.judgement import Judgement
-from symtensor.checking.judging.series import JudgedMember
+from symtensor.checking.judging.judgement import JudgedPart, Judgement
 from symtensor.results.checks.form import measured
 from symtensor.writing.document import Block, Fact, Line, Paragraph, Table
 
@@ -14,7 +13,7 @@ MAX_FAILED_LISTED = 8
 MAX_IONS_LISTED = 60
 
 
-def part_data(part: JudgedMember) -> dict[str, Any]:
+def part_data(part: JudgedPart) -> dict[str, Any]:
     data = {"label": part.label, "ok": part.ok, "residual": part.worst_residual}
     if not part.site:
         return data
@@ -34,29 +33,29 @@ def part_facts(judgement: Judgement) -> Iterator[Fact]:
         noise: Line = [
             count,
             "; a forbidden norm of ",
-            measured(judgement.verdict.noise, 2),
+            measured(judgement.verdict.tolerance.noise, 2),
             " counts as noise",
         ]
-        yield "Ions" if judgement.is_by_ion else "Tensors", noise
+        yield "Ions" if judgement.claim.is_by_ion else "Tensors", noise
         yield "Shown", f"{shown.label}, which is the worst"
 
 
 def part_blocks(judgement: Judgement) -> Iterator[Block]:
-    """All ions of a small cell. Otherwise the first that fail."""
+    """List all ions of a small cell, or else the first tensors that fail."""
     listed = [part for part in judgement.parts if not part.ok]
-    if judgement.is_by_ion and len(judgement.parts) <= MAX_IONS_LISTED:
+    if judgement.claim.is_by_ion and len(judgement.parts) <= MAX_IONS_LISTED:
         listed = list(judgement.parts)
     elif len(listed) > MAX_FAILED_LISTED:
         yield Paragraph(f"The first {MAX_FAILED_LISTED} of the {len(listed)} that fail:")
         listed = listed[:MAX_FAILED_LISTED]
-    if listed and judgement.is_by_ion:
+    if listed and judgement.claim.is_by_ion:
         header = ["Ion", "Site", "Residual at the site", "Equivalent to", "Difference", "Verdict"]
         yield Table(header, list(map(_ion_row, listed)))
     elif listed:
         yield Table(["Not allowed", "Residual"], [[p.label, measured(p.residual, 3)] for p in listed])
 
 
-def _ion_row(part: JudgedMember) -> list[Line]:
+def _ion_row(part: JudgedPart) -> list[Line]:
     partner = part.partner
     between: list[Line] = [partner.label, _rounded(partner.residual)] if partner else ["", ""]
     return [part.label, part.site, _rounded(part.residual), *between, "allowed" if part.ok else "NOT allowed"]

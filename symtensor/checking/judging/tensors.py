@@ -1,0 +1,144 @@
+"""Is this tensor, or this spin Hamiltonian, allowed?"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from symtensor.checking.claims import Claim, Components
+from symtensor.checking.judging.causes import find_causes
+from symtensor.checking.judging.components import hamiltonian_components
+from symtensor.checking.judging.ions import judged_ions, with_atoms
+from symtensor.checking.judging.judgement import CheckQuestion, Judgement
+from symtensor.checking.judging.orbits import check_rest_of_orbit
+from symtensor.checking.judging.outcar_axes import outcar_placements
+from symtensor.checking.judging.placing import ClaimFrame, exact_frame, is_named, placed_in
+from symtensor.checking.judging.series import Stack
+from symtensor.checking.judging.spaces import TensorSpace, hamiltonian_space, tensor_space
+from symtensor.checking.judging.vectors import ClaimVectors, claim_vectors, tensor_vectors
+from symtensor.crystals.sites import find_site
+from symtensor.errors import SymtensorError
+from symtensor.exact.matrices import Vector
+from symtensor.models.kp import MAX_ORDER, Expansion, expansion, spin_kind
+from symtensor.questions.models import Model
+from symtensor.questions.symmetry import Symmetry, symmetry_of
+from symtensor.tensors.kinds import TensorKind, tensor_kind
+
+_OF_ONE_ATOM = ("born-effective-charge", "electric-field-gradient")
+_WITH_ANTISYMMETRIC_FORM = ("nonlinear-hall", "intrinsic-nonlinear-hall")
+_SAME_RESIDUAL = 1e-6
+
+
+def judge_tensor(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement:
+    kind = tensor_kind(claim.holds) if claim.holds else kind
+    if claim.is_by_ion:
+        return _judge_ions(question, claim, kind)
+    if claim.series:
+        if kind.name in _OF_ONE_ATOM and question.site is None:
+            raise SymtensorError(
+                f"{kind.name} belongs to an atom, and nothing says which atoms these tensors are on: "
+                "give those of one atom with --site (site=), or an OUTCAR"
+            )
+        stack = Stack(claim, kind, question.tolerance)
+        return _best([stack.judged(placement) for placement in _placements(question, claim, False)])
+    if claim.orbit and question.site is None:
+        question = question._replace(site=claim.orbit.site)
+    judgement = _judge_one(question, claim, kind)
+    if claim.orbit and judgement.ok:
+        check_rest_of_orbit(claim.orbit, kind, judgement.placement.exact)
+    if kind.name in _WITH_ANTISYMMETRIC_FORM and judgement.verdict.breaks_own_symmetry:
+        return _as_antisymmetric(question, claim, kind) or judgement
+    return judgement
+
+
+def _as_antisymmetric(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement | None:
+    """One Hall current is written in two forms, and the index symmetry of the values says which."""
+    other = tensor_kind(f"antisymmetric-{kind.name}")
+    note = f"The values do not have the index symmetry of {kind.name}, so they are judged as {other.name}."
+    try:
+        judgement = _judge_one(question, claim.with_notes(note), other)
+    except SymtensorError:  # Voigt pairs belong to the symmetric form alone.
+        return None
+    return None if judgement.verdict.breaks_own_symmetry else judgement
+
+
+def _judge_one(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement:
+    return _judged(question, claim, kind, tensor_vectors(claim, kind), partial(tensor_space, kind))
+
+
+def _judged(
+    question: CheckQuestion,
+    claim: Claim,
+    kind: TensorKind | None,
+    given: ClaimVectors,
+    solve: Callable[[Symmetry], TensorSpace],
+) -> Judgement:
+    # A form is judged in the frame that an exact result would be in. Plain values never leave theirs.
+    is_symbolic = given.has_symbols or (claim.stated is not None and not given.numeric)
+    judgements = []
+    for placement in _placements(question, claim, is_symbolic):
+        space = solve(placement.exact)
+        verdict = space.verdict(given, placement.shown, question.tolerance)
+        causes = partial(find_causes, claim, kind, verdict, placement.shown, space, solve)
+        judgements.append(Judgement(claim, kind, verdict, placement, causes))
+    return _best(judgements)
+
+
+def _placements(question: CheckQuestion, claim: Claim, is_symbolic: bool) -> list[ClaimFrame]:
+    crystal, site, model, frame, _ = question
+    symmetry = symmetry_of(crystal, site, model, exact_frame(frame), exact=False)
+    if claim.holds and is_named(frame, "crystal"):
+        return outcar_placements(symmetry, claim)
+    return [placed_in(symmetry, frame, claim, is_symbolic)]
+
+
+def _best(judgements: list[Judgement]) -> Judgement:
+    """Where an OUTCAR fits the source in several ways, the values decide, and the result says so."""
+    if len(judgements) == 1:
+        return judgements[0]
+    passing = [each for each in judgements if each.ok]
+    least = min(each.residual for each in passing or judgements)
+    best = next(each for each in passing or judgements if each.residual <= least + _SAME_RESIDUAL)
+    if not 0 < len(passing) < len(judgements):
+        return best
+    doubt = (
+        "The OUTCAR fits the source in several orientations, and does not say which is meant. The values "
+        "pass in the one shown, and fail in others. To settle it, give the cell of the run as the source."
+    )
+    return replace(best, placement=best.placement._replace(doubt=doubt))
+
+
+def _judge_ions(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement:
+    if not is_named(question.frame, "crystal"):
+        claim = claim.with_notes("The ions fix the axes, so the frame given is not used.")
+    crystal, stack = with_atoms(question.crystal, claim), Stack(claim, kind, question.tolerance)
+    only = None if question.site is None else find_site(crystal, question.site)
+    placements = outcar_placements(symmetry_of(crystal, None, question.model, exact=False), claim)
+    return _best([judged_ions(stack, placement, only) for placement in placements])
+
+
+def _hamiltonian_space(order: int, at: Vector, symmetry: Symmetry) -> TensorSpace:
+    return hamiltonian_space(Expansion(symmetry, order, at))
+
+
+def judge_hamiltonian(question: CheckQuestion, claim: Claim, order: Any, at: Vector) -> tuple[Judgement, int]:
+    """Judge every power that is written. Also give the order up to which completeness is judged."""
+    assert isinstance(claim.layout, Components)
+    coefficients = claim.layout.values
+    powers = {len(index) - 1 for index in coefficients}
+    if question.model is Model.PARENT and any(power % 2 for power in powers):
+        raise SymtensorError(
+            "the parent model says nothing about odd powers of k: leave them out, or use the spin group"
+        )
+    if (written := max(powers, default=0)) > MAX_ORDER:
+        raise SymtensorError(f"the Hamiltonian has a term of power {written} in k; the limit is {MAX_ORDER}")
+    symmetry = symmetry_of(question.crystal, None, question.model)
+    order = expansion(symmetry, written if order is None else order, at).order
+    highest = max(order, written)
+    components = hamiltonian_components([spin_kind(power) for power in range(highest + 1)])
+    given = claim_vectors(components, [coefficients.get(c.label, 0) for c in components.cells], claim.numeric)
+    judgement = _judged(question, claim, None, given, partial(_hamiltonian_space, highest, at))
+    row_powers = (len(components.cells[min(row)].label) - 1 for row in judgement.verdict.basis.rows)
+    return replace(judgement, wanted=[n for n, power in enumerate(row_powers) if power <= order]), order
