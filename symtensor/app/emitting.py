@@ -15,6 +15,7 @@ from symtensor.writing.text import for_encoding
 
 _FORMAT_BY_SUFFIX = {".tex": "latex", ".json": "json", ".md": "markdown", ".csv": "csv"}
 _LATEX_OPTIONS = ("standalone", "bare", "part", "label", "caption")
+OUTPUT_OPTIONS = ("format", "output", *_LATEX_OPTIONS)
 
 
 def write_file(path: str, text: str, options: argparse.Namespace) -> None:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import argparse
+import warnings
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import symtensor as st
+from symtensor.app.emitting import emit
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
 else:
     Commands = argparse.Action
+
+Answer = TypeVar("Answer")
 
 SOURCE_HELP = (
     "a CIF, magnetic CIF, POSCAR, OUTCAR or, with ASE, the file of another DFT code; "
@@ -21,21 +25,6 @@ SOURCE_HELP = (
 )
 TENSOR_HELP = "a moment tensor (M3), a Jahn symbol (ae[V2]V) or a property (piezomagnetic)"
 FORMATS = ("text", "latex", "json", "markdown")
-PERTURBATIONS = ("strain", "electric_field", "magnetic_field")
-_LOAD_OPTIONS = (
-    "moments",
-    "magmom",
-    "axis",
-    "propagation",
-    "supercell",
-    "block",
-    "tolerance",
-    "moment_tolerance",
-    "find_symmetry",
-    "layer",
-    "moments_from",
-    *PERTURBATIONS,
-)
 
 
 def add_command(
@@ -78,8 +67,9 @@ def add_source(parser: argparse.ArgumentParser, optional: bool = False, own_pare
     completes_paths(
         parser.add_argument("source", metavar="SOURCE", nargs="?" if optional else None, help=SOURCE_HELP)
     )
+    flags = ["--paramagnet"] if own_parent else ["--parent", "--paramagnet"]
     parser.add_argument(
-        *["--parent"] * (not own_parent), "--paramagnet", dest="paramagnet", action="store_true",
+        *flags, dest="paramagnet", action="store_true",
         help="drop the moments and the primes, and use the grey group of the paramagnet",
     )  # fmt: skip
     group = parser.add_argument_group("reading a structure")
@@ -88,7 +78,7 @@ def add_source(parser: argparse.ArgumentParser, optional: bool = False, own_pare
         help="a moment along a, b, c, for a label or one atom (Mn1@1/2,1/2,1/2=0,0,-4.6); repeatable",
     )  # fmt: skip
     group.add_argument("--magmom", help='VASP\'s MAGMOM for a POSCAR, such as "4.6 -4.6 4*0"')
-    group.add_argument("--axis", metavar="u,v,w", help="turn collinear moments to this lattice direction")
+    group.add_argument("--axis", metavar="u,v,w", help="rotate collinear moments to this lattice direction")
     group.add_argument(
         "--propagation", metavar="k1,k2,k3", help="a commensurate propagation vector for --moment"
     )
@@ -116,7 +106,7 @@ def add_perturbations(parser: argparse.ArgumentParser) -> None:
         )
 
 
-def add_question(parser: argparse.ArgumentParser, site: bool = True) -> None:
+def add_question(parser: argparse.ArgumentParser, site: bool = True, more_frames: str = "") -> None:
     if site:
         parser.add_argument(
             "--site", help="an atom label, an element, a Wyckoff position (4f) or coordinates (1/3,2/3,z)"
@@ -125,21 +115,39 @@ def add_question(parser: argparse.ArgumentParser, site: bool = True) -> None:
     parser.add_argument(
         "--model", choices=("spin-group", "parent"), help="without SOC (default: spin-group for a structure)"
     )
-    add_frame(parser)
+    add_frame(parser, f"site, {more_frames}" if site else more_frames)
 
 
-def add_no_soc(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--no-soc", dest="soc", action="store_false", help="the limit without spin-orbit coupling"
-    )
+def option(parser: argparse.ArgumentParser, flag: str) -> argparse.Action:
+    """Find a shared option, to fit its help to one command."""
+    return vars(parser)["_option_string_actions"][flag]
 
 
-def add_frame(parser: argparse.ArgumentParser) -> None:
+def unlist(parser: argparse.ArgumentParser, *flags: str) -> None:
+    """Keep options out of the help. They are still read, so that the command can say why they do nothing."""
+    for flag in flags:
+        option(parser, flag).help = argparse.SUPPRESS
+
+
+def add_no_soc(parser: argparse.ArgumentParser, help: str = "the limit without spin-orbit coupling") -> None:
+    parser.add_argument("--no-soc", dest="soc", action="store_false", help=help)
+
+
+def add_frame(parser: argparse.ArgumentParser, more_frames: str = "") -> None:
     parser.add_argument(
         "--frame", default="crystal",
-        help='crystal (default), standard, magnetic, site, birss, ieee, "z=[111]", "x=[110],z=[001]", '
-        'or rows "0,1,0;-1,0,0;0,0,1"',
+        help=f'crystal (default), standard, magnetic, {more_frames}birss, ieee, "z=[111]", '
+        '"x=[110],z=[001]", or rows "0,1,0;-1,0,0;0,0,1"',
     )  # fmt: skip
+
+
+def add_wave_vector(parser: Any, purpose: str) -> None:
+    parser.add_argument("--at", metavar="k1,k2,k3", help=f"{purpose}, in fractions of the reciprocal cell")
+
+
+def add_count(parser: Any, flag: str, help: str) -> None:
+    """Add an option for a whole number, such as an order or a rank, whose default is the function's own."""
+    parser.add_argument(flag, type=int, metavar="N", help=help)
 
 
 def add_output(parser: argparse.ArgumentParser, formats: Sequence[str] = FORMATS) -> None:
@@ -158,17 +166,36 @@ def add_output(parser: argparse.ArgumentParser, formats: Sequence[str] = FORMATS
     parser.set_defaults(formats=formats)
 
 
+def given_options(options: argparse.Namespace, command: str, apart_from: Sequence[str]) -> list[str]:
+    """Name the arguments of a command that differ from their defaults."""
+    return [
+        action.option_strings[-1] if action.option_strings else action.metavar
+        for action in vars(options.parser.commands.choices[command])["_actions"]
+        if action.dest not in apart_from and getattr(options, action.dest, action.default) != action.default
+    ]
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, st.SymtensorWarning, stacklevel=2)
+
+
+def call(function: Callable[..., Answer], options: argparse.Namespace, **others: Any) -> Answer:
+    """Call a public function with the options that bear the names of its arguments, and with `others`.
+
+    An option that was not given is left to the function's default, and `crystal` is the loaded SOURCE.
+    """
+    from inspect import signature
+
+    names, given = signature(function).parameters, vars(options)
+    if "crystal" in names and "crystal" not in others:
+        others["crystal"] = load_source(options)
+    return function(**{name: given[name] for name in names if given.get(name) is not None} | others)
+
+
 def load_source(options: argparse.Namespace) -> st.Crystal:
-    given = {name: getattr(options, name) for name in _LOAD_OPTIONS}
-    chosen = {name: value for name, value in given.items() if value is not None}
-    return st.load(options.source, parent=options.paramagnet, **chosen)
+    return call(st.load, options, parent=options.paramagnet)
 
 
-def perturbations_of(options: argparse.Namespace) -> dict[str, Any]:
-    return {name: getattr(options, name) for name in PERTURBATIONS}
-
-
-def question_of(options: argparse.Namespace) -> dict[str, Any]:
-    """Collect the keyword arguments that say what is asked, as far as the command has them."""
-    names = ("site", "soc", "frame", "model", "solver")
-    return {name: getattr(options, name) for name in names if hasattr(options, name)}
+def printing(function: str) -> Callable[[argparse.Namespace], None]:
+    """Make a command that prints the result of a public function, which is imported only when it runs."""
+    return lambda options: emit(call(getattr(st, function), options), options)

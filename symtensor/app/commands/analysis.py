@@ -6,17 +6,23 @@ from argparse import Namespace
 
 import symtensor as st
 from symtensor.app import options as shared
-from symtensor.app.emitting import emit, to_standard_error, write_file
-from symtensor.app.options import TENSOR_HELP, add_command, load_source, question_of
+from symtensor.app.emitting import OUTPUT_OPTIONS, emit, to_standard_error, write_file
+from symtensor.app.options import TENSOR_HELP, add_command, call, load_source, printing
 
 
 def register(commands: shared.Commands) -> None:
     info = add_command(commands, "info", "groups, sites, frames and the kind of magnetic order", _info)
     tensor = add_command(commands, "tensor", "the allowed form of a tensor, and its relations", _tensor)
-    multipoles = add_command(commands, "multipoles", "channel and irreducible multipoles", _multipoles)
-    order = add_command(commands, "order", "how a site's multipoles order over its orbit", _order)
-    kp = add_command(commands, "kp", "the k.p spin Hamiltonian", _kp)
-    responses = add_command(commands, "responses", "which named properties are allowed", _responses)
+    multipoles = add_command(
+        commands, "multipoles", "channel and irreducible multipoles", printing("allowed_multipoles")
+    )
+    order = add_command(
+        commands, "order", "how a site's multipoles order over its orbit", printing("orbit_order")
+    )
+    kp = add_command(commands, "kp", "the k.p spin Hamiltonian", printing("spin_hamiltonian"))
+    responses = add_command(
+        commands, "responses", "which named properties are allowed", printing("responses")
+    )
     report = add_command(commands, "report", "a summary, then the whole analysis", _report)
     for parser in (info, tensor, multipoles, order, kp, responses, report):
         shared.add_source(parser, optional=parser is tensor)
@@ -37,13 +43,13 @@ def register(commands: shared.Commands) -> None:
     )
     tensor.add_argument("--list", action="store_true", help="list the named properties")
     tensor.add_argument("--compact", action="store_true", help="use the paper's index shorthand")
-    turning = tensor.add_mutually_exclusive_group()
-    turning.add_argument(
+    rotating = tensor.add_mutually_exclusive_group()
+    rotating.add_argument(
         "--transform", metavar="AXES",
         help='write the tensor in other axes, in the parameters of --frame: "z=[111]", "z=(101),x=[010]", '
         '"phi about z", "z=[111], 30 deg about z", a frame\'s name or a matrix',
     )  # fmt: skip
-    turning.add_argument(
+    rotating.add_argument(
         "--face", metavar="HKL",
         help="the polarisation pattern of an optical tensor on this face, such as 111, at normal incidence",
     )  # fmt: skip
@@ -54,11 +60,9 @@ def register(commands: shared.Commands) -> None:
     solver.add_argument(
         "--numeric", action="store_true", help="answer with the floating-point eigensolver alone"
     )
-    kp.add_argument("--order", type=int, default=4, metavar="N", help="the highest power of k (default 4)")
-    kp.add_argument(
-        "--at", metavar="k1,k2,k3", help="expand about this point, in fractions of the reciprocal cell"
-    )
-    report.add_argument("--rank", type=int, default=5, metavar="N", help="the highest rank (default 5)")
+    shared.add_count(kp, "--order", "the highest power of k (default 4)")
+    shared.add_wave_vector(kp, "the point to expand about")
+    shared.add_count(report, "--rank", "the highest rank (default 5)")
     report.add_argument("--brief", action="store_true", help="the summary alone, in at most 50 lines")
 
 
@@ -71,12 +75,13 @@ def _info(options: Namespace) -> None:
 
 def _tensor(options: Namespace) -> int:
     if options.list:
+        if unused := shared.given_options(options, "tensor", apart_from=("list", *OUTPUT_OPTIONS)):
+            shared.warn(f"--list names every property, and does not use {', '.join(unused)}")
         emit(st.properties(), options)
         return 0
     if options.tensor is None:
         raise st.SymtensorError("give a SOURCE and a TENSOR, as in `symtensor tensor MnF2 M3`, or --list")
-    arguments = {"numeric": options.numeric, "compact": options.compact, **question_of(options)}
-    result = st.allowed_tensor(load_source(options), options.tensor, **arguments)
+    result = call(st.allowed_tensor, options)
     verification = result.verify() if options.verify else None
     if options.face is not None:
         emit(result.pattern(options.face), options)
@@ -88,28 +93,5 @@ def _tensor(options: Namespace) -> int:
     return 0 if verification else 1
 
 
-def _multipoles(options: Namespace) -> None:
-    emit(st.allowed_multipoles(load_source(options), options.tensor, **question_of(options)), options)
-
-
-def _order(options: Namespace) -> None:
-    emit(st.orbit_order(load_source(options), options.tensor, **question_of(options)), options)
-
-
-def _kp(options: Namespace) -> None:
-    emit(
-        st.spin_hamiltonian(load_source(options), options.order, at=options.at, **question_of(options)),
-        options,
-    )
-
-
-def _responses(options: Namespace) -> None:
-    emit(st.responses(load_source(options), **question_of(options)), options)
-
-
 def _report(options: Namespace) -> None:
-    emit(
-        st.report(load_source(options), rank=options.rank, brief=options.brief, **question_of(options)),
-        options,
-        whole_document=True,
-    )
+    emit(call(st.report, options), options, whole_document=True)

@@ -12,8 +12,6 @@ from symtensor.app import options as shared
 from symtensor.app.commands.spin_models import add_bond
 from symtensor.app.emitting import emit
 
-_OWN_OPTIONS = ("rtol", "atol", "at", "order", "bond", "bands")
-
 
 def register(commands: shared.Commands) -> None:
     parser = shared.add_command(commands, "check", "is this tensor or Hamiltonian allowed?", _check)
@@ -36,10 +34,8 @@ def register(commands: shared.Commands) -> None:
     parser.add_argument(
         "--atol", type=float, metavar="A", help="a further allowance for the forbidden norm, in their units"
     )
-    parser.add_argument("--at", metavar="k1,k2,k3", help="for kp, the expansion point in the reciprocal cell")
-    parser.add_argument(
-        "--order", type=int, metavar="N", help="for kp, look for missing terms up to this power of k"
-    )
+    shared.add_wave_vector(parser, "for kp, the point to expand about")
+    shared.add_count(parser, "--order", "for kp, look for missing terms up to this power of k")
     add_bond(parser, "for exchange, the bond")
     parser.add_argument(
         "--bands",
@@ -49,9 +45,7 @@ def register(commands: shared.Commands) -> None:
 
 
 def _check(options: Namespace) -> int:
-    given = {name: getattr(options, name) for name in _OWN_OPTIONS if getattr(options, name) is not None}
     with redirect_stdout(sys.stderr):  # Whatever a library prints must not get into the result.
-        source, question = shared.load_source(options), shared.question_of(options)
-        result = st.check(source, options.tensor, Path(options.file), **question, **given)
+        result = shared.call(st.check, options, values=Path(options.file))
     emit(result, options)
     return 0 if result else 1

@@ -9,11 +9,6 @@ from symtensor.app import options as shared
 from symtensor.app.emitting import to_standard_output
 from symtensor.errors import quoted
 
-_PLOT_OPTIONS = (
-    *("view", "atom", "lobes", "dual", "order", "at", "plane", "density", "threshold", "camera"),
-    *("spin", "bonds", "polyhedra", "title", "caption", "size", "face", "within", "bond", "irrep"),
-)
-
 
 def register(commands: shared.Commands) -> None:
     plot = shared.add_command(
@@ -28,7 +23,8 @@ def register(commands: shared.Commands) -> None:
             help="an .html, .png, .svg or .pdf file (default figure.html)",
         )
     )  # fmt: skip
-    add = plot.add_argument_group("what is drawn").add_argument
+    drawn = plot.add_argument_group("what is drawn")
+    add = drawn.add_argument
     add(
         "--view",
         choices=("structure", "lobes", "field", "pattern", "angular", "sphere", "plane", "exchange"),
@@ -46,13 +42,8 @@ def register(commands: shared.Commands) -> None:
         metavar="HKL",
         help="for an optical tensor, its polarisation pattern on this face, such as 111",
     )
-    add(
-        "--order",
-        type=int,
-        metavar="N",
-        help="the highest power of k, or of N in the angular view (default 4)",
-    )
-    add("--at", metavar="k1,k2,k3", help="for kp, the point to expand about")
+    shared.add_count(drawn, "--order", "the highest power of k, or of N in the angular view (default 4)")
+    shared.add_wave_vector(drawn, "for kp, the point to expand about")
     add(
         "--plane",
         metavar="kz=0",
@@ -84,7 +75,7 @@ def register(commands: shared.Commands) -> None:
     titles.add_argument("--no-title", dest="title", action="store_false", help="leave out the title")
     add("--no-caption", dest="caption", action="store_false", help="print the caption, and do not draw it")
     add("--size", metavar="W[xH]", help="such as 8.6cm, 246pt or 3.4x3in (default 7in wide)")
-    add("--dpi", type=float, default=300, help="for PNG and SVG (default 300)")
+    add("--dpi", type=float, help="for PNG and SVG (default 300)")
 
     serve = shared.add_command(commands, "serve", "an interactive page on this machine", _serve)
     serve.add_argument("--port", type=int, default=8050, help="default 8050; 0 picks a free one")
@@ -104,14 +95,11 @@ def _amplitude(text: str) -> tuple[str, float]:
 
 
 def _plot(options: Namespace) -> None:
-    figure = st.plot(
-        shared.load_source(options),
-        options.tensor,
-        amplitudes=options.amplitude and dict(map(_amplitude, options.amplitude)),
-        **shared.question_of(options),
-        **{name: getattr(options, name) for name in _PLOT_OPTIONS},
-    )
-    figure.save(options.output, options.dpi)
+    amplitudes = options.amplitude and dict(map(_amplitude, options.amplitude))
+    figure = shared.call(st.plot, options, amplitudes=amplitudes)
+    shared.call(figure.save, options, path=options.output)
+    if options.dpi is not None and options.output.lower().endswith((".html", ".htm")):
+        shared.warn("--dpi changes nothing in an HTML file")
     to_standard_output(f"{figure}\nWritten to {options.output}\n")
 
 

@@ -7,7 +7,7 @@ from argparse import Namespace
 import symtensor as st
 from symtensor.app import options as shared
 from symtensor.app.emitting import emit
-from symtensor.app.options import TENSOR_HELP, add_command, load_source
+from symtensor.app.options import TENSOR_HELP, add_command, call
 
 
 def register(commands: shared.Commands) -> None:
@@ -18,42 +18,35 @@ def register(commands: shared.Commands) -> None:
     for parser in (irreps, modes):
         shared.add_source(parser)
         shared.add_question(parser)
-        parser.add_argument(
-            "--at", metavar="k1,k2,k3", help="the wave vector, in fractions of the reciprocal cell"
-        )
+        shared.unlist(parser, "--no-soc", "--model")
+        shared.add_wave_vector(parser, "the wave vector")
         parser.add_argument(
             "--irrep", metavar="LABEL", help="only this irrep; `irreps` then prints its matrices"
         )
         shared.add_output(parser)
     irreps.add_argument("tensor", metavar="TENSOR", nargs="?", help=f"{TENSOR_HELP}; raman; or multipoles")
     irreps.add_argument("--double", action="store_true", help="the irreps of spinors")
-    irreps.add_argument(
-        "--rank", type=int, default=3, metavar="N", help="the highest rank of multipoles (default 3)"
-    )
+    shared.add_count(irreps, "--rank", "the highest rank of multipoles (default 3)")
     modes.add_argument(
         "kind", metavar="KIND", nargs="?", default="phonon", help="phonon (default), magnetic, s, p, d or f"
     )
 
 
-def _shared(options: Namespace) -> dict[str, str]:
+def _require_soc(options: Namespace) -> None:
     if not options.soc or options.model:
         raise st.SymtensorError(
             "irreps of spin groups are not available. Without SOC, spinless states take the single-valued "
             "irreps, and `info` names the irrep of the parent in which the signs of the moments order"
         )
-    return {name: getattr(options, name) for name in ("site", "at", "frame", "irrep")}
 
 
 def _irreps(options: Namespace) -> None:
-    arguments = _shared(options)
-    emit(
-        st.irreps(
-            load_source(options), options.tensor, double=options.double, rank=options.rank, **arguments
-        ),
-        options,
-    )
+    _require_soc(options)
+    if options.rank is not None and (options.tensor or "").strip().lower() != "multipoles":
+        shared.warn("--rank changes nothing here: it is for `irreps SOURCE multipoles`")
+    emit(call(st.irreps, options), options)
 
 
 def _modes(options: Namespace) -> None:
-    arguments = _shared(options)
-    emit(st.modes(load_source(options), options.kind, **arguments), options)
+    _require_soc(options)
+    emit(call(st.modes, options), options)

@@ -8,13 +8,6 @@ import symtensor as st
 from symtensor.app import options as shared
 from symtensor.app.emitting import to_standard_error
 
-_PASSED_ON = (
-    *("tensors", "soc", "tolerance", "moment_tolerance", "axis", "find_symmetry", "layer", "moments_from"),
-    *shared.PERTURBATIONS,
-    "format",
-    *("resume", "overwrite", "workers", "timeout", "memory_limit", "scheduler", "progress"),
-)
-
 
 def register(commands: shared.Commands) -> None:
     parser = shared.add_command(commands, "screen", "many structures, a row each", _screen)
@@ -25,9 +18,7 @@ def register(commands: shared.Commands) -> None:
         "--tensor", dest="tensors", action="append", metavar="TENSOR",
         help=f"add a column with the free parameters of {shared.TENSOR_HELP}; repeatable",
     )  # fmt: skip
-    parser.add_argument(
-        "--no-soc", dest="soc", action="store_false", help="count tensors without spin-orbit coupling"
-    )
+    shared.add_no_soc(parser, "count tensors without spin-orbit coupling")
 
     reading = parser.add_argument_group("reading the structures")
     shared.add_tolerances(reading)
@@ -55,7 +46,6 @@ def register(commands: shared.Commands) -> None:
 
 
 def _screen(options: Namespace) -> None:
-    given = {name: value for name in _PASSED_ON if (value := getattr(options, name)) is not None}
-    summary = st.screen(options.paths, options.output, **given)
+    summary = shared.call(st.screen, options)
     if options.progress:
         to_standard_error(str(summary))

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import warnings
 from argparse import ArgumentParser, Namespace
-from typing import Any
 
 import symtensor as st
 from symtensor.app import options as shared
@@ -24,7 +22,8 @@ def register(commands: shared.Commands) -> None:
     bonds = shared.add_command(commands, "bonds", "the exchange matrix on each orbit of bonds", _bonds)
     bonds.epilog = "--site takes several atoms, as in Fe1,Fe2. --frame bond puts z along each bond."
     shared.add_source(bonds)
-    shared.add_question(bonds)
+    shared.add_question(bonds, more_frames="bond, ")
+    shared.unlist(bonds, "--model")
     bonds.add_argument(
         "--within",
         type=float,
@@ -40,24 +39,24 @@ def register(commands: shared.Commands) -> None:
     field = shared.add_command(commands, "crystal-field", "the Stevens operators on a site", _crystal_field)
     shared.add_source(field)
     shared.add_question(field)
+    shared.unlist(field, "--no-soc", "--model")
     field.add_argument("--j", "--J", metavar="J", help="such as 4 or 7/2, for the matrix and the levels")
     field.add_argument("--equivalent", action="store_true", help="print the field on every site of the orbit")
     shared.add_output(field)
 
 
-def _question(options: Namespace) -> dict[str, Any]:
+def _refuse_model(options: Namespace) -> None:
     if options.model:
         raise st.SymtensorError("a spin model obeys the group of the paramagnet: leave out --model")
-    return {"site": options.site, "frame": options.frame}
 
 
 def _bonds(options: Namespace) -> None:
-    own = {name: getattr(options, name) for name in ("soc", "bond", "equivalent")}
-    emit(st.bonds(shared.load_source(options), options.within, **_question(options), **own), options)
+    _refuse_model(options)
+    emit(shared.call(st.bonds, options), options)
 
 
 def _crystal_field(options: Namespace) -> None:
     if not options.soc:
-        warnings.warn(_SAME_WITHOUT_SOC, st.SymtensorWarning, stacklevel=1)
-    own = {"j": options.j, "equivalent": options.equivalent}
-    emit(st.crystal_field(shared.load_source(options), **_question(options), **own), options)
+        shared.warn(_SAME_WITHOUT_SOC)
+    _refuse_model(options)
+    emit(shared.call(st.crystal_field, options), options)

@@ -13,10 +13,7 @@ from symtensor.app.emitting import emit
 from symtensor.app.options import TENSOR_HELP, add_command
 
 _FORMATS = (*shared.FORMATS, "csv")
-_DEFAULT_GROUPS = "magnetic-point"
-_FRAME_HELP = (
-    'crystal (default), standard, magnetic, birss, ieee, "x=[110],z=[001]", or rows "0,1,0;-1,0,0;0,0,1"'
-)
+_WITHOUT_SOC = "the limit without spin-orbit coupling, for structures and spin point groups"
 
 
 def register(commands: shared.Commands) -> None:
@@ -37,13 +34,6 @@ def _add_groups(parser: ArgumentParser) -> None:
     shared.add_perturbations(parser)
 
 
-def _add_no_soc(parser: ArgumentParser) -> None:
-    parser.add_argument(
-        "--no-soc", dest="soc", action="store_false",
-        help="the limit without spin-orbit coupling, for structures and spin point groups",
-    )  # fmt: skip
-
-
 def _add_tables(parser: ArgumentParser) -> None:
     parser.add_argument(
         "what", metavar="WHAT", nargs="?",
@@ -53,10 +43,10 @@ def _add_tables(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--multipoles", action="store_true", help="the tensor's multipoles, not its components"
     )
-    parser.add_argument("--rank", type=int, metavar="N", help="the highest rank of a family (default 5)")
-    parser.add_argument("--order", type=int, metavar="N", help="the highest power of k (default 4)")
-    _add_no_soc(parser)
-    parser.add_argument("--frame", default="crystal", help=_FRAME_HELP)
+    shared.add_count(parser, "--rank", "the highest rank of a family (default 5)")
+    shared.add_count(parser, "--order", "the highest power of k (default 4)")
+    shared.add_no_soc(parser, _WITHOUT_SOC)
+    shared.add_frame(parser)
     shared.add_output(parser, _FORMATS)
     shared.completes_paths(parser.add_argument("--atlas", metavar="DIR", help="write the whole atlas here"))
 
@@ -68,7 +58,7 @@ def _add_find(parser: ArgumentParser) -> None:
             help="a TENSOR, a multipole (T_z, M_xyz, 'd_xy M_z') or a multiplet (M_l=3); repeatable",
         )  # fmt: skip
     _add_groups(parser)
-    _add_no_soc(parser)
+    shared.add_no_soc(parser, _WITHOUT_SOC)
     shared.add_output(parser, _FORMATS)
 
 
@@ -80,11 +70,9 @@ def _add_domains(parser: ArgumentParser) -> None:
             "--parent", metavar="SOURCE", help="the higher group (default: the structure without its moments)"
         )
     )
-    parser.add_argument(
-        "--embedding", type=int, metavar="N", help="which of several ways the group lies in the parent"
-    )
-    _add_no_soc(parser)
-    parser.add_argument("--frame", default="crystal", help=_FRAME_HELP)
+    shared.add_count(parser, "--embedding", "which of several ways the group lies in the parent")
+    shared.add_no_soc(parser, _WITHOUT_SOC)
+    shared.add_frame(parser)
     shared.add_output(parser, _FORMATS)
 
 
@@ -104,31 +92,20 @@ def _tables(options: Namespace) -> None:
         raise st.SymtensorError(
             "give WHAT, as in `symtensor tables piezomagnetic --groups point`, or --atlas DIR"
         )
-    choices = {name: getattr(options, name) for name in ("soc", "frame", "multipoles", "rank", "order")}
-    groups = options.groups or [_DEFAULT_GROUPS]
-    _emit(st.table(options.what, groups, **choices, **shared.perturbations_of(options)), options, groups)
+    _emit(shared.call(st.table, options), options, options.groups or [])
 
 
 def _atlas(options: Namespace) -> None:
     from symtensor.app.atlas.build import write_atlas
 
-    alone = vars(options.parser.parse_args(["tables"]))
-    if any(
-        getattr(options, name) != value for name, value in alone.items() if name not in ("atlas", "parser")
-    ):
+    if shared.given_options(options, "tables", apart_from=["atlas"]):
         raise st.SymtensorError("--atlas writes a fixed set of tables: give it no WHAT and no other option")
     print(f"wrote {write_atlas(options.atlas)} files", file=sys.stderr)
 
 
 def _find(options: Namespace) -> None:
-    groups = options.groups or [_DEFAULT_GROUPS]
-    found = st.find(options.allows, options.forbids, groups, options.soc, **shared.perturbations_of(options))
-    _emit(found, options, groups)
+    _emit(shared.call(st.find, options), options, options.groups or [])
 
 
 def _domains(options: Namespace) -> None:
-    crystal = shared.load_source(options)
-    result = st.domains(
-        crystal, options.tensor, options.parent, options.frame, embedding=options.embedding, soc=options.soc
-    )
-    _emit(result, options, [options.parent])
+    _emit(shared.call(st.domains, options), options, [options.parent])
