@@ -10,7 +10,7 @@ from symtensor.arguments import FrameLike, VectorLike
 from symtensor.crystals.options import wave_vector
 from symtensor.errors import Option, SymtensorError, true_or_false, whole_number
 from symtensor.exact.matrices import Vector
-from symtensor.models.irreps.groups import check_irrep_point, irrep_set, matching
+from symtensor.models.irreps.groups import irrep_set, matching
 from symtensor.models.irreps.modes import SiteModes, mode_irreps, mode_kind, mode_sites
 from symtensor.models.irreps.tensors import raman_kind, shares
 from symtensor.multipoles.families import MAX_FAMILY_RANK
@@ -34,7 +34,7 @@ def _chosen(members: Sequence[Labelled], irrep: str | None) -> list[Labelled]:
 def _point(symmetry: Symmetry, at: VectorLike | None) -> Vector | None:
     k = None if at is None else wave_vector(at)
     if k and any(k):
-        check_irrep_point(KPoint(symmetry.at(None), k))
+        KPoint(symmetry.at(None), k).check()
     return k
 
 

@@ -11,9 +11,9 @@ from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERA
 from symtensor.crystals.structure.perturbations import AppliedField, Perturbation
 from symtensor.exact.matrices import IDENTITY
 from symtensor.groups.frames.choice import Geometry
+from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting
 from symtensor.groups.names.point_groups import oriented_symbol
-from symtensor.groups.operations import MagneticGroup
 from symtensor.groups.spin_point.group import SpinPointGroup
 
 Value = TypeVar("Value")
@@ -38,7 +38,7 @@ class CrystalData:
 
     name: str
     understood: str
-    group: MagneticGroup
+    group: Group
     setting: Setting | None = None
     structure: Structure | None = None
     warnings: tuple[str, ...] = ()
@@ -62,7 +62,7 @@ class CrystalData:
     @cached_property
     def geometry(self) -> Geometry:
         """What the frames of the magnetic group depend on."""
-        rotations, setting = frozenset(coset.rotation for coset in self.group.cosets), self.setting
+        rotations, setting = self.group.rotations, self.setting
         return Geometry(
             rotations,
             rotations,

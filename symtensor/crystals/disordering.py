@@ -13,14 +13,15 @@ from symtensor.crystals.search.other_groups import parent_of
 from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.labels import split_by_orbit
 from symtensor.exact.matrices import IDENTITY
+from symtensor.groups.group import Group
 from symtensor.groups.identify import NamedCell, Setting, identify
 from symtensor.groups.names.point_groups import oriented_symbol
-from symtensor.groups.operations import MagneticGroup, Operation
+from symtensor.groups.operations import Operation
 
 _MARK = "; taken as its parent"
 
 
-def grey(group: MagneticGroup) -> MagneticGroup:
+def grey(group: Group) -> Group:
     """Every operation with and without a prime. An anti-translation becomes a centring."""
     plain: dict[object, Operation] = {}
     for coset in sorted(group.cosets, key=lambda coset: coset.primed):
@@ -28,7 +29,7 @@ def grey(group: MagneticGroup) -> MagneticGroup:
     pure = [coset for coset in group.cosets if coset.rotation == IDENTITY]
     centrings = {coset.shifted(centring).translation for coset in pure for centring in group.centrings}
     cosets = (*plain.values(), *(coset._replace(primed=True) for coset in plain.values()))
-    return MagneticGroup(cosets, tuple(sorted(centrings)), group.periodic)
+    return Group(cosets, tuple(sorted(centrings)), group.periodic_axes)
 
 
 def paramagnet(crystal: CrystalData) -> CrystalData:
@@ -69,7 +70,7 @@ def _of_group(crystal: CrystalData) -> CrystalData:
     return CrystalData(name, understood, group, setting)
 
 
-def _setting(group: MagneticGroup, crystal: CrystalData) -> Setting:
+def _setting(group: Group, crystal: CrystalData) -> Setting:
     """The source's standard cell is kept wherever it is one of the parent too."""
     own, lattice = crystal.setting, crystal.structure and crystal.structure.lattice
     found = identify(group, lattice, (own.matrix, own.origin) if own else None)

@@ -8,10 +8,9 @@ from functools import cache
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.loading import load_named
 from symtensor.crystals.spin_sources import spin_source
-from symtensor.exact.matrices import IDENTITY, scaled
+from symtensor.exact.matrices import INVERSION
 from symtensor.groups.database import SPACE_GROUP_NUMBERS, UNI_NUMBERS
 from symtensor.groups.names.point_groups import all_point_groups, crystal_classes
-from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import SpinOrder
 from symtensor.groups.spin_point import litvin
 
@@ -48,7 +47,6 @@ def group_set(name: str) -> tuple[CrystalData, ...]:
     if name == "space":
         return tuple(load_named(f"sg:{number}") for number in SPACE_GROUP_NUMBERS)
     if name == "laue":
-        inversion = PointOperation(scaled(IDENTITY, -1))
-        return tuple(each for each in group_set("point") if inversion in each.group.point_operations)
+        return tuple(each for each in group_set("point") if INVERSION in each.group.rotations)
     symbols = [each.symbol for each in crystal_classes()] if name == "point" else all_point_groups()
     return tuple(replace(load_named(symbol), name=symbol) for symbol in symbols)

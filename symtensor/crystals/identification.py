@@ -20,9 +20,9 @@ from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.structure.atoms import Structure, rival_species
 from symtensor.crystals.structure.labels import labelled_by_element, listed, split_by_orbit
 from symtensor.errors import quoted
+from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
 from symtensor.groups.names.group_types import GroupType
-from symtensor.groups.operations import MagneticGroup
 
 TURNED = "The moments were turned"
 SEARCHED = ", symmetry found from the atoms"
@@ -88,7 +88,7 @@ def identified(
 
 def _searched(
     structure: Structure, options: Options, has_labels: bool, notes: list[str]
-) -> tuple[Structure, MagneticGroup]:
+) -> tuple[Structure, Group]:
     group = find_magnetic_group(structure, options.tolerance, options.moment_tolerance)
     equivalent = orbits(structure, group, options.tolerance).tolist()
     result = symmetrised(structure, group, options.tolerance)

@@ -31,7 +31,7 @@ def frame_of_components(crystal: CrystalData) -> Frame:
 
 def _place(crystal: CrystalData, request: FieldRequest) -> Perturbation:
     frame = frame_of_components(crystal)
-    rotations = sorted(crystal.geometry.rotations | {coset.rotation for coset in parent_of(crystal).cosets})
+    rotations = sorted(crystal.geometry.rotations | parent_of(crystal).rotations)
     return placed(request, rotations, averaged_lattice(frame.lattice, rotations), frame)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,10 +15,10 @@ from symtensor.crystals.structure.cells import unit_axes
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
-from symtensor.exact.matrices import ZERO, Matrix, Vector
+from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
 from symtensor.groups.frames.metric import averaged_lattice
+from symtensor.groups.group import Group
 from symtensor.groups.operations import Operation
-from symtensor.groups.spin import SpinOperation
 from symtensor.groups.wyckoff.positions import WyckoffPosition, position_of, wyckoff_positions
 from symtensor.groups.xyz import format_coordinates, parse_coordinates
 
@@ -40,11 +39,12 @@ class Site:
     matrix: Matrix = FIXED
     atom: int | None = None
 
-    def moved(self, rotation: Matrix, translation: Vector) -> Site:
-        offset = (x + t for x, t in zip(matrices.apply(rotation, self.offset), translation))
+    def moved(self, operation: Operation) -> Site:
+        """Return the image inside the cell."""
+        offset = operation.apply(self.offset)
         # Rounding first keeps an atom at -1e-17 from showing up at 1.
         wrapped = tuple(round(x, 9) % 1 + 0.0 if isinstance(x, float) else x % 1 for x in offset)
-        return Site(self.label, wrapped, matrices.multiply(rotation, self.matrix))
+        return Site(self.label, wrapped, matrices.multiply(operation.rotation, self.matrix))
 
     @property
     def is_measured(self) -> bool:
@@ -140,34 +140,31 @@ def _by_wyckoff(crystal: CrystalData, text: str) -> Site | None:
     raise SymtensorError(f"{crystal.name} has no Wyckoff position {quoted(text)}; it has {known}")
 
 
-def stabiliser(
-    crystal: CrystalData, site: Site, cosets: Sequence[Operation | SpinOperation], centrings: Sequence[Vector]
-) -> list[tuple[int, int, Vector]]:
-    """(coset, centring, whole cells) for each combination of them that leaves the site where it is.
+def stabiliser(crystal: CrystalData, site: Site, group: Group) -> tuple[Operation, ...]:
+    """Return the operations of a group that fix the site itself, and not only up to a translation.
 
     A site within the tolerance of a symmetry element lies on it.
     """
-    lattice = _lattice(crystal)
-    keeping = [
-        n for n, coset in enumerate(cosets) if matrices.multiply(coset.rotation, site.matrix) == site.matrix
-    ]
-    rotations = np.array([cosets[n].rotation for n in keeping], dtype=float)
-    shifts = np.array([cosets[n].translation for n in keeping], dtype=float)[:, None] + np.array(
-        centrings, dtype=float
-    )
+    lattice, translations = _lattice(crystal), group.translations
+    cosets = [each for each in group.cosets if matrices.multiply(each.rotation, site.matrix) == site.matrix]
+    rotations = np.array([each.rotation for each in cosets], dtype=float)
+    shifts = np.array([each.translation for each in cosets], dtype=float)[:, None]
+    shifts = shifts + np.array([each.translation for each in translations], dtype=float)
+    is_periodic = np.array([n in group.periodic_axes for n in range(3)])
     point = np.array(site.offset, dtype=float)
     for _ in range(_SETTLING_STEPS):
-        gaps = (rotations @ point)[:, None] + shifts - point
-        cells = np.rint(gaps)
-        distances = np.linalg.norm((gaps - cells) @ lattice, axis=2)
+        moves = (rotations @ point)[:, None] + shifts - point
+        cells = np.where(is_periodic, np.rint(moves), 0)
+        distances = np.linalg.norm((moves - cells) @ lattice, axis=2)
         nearest = distances.argmin(axis=1)
         fixing = np.flatnonzero(distances.min(axis=1) <= 2 * crystal.tolerance)
         # Moving onto the elements found brings in their products, so that the result is a group.
-        step = (gaps - cells)[fixing, nearest[fixing]].mean(axis=0)
+        step = (moves - cells)[fixing, nearest[fixing]].mean(axis=0)
         if np.abs(step).max() < 1e-9:
             break
         point = point + step
-    return [(keeping[n], int(nearest[n]), tuple(-int(x) for x in cells[n, nearest[n]])) for n in fixing]
+    back = [Operation(IDENTITY, tuple(-int(x) for x in cells[n, nearest[n]])) for n in fixing]
+    return tuple(each.after(translations[nearest[n]]).after(cosets[n]) for each, n in zip(back, fixing))
 
 
 def _lattice(crystal: CrystalData) -> Floats:
@@ -177,18 +174,8 @@ def _lattice(crystal: CrystalData) -> Floats:
 
 
 def site_operations(crystal: CrystalData, site: Site) -> tuple[Operation, ...]:
-    """The operations of the magnetic group that fix the site itself, not only up to a translation."""
-
-    def find() -> tuple[Operation, ...]:
-        cosets, centrings = crystal.group.cosets, crystal.group.centrings
-        return tuple(
-            cosets[n]._replace(
-                translation=matrices.vector(map(sum, zip(cosets[n].translation, centrings[m], cells)))
-            )
-            for n, m, cells in stabiliser(crystal, site, cosets, centrings)
-        )
-
-    return crystal.remember(("site operations", site), find)
+    """Return the stabiliser of a site in the magnetic group."""
+    return crystal.remember(("site operations", site), lambda: stabiliser(crystal, site, crystal.group))
 
 
 def wyckoff_position(crystal: CrystalData, site: Site) -> WyckoffPosition | None:

@@ -21,8 +21,9 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY
 from symtensor.groups.database import space_group_entry
+from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
-from symtensor.groups.operations import MagneticGroup, Operation
+from symtensor.groups.operations import Operation
 from symtensor.groups.xyz import format_operation, format_transform
 
 _CELL_TAGS = ("length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma")
@@ -72,14 +73,14 @@ def to_mcif(crystal: CrystalData) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _in_reversed_axes(group: MagneticGroup) -> MagneticGroup:
+def _in_reversed_axes(group: Group) -> Group:
     cosets = tuple(
         coset._replace(translation=tuple(-t for t in coset.translation)).shifted() for coset in group.cosets
     )
-    return MagneticGroup(cosets, group.centrings)
+    return Group(cosets, group.centrings)
 
 
-def _parent_items(parent: MagneticGroup) -> list[str]:
+def _parent_items(parent: Group) -> list[str]:
     """The parent in its standard cell, and the way from there to the cell of the file."""
     setting = identify(parent)
     symbol = space_group_entry(setting.type.space_group).international_full
@@ -93,7 +94,7 @@ def _parent_items(parent: MagneticGroup) -> list[str]:
     ]
 
 
-def _operation_loops(group: MagneticGroup) -> list[str]:
+def _operation_loops(group: Group) -> list[str]:
     """An anti-translation goes with the centrings, as in other programs' files."""
     operations = [coset for coset in group.cosets if not (coset.primed and group.reverses_time)]
     shifts = [coset for coset in group.cosets if coset.rotation == IDENTITY]

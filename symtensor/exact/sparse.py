@@ -120,3 +120,13 @@ def beyond(known: Sequence[Mapping[Any, Any]], candidates: Sequence[Mapping[Any,
         for key, x in vector.items():
             rows.setdefault(key, {})[n] = x
     return [n - len(known) for n in map(min, echelon(rows.values())) if n >= len(known)]
+
+
+def fixed_space(square_matrices: Sequence[Sequence[Row]]) -> list[Row]:
+    """Return a basis of the vectors that all these matrices leave unchanged."""
+    rows = (combine({0: 1, 1: -1}, [row, {i: 1}]) for each in square_matrices for i, row in enumerate(each))
+    return null_space(rows, len(square_matrices[0]))
+
+
+def from_dense(matrix: Iterable[Iterable[Any]]) -> list[Row]:
+    return [{j: x for j, x in enumerate(row) if x} for row in matrix]

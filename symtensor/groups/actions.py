@@ -8,16 +8,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from symtensor.exact import matrices
-from symtensor.exact.matrices import IDENTITY, Matrix
-from symtensor.groups.closure import PointSpan
+from symtensor.exact.matrices import IDENTITY, INVERSION, Matrix
+from symtensor.groups.closure import growing_point_group
 from symtensor.groups.frames.frame import Frame
 from symtensor.groups.operations import PointOperation
 
-_CENTRAL = (IDENTITY, ((-1, 0, 0), (0, -1, 0), (0, 0, -1)))
-
 
 class Action(NamedTuple):
-    """Exact orthogonal matrices: `space` (R) turns V indices and `spin` (U) turns M indices.
+    """Exact orthogonal matrices: `space` (R) rotates V indices and `spin` (U) rotates M indices.
 
     det U = -1 means time reversal. With spin-orbit coupling U = +-det(R) R.
     """
@@ -53,7 +51,7 @@ class ActionGroup:
 
     def simplest_first(self, is_wanted: Callable[[PointOperation], bool] = bool) -> Iterator[PointOperation]:
         """1', -1 and -1', then the operations that permute the axes, then the others."""
-        central = [operation for operation in self.elements if operation.rotation in _CENTRAL]
+        central = [operation for operation in self.elements if operation.rotation in (IDENTITY, INVERSION)]
         for part in (central, set(self.elements).difference(central)):
             later = []
             for operation in filter(is_wanted, sorted(part)):
@@ -72,7 +70,7 @@ class ActionGroup:
 
     @cached_property
     def generators(self) -> tuple[Action, ...]:
-        span = PointSpan()
+        span = growing_point_group()
         for operation in self.simplest_first(lambda operation: operation not in span.members):
             span.add(operation)
         chosen = (self.elements[operation] for operation in span.generators)

@@ -14,9 +14,10 @@ from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.groups import lattices
 from symtensor.groups.closure import generate
 from symtensor.groups.frames.axes import axis_and_order, order_of, proper_part
+from symtensor.groups.group import Group
 from symtensor.groups.lattices import add
 from symtensor.groups.names.point_groups import point_group_operations
-from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
+from symtensor.groups.operations import Operation, PointOperation
 
 # The database counts in twelfths, and solving for an origin divides by at most another twelve.
 _FINE_STEPS = 144
@@ -24,7 +25,7 @@ _FINE_STEPS = 144
 
 @dataclass(frozen=True)
 class PrimitiveGroup:
-    """A space group in a primitive cell, where every rotation is an integer matrix.
+    """A `Group` written in whole numbers, in a primitive cell, as identifying it needs.
 
     basis:  the primitive axes in the given cell, as columns, in steps of 1/`scale`.
     cosets: the translation of each point operation, in steps of 1/`unit`.
@@ -44,34 +45,28 @@ class PrimitiveGroup:
         return matrices.scaled(matrices.inverse(self.basis), self.scale)
 
 
-def primitive_group(group: MagneticGroup) -> PrimitiveGroup:
-    scale = lattices.common_denominator(group.centrings)
-    rows = lattices.cell_lattice((lattices.to_steps(centring, scale) for centring in group.centrings), scale)
+def primitive_group(group: Group) -> PrimitiveGroup:
+    scale = lattices.common_denominator(group.primitive_cell)
+    rows = tuple(lattices.to_steps(row, scale) for row in group.primitive_cell)
     unit = _FINE_STEPS * lattices.common_denominator(coset.translation for coset in group.cosets)
     primitive = PrimitiveGroup(matrices.transpose(rows), scale, {}, unit)
-    for rotation, translation, primed in group.cosets:
-        turned = matrices.multiply(primitive.from_given, matrices.multiply(rotation, primitive.basis))
-        whole = lattices.divided(turned, scale)
+    for coset in group.cosets:
+        rotation = matrices.multiply(primitive.from_given, matrices.multiply(coset.rotation, primitive.basis))
+        whole = lattices.divided(rotation, scale)
         if whole is None:
             raise SymtensorError(
                 "the operations do not form a group: a rotation does not preserve the lattice"
             )
-        steps = matrices.apply(primitive.from_given, lattices.to_steps(translation, unit))
-        primitive.cosets[PointOperation(whole, primed)] = steps
+        steps = matrices.apply(primitive.from_given, lattices.to_steps(coset.translation, unit))
+        primitive.cosets[PointOperation(whole, coset.primed)] = steps
     return primitive
 
 
-def in_other_cell(group: MagneticGroup, axes: Matrix, origin: Vector) -> MagneticGroup:
+def in_other_cell(group: Group, axes: Matrix, origin: Vector) -> Group:
     """The same operations in the coordinates x_new = axes x + origin."""
-    back = matrices.inverse(axes)
-    generators = [
-        Operation(IDENTITY, matrices.vector(matrices.apply(axes, t))) for t in (*IDENTITY, *group.centrings)
-    ]
-    for rotation, translation, primed in group.cosets:
-        turned = matrices.matrix(matrices.multiply(axes, matrices.multiply(rotation, back)))
-        shift = add(matrices.apply(axes, translation), add(origin, matrices.apply(turned, origin), -1))
-        generators.append(Operation(turned, matrices.vector(shift), primed))
-    return generate(generators)
+    change, back = Operation(axes, origin), Operation(axes, origin).inverse()
+    lattice = [Operation(IDENTITY, matrices.vector(matrices.apply(axes, t))) for t in group.primitive_cell]
+    return generate([*lattice, *(change.after(coset).after(back) for coset in group.cosets)])
 
 
 def in_cell(points: Iterable[PointOperation], cell: Matrix) -> list[tuple[Any, bool]]:

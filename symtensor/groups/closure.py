@@ -16,8 +16,10 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
 from symtensor.groups import lattices
+from symtensor.groups.finite import GrowingGroup, cayley_graph
+from symtensor.groups.group import Group
 from symtensor.groups.lattices import add, from_steps, to_steps, wrapped
-from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
+from symtensor.groups.operations import Operation, PointOperation
 from symtensor.groups.xyz import format_operation
 
 MAX_ROTATIONS = 48
@@ -28,31 +30,17 @@ MAX_PRODUCTS_TRIED = 20_000
 NEUTRAL = PointOperation(IDENTITY, False)
 
 # Each point operation, with its product by each generator.
-Products = dict[PointOperation, tuple[PointOperation, ...]]
-
-
-def _point(operation: Operation) -> PointOperation:
-    return PointOperation(operation.rotation, operation.primed)
+Products = dict[PointOperation, list[PointOperation]]
 
 
 @lru_cache(maxsize=2048)
-def _products(generators: tuple[PointOperation, ...]) -> Products | None:
-    """The group that point operations generate, in the order found; None if it is infinite."""
-    found, products = [NEUTRAL], {}
-    seen = set(found)
-    for rotation, primed in found:
-        row = tuple(
-            PointOperation(matrices.multiply(rotation, other), primed != other_primed)
-            for other, other_primed in generators
-        )
-        products[PointOperation(matrices.matrix(rotation), primed)] = row
-        for new in row:
-            if new not in seen:
-                seen.add(new)
-                found.append(new)
-        if len(found) > 2 * MAX_ROTATIONS:
-            return None
-    return products
+def _products(generators: tuple[PointOperation, ...]) -> Products:
+    graph = cayley_graph(NEUTRAL, generators, PointOperation.after, 2 * MAX_ROTATIONS)
+    if len(graph) > 2 * MAX_ROTATIONS:
+        raise _infinite(generators)
+    return {
+        PointOperation(matrices.matrix(rotation), primed): row for (rotation, primed), row in graph.items()
+    }
 
 
 def _infinite(generators: Iterable[PointOperation]) -> SymtensorError:
@@ -65,52 +53,29 @@ def _infinite(generators: Iterable[PointOperation]) -> SymtensorError:
 
 def _close(operations: Iterable[PointOperation]) -> tuple[tuple[PointOperation, ...], Products]:
     chosen: tuple[PointOperation, ...] = ()
-    products: Products = {NEUTRAL: ()}
+    products: Products = {NEUTRAL: []}
     for operation in operations:
         if operation not in products:
             chosen = (*chosen, operation)
-            larger = _products(chosen)
-            if larger is None:
-                raise _infinite(chosen)
-            products = larger
+            products = _products(chosen)
     return chosen, products
 
 
-class PointSpan:
-    """A point group that grows by one generator at a time, with about one product for each new member."""
-
-    def __init__(self, operations: Iterable[PointOperation] = ()) -> None:
-        self.generators: tuple[PointOperation, ...] = ()
-        self.members: frozenset[tuple[Matrix, bool]] = frozenset([NEUTRAL])
-        for operation in operations:
-            self.add(operation)
-
-    def add(self, operation: PointOperation) -> None:
-        if operation not in self.members:
-            self.generators += (operation,)
-            self.members = _extended(self.members, self.generators)
-
-
-@lru_cache(maxsize=2048)
-def _extended(
-    subgroup: frozenset[tuple[Matrix, bool]], generators: tuple[PointOperation, ...]
-) -> frozenset[tuple[Matrix, bool]]:
-    """Dimino's algorithm: the larger group is made of whole cosets of the subgroup."""
-    members, leaders = set(subgroup), [(IDENTITY, False)]
-    for rotation, primed in leaders:
-        for other, other_primed in generators:
-            turn, flip = leader = matrices.multiply(rotation, other), primed != other_primed
-            if leader not in members:
-                leaders.append(leader)
-                members.update([(matrices.multiply(r, turn), p != flip) for r, p in subgroup])
-        if len(members) > 2 * MAX_ROTATIONS:
-            raise _infinite(generators)
-    return frozenset(members)
+def growing_point_group(operations: Iterable[PointOperation] = ()) -> GrowingGroup[PointOperation]:
+    return GrowingGroup(NEUTRAL, PointOperation.after, operations, 2 * MAX_ROTATIONS)
 
 
 def point_generators(operations: Iterable[PointOperation]) -> tuple[PointOperation, ...]:
-    """A few of the operations that generate them all: each one that the earlier ones do not give."""
-    return PointSpan(operations).generators
+    """Choose generators among the operations: each that the earlier ones do not give."""
+    return _point_generators(tuple(operations))
+
+
+@lru_cache(maxsize=2048)
+def _point_generators(operations: tuple[PointOperation, ...]) -> tuple[PointOperation, ...]:
+    group = growing_point_group(operations)
+    if len(group.members) > 2 * MAX_ROTATIONS:
+        raise _infinite(group.generators)
+    return group.generators
 
 
 def point_closure(generators: Iterable[PointOperation]) -> tuple[PointOperation, ...]:
@@ -133,14 +98,14 @@ def _invariant_lattice(translations: Iterable[Vector], rotations: Sequence[Matri
     return basis
 
 
-def generate(generators: Iterable[Operation], periodic: bool = True) -> MagneticGroup:
+def generate(generators: Iterable[Operation], periodic: bool = True) -> Group:
     """The group that operations generate: with the cell's translations, or without any if not periodic."""
     given = list(generators)
-    points = [_point(operation) for operation in given]
+    points = [operation.point for operation in given]
     chosen, products = _close(points)
     order = dict.fromkeys([NEUTRAL, *points, *products])
     if not periodic:
-        return MagneticGroup(tuple(Operation(r, ZERO, primed) for r, primed in order), periodic=False)
+        return Group(tuple(Operation(r, ZERO, primed) for r, primed in order), periodic_axes=())
 
     unit = lattices.common_denominator(operation.translation for operation in given)
     unit *= lattices.common_denominator(row for point in products for row in point.rotation)
@@ -161,7 +126,7 @@ def generate(generators: Iterable[Operation], periodic: bool = True) -> Magnetic
         for point in order
     )
     centrings = (from_steps(point, unit) for point in lattices.points_in_cell(basis, unit))
-    return MagneticGroup(tuple(cosets), tuple(centrings))
+    return Group(tuple(cosets), tuple(centrings))
 
 
 class _Listing:
@@ -201,15 +166,15 @@ class _Listing:
     def missing_products(self) -> Iterator[tuple[Operation, Operation, Operation]]:
         """Triples (second, first, product) whose product is not listed."""
         edges = [Operation(IDENTITY, edge) for edge in IDENTITY]
-        # A gap in either list shows at once when a member of that list comes second, so they take turns.
-        in_turn = chain(*zip_longest(self.operations, self.centrings))
-        factors = [each for each in in_turn if each not in (None, Operation(IDENTITY))] + edges
+        # What either list lacks shows at once when a member of that list comes second, so they alternate.
+        alternating = chain(*zip_longest(self.operations, self.centrings))
+        factors = [each for each in alternating if each not in (None, Operation(IDENTITY))] + edges
         for second, first in islice(((a, b) for a in factors for b in factors), MAX_PRODUCTS_TRIED):
             if not self.holds(product := second.after(first).shifted()):
                 yield second, first, product
 
 
-def from_operations(operations: Iterable[Operation], centrings: Iterable[Operation] = ()) -> MagneticGroup:
+def from_operations(operations: Iterable[Operation], centrings: Iterable[Operation] = ()) -> Group:
     """The group whose operations are all the products of `operations` with `centrings`, as a CIF lists them.
 
     A centring is an Operation without rotation, primed for an anti-translation.

@@ -17,8 +17,9 @@ from typing import Any, NamedTuple
 
 from symtensor.exact.matrices import Matrix, Vector
 from symtensor.groups.closure import NEUTRAL
+from symtensor.groups.group import Group
 from symtensor.groups.lattices import from_steps
-from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
+from symtensor.groups.operations import Operation, PointOperation
 
 UNI_NUMBERS = range(1, 1652)
 HALL_NUMBERS = range(1, 531)
@@ -135,10 +136,10 @@ def _translation(twelfths: Vector) -> Vector:
 
 
 @cache
-def standard_group(uni: int) -> MagneticGroup:
+def standard_group(uni: int) -> Group:
     """A magnetic space group in its BNS cell."""
     cosets, centrings = standard_operations(uni)
-    return MagneticGroup(
+    return Group(
         tuple([Operation(rotation, _translation(t), primed) for (rotation, primed), t in cosets.items()]),
         tuple(map(_translation, centrings)),
     )

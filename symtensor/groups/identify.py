@@ -18,11 +18,12 @@ from symtensor.groups import database, lattices
 from symtensor.groups.cells import PrimitiveGroup, conventional_cells, in_cell, primitive_group
 from symtensor.groups.closure import point_generators
 from symtensor.groups.database import TWELFTHS
+from symtensor.groups.group import Group
 from symtensor.groups.lattices import add, wrapped
 from symtensor.groups.names.group_types import GroupType, group_type
 from symtensor.groups.names.hermann_mauguin import TIME_REVERSAL
 from symtensor.groups.names.point_groups import crystal_class
-from symtensor.groups.operations import MagneticGroup, PointOperation
+from symtensor.groups.operations import PointOperation
 from symtensor.groups.wyckoff.flats import anchored
 
 __all__ = ["GroupType", "Setting", "identify"]
@@ -61,14 +62,16 @@ def _has_lattice(cell: Matrix, uni: int) -> bool:
     )
 
 
-def _misfits(translations: Iterable[Vector], turned: Sequence[Any], cell: Matrix, uni: int, unit: int) -> Any:
+def _misfits(
+    translations: Iterable[Vector], in_new_cell: Sequence[Any], cell: Matrix, uni: int, unit: int
+) -> Any:
     """Each translation minus that of the same operation in a standard group; None if it lacks one."""
     standard = database.standard_operations(uni).cosets
-    if not all(point in standard for point in turned):
+    if not all(point in standard for point in in_new_cell):
         return None
     return [
         add(translation, matrices.apply(cell, standard[point]), -(unit // TWELFTHS))
-        for translation, point in zip(translations, turned)
+        for translation, point in zip(translations, in_new_cell)
     ]
 
 
@@ -110,11 +113,11 @@ def _settings(group: PrimitiveGroup, cells: Sequence[Matrix], unis: Iterable[int
     equations = lattices.congruences(tuple(row for r, _ in generators for row in lattices.displacement(r)))
     alike = [uni for uni in unis if len(database.standard_operations(uni).cosets) == len(group.cosets)]
     for cell in cells:
-        turned = in_cell(generators, cell)
+        in_new_cell = in_cell(generators, cell)
         for uni in alike:
             if not _has_lattice(cell, uni):
                 continue
-            misfits = _misfits(translations, turned, cell, uni, group.unit)
+            misfits = _misfits(translations, in_new_cell, cell, uni, group.unit)
             if misfits is None:
                 continue
             if origins := list(equations.solutions([x for misfit in misfits for x in misfit], group.unit)):
@@ -139,7 +142,7 @@ def _search(group: PrimitiveGroup, handedness: int) -> Setting:
 
 
 def identify(
-    group: MagneticGroup,
+    group: Group,
     lattice: Any = None,
     hint: tuple[Matrix, Vector] | None = None,
     declared: str | None = None,

@@ -1,10 +1,8 @@
-"""Symmetry operations in lattice coordinates, and magnetic groups made of them."""
+"""Symmetry operations (R, t, U) in lattice coordinates."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+import operator
 from typing import NamedTuple
 
 from symtensor.exact import matrices
@@ -17,58 +15,67 @@ class PointOperation(NamedTuple):
     rotation: Matrix
     primed: bool = False
 
+    def after(self, first: PointOperation) -> PointOperation:
+        """Return the product that does `first`, then this operation."""
+        return PointOperation(matrices.multiply(self.rotation, first.rotation), self.primed != first.primed)
+
 
 class Operation(NamedTuple):
     """x -> rotation x + translation on fractional coordinates, with time reversal if primed.
 
     Entries are ints or Fractions. A rotation has Fractions only in a supercell that it does not preserve.
+    In a spin group a moment goes to `spin` m, an exact orthogonal matrix in the spin frame, whose determinant
+    is -1 if the operation is primed. With SOC `spin` is empty, since it follows from the rotation and prime.
     """
 
     rotation: Matrix
     translation: Vector = ZERO
     primed: bool = False
+    spin: Matrix = ()
+
+    @property
+    def point(self) -> PointOperation:
+        return PointOperation(self.rotation, self.primed)
 
     def apply(self, position: Vector) -> Vector:
-        return tuple(x + t for x, t in zip(matrices.apply(self.rotation, position), self.translation))
+        rotated = position if self.rotation == IDENTITY else matrices.apply(self.rotation, position)
+        return tuple(map(operator.add, rotated, self.translation))
 
     def after(self, first: Operation) -> Operation:
-        """The product that does `first`, then this operation."""
-        rotation = matrices.matrix(matrices.multiply(self.rotation, first.rotation))
-        return Operation(rotation, self.apply(first.translation), self.primed != first.primed)
+        """Return the product that does `first`, then this operation."""
+        spin = _product(self.spin, first.spin) if self.spin and first.spin else self.spin or first.spin
+        translation = matrices.vector(self.apply(first.translation))
+        return Operation(
+            _product(self.rotation, first.rotation), translation, self.primed != first.primed, spin
+        )
+
+    def inverse(self) -> Operation:
+        rotation = matrices.inverse(self.rotation)
+        translation = tuple(-x for x in matrices.apply(rotation, self.translation))
+        return Operation(rotation, translation, self.primed, self.spin and matrices.transpose(self.spin))
+
+    def conjugated(self, by: Operation) -> Operation:
+        """Return by g by^-1: this operation in the place, or in the coordinates, to which `by` leads."""
+        return by.after(self).after(by.inverse())
 
     def shifted(self, shift: Vector = ZERO) -> Operation:
-        """This operation followed by a shift, with its translation brought into [0, 1)."""
+        """Follow this operation by a shift, and bring its translation into [0, 1)."""
         translation = matrices.vector((t + s) % 1 for t, s in zip(self.translation, shift))
-        return Operation(self.rotation, translation, self.primed)
+        return Operation(self.rotation, translation, self.primed, self.spin)
 
 
-@dataclass(frozen=True)
-class MagneticGroup:
-    """A magnetic space group, or a magnetic point group, in some cell.
+def _product(left: Matrix, right: Matrix) -> Matrix:
+    if left == IDENTITY:
+        return right
+    return left if right == IDENTITY else matrices.matrix(matrices.multiply(left, right))
 
-    `cosets` has one operation for each pair (rotation, primed), the identity first. `centrings` are
-    the unprimed translations inside the cell, zero first. A point group is not `periodic`.
-    """
 
-    cosets: tuple[Operation, ...]
-    centrings: tuple[Vector, ...] = (ZERO,)
-    periodic: bool = True
+def acts_on_k(operation: Operation | PointOperation) -> Matrix:
+    """Return the rotation, times -1 if the operation reverses time. Its transpose moves k backwards."""
+    return matrices.scaled(operation.rotation, -1 if operation.primed else 1)
 
-    @property
-    def order(self) -> int:
-        """The number of operations, up to translations by whole cells."""
-        return len(self.cosets) * len(self.centrings)
 
-    def operations(self) -> Iterator[Operation]:
-        """Every operation, up to translations by whole cells."""
-        return (coset.shifted(centring) for centring in self.centrings for coset in self.cosets)
-
-    @cached_property
-    def point_operations(self) -> tuple[PointOperation, ...]:
-        """The magnetic point group. An anti-translation makes it grey."""
-        return tuple(PointOperation(coset.rotation, coset.primed) for coset in self.cosets)
-
-    @property
-    def reverses_time(self) -> bool:
-        """Whether time reversal, alone or with a translation, is a symmetry."""
-        return PointOperation(IDENTITY, True) in self.point_operations
+def umklapp(k: Vector, operation: Operation | PointOperation) -> Vector:
+    """Return G = +-k - R^T k, which is a reciprocal lattice vector if the operation keeps k."""
+    moved = matrices.apply(matrices.transpose(operation.rotation), k)
+    return tuple((-x if operation.primed else x) - y for x, y in zip(k, moved))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
-from symtensor.groups.frames.axes import axis_and_order, primitive
+from symtensor.groups.frames.axes import axis_and_order, primitive, proper_part
 
 # The last ones lie on no symmetry element of a cell with small indices.
 _SEEDS = (
@@ -61,7 +61,7 @@ def _candidates(proper: Collection[Matrix]) -> Iterator[Vector]:
 
 def strata(rotations: Collection[Matrix]) -> list[Stratum]:
     """Axes first, then planes, then the general direction."""
-    proper = {matrices.scaled(each, matrices.determinant(each)) for each in rotations}
+    proper = {proper_part(each) for each in rotations}
     found, seen = [], set[frozenset[tuple[Matrix, int]]]()
     for direction in sorted({_line(each) for each in _candidates(proper) if any(each)}, key=_plainness):
         own = _signs(proper, direction)

@@ -15,11 +15,6 @@ from symtensor.groups.xyz import format_operation
 PointSubgroup = frozenset[PointOperation]
 
 
-def product(second: PointOperation, first: PointOperation) -> PointOperation:
-    rotation = matrices.matrix(matrices.multiply(second.rotation, first.rotation))
-    return PointOperation(rotation, second.primed != first.primed)
-
-
 def simplest_first(operations: Iterable[PointOperation]) -> list[PointOperation]:
     """1, 1', -1 and -1', then rotations before the others, about the plainest axes."""
 
@@ -51,13 +46,13 @@ def coset_representatives(ordered: Sequence[PointOperation], subgroup: PointSubg
     for operation in ordered:
         if operation not in reached:
             chosen.append(operation)
-            reached.update(product(operation, each) for each in subgroup)
+            reached.update(operation.after(each) for each in subgroup)
     return chosen
 
 
 def conjugate(subgroup: PointSubgroup, by: PointOperation) -> PointSubgroup:
     undo = PointOperation(matrices.inverse(by.rotation), by.primed)
-    return frozenset(product(product(by, each), undo) for each in subgroup)
+    return frozenset(by.after(each).after(undo) for each in subgroup)
 
 
 def _kind(operation: PointOperation) -> tuple[int, int, bool]:
@@ -86,7 +81,7 @@ def subgroups_like(
 def conjugacy_classes(
     subgroups: set[PointSubgroup], group: Collection[PointOperation]
 ) -> list[list[PointSubgroup]]:
-    """The subgroups that the group turns into each other, those with the plainest main axes first."""
+    """The subgroups that are conjugate in the group, those with the plainest main axes first."""
     ordered = simplest_first(group)
     place = {operation: n for n, operation in enumerate(ordered)}
 

@@ -17,10 +17,9 @@ from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import IDENTITY, INVERSION, Vector
-from symtensor.groups.operations import PointOperation
-from symtensor.groups.spin import SpinGroup, SpinOrder
+from symtensor.groups.operations import PointOperation, acts_on_k
+from symtensor.groups.spin import SPANNED, SpinGroup, SpinOrder
 from symtensor.groups.spin_point.litvin import laue_symbol
-from symtensor.groups.wave_vectors import acts_on_k
 from symtensor.groups.wyckoff.positions import allowed_moments
 from symtensor.models.kp import Expansion, Term
 from symtensor.models.moment_patterns import MomentPattern
@@ -175,13 +174,13 @@ def _with_net_moment(found: Classification, pattern: MomentPattern) -> Classific
 def _degenerate_by(expansion: Expansion) -> tuple[str, ...]:
     spin_group = spin_group_of(expansion.symmetry.crystal)
     # PT is U = -1 with inversion; for moments in a line or plane, U need only reverse those.
-    spanned = {SpinOrder.COLLINEAR: [2], SpinOrder.COPLANAR: [0, 1]}.get(spin_group.order, [0, 1, 2])
+    spanned = SPANNED[spin_group.order]
     inversions = [coset.spin for coset in spin_group.cosets if coset.rotation == INVERSION]
-    spins = (matrices.multiply(t, u) for u in inversions for t in {op.spin for op in spin_group.translations})
+    spins = (matrices.multiply(t.spin, u) for u in inversions for t in spin_group.spin_translations)
     by_pt = any(all(spin[n][n] == -1 for n in spanned) for spin in spins)
     by_translation = not expansion.polarises(lambda operation: operation == PointOperation(IDENTITY))
     if by_pt or by_translation:
-        return ("PT",) * by_pt + ("translation",) * by_translation
+        return tuple(cause for cause, holds in (("PT", by_pt), ("translation", by_translation)) if holds)
     if not expansion.polarises(lambda operation: acts_on_k(operation) == IDENTITY):
         return ("PT with a spin rotation",)
     # Only a layer is left, where two more operations keep every k.
@@ -192,7 +191,7 @@ def _degenerate_by(expansion: Expansion) -> tuple[str, ...]:
 
 def _spin_laue_class(spin_group: SpinGroup) -> str:
     """The Laue class with a superscript 2 on each element that exchanges the spins, and 1 on the others."""
-    symbol = laue_symbol(PointOperation(op.rotation, op.spin[2][2] == -1) for op in spin_group.cosets)
+    symbol = laue_symbol(spin_group.point_operations)
     return re.sub(r"(-?[0-9]|m)('?)", lambda element: ("²" if element[2] else "¹") + element[1], symbol)
 
 

@@ -19,9 +19,8 @@ from symtensor.exact.matrices import IDENTITY, Vector
 from symtensor.exact.numbers import is_negative, reciprocal
 from symtensor.exact.sparse import Row
 from symtensor.groups.frames.axes import axis_and_order, primitive
-from symtensor.groups.operations import PointOperation
+from symtensor.groups.operations import PointOperation, acts_on_k
 from symtensor.groups.spin import SpinOrder
-from symtensor.groups.wave_vectors import acts_on_k
 from symtensor.questions.allowed import allowed
 from symtensor.questions.k_points import KPoint
 from symtensor.questions.models import FreeSpins, Model

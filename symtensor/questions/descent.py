@@ -12,8 +12,9 @@ from symtensor.crystals.search.other_groups import parent_of
 from symtensor.crystals.structure.perturbations import lowered
 from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact.matrices import ZERO
+from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
-from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
+from symtensor.groups.operations import Operation, PointOperation
 from symtensor.groups.subgroups import (
     PointSubgroup,
     conjugacy_classes,
@@ -177,7 +178,7 @@ def from_parent(crystal: CrystalData, parent: CrystalData, frame: Any, embedding
     given = _as_given(crystal, parent) if classes else None
     chosen = _chosen(crystal, parent, classes, given, embedding)
     cosets = tuple(Operation(rotation, ZERO, primed) for rotation, primed in simplest_first(chosen))
-    placed = CrystalData(crystal.name, crystal.understood, MagneticGroup(cosets, periodic=False))
+    placed = CrystalData(crystal.name, crystal.understood, Group(cosets, periodic_axes=()))
     wider = symmetry_of(parent, None, Model.SOC, frame)
     return Descent(
         crystal,

@@ -20,7 +20,7 @@ def completed(geometry: Geometry, crystal: CrystalData, request: FrameRequest) -
     reference = Reference(geometry.magnetic_rotations, operations, setting.matrix if setting else None)
     if request.name == "ieee" and structure is not None and structure.is_magnetic:
         parent = parent_of(crystal)
-        rotations = frozenset(coset.rotation for coset in parent.cosets)
+        rotations = parent.rotations
         if rotations >= geometry.rotations:
             reference = Reference(rotations, operations, identify(parent, structure.lattice).matrix, True)
             geometry = geometry._replace(rotations=rotations)

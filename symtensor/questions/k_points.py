@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
+from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.search.layers import Gap, layer_of
-from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.errors import Option, SymtensorError
 from symtensor.exact.matrices import IDENTITY, ZERO, Vector
+from symtensor.groups import lattices
 from symtensor.groups.actions import ActionGroup
-from symtensor.groups.wave_vectors import keeps_k
-from symtensor.questions.models import Model
+from symtensor.groups.group import Group
 from symtensor.questions.symmetry import Symmetry
 
 # Of a layer's normal with the axis that stands for it. The nearest axis has 0.58 or more.
@@ -55,17 +56,8 @@ class KPoint:
         """The little group of the point."""
         if not any(self.at):
             return self.symmetry.group
-        crystal = self.symmetry.crystal
-        centrings = crystal.group.centrings
-        if self.symmetry.model is Model.SPIN_GROUP:
-            centrings = tuple(
-                op.translation for op in spin_group_of(crystal).translations if op.spin == IDENTITY
-            )
-
-        # A layer has no period along its normal.
-        periods = [t for t in (*IDENTITY, *centrings) if self.layer is None or not t[self.layer.axis]]
-
-        return self.symmetry.group.subgroup(lambda operation: keeps_k(operation, self.at, periods))
+        group = of_one_layer(self.symmetry.crystal, self.symmetry.rules.space_group)
+        return self.symmetry.group.subgroup(lambda operation: group.keeps_k(operation, self.at))
 
     def check(self) -> None:
         """Refuse a wave vector that the source does not have."""
@@ -79,3 +71,30 @@ class KPoint:
                 f"{crystal.name} is a layer, so k has no component along {'abc'[self.layer.axis]}*: "
                 f"give 0 there, or read the cell as a bulk crystal with {Option('no-layer')}"
             )
+
+
+def layer_height(crystal: CrystalData, layer: Gap) -> float:
+    """Return the fractional height of the middle of a layer."""
+    assert crystal.structure is not None
+    vacuum = layer.width * np.linalg.norm(np.linalg.inv(crystal.structure.lattice)[:, layer.axis])
+    return round(layer.above + (1 - float(vacuum)) / 2, 9) % 1
+
+
+def of_one_layer(crystal: CrystalData, group: Group) -> Group:
+    """Return the group of one layer if the crystal is a stack of them, and else the group itself."""
+    layer = layer_of(crystal)
+    return group if layer is None else group.of_layer(layer.axis, layer_height(crystal, layer))
+
+
+def group_at(crystal: CrystalData, group: Group, origin: Vector, k: Vector) -> tuple[Group, Vector]:
+    """Return the group whose irreps a wave vector has, and an origin about which its shifts are simple.
+
+    The irreps of a layer are those of the stack, unless a leaning cell hides operations that keep k.
+    """
+    own = of_one_layer(crystal, group) if any(k) else group
+    if own is group or own.little_group(k).size == group.little_group(k).size:
+        return group, origin
+    (axis,) = {0, 1, 2}.difference(own.periodic_axes)
+    # Only an origin in the middle of the layer keeps the period of k out of the factor system.
+    middles = (Fraction(op.translation[axis], 2) for op in own.cosets if op.rotation[axis][axis] < 0)
+    return own, lattices.add(origin, IDENTITY[axis], next(middles, origin[axis]) - origin[axis])

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from enum import Enum
-from functools import cached_property, lru_cache
-from typing import NamedTuple, TypeVar
+from functools import lru_cache
+from typing import NamedTuple
 
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.search.other_groups import parent_of, spin_group_of
 from symtensor.crystals.sites import Site, site_operations, stabiliser
-from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.groups.actions import Action, ActionGroup, LockedGroup, locked_action, spin_action_group
 from symtensor.groups.frames.frame import Frame, conjugated
 from symtensor.groups.operations import Operation, PointOperation
-from symtensor.groups.spin import SpinOperation
+from symtensor.groups.site_orbits import SiteOrbit
 from symtensor.questions.spin_frame import spin_axes_in
-
-Coset = TypeVar("Coset", Operation, SpinOperation)
 
 
 class Model(Enum):
@@ -36,11 +33,10 @@ class Image(NamedTuple):
 
 def rotations_of(crystal: CrystalData, model: Model) -> frozenset[Matrix]:
     """The lattice rotations that a model uses, the magnetic group's included."""
-    own = frozenset(coset.rotation for coset in crystal.group.cosets)
     if model is Model.SOC:
-        return own
-    cosets = spin_group_of(crystal).cosets if model is Model.SPIN_GROUP else parent_of(crystal).cosets
-    return own | {coset.rotation for coset in cosets}
+        return crystal.group.rotations
+    wider = spin_group_of(crystal) if model is Model.SPIN_GROUP else parent_of(crystal)
+    return crystal.group.rotations | wider.rotations
 
 
 @lru_cache(maxsize=256)
@@ -49,59 +45,59 @@ def _locked_group(frame: Frame, operations: frozenset[PointOperation]) -> Action
 
 
 class LockedSpins:
-    """With SOC: the magnetic group turns spins and lattice together."""
+    """With SOC: the magnetic group rotates spins and lattice together.
 
+    This class and those below it let a crystal's `space_group` act on Cartesian tensors in a frame.
+    """
+
+    model = Model.SOC
     spins_in_lattice = True
 
     def __init__(self, crystal: CrystalData, frame: Frame) -> None:
-        self.crystal, self.frame = crystal, frame
+        self.crystal, self.frame, self.space_group = crystal, frame, crystal.group
+
+    def action(self, operation: Operation) -> Action:
+        return locked_action(self.frame.cartesian(operation.rotation), operation.primed)
+
+    def fixing(self, site: Site | None) -> Sequence[Operation]:
+        """Return the stabiliser of a site, or the cosets for the whole system."""
+        return self.space_group.cosets if site is None else site_operations(self.crystal, site)
 
     def group(self, site: Site | None) -> ActionGroup:
-        if site is None:
-            return _locked_group(self.frame, frozenset(self.crystal.group.point_operations))
-        fixing = site_operations(self.crystal, site)
-        return _locked_group(self.frame, frozenset(PointOperation(op.rotation, op.primed) for op in fixing))
+        return _locked_group(self.frame, frozenset(each.point for each in self.fixing(site)))
 
     def orbit(self, site: Site) -> list[Image]:
-        group, fixing = self.crystal.group, site_operations(self.crystal, site)
-        return [
-            Image(
-                site.moved(coset.rotation, coset.shifted(centring).translation),
-                locked_action(self.frame.cartesian(coset.rotation), coset.primed),
-            )
-            for centring in group.centrings
-            for coset in _transversal(group.cosets, fixing)
-        ]
+        representatives = SiteOrbit(self.space_group, self.fixing(site)).representatives
+        return [Image(site.moved(op), self.action(op)) for op in self.space_group.operations(representatives)]
 
 
 class ParentShortcut(LockedSpins):
     """The paper's model without SOC: the parent's site symmetry acts on space, the magnetic one on spin."""
 
+    model = Model.PARENT
+
     def group(self, site: Site | None) -> ActionGroup:
-        """For a site, the whole model. For the system, only its spatial part."""
+        """For a site this is the whole model, and for the system only its spatial part."""
         parent = parent_of(self.crystal)
-        cosets: Sequence[Operation] = parent.cosets
-        spins = []
-        if site is not None:
-            cosets = [cosets[n] for n, _, _ in stabiliser(self.crystal, site, cosets, parent.centrings)]
-            spins = [action.spin for action in super().group(site).generators]
-        spatial = (
-            (coset.rotation, Action(self.frame.cartesian(coset.rotation), IDENTITY)) for coset in cosets
-        )
+        cosets = parent.cosets if site is None else stabiliser(self.crystal, site, parent)
+        spins = [] if site is None else [action.spin for action in super().group(site).generators]
+        spatial = ((op.rotation, Action(self.frame.cartesian(op.rotation), IDENTITY)) for op in cosets)
         return spin_action_group(spatial, spins)
 
 
 class FreeSpins(LockedSpins):
     """Without SOC: every pair (U, R) that maps the structure onto itself."""
 
+    model = Model.SPIN_GROUP
+
     def __init__(self, crystal: CrystalData, frame: Frame) -> None:
         super().__init__(crystal, frame)
-        self.spin_group = spin_group_of(crystal)
+        self.space_group = self.spin_group = spin_group_of(crystal)
         self.to_lattice = None
         if crystal.structure is not None and crystal.structure.oriented:
             # The moments are held fixed, so only a magnetic field can call for other spin axes.
             own = crystal if crystal.magnetic_field else crystal.unperturbed
-            self.to_lattice = spin_axes_in(frame, spin_group_of(own), rotations_of(own, Model.SOC))
+            self.to_lattice = spin_axes_in(frame, spin_group_of(own), own.group.rotations)
         self.spins_in_lattice = self.to_lattice is not None
         self._spins: dict[Matrix, Matrix] = {}
 
@@ -113,42 +109,13 @@ class FreeSpins(LockedSpins):
             self._spins[matrix] = conjugated(matrix, self.to_lattice)
         return self._spins[matrix]
 
-    def _action(self, operation: SpinOperation) -> Action:
+    def action(self, operation: Operation) -> Action:
         return Action(self.frame.cartesian(operation.rotation), self.spin(operation.spin))
 
-    def _fixing(self, site: Site) -> list[SpinOperation]:
-        cosets, translations = self.spin_group.cosets, self.spin_group.translations
-        found = stabiliser(self.crystal, site, cosets, [operation.translation for operation in translations])
-        return [translations[m].after(cosets[n]) for n, m, _ in found]
-
-    @cached_property
-    def _translation_spins(self) -> list[Matrix]:
-        """The spins of a generating set of the translations."""
-        return [operation.spin for operation in self.spin_group.translation_generators()]
+    def fixing(self, site: Site | None) -> Sequence[Operation]:
+        return self.spin_group.cosets if site is None else stabiliser(self.crystal, site, self.spin_group)
 
     def group(self, site: Site | None) -> ActionGroup:
-        operations = self.spin_group.cosets if site is None else self._fixing(site)
-        pure = [*self.spin_group.spin_only, *(self._translation_spins if site is None else ())]
-        return spin_action_group(
-            ((op.rotation, self._action(op)) for op in operations), [self.spin(u) for u in pure]
-        )
-
-    def orbit(self, site: Site) -> list[Image]:
-        cosets = list(_transversal(self.spin_group.cosets, self._fixing(site)))
-        operations = (
-            translation.after(coset) for translation in self.spin_group.translations for coset in cosets
-        )
-        return [Image(site.moved(op.rotation, op.translation), self._action(op)) for op in operations]
-
-
-def _transversal(cosets: Iterable[Coset], fixing: Sequence[Coset]) -> Iterator[Coset]:
-    """One operation for each distinct image of a site, up to pure translations."""
-    reached = set()
-    for coset in cosets:
-        primed = getattr(coset, "primed", False)
-        if (coset.rotation, primed) not in reached:
-            reached |= {
-                (matrices.multiply(coset.rotation, op.rotation), primed != getattr(op, "primed", False))
-                for op in fixing
-            }
-            yield coset
+        pure = [*self.spin_group.spin_only, *(self.spin_group.translation_spins if site is None else ())]
+        actions = ((op.rotation, self.action(op)) for op in self.fixing(site))
+        return spin_action_group(actions, [self.spin(u) for u in pure])

@@ -142,7 +142,7 @@ def _metrics(symmetry: Symmetry) -> Iterator[tuple[list[Matrix], tuple[str, ...]
     yield sample_metrics(sorted(own), frame.lattice, frame.needs_special_angles), ()
     if crystal.structure is not None:
         yield sample_metrics(sorted(own), frame.lattice, True), (_SPECIAL,)
-        parent = sorted(own | {coset.rotation for coset in parent_of(crystal).cosets})
+        parent = sorted(own | parent_of(crystal).rotations)
         yield sample_metrics(parent, frame.lattice, frame.needs_special_angles), (_PARENT,)
         yield sample_metrics(parent, frame.lattice, True), (_PARENT, _SPECIAL)
 

@@ -17,11 +17,10 @@ from symtensor.exact.matrices import IDENTITY
 from symtensor.groups.actions import Action, ActionGroup, locked_action, spin_action_group
 from symtensor.groups.frames.request import FrameRequest
 from symtensor.groups.operations import Operation, PointOperation
-from symtensor.groups.spin import ANY_ROTATION_ABOUT_Z, SpinGroup, SpinOrder
+from symtensor.groups.spin import ANY_ROTATION_ABOUT_Z, SPIN_ONLY, SpinOrder
 from symtensor.questions.models import LockedSpins, Model
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 
-_EVERY_SPIN_ROTATION = SpinGroup(SpinOrder.NONMAGNETIC, (), (), ()).spin_only
 _MIRROR_THROUGH_Z = ((-1, 0, 0), (0, 1, 0), (0, 0, 1))
 
 
@@ -44,7 +43,7 @@ class _Disordered(LockedSpins):
             return spin_action_group(turned, [ANY_ROTATION_ABOUT_Z])
         if not self._soc:
             spatial = ((rotation, Action(space, IDENTITY)) for rotation, space in spaces.items())
-            return spin_action_group(spatial, _EVERY_SPIN_ROTATION)
+            return spin_action_group(spatial, SPIN_ONLY[SpinOrder.NONMAGNETIC])
         return ActionGroup(
             {
                 PointOperation(rotation, primed): locked_action(space, primed)

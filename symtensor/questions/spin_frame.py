@@ -17,6 +17,7 @@ from symtensor.exact.cyclotomics import cos_2pi, sin_2pi
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.exact.numbers import reciprocal
 from symtensor.exact.surds import sqrt
+from symtensor.groups.frames.axes import proper_part
 from symtensor.groups.frames.frame import Frame
 from symtensor.groups.spin import SpinGroup, SpinOrder
 
@@ -38,7 +39,7 @@ def spin_axes_in(frame: Frame, group: SpinGroup, magnetic_rotations: Iterable[Ma
     axes = [_axis(base.cartesian(r)) for r in sorted(magnetic_rotations) if abs(matrices.trace(r)) != 3]
     pairs = _matches(list(dict.fromkeys(axes)), _spin_directions(group, spins), measured)
     # Without cross axes the spin x is arbitrary, and any exact perpendicular will do.
-    is_round = group.turns_freely or np.allclose(spins @ _QUARTER_TURN, _QUARTER_TURN @ spins)
+    is_round = group.rotates_freely or np.allclose(spins @ _QUARTER_TURN, _QUARTER_TURN @ spins)
     if pairs and pairs[0][0] == SPIN_Z and is_round:
         least_parallel = min(IDENTITY, key=lambda axis: abs(float(matrices.dot(axis, pairs[0][1]))))
         pairs[1:] = [((1, 0, 0), least_parallel)]
@@ -53,14 +54,14 @@ def _spin_rotations(group: SpinGroup) -> np.ndarray:
     """The spin matrix of every operation, as floats."""
     translations, cosets = (
         np.array(list({operation.spin for operation in operations}), dtype=float)
-        for operations in (group.translations, group.cosets)
+        for operations in (group.spin_translations, group.cosets)
     )
     return (translations[:, None] @ cosets).reshape(-1, 3, 3)
 
 
 def _spin_directions(group: SpinGroup, spins: np.ndarray) -> list[Vector]:
     """Unit vectors in the spin frame, among which are all axes of the spin rotations; z is first."""
-    if group.order is SpinOrder.COLLINEAR or group.turns_freely:
+    if group.order is SpinOrder.COLLINEAR or group.rotates_freely:
         return [SPIN_Z]
     if not np.allclose(np.abs(spins[:, 2, 2]), 1):
         cubic = (v for v in itertools.product((0, 1, -1), repeat=3) if v > (0, 0, 0))
@@ -90,12 +91,7 @@ def _matches(
 
 
 def _axis(rotation: Matrix) -> Vector:
-    sign = matrices.determinant(rotation)
-    rows = (
-        {j: value for j, x in enumerate(row) if (value := x - sign * (i == j))}
-        for i, row in enumerate(rotation)
-    )
-    (axis,) = sparse.null_space(rows, 3)
+    (axis,) = sparse.fixed_space([sparse.from_dense(proper_part(rotation))])
     return _unit(tuple(axis.get(j, 0) for j in range(3)))
 
 

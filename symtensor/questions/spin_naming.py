@@ -12,7 +12,7 @@ from symtensor.crystals.perturbing import without_magnetic_field
 from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
-from symtensor.groups.frames.axes import axis_and_order, primitive
+from symtensor.groups.frames.axes import axis_and_order, primitive, proper_part
 from symtensor.groups.frames.request import FrameRequest
 from symtensor.groups.names.point_groups import crystal_class
 from symtensor.groups.operations import PointOperation
@@ -51,7 +51,7 @@ def source_naming(crystal: CrystalData) -> Naming | None:
 
 def _naming(crystal: CrystalData) -> Naming | None:
     found = spin_group_of(crystal)
-    exact = {op.spin: spin_parts.from_matrix(op.spin) for op in (*found.cosets, *found.translations)}
+    exact = {spin: spin_parts.from_matrix(spin) for spin in found.spins}
     spins = {matrix: spin for matrix, spin in exact.items() if spin}
     if found.order is SpinOrder.NONMAGNETIC or len(spins) < len(exact):
         return None
@@ -66,7 +66,7 @@ def _naming(crystal: CrystalData) -> Naming | None:
             spaces = {rotation: standard.cartesian(rotation) for _, rotation in symbol_elements(orientation)}
             if all(space in by_space for space in spaces.values()):
                 pairs = [(rotation, by_space[space]) for rotation, space in spaces.items()]
-                alone = {spins[op.spin] for op in found.translations}
+                alone = {spins[op.spin] for op in found.spin_translations}
                 group = generated(orientation, found.order, pairs, alone)
                 assert group is not None
                 return Naming(group, symmetry, _other_spin_axes(symmetry))
@@ -99,7 +99,7 @@ def _across(rotation: Matrix, others: frozenset[Matrix]) -> Vector:
 
     It is the axis of one of the `others` if it can be.
     """
-    proper = matrices.scaled(rotation, matrices.determinant(rotation))
+    proper = proper_part(rotation)
     axes = sorted(
         {axis_and_order(each).axis for each in others if axis_and_order(each).order > 1}, reverse=True
     )
@@ -116,5 +116,4 @@ def _other_spin_axes(symmetry: Symmetry) -> Matrix | None:
         return None
     group, axes = rules.spin_group, matrices.transpose(rules.to_lattice)
     keeps_z = group.order is SpinOrder.NONCOPLANAR or axes[2][2] in (1, -1)
-    spins = {op.spin for op in (*group.cosets, *group.translations)}
-    return None if keeps_z and all(rules.spin(spin) == spin for spin in spins) else axes
+    return None if keeps_z and all(rules.spin(spin) == spin for spin in group.spins) else axes

@@ -15,7 +15,7 @@ import numpy as np
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.exact.modular import integer_echelon
-from symtensor.exact.sparse import Row
+from symtensor.exact.sparse import Row, from_dense
 from symtensor.exact.whole_rows import made_whole
 from symtensor.groups.closure import point_closure
 from symtensor.groups.frames.axes import axis_and_order, primitive
@@ -74,7 +74,7 @@ class AdaptedAxes:
             array[list(whole)] = list(whole.values())
         back = dict.fromkeys(factors, matrices.transpose(self.axes))
         turned = kronecker_applied([part.rows(0, back) for part in tensor.parts], values).tolist()
-        reduced = integer_echelon([{n: x for n, x in enumerate(row) if x} for row in turned])
+        reduced = integer_echelon(from_dense(turned))
         squares = tensor.weights(dict.fromkeys(factors, self.stretch))
         alone = [{n: 1} for n in range(tensor.size)]
         return [unstretched(reduced[pivot], alone, squares) for pivot in sorted(reduced)]

@@ -8,7 +8,7 @@ Wigner's co-representations. Nothing is diagonalised, so nothing but roots of un
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, reduce
@@ -78,10 +78,12 @@ def _step_down(group: LittleGroup, members: frozenset[int]) -> tuple[frozenset[i
     commutators = {table[group.inverses[a]][group.conjugated(a, b)] for a in members for b in members}
     squares, cubes = {table[a][a] for a in members}, {table[a][table[a][a]] for a in members}
     kept = next(
-        found for powers in (squares, cubes) if (found := group.closure(commutators | powers)) != members
+        found
+        for powers in (squares, cubes)
+        if (found := group.generated_by(commutators | powers).members) != members
     )
     for element in sorted(members):
-        if element not in kept and (larger := group.closure([*kept, element])) != members:
+        if element not in kept and (larger := group.generated_by([*kept, element]).members) != members:
             kept = larger
     return kept, min(members - kept)
 
@@ -91,7 +93,7 @@ def _conjugate_irrep(group: LittleGroup, irrep: IrrepMatrices, by: int) -> Irrep
     moved = {}
     for h in irrep.matrices:
         inner = group.conjugated(h, by)
-        matrix = conjugate_matrix(irrep.matrices[inner]) if group.points[by].primed else irrep.matrices[inner]
+        matrix = conjugate_matrix(irrep.matrices[inner]) if group.cosets[by].primed else irrep.matrices[inner]
         moved[h] = scaled_matrix(matrix, group.factor(h, by) * conjugate(group.factor(by, inner)))
     return IrrepMatrices(moved)
 
@@ -120,7 +122,7 @@ def _extended(
     while group.table[outside][next(iter(layer))] not in found:
         layer = {
             group.table[outside][h]: scaled_matrix(
-                matrix_product(matrix, conjugate_matrix(m) if group.points[outside].primed else m),
+                matrix_product(matrix, conjugate_matrix(m) if group.cosets[outside].primed else m),
                 conjugate(group.factor(outside, h)),
             )
             for h, m in layer.items()
@@ -129,18 +131,25 @@ def _extended(
     return found
 
 
-def _induced(group: LittleGroup, irrep: IrrepMatrices, powers: Sequence[int]) -> dict[int, SparseMatrix]:
-    """On the partners, then on their images under each of `powers`."""
-    places = {group.table[power][h]: (n, h) for n, power in enumerate(powers) for h in irrep.matrices}
+def induced(group: LittleGroup, irrep: IrrepMatrices, members: Iterable[int]) -> dict[int, SparseMatrix]:
+    """Induce a representation of a subgroup to the larger one whose left cosets the `members` reach.
+
+    It acts on the images of the partners under the first member of each coset in turn.
+    """
+    firsts, places = list[int](), dict[int, tuple[int, int]]()
+    for member in members:
+        if member not in places:
+            places |= {group.table[member][h]: (len(firsts), h) for h in irrep.matrices}
+            firsts.append(member)
     found = {}
     for g in places:
         blocks = {}
-        for m, power in enumerate(powers):
-            n, h = places[group.table[g][power]]
+        for m, first in enumerate(firsts):
+            n, h = places[group.table[g][first]]
             block = (
-                conjugate_matrix(irrep.matrices[h]) if group.points[powers[n]].primed else irrep.matrices[h]
+                conjugate_matrix(irrep.matrices[h]) if group.cosets[firsts[n]].primed else irrep.matrices[h]
             )
-            factor = group.factor(g, power) * conjugate(group.factor(powers[n], h))
+            factor = group.factor(g, first) * conjugate(group.factor(firsts[n], h))
             blocks[n] = [{m * irrep.dim + j: x * factor for j, x in row.items()} for row in block]
         found[g] = [row for n in sorted(blocks) for row in blocks[n]]
     return found
@@ -149,7 +158,7 @@ def _induced(group: LittleGroup, irrep: IrrepMatrices, powers: Sequence[int]) ->
 def _misfit(group: LittleGroup, irrep: IrrepMatrices, powers: Sequence[int], matrix: SparseMatrix) -> Any:
     """The phase by which the last power of this matrix exceeds that which the group law asks for."""
     outside = powers[1]
-    following = conjugate_matrix(matrix) if group.points[outside].primed else matrix
+    following = conjugate_matrix(matrix) if group.cosets[outside].primed else matrix
     power = reduce(matrix_product, [following] * (len(powers) - 1), matrix)
     wanted = irrep.matrices[group.table[outside][powers[-1]]]
     column, entry = next(iter(power[0].items()))
@@ -160,24 +169,24 @@ def _misfit(group: LittleGroup, irrep: IrrepMatrices, powers: Sequence[int], mat
 def _step_up(group: LittleGroup, irreps: Sequence[IrrepMatrices], outside: int) -> Iterator[IrrepMatrices]:
     square = group.table[outside][outside]
     powers = [0, outside] if square in irreps[0].matrices else [0, outside, square]
-    is_primed, left = group.points[outside].primed, list(irreps)
+    is_primed, left = group.cosets[outside].primed, list(irreps)
     while left:
         irrep = left[0]
         images = [_conjugate_irrep(group, irrep, power) for power in powers[1:]]
         orbit = [each for each in left if any(each.characters == i.characters for i in (irrep, *images))]
         left = [each for each in left if each not in orbit]
         if len(orbit) > 1:
-            yield IrrepMatrices(_induced(group, irrep, powers), tuple(orbit) * is_primed)
+            yield IrrepMatrices(induced(group, irrep, powers), tuple(orbit) if is_primed else ())
             continue
         matrix = _intertwiner(irrep, images[0])
-        size, turn = polar(_misfit(group, irrep, powers, matrix))
+        size, angle = polar(_misfit(group, irrep, powers, matrix))
         assert size == 1
         if not is_primed:
             for m in range(len(powers)):
-                root = phase(Fraction(m - turn) / len(powers))
+                root = phase(Fraction(m - angle) / len(powers))
                 yield IrrepMatrices(_extended(group, irrep, outside, scaled_matrix(matrix, root)))
-        elif turn:
-            yield IrrepMatrices(_induced(group, irrep, powers), (irrep, irrep))
+        elif angle:
+            yield IrrepMatrices(induced(group, irrep, powers), (irrep, irrep))
         else:
             yield IrrepMatrices(_extended(group, irrep, outside, matrix), (irrep,))
 

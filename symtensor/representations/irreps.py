@@ -43,7 +43,7 @@ class IrrepSet:
     @property
     def is_grey(self) -> bool:
         """Whether time reversal, alone or with a translation, is among the operations."""
-        return self.group.points[0]._replace(primed=True) in self.group.number
+        return self.group.point_operations[0]._replace(primed=True) in self.group.number
 
     def _pieces(self, irrep: IrrepMatrices) -> list[IrrepMatrices]:
         """What it splits into under the unprimed operations."""
@@ -93,9 +93,9 @@ class IrrepSet:
         group, axes = self.group, GroupOrientation(self.group)
 
         def plainness(n: int) -> tuple[Any, ...]:
-            axis, order, improper = axis_and_order(group.points[n].rotation)
+            axis, order, improper = axis_and_order(group.cosets[n].rotation)
             is_across = axes.elements[n].nearness(axes.main.axis) < 0.99
-            backwards = signed_order(group.points[n].rotation, group.lattice) < 0
+            backwards = signed_order(group.cosets[n].rotation, group.lattice) < 0
             place = (is_across, -order, backwards, min(axis) < 0, sum(axis), [-x for x in axis])
             return improper, order > 1, *place
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
-from itertools import combinations
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
+from symtensor.groups.group import Group
 from symtensor.representations.induction import IrrepMatrices
-from symtensor.representations.little_groups import LittleGroup
 
 
 class Direction(NamedTuple):
@@ -19,37 +18,27 @@ class Direction(NamedTuple):
     kept: frozenset[int]
 
 
-def _fixed(irrep: IrrepMatrices, operations: Iterable[int]) -> list[Row]:
-    rows = (
-        sparse.combine({0: 1, 1: -1}, [row, {i: 1}])
-        for n in operations
-        for i, row in enumerate(irrep.matrices[n])
-    )
-    return sparse.null_space(rows, irrep.dim)
-
-
 def _key(basis: list[Row]) -> Hashable:
     return tuple(frozenset(row.items()) for row in basis)
 
 
 def _every_direction(irrep: IrrepMatrices) -> list[Direction]:
-    """In three dimensions or fewer, each is the space of one operation, or where two such planes meet."""
+    """Find the space that each operation fixes, and every intersection of such spaces but zero."""
     spaces: dict[Hashable, tuple[list[Row], list[int]]] = {}
-    for n in irrep.matrices:
-        if basis := _fixed(irrep, [n]):
+    for n, matrix in irrep.matrices.items():
+        if basis := sparse.fixed_space([matrix]):
             spaces.setdefault(_key(basis), (basis, []))[1].append(n)
-    planes = [fixing[0] for basis, fixing in spaces.values() if len(basis) == 2]
-    bases = [
-        *(basis for basis, _ in spaces.values()),
-        *(_fixed(irrep, pair) for pair in combinations(planes, 2)),
-    ]
-    return [
-        Direction(
-            basis,
-            frozenset(n for space, fixing in spaces.values() if sparse.spans(space, basis) for n in fixing),
-        )
-        for basis in {_key(each): each for each in bases}.values()
-    ]
+    found, bases, seen = [], [basis for basis, _ in spaces.values()], set(spaces)
+    for basis in bases:
+        kept = frozenset(n for space, fixing in spaces.values() if sparse.spans(space, basis) for n in fixing)
+        found.append(Direction(basis, kept))
+        for space, (n, *_) in spaces.values():
+            if n not in kept and len(basis) > 1 and len(space) > 1:
+                common = sparse.fixed_space([irrep.matrices[each] for each in (*kept, n)])
+                if common and _key(common) not in seen:
+                    seen.add(_key(common))
+                    bases.append(common)
+    return found
 
 
 def _plainness(direction: Direction) -> tuple[Any, ...]:
@@ -57,8 +46,8 @@ def _plainness(direction: Direction) -> tuple[Any, ...]:
     return len(direction.basis), len(entries), sum(x < 0 for _, x in entries), entries
 
 
-def directions(group: LittleGroup, irrep: IrrepMatrices) -> list[Direction]:
-    """One for each class of conjugate subgroups, which are the domains of one phase. The plainest first."""
+def directions(group: Group, irrep: IrrepMatrices) -> list[Direction]:
+    """Return one for each class of conjugate subgroups, or domains of one phase, the plainest first."""
     chosen, seen = [], set[frozenset[int]]()
     for each in sorted(_every_direction(irrep), key=_plainness):
         if each.kept not in seen:

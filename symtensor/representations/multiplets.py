@@ -21,6 +21,7 @@ from symtensor.exact.matrices import Matrix, Vector
 from symtensor.exact.numbers import MAX_ROOT_OF_UNITY, reciprocal
 from symtensor.exact.split import Split
 from symtensor.exact.surds import sqrt
+from symtensor.groups.frames.axes import proper_part
 from symtensor.groups.frames.frame import conjugated
 
 TWOFOLD_ABOUT_Y: Split = {(0, 1, 0): -1, (1, 0, 0): 1}
@@ -52,7 +53,7 @@ def spinor_matrix(rotation: Matrix, primed: bool, axes: Matrix | None, toward: F
     axes:   the turn that led to this frame from one in which the rotation has plain entries, if any.
     toward: the end of its axis about which a half turn counts as positive.
     """
-    turn = matrices.scaled(rotation, matrices.determinant(rotation))
+    turn = proper_part(rotation)
     w, vector = _quaternion(conjugated(turn, matrices.transpose(axes)) if axes else turn)
     vector = matrices.apply(axes, vector) if axes else vector
     sign = -1 if not w and np.array(vector, dtype=float) @ toward < 0 else 1

@@ -33,7 +33,7 @@ class Element(NamedTuple):
 
 
 def _element(group: LittleGroup, number: int) -> Element:
-    rotation = group.points[number].rotation
+    rotation = group.cosets[number].rotation
     direction, order, improper = axis_and_order(rotation)
     axis = np.array(direction, dtype=float) @ group.lattice * np.sign(signed_order(rotation, group.lattice))
     return Element(number, order, improper, axis / np.linalg.norm(axis))

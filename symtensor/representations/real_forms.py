@@ -32,10 +32,6 @@ Characters = Mapping[int, Any]
 Cartesian = Callable[[Matrix], Matrix]
 
 
-def _rows(matrix: Matrix) -> SparseMatrix:
-    return [{j: x for j, x in enumerate(row) if x} for row in matrix]
-
-
 def _in_a_plane(group: LittleGroup, characters: Characters, cartesian: Cartesian) -> IrrepMatrices:
     """Rotations and reflections. The characters fix them all, once one of each is chosen."""
     axes, table = GroupOrientation(group), group.table
@@ -47,11 +43,11 @@ def _in_a_plane(group: LittleGroup, characters: Characters, cartesian: Cartesian
     found = {}
     for n in turning:
         own = (cosines[n] * cosine - cosines[table[n][first.number]]) * reciprocal(sine)
-        found[n] = _rows(matrices.matrix(((cosines[n], -own), (own, cosines[n]))))
+        found[n] = sparse.from_dense(matrices.matrix(((cosines[n], -own), (own, cosines[n]))))
     kept = axes.z if axes.is_cubic else axes.x
 
     def on_kept_axis(n: int) -> float:
-        return round(float(kept @ np.array(cartesian(group.points[n].rotation), dtype=float) @ kept), 6)
+        return round(float(kept @ np.array(cartesian(group.cosets[n].rotation), dtype=float) @ kept), 6)
 
     if others := [each for each in axes.elements if each.number not in turning]:
         flip = max(others, key=lambda e: (abs(on_kept_axis(e.number)), on_kept_axis(e.number), e.improper))
@@ -73,20 +69,20 @@ def _of_rotations(group: LittleGroup, cartesian: Cartesian) -> Iterator[IrrepMat
         elif irrep.dim == 1:
             yield irrep
             if any(each.dim == 3 for each in irreps):
-                turns = (_rows(cartesian(point.rotation)) for point in group.points)
+                turns = (sparse.from_dense(cartesian(point.rotation)) for point in group.point_operations)
                 yield IrrepMatrices({n: scaled_matrix(turn, characters[n]) for n, turn in enumerate(turns)})
 
 
 def real_irreps(group: LittleGroup, cartesian: Cartesian) -> Iterator[IrrepMatrices]:
     """For a group at k = 0. A real quantity takes a primed operation as it takes any other."""
-    rotations = list(dict.fromkeys(point.rotation for point in group.points))
-    plain = LittleGroup(tuple(map(Operation, rotations)), group.lattice)
+    rotations = list(dict.fromkeys(point.rotation for point in group.point_operations))
+    plain = LittleGroup(tuple(map(Operation, rotations)), lattice=group.lattice)
     for irrep in _of_rotations(plain, cartesian):
-        for sign in (1, -1)[: len(group.points) // len(rotations)]:
+        for sign in (1, -1)[: len(group.cosets) // len(rotations)]:
             yield IrrepMatrices(
                 {
                     n: scaled_matrix(irrep.matrices[rotations.index(rotation)], sign if primed else 1)
-                    for n, (rotation, primed) in enumerate(group.points)
+                    for n, (rotation, primed) in enumerate(group.point_operations)
                 }
             )
 
@@ -94,9 +90,9 @@ def real_irreps(group: LittleGroup, cartesian: Cartesian) -> Iterator[IrrepMatri
 def made_real(group: LittleGroup, irrep: IrrepMatrices) -> IrrepMatrices:
     """In a basis that time reversal keeps, all matrices are real. Unchanged where there is no plain one."""
     reversal = Operation(matrices.IDENTITY, primed=True)
-    if group.double or reversal not in group.operations:
+    if group.double or reversal not in group.cosets:
         return irrep
-    matrix = irrep.matrices[group.operations.index(reversal)]
+    matrix = irrep.matrices[group.cosets.index(reversal)]
     if any(len(row) > 1 for row in matrix):
         return irrep
     basis: SparseMatrix = []
@@ -109,7 +105,7 @@ def made_real(group: LittleGroup, irrep: IrrepMatrices) -> IrrepMatrices:
     back, columns = conjugate_matrix(basis), sparse.transposed(basis, irrep.dim)
     turned = {
         n: matrix_product(
-            matrix_product(back, m), conjugate_matrix(columns) if group.points[n].primed else columns
+            matrix_product(back, m), conjugate_matrix(columns) if group.cosets[n].primed else columns
         )
         for n, m in irrep.matrices.items()
     }

@@ -6,9 +6,9 @@ import pytest
 from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, ZERO
+from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting, identify
 from symtensor.groups.names.lookup import find_group, space_group
-from symtensor.groups.operations import MagneticGroup
 from symtensor.groups.xyz import format_transform, parse_operation, parse_transform
 from tests.groups.cell_changes import in_cell, random_change
 
@@ -93,6 +93,6 @@ def test_a_hint_is_used_only_if_it_is_right(declared):
     ],
 )
 def test_operations_that_are_no_group_are_refused(cosets, centrings):
-    group = MagneticGroup(tuple(map(parse_operation, cosets.split())), centrings)
+    group = Group(tuple(map(parse_operation, cosets.split())), centrings)
     with pytest.raises(SymtensorError, match="do not form"):
         identify(group, hint=(IDENTITY, ZERO))

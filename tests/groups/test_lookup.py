@@ -20,7 +20,7 @@ def test_all_groups_match_iso_mag():
     for entry in entries:
         named = find_group(entry.bns)
         assert (named.name, named.setting.type.og) == (entry.symbol, entry.og)
-        operations = [(r, tuple(12 * x for x in t), primed) for r, t, primed in named.group.operations()]
+        operations = [(r, tuple(12 * x for x in t), primed) for r, t, primed, _ in named.group.operations()]
         assert sorted(operations) == sorted(entry.operations)
 
 

@@ -24,7 +24,7 @@ GENERIC_METRIC = np.array(((50, 3, 7), (3, 61, 11), (7, 11, 83)))
 
 
 def arrays(group):
-    rotations, translations, primes = zip(*group.operations())
+    rotations, translations, primes, _ = zip(*group.operations())
     return np.array(rotations, dtype="intc"), np.array(translations, dtype=float), np.array(primes)
 
 

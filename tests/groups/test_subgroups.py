@@ -9,7 +9,6 @@ from symtensor.groups.subgroups import (
     conjugacy_classes,
     coset_representatives,
     generator_text,
-    product,
     simplest_first,
     subgroups_like,
 )
@@ -42,6 +41,6 @@ def test_cosets_partition_the_group_and_generators_read_back():
     subgroups = all_subgroups(group, all_point_groups())
     for subgroup in subgroups:
         chosen = coset_representatives(simplest_first(group), subgroup)
-        assert sorted(product(g, h) for g in chosen for h in subgroup) == sorted(group)
+        assert sorted(g.after(h) for g in chosen for h in subgroup) == sorted(group)
         assert set(find_group(generator_text(subgroup)).group.point_operations) == subgroup
     assert len(subgroups) == 54

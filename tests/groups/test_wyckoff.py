@@ -88,10 +88,10 @@ def test_positions_in_random_cells():
             p.label for p in wyckoff_positions(named.group, named.setting)
         ]
         for position, fixing in zip(positions, stabilisers(group, ((p.matrix, p.offset) for p in positions))):
-            assert {(r, primed) for r, _, primed in fixing} == set(position.operations)
+            assert {(r, primed) for r, _, primed, _ in fixing} == set(position.operations)
             axial = [
                 np.array(matrices.scaled(r, matrices.determinant(r) * (-1) ** primed))
-                for r, _, primed in fixing
+                for r, _, primed, _ in fixing
             ]
             assert same_span(position.moment, sum(axial).T)
             # The same site, seen in the standard cell, has the same letter and symbol.

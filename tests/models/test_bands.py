@@ -263,12 +263,6 @@ def test_a_layer_has_two_components_of_k():
     assert result.dof == (1, 1, 2) and "no term has kz" in " ".join(str(result).split())
     with pytest.raises(st.SymtensorError, match="no component along c"):
         st.band_hamiltonian(graphene, "r1", at="0,0,1/2")
-    leaning = structure([*lattice[:2], [2.46, 0, 20]], atoms, find_symmetry=True)
-    with pytest.raises(st.SymtensorError, match="c leans"):
-        st.band_hamiltonian(leaning, "r1", at="1/3,1/3,0")
-    for listing in (st.irreps, st.modes):
-        with pytest.raises(st.SymtensorError, match="c leans"):
-            listing(leaning, at="1/3,1/3,0")
     assert sum(each.dim**2 for each in st.irreps(graphene, at="1/3,1/3,0")) == 12
 
 

@@ -239,7 +239,7 @@ def test_the_bonds_of_a_general_position_in_every_space_group():
         lattice = np.linalg.cholesky(
             [[1, -0.5, 0], [-0.5, 1, 0], [0, 0, 1]] if 142 < number < 195 else np.eye(3)
         )
-        rotations, shifts, _ = zip(*group.cosets)
+        rotations, shifts, *_ = zip(*group.cosets)
         assert (
             floats.FloatGroup(10 * lattice, 10 * lattice, rotations, shifts).worst_asymmetry(found, 7) < 1e-6
         )

@@ -58,7 +58,7 @@ def wave_operator(move, atoms, k, centrings):
     return operator
 
 
-def assert_modes(source, kind, at, site=None):
+def assert_modes(source, kind, at, site=None, layer_height=None):
     """Each set of partners transforms by the matrices that `irreps` gives, and all sets span the space."""
     data, crystal = st.modes(source, kind, at=at, site=site).to_dict(), as_crystal(source)
     is_wave = any(fractions(at.split(","))) and data["irreps"][0]["function"] is None
@@ -67,6 +67,8 @@ def assert_modes(source, kind, at, site=None):
     is_flipped = is_wave and kind == "magnetic" and crystal.setting.type.kind == 2
     for orbit in data["sites"]:
         atoms, vectors = np.array([*map(placed, orbit["positions"])]), []
+        if layer_height is not None:
+            atoms[:, 2] -= np.rint(atoms[:, 2] - layer_height)
         operators = [
             np.kron(
                 wave_operator(move, atoms, table.k, centrings),

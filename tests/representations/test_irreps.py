@@ -11,7 +11,6 @@ import symtensor as st
 from symtensor.api.sources import as_crystal
 from symtensor.app.cli import main
 from symtensor.groups.names.point_groups import all_point_groups, crystal_classes
-from symtensor.representations.little_groups import primitive_periods
 from tests.irrep_support import cartesian, lattice_of, number, random_point, spinor, table_of
 
 NORMS = {"a": 1, "b": 4, "c": 2}
@@ -108,7 +107,7 @@ def test_the_little_group_holds_every_operation_that_keeps_k():
     for uni in range(5, 1652, 41):
         crystal = as_crystal(f"uni:{uni}")
         table = table_of(crystal, at=random_point(random.Random(uni)))
-        periods = np.array(primitive_periods(crystal.group), dtype=float)
+        periods = np.array(crystal.group.primitive_cell, dtype=float)
         gaps = [
             periods @ ((-1) ** primed * table.k @ np.array(rotation, dtype=float) - table.k)
             for rotation, primed in crystal.group.point_operations
@@ -128,7 +127,7 @@ def test_characters_agree_with_spgrep(count):
         source = f"{group}.{colourless_number(group)}"
         at, periods = (
             random_point(chooser),
-            np.array(primitive_periods(as_crystal(source).group), dtype=float),
+            np.array(as_crystal(source).group.primitive_cell, dtype=float),
         )
         single, double = table_of(source, at=at), table_of(source, at=at, double=True)
         inverse = np.linalg.inv(periods.T)

@@ -15,16 +15,14 @@ from symtensor.crystals.structure.cells import crystal_axes
 from symtensor.crystals.structure.matching import lengths
 from symtensor.exact.floats import Floats, cartesian_rotations
 from symtensor.groups.frames.frame import Frame
-from symtensor.groups.operations import MagneticGroup
+from symtensor.groups.group import Group
 
 _SYMMETRIC_CELL = 1e-2  # the strain that a rotation of a lattice may leave
 _SAME_ROTATION = 0.03
 _LONGEST_EDGE = 6  # in the vectors of a reduced cell
 
 
-def group_fits(
-    group: MagneticGroup, frame: Frame, lattice: Floats, ions: Ions | None
-) -> tuple[list[AxesFit], bool]:
+def group_fits(group: Group, frame: Frame, lattice: Floats, ions: Ions | None) -> tuple[list[AxesFit], bool]:
     """The fits, and whether the ions have the group's rotations in them. `frame` is the crystal frame."""
     rotations = np.array(list({coset.rotation for coset in group.cosets}), dtype=float)
     own, in_cell = cartesian_rotations(rotations, frame.lattice), cartesian_rotations(rotations, lattice)
@@ -97,7 +95,7 @@ def _alignments(rotations: Floats, target: Floats, lattice: Floats) -> Iterator[
         yield from (_triad(first, second).T @ _triad(own[0], other) for other, second in pairs)
 
 
-def _has_cell(group: MagneticGroup, directions: Floats, primitive: Floats) -> bool:
+def _has_cell(group: Group, directions: Floats, primitive: Floats) -> bool:
     """Whether the shortest lattice vectors along three directions span a cell with the group's centring."""
     edges = []
     for along in directions @ np.linalg.inv(reduced(primitive)):

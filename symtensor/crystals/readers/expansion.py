@@ -16,7 +16,7 @@ from symtensor.crystals.structure.limits import check_atom_count
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.groups.frames.metric import averaged_lattice
-from symtensor.groups.operations import MagneticGroup
+from symtensor.groups.group import Group
 
 _SAME_POINT = 1e-7  # Angstrom, once a site is on its special position
 _SNAP_ROUNDS = 6
@@ -41,7 +41,7 @@ class _Action:
     axial: Floats
 
     @classmethod
-    def of(cls, group: MagneticGroup) -> _Action:
+    def of(cls, group: Group) -> _Action:
         rotations = np.array([coset.rotation for coset in group.cosets], dtype=float)
         shifts = np.array([coset.translation for coset in group.cosets], dtype=float)
         centrings = np.array(group.centrings, dtype=float)
@@ -64,7 +64,7 @@ def _turned(matrices: Floats, vectors: Floats) -> Floats:
 def expand(
     lattice: Floats,
     sites: list[ListedSite],
-    group: MagneticGroup,
+    group: Group,
     tolerance: float,
     moment_tolerance: float,
     notes: list[str],

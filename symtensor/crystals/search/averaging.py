@@ -13,8 +13,8 @@ from symtensor.crystals.structure.cells import crystal_axes, without_rounding, w
 from symtensor.crystals.structure.matching import nearest_ints
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats, Ints, cartesian_rotations
+from symtensor.groups.group import Group
 from symtensor.groups.lattices import cell_lattice, common_denominator, to_steps
-from symtensor.groups.operations import MagneticGroup
 
 
 class SiteAction(NamedTuple):
@@ -26,7 +26,7 @@ class SiteAction(NamedTuple):
     site_map: SiteMap
 
 
-def orbits(structure: Structure, group: MagneticGroup, tolerance: float = POSITION_TOLERANCE) -> Ints:
+def orbits(structure: Structure, group: Group, tolerance: float = POSITION_TOLERANCE) -> Ints:
     """For each atom, the first atom that the group makes equivalent to it."""
     tiling, _, _, site_map = site_action(structure, group, tolerance)
     first = np.empty(len(structure.positions), dtype=np.int64)
@@ -34,9 +34,7 @@ def orbits(structure: Structure, group: MagneticGroup, tolerance: float = POSITI
     return first
 
 
-def symmetrised(
-    structure: Structure, group: MagneticGroup, tolerance: float = POSITION_TOLERANCE
-) -> Structure:
+def symmetrised(structure: Structure, group: Group, tolerance: float = POSITION_TOLERANCE) -> Structure:
     """The structure with its metric, positions and moments averaged over the group.
 
     The cell is stretched without turning, and then everything is written in its new crystal frame.
@@ -79,7 +77,7 @@ def moment_rotations(turns: Floats, oriented: bool) -> Floats:
     return turns * np.sign(np.linalg.det(turns))[:, None, None]
 
 
-def site_action(structure: Structure, group: MagneticGroup, tolerance: float) -> SiteAction:
+def site_action(structure: Structure, group: Group, tolerance: float) -> SiteAction:
     unit = common_denominator(group.centrings)
     basis = np.array(cell_lattice((to_steps(centring, unit) for centring in group.centrings), unit)) / unit
     if tiling := Tiler(structure, tolerance).tile(basis):

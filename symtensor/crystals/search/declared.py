@@ -25,9 +25,10 @@ from symtensor.exact.matrices import IDENTITY, INVERSION, ZERO, Matrix, Vector
 from symtensor.groups import database
 from symtensor.groups.cells import in_other_cell
 from symtensor.groups.closure import generate
+from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
 from symtensor.groups.names.group_types import GroupType
-from symtensor.groups.operations import MagneticGroup, Operation
+from symtensor.groups.operations import Operation
 from symtensor.groups.xyz import parse_operation
 
 Transform = tuple[Matrix, Vector]
@@ -56,10 +57,10 @@ class DeclaredParent(NamedTuple):
     def point_orders(self) -> list[int]:
         return [len(group.cosets) for group in self._standard_groups()]
 
-    def _standard_groups(self) -> list[MagneticGroup]:
+    def _standard_groups(self) -> list[Group]:
         return [database.standard_group(database.unis_of(number)[0]) for number in self.numbers]
 
-    def placements(self) -> Iterator[MagneticGroup]:
+    def placements(self) -> Iterator[Group]:
         """The groups that the declaration can mean, in the cell of the file."""
         axes, origin = self.to_child or _UNCHANGED
         back = matrices.inverse(axes)
@@ -72,7 +73,7 @@ class DeclaredParent(NamedTuple):
                 if len(placed.centrings) * abs(matrices.determinant(change)) == len(group.centrings):
                     yield placed
 
-    def _in_own_cell(self) -> Iterator[tuple[MagneticGroup, Transform]]:
+    def _in_own_cell(self) -> Iterator[tuple[Group, Transform]]:
         import gemmi
 
         standard = self._standard_groups()
@@ -102,7 +103,7 @@ class DeclaredBound:
     """
 
     atoms: Structure
-    own: MagneticGroup | None
+    own: Group | None
     parent: DeclaredParent | None
     tolerance: float
     moment_tolerance: float
@@ -113,7 +114,7 @@ class DeclaredBound:
         return replace(self, supercell=matrices.multiply(rows, self.supercell))
 
     @cached_property
-    def group(self) -> MagneticGroup | None:
+    def group(self) -> Group | None:
         members = self._limits.spin if self.is_of_spin_group else self._limits.parent
         if members.all():
             return None
@@ -130,13 +131,13 @@ class DeclaredBound:
         return self._limits.is_recovered
 
     @cached_property
-    def higher_group(self) -> MagneticGroup | None:
+    def higher_group(self) -> Group | None:
         """The magnetic group of the listed atoms and moments, if that is above the declared one."""
         own, tolerances = self.own, (self.tolerance, self.moment_tolerance)
         if own is None or not may_have_more_symmetry(self.atoms, own, *tolerances):
             return None
         found = find_magnetic_group(self.atoms, *tolerances)
-        return found if found.order > own.order else None
+        return found if found.size > own.size else None
 
     @property
     def explains_higher_group(self) -> bool:
@@ -175,15 +176,13 @@ class DeclaredBound:
         group = self._cosets.parent.group if members.all() else self._cosets.exact(members)
         return identify(group, self.atoms.lattice).type
 
-    def _members(self, group: MagneticGroup) -> CosetMask:
+    def _members(self, group: Group) -> CosetMask:
         return self._cosets.among(group.cosets, group)
 
     @cached_property
     def _family(self) -> CosetMask:
         """The declared operations without their primes."""
-        return self._cosets.generated(
-            self._members(self.own or MagneticGroup((Operation(IDENTITY),)))
-        ).members
+        return self._cosets.generated(self._members(self.own or Group((Operation(IDENTITY),)))).members
 
     @cached_property
     def _refuted(self) -> CosetMask:
@@ -252,7 +251,7 @@ class DeclaredBound:
         groups = self.own and self._cosets.overgroups(self._family, ~self._refuted)
         return maximal(list(filter(has_type, groups or [])))
 
-    def _holds_own(self, placed: MagneticGroup) -> bool:
+    def _holds_own(self, placed: Group) -> bool:
         cosets = {coset.rotation: coset for coset in placed.cosets}
         centrings = set(placed.centrings)
         return self.own is None or (
@@ -264,7 +263,7 @@ class DeclaredBound:
             )
         )
 
-    def _shared_with(self, placed: MagneticGroup) -> CosetMask:
+    def _shared_with(self, placed: Group) -> CosetMask:
         cosets = self._cosets
         if set(placed.centrings).issuperset(cosets.parent.group.centrings):
             # The rotations decide then, also where relaxed atoms have moved an axis off its declared place.

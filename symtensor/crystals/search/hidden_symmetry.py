@@ -18,7 +18,7 @@ from symtensor.crystals.structure.matching import kinds_of, lengths, shortening
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Vector
 from symtensor.groups import lattices
-from symtensor.groups.operations import MagneticGroup
+from symtensor.groups.group import Group
 
 _PROBES = 12
 _MOST_COMPARISONS = 500_000  # beyond this the full search is the quicker
@@ -27,7 +27,7 @@ _SHORT_VECTORS = np.array(list(product((-1.0, 0.0, 1.0), repeat=3)))
 
 
 def may_have_more_symmetry(
-    structure: Structure, group: MagneticGroup, tolerance: float, moment_tolerance: float
+    structure: Structure, group: Group, tolerance: float, moment_tolerance: float
 ) -> bool:
     """False if `group` is all the symmetry of a structure that it generated, with a label for each orbit."""
     reach, slack = _MARGIN * tolerance, _MARGIN * moment_tolerance
@@ -67,7 +67,7 @@ def _primitive_rows(centrings: tuple[Vector, ...]) -> Floats:
     return np.array(steps) / unit
 
 
-def _lattice_rotations(lattice: Floats, group: MagneticGroup, reach: float) -> Floats:
+def _lattice_rotations(lattice: Floats, group: Group, reach: float) -> Floats:
     """The Cartesian matrices, acting on rows, that nearly preserve the lattice of the group."""
     basis = _primitive_rows(group.centrings) @ lattice
     basis = shortening(basis) @ basis

@@ -17,7 +17,8 @@ from symtensor.crystals.structure.matching import first_in_orbit, lengths, neare
 from symtensor.exact.floats import Ints
 from symtensor.exact.matrices import IDENTITY
 from symtensor.groups.closure import generate
-from symtensor.groups.operations import MagneticGroup, Operation
+from symtensor.groups.group import Group
+from symtensor.groups.operations import Operation
 
 CosetMask = NDArray[np.bool_]
 MOST_CLOSURES = 5_000  # about a second
@@ -62,7 +63,7 @@ class Cosets:
             span = self._joined(span, int(missing[0]))
         return span
 
-    def among(self, cosets: Iterable[Operation], group: MagneticGroup) -> CosetMask:
+    def among(self, cosets: Iterable[Operation], group: Group) -> CosetMask:
         """Which cosets are, within the tolerance, one of these operations after a centring of the group."""
         tiling, found = self.parent.tiling, np.zeros(len(self.rotation_of), dtype=bool)
         centrings = np.array(group.centrings, dtype=float)
@@ -75,7 +76,7 @@ class Cosets:
                 found[r * self._cells.size + self._cells.number(whole[is_near])] = True
         return found
 
-    def exact(self, members: CosetMask) -> MagneticGroup:
+    def exact(self, members: CosetMask) -> Group:
         """A subgroup as exact operations in the given cell."""
         cells = members.reshape(len(self.rotations), -1)
         generators = [Operation(IDENTITY, t) for t, _ in self.parent.translations(0, self._points[cells[0]])]

@@ -14,7 +14,6 @@ from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.matching import lengths
 from symtensor.errors import Option
 from symtensor.groups.identify import identify
-from symtensor.groups.operations import MagneticGroup
 from symtensor.groups.spin import SpinGroup, SpinOrder
 
 LOOSER_MOMENTS = (2.5, 5, 10)  # times the tolerance
@@ -42,7 +41,7 @@ def looser_group_note(crystal: CrystalData) -> str | None:
         is_faint = 0 < 2 * largest < LOOSER_MOMENTS[-1] * crystal.moment_tolerance
         for trial in _trials(crystal, largest / SLIGHT if is_faint else SLIGHT * largest):
             found = find_magnetic_group(structure, trial.tolerance, trial.moment_tolerance)
-            if _size(found) > _size(crystal.group):
+            if found.size > crystal.group.size:
                 higher = identify(found, structure.lattice).type
                 name = f"{higher.symbol}, BNS {higher.bns}"
                 return f"A {trial.name} ({trial.option}) would give a higher group: {name}."
@@ -62,7 +61,7 @@ def looser_spin_note(crystal: CrystalData) -> str | None:
 
 def _looser_spin_group(crystal: CrystalData, structure: Structure) -> str | None:
     found, parent = spin_group_of(crystal), parent_group(structure, crystal.tolerance)
-    breaks_nothing = found.order is SpinOrder.COLLINEAR and _size(found) == _size(parent)
+    breaks_nothing = found.order is SpinOrder.COLLINEAR and found.size == parent.size
     for trial in _trials(crystal, 0 if breaks_nothing else SLIGHT * lengths(structure.moments).max()):
         if gain := _gain(found, find_spin_group(structure, trial.tolerance, trial.moment_tolerance)):
             return f"A {trial.name} would give a higher symmetry without spin-orbit coupling: {gain}."
@@ -79,12 +78,8 @@ def _trials(crystal: CrystalData, loosest_for_moments: float) -> Iterator[_Trial
     yield _Trial(name, Option("tolerance", f"{wider:g}"), wider, crystal.moment_tolerance)
 
 
-def _size(group: SpinGroup | MagneticGroup) -> int:
-    return len(group.cosets) * len(group.translations if isinstance(group, SpinGroup) else group.centrings)
-
-
 def _gain(found: SpinGroup, looser: SpinGroup) -> str | None:
     if ORDERS.index(looser.order) < ORDERS.index(found.order):
         return f"{looser.order.value} order instead of {found.order.value}"
-    before, after = _size(found), _size(looser)
+    before, after = found.size, looser.size
     return f"{after} operations in the cell instead of {before}" if after > before else None

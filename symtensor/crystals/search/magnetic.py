@@ -17,8 +17,9 @@ from symtensor.crystals.search.parent import parent_group, searched_parent
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE, Structure
 from symtensor.crystals.structure.matching import lengths
 from symtensor.exact.floats import Floats, Ints
+from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting, identify
-from symtensor.groups.operations import MagneticGroup, Operation
+from symtensor.groups.operations import Operation
 
 __all__ = ["find_magnetic_group", "magnetic_symmetry", "orbits", "symmetrised", "tolerance_ladder"]
 
@@ -34,7 +35,7 @@ class MagneticSymmetry(NamedTuple):
 
 def find_magnetic_group(
     structure: Structure, tolerance: float = POSITION_TOLERANCE, moment_tolerance: float = MOMENT_TOLERANCE
-) -> MagneticGroup:
+) -> Group:
     """The exact magnetic space group in the given cell; grey when no moment stands out from the tolerance.
 
     Moments without a direction count as scalars that time reversal negates.
@@ -42,7 +43,7 @@ def find_magnetic_group(
     if 2 * lengths(structure.moments).max() < moment_tolerance or not structure.is_magnetic:
         parent = parent_group(structure, tolerance)
         primed = tuple(coset._replace(primed=True) for coset in parent.cosets)
-        return MagneticGroup(parent.cosets + primed, parent.centrings)
+        return Group(parent.cosets + primed, parent.centrings)
     cell, (members, spins, _) = magnetic_symmetry(structure, tolerance, moment_tolerance)
     reverses = np.linalg.det(spins) < 0
     cosets = tuple(
@@ -50,7 +51,7 @@ def find_magnetic_group(
         for primed in (False, True)
         for rotation, translation, _ in cell.cosets(members[reverses == primed])
     )
-    return MagneticGroup(cosets, tuple(centring for centring, _ in cell.translations(0, members[~reverses])))
+    return Group(cosets, tuple(centring for centring, _ in cell.translations(0, members[~reverses])))
 
 
 def tolerance_ladder(

@@ -11,7 +11,7 @@ from symtensor.crystals.search.spin import find_spin_group
 from symtensor.crystals.search.spin_in_field import in_magnetic_field
 from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.perturbations import all_keep
-from symtensor.groups.operations import MagneticGroup
+from symtensor.groups.group import Group
 from symtensor.groups.spin import SpinGroup
 
 
@@ -35,19 +35,16 @@ def _spin_group(crystal: CrystalData) -> SpinGroup:
     if structure and not crystal.perturbations:
         return find_spin_group(spin_structure(crystal), crystal.tolerance, crystal.moment_tolerance)
     assert crystal.base is not None
-    group = spin_group_of(crystal.base)
-    kept = (coset for coset in group.cosets if all_keep(crystal.perturbations, coset.rotation))
-    group, field = replace(group, cosets=tuple(kept)), crystal.magnetic_field
+    group = spin_group_of(crystal.base).subgroup(lambda op: all_keep(crystal.perturbations, op.rotation))
+    field = crystal.magnetic_field
     return in_magnetic_field(group, field, structure.lattice) if field and structure else group
 
 
-def parent_of(crystal: CrystalData) -> MagneticGroup:
+def parent_of(crystal: CrystalData) -> Group:
     """The space group without moments; for a bare group, its own operations with the primes ignored."""
     if crystal.structure is None:
         return crystal.group
     group = parent_group(crystal.structure, crystal.tolerance)
     if not crystal.perturbations:
         return group
-    return replace(
-        group, cosets=tuple(op for op in group.cosets if all_keep(crystal.perturbations, op.rotation))
-    )
+    return group.subgroup(lambda op: all_keep(crystal.perturbations, op.rotation))

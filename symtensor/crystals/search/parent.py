@@ -18,8 +18,9 @@ from symtensor.crystals.structure.atoms import POSITION_TOLERANCE, Structure
 from symtensor.crystals.structure.matching import lengths, nearest_ints, tightening
 from symtensor.exact.floats import Ints
 from symtensor.exact.matrices import Matrix, Vector
+from symtensor.groups.group import Group
 from symtensor.groups.lattices import from_steps
-from symtensor.groups.operations import MagneticGroup, Operation
+from symtensor.groups.operations import Operation
 
 # With the origin at a special point, every translation is a multiple of 1/24.
 ORIGIN_GRIDS = tuple(24 * 10**digits for digits in range(7))
@@ -28,7 +29,7 @@ ORIGIN_PRECISION = 1e-6  # Angstrom
 _PARENTS: WeakKeyDictionary[Structure, dict[float, Parent]] = WeakKeyDictionary()
 
 
-def parent_group(structure: Structure, tolerance: float = POSITION_TOLERANCE) -> MagneticGroup:
+def parent_group(structure: Structure, tolerance: float = POSITION_TOLERANCE) -> Group:
     """The colourless space group of the atoms, in the given cell and within the structure's bound.
 
     Every lattice translation is a centring, and a rotation that the cell does not preserve has Fractions.
@@ -123,13 +124,13 @@ class Parent:
         return [(from_steps(row, grid * size), i) for row, i in zip(rows[order].tolist(), order.tolist())]
 
     @cached_property
-    def group(self) -> MagneticGroup:
+    def group(self) -> Group:
         shifts = self.tiling.cells.points()
         cosets = tuple(
             Operation(self.rotation(r), self.translations(r, shifts, first_only=True)[0][0])
             for r in range(len(self.rotations))
         )
-        return MagneticGroup(cosets, tuple(centring for centring, _ in self.translations(0, shifts)))
+        return Group(cosets, tuple(centring for centring, _ in self.translations(0, shifts)))
 
 
 def _search(tiling: Tiling, tolerance: float) -> Parent:

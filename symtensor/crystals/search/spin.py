@@ -9,6 +9,8 @@ which the result therefore always contains.
 
 from __future__ import annotations
 
+from itertools import starmap
+
 import numpy as np
 
 from symtensor.crystals.search.magnetic import magnetic_symmetry
@@ -18,8 +20,9 @@ from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERA
 from symtensor.crystals.structure.cells import without_rounding
 from symtensor.crystals.structure.matching import ROUNDING_ERROR, lengths
 from symtensor.exact.floats import Floats, Ints
-from symtensor.exact.matrices import IDENTITY, Matrix, scaled
-from symtensor.groups.spin import SpinGroup, SpinOperation, SpinOrder
+from symtensor.exact.matrices import IDENTITY, Matrix, Vector, determinant, scaled
+from symtensor.groups.operations import Operation
+from symtensor.groups.spin import SpinGroup, SpinOrder, spin_operation
 from symtensor.groups.spin_rotations import SpinRotations, exact_rotations
 
 ORDERS = (
@@ -51,12 +54,10 @@ def find_spin_group(
 
 def _nonmagnetic(structure: Structure, tolerance: float) -> SpinGroup:
     parent = parent_group(structure, tolerance)
-    return SpinGroup(
-        SpinOrder.NONMAGNETIC,
-        tuple(SpinOperation(coset.rotation, coset.translation) for coset in parent.cosets),
-        tuple(SpinOperation(IDENTITY, centring) for centring in parent.centrings),
-        _rows(np.eye(3)),
+    cosets, translations = (
+        (each._replace(spin=IDENTITY) for each in part) for part in (parent.cosets, parent.translations)
     )
+    return SpinGroup.of(cosets, translations, order=SpinOrder.NONMAGNETIC)
 
 
 def _span(moments: Floats, tolerance: float) -> tuple[Floats, int]:
@@ -99,21 +100,16 @@ def _exact_on(
 
 
 def _written_out(cell: MagneticCell, members: Ints, rotations: SpinRotations, order: SpinOrder) -> SpinGroup:
-    def spin(member: int) -> Matrix:
-        matrix = rotations.exact(member)
-        return scaled(IDENTITY, matrix[2][2]) if order is SpinOrder.COLLINEAR else matrix
+    def operation(rotation: Matrix, shift: Vector, member: int) -> Operation:
+        spin = rotations.exact(member)
+        if order is SpinOrder.COLLINEAR:
+            return spin_operation(rotation, shift, scaled(IDENTITY, spin[2][2]))
+        # The sign is that of the flip, which is quicker to find than that of a long helix's matrix.
+        return Operation(rotation, shift, determinant(rotations.flips[member].tolist()) < 0, spin)
 
-    return SpinGroup(
-        order,
-        tuple(
-            SpinOperation(rotation, shift, spin(member)) for rotation, shift, member in cell.cosets(members)
-        ),
-        tuple(
-            SpinOperation(IDENTITY, shift, spin(member)) for shift, member in cell.translations(0, members)
-        ),
-        _rows(rotations.axes),
+    return SpinGroup.of(
+        starmap(operation, cell.cosets(members)),
+        (operation(IDENTITY, shift, member) for shift, member in cell.translations(0, members)),
+        order=order,
+        axes=tuple(map(tuple, without_rounding(rotations.axes).tolist())),
     )
-
-
-def _rows(axes: Floats) -> tuple[tuple[float, ...], ...]:
-    return tuple(tuple(row) for row in without_rounding(axes).tolist())

@@ -13,7 +13,8 @@ from symtensor.crystals.structure.perturbations import SAME, Perturbation
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import IDENTITY, Matrix
-from symtensor.groups.spin import SpinGroup, SpinOperation, SpinOrder
+from symtensor.groups.operations import Operation
+from symtensor.groups.spin import SpinGroup, SpinOrder, spin_operation
 from symtensor.groups.spin_rotations import axes_along
 
 
@@ -38,26 +39,22 @@ def in_magnetic_field(group: SpinGroup, perturbation: Perturbation, lattice: Flo
     assert perturbation.vector is not None
     field = perturbation.vector @ lattice
     field /= np.linalg.norm(field)
-    axes, helpers, turns_freely = _freedom(group, field)
+    axes, helpers, rotates_freely = _freedom(group, field)
     along = axes @ field
 
-    def first_kept(operations: Iterable[SpinOperation]) -> list[SpinOperation]:
+    def first_kept(operations: Iterable[Operation]) -> list[Operation]:
         for operation in operations:
             for spin in (matrices.matrix(matrices.multiply(each, operation.spin)) for each in helpers):
                 on_orbits = matrices.determinant(spin) == perturbation.time_sign(operation.rotation)
                 if on_orbits and np.linalg.norm(np.array(spin, dtype=float) @ along - along) < 2 * SAME:
-                    return [operation._replace(spin=spin)]
+                    return [spin_operation(operation.rotation, operation.translation, spin)]
         return []
 
-    shifted = (
-        (translation.after(coset) for translation in group.translations)
-        for coset in group.cosets
-        if perturbation.keeps(coset.rotation)
-    )
-    return SpinGroup(
-        SpinOrder.NONCOPLANAR,
-        tuple(kept for operations in shifted for kept in first_kept(operations)),
-        tuple(kept for translation in group.translations for kept in first_kept([translation])),
-        tuple(map(tuple, axes.tolist())),
-        turns_freely,
+    shifted = (group.operations([coset]) for coset in group.cosets if perturbation.keeps(coset.rotation))
+    return SpinGroup.of(
+        (kept for operations in shifted for kept in first_kept(operations)),
+        (kept for translation in group.translations for kept in first_kept([translation])),
+        order=SpinOrder.NONCOPLANAR,
+        axes=tuple(map(tuple, axes.tolist())),
+        rotates_freely=rotates_freely,
     )

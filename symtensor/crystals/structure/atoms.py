@@ -11,7 +11,7 @@ import numpy as np
 
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix
-from symtensor.groups.operations import MagneticGroup
+from symtensor.groups.group import Group
 
 Occupants = tuple[tuple[str, float], ...]
 
@@ -31,7 +31,7 @@ class Bound(Protocol):
         """The structure as it was read, without the bound."""
 
     @property
-    def group(self) -> MagneticGroup | None:
+    def group(self) -> Group | None:
         """The operations that the crystal has; None if these are all that the atoms have."""
 
     def in_supercell(self, rows: Matrix) -> Bound: ...

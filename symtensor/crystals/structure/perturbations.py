@@ -14,7 +14,7 @@ from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix
 from symtensor.groups.frames.frame import Frame
-from symtensor.groups.operations import MagneticGroup
+from symtensor.groups.group import Group
 
 # Of the size of a strain or field: an operation that changes it by less is taken to keep it.
 SAME = 1e-3
@@ -131,6 +131,5 @@ def all_keep(perturbations: Iterable[Perturbation], rotation: Matrix, primed: bo
     return all(each.keeps(rotation, primed) for each in perturbations)
 
 
-def lowered(group: MagneticGroup, perturbations: Iterable[Perturbation]) -> MagneticGroup:
-    kept = (coset for coset in group.cosets if all_keep(perturbations, coset.rotation, coset.primed))
-    return MagneticGroup(tuple(kept), group.centrings, group.periodic)
+def lowered(group: Group, perturbations: Iterable[Perturbation]) -> Group:
+    return group.subgroup(lambda coset: all_keep(perturbations, coset.rotation, coset.primed))

@@ -12,8 +12,8 @@ from symtensor.exact.floats import Floats
 from symtensor.figures.amplitudes import Links
 from symtensor.figures.scene import GROUP_COLOURS, NOISE, Drawing
 from symtensor.figures.views.view import Settings, View, amplitude_line
+from symtensor.groups.spin import SPANNED
 from symtensor.models.landau.expansion import LandauExpansion
-from symtensor.models.landau.order import SPANNED
 from symtensor.results.landau.orders import OrderStatement
 from symtensor.results.landau.spelling import Spelling
 from symtensor.results.models.polynomials import coefficient_symbol

@@ -11,6 +11,7 @@ from symtensor.exact.matrices import ZERO
 from symtensor.groups import database
 from symtensor.groups.closure import generate
 from symtensor.groups.database import SPACE_GROUP_NUMBERS, UNI_NUMBERS
+from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting, identify
 from symtensor.groups.names import setting_lookup, suggestions
 from symtensor.groups.names.group_types import best_readings, group_type, readings
@@ -18,7 +19,7 @@ from symtensor.groups.names.hermann_mauguin import GREY
 from symtensor.groups.names.point_groups import crystal_classes, oriented_symbol, point_group_operations
 from symtensor.groups.names.setting_symbols import SymbolReading
 from symtensor.groups.names.typeset import plain_symbol
-from symtensor.groups.operations import MagneticGroup, Operation
+from symtensor.groups.operations import Operation
 from symtensor.groups.xyz import parse_operation
 
 MAX_SYMBOL_LENGTH = 60
@@ -37,7 +38,7 @@ class NamedGroup:
 
     name: str
     understood: str
-    group: MagneticGroup
+    group: Group
     setting: Setting | None
 
 
@@ -140,7 +141,7 @@ def _from_schoenflies(text: str) -> str:
     return text
 
 
-def _point_group(group: MagneticGroup, understood: str) -> NamedGroup:
+def _point_group(group: Group, understood: str) -> NamedGroup:
     if group.reverses_time:
         colour = "grey"
     else:
@@ -153,7 +154,7 @@ def _by_point_group_symbol(text: str) -> NamedGroup | None:
     if operations is None:
         return None
     cosets = tuple(Operation(rotation, ZERO, primed) for rotation, primed in operations)
-    return _point_group(MagneticGroup(cosets, periodic=False), "magnetic point group")
+    return _point_group(Group(cosets, periodic_axes=()), "magnetic point group")
 
 
 def _by_generators(text: str) -> NamedGroup:

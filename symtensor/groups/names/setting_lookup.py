@@ -78,7 +78,9 @@ def in_setting(named: GroupType, code: str, text: str) -> SymbolReading:
     if named.kind == 3:
         back, primed = matrices.inverse(change), (r for r, primed in standard.point_operations if primed)
         return SymbolReading(setting, frozenset(matrices.product(change, r, back) for r in primed))
-    shift = next(matrices.apply(change, t) for r, t, primed in standard.cosets if primed and r == IDENTITY)
+    shift = next(
+        matrices.apply(change, op.translation) for op in standard.cosets if op.point == (IDENTITY, True)
+    )
     return next(
         reading
         for reading in colourings(setting)

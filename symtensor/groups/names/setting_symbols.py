@@ -17,12 +17,13 @@ from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, ZERO, Vector
 from symtensor.groups.closure import point_closure
 from symtensor.groups.database import TWELFTHS, standard_group, unis_of
+from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting, identify
 from symtensor.groups.lattices import add, from_steps
 from symtensor.groups.names.group_types import ANTI_TRANSLATIONS, bare, group_type
 from symtensor.groups.names.hermann_mauguin import GREY, TIME_REVERSAL
 from symtensor.groups.names.settings import Places, SpaceGroupSetting, all_settings
-from symtensor.groups.operations import MagneticGroup, PointOperation
+from symtensor.groups.operations import PointOperation
 
 # Those of BNS, with the axes permuted. Others, like C_I and F_C, are the different notation of OG.
 SUBSCRIPTS = {"P": "abcABCI", "A": "abcBC", "B": "abcAC", "C": "abcAB", "I": "abc", "F": "S", "R": "I"}
@@ -76,7 +77,7 @@ class SymbolReading(NamedTuple):
         changes = (add(matrices.apply(coset.rotation, shift), shift, -1) for coset in group.cosets)
         return all(tuple(x % 1 for x in change) in group.centrings for change in changes)
 
-    def group(self) -> MagneticGroup:
+    def group(self) -> Group:
         plain = self.setting.group
         if (shift := self.anti_translation) is not None:
             primed = (coset.shifted(shift)._replace(primed=True) for coset in plain.cosets)
@@ -85,7 +86,7 @@ class SymbolReading(NamedTuple):
             plain, cosets=tuple(c._replace(primed=c.rotation in self.primed) for c in plain.cosets)
         )
 
-    def identified(self) -> tuple[MagneticGroup, Setting]:
+    def identified(self) -> tuple[Group, Setting]:
         group, cell = self.group(), self.setting.cell
         found = identify(group, hint=(cell.matrix, cell.origin))
         if (found.matrix, found.origin) == (cell.matrix, cell.origin) == (IDENTITY, ZERO):

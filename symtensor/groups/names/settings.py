@@ -16,11 +16,11 @@ from symtensor.exact import matrices
 from symtensor.exact.matrices import ZERO, Matrix
 from symtensor.groups import database
 from symtensor.groups.closure import generate
+from symtensor.groups.group import Group
 from symtensor.groups.identify import NamedCell
 from symtensor.groups.names import hermann_mauguin
 from symtensor.groups.names.group_types import CUBIC, MONOCLINIC
 from symtensor.groups.names.hermann_mauguin import SymmetryElement
-from symtensor.groups.operations import MagneticGroup
 from symtensor.groups.xyz import parse_coordinates, parse_operation, parse_transform
 
 Places = tuple[str, ...]
@@ -62,7 +62,7 @@ class SpaceGroupSetting:
     _entry: Any
 
     @cached_property
-    def group(self) -> MagneticGroup:
+    def group(self) -> Group:
         return generate(parse_operation(operation.triplet()) for operation in self._entry.operations())
 
     @cached_property

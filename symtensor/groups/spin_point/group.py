@@ -8,7 +8,8 @@ from functools import cached_property, lru_cache
 
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, ZERO, Matrix
-from symtensor.groups.spin import SpinGroup, SpinOperation, SpinOrder
+from symtensor.groups.finite import GrowingGroup, cayley_graph
+from symtensor.groups.spin import SpinGroup, SpinOrder, spin_operation
 from symtensor.groups.spin_point import spin_parts
 from symtensor.groups.spin_point.spin_parts import KEEP, MIRROR_Z, REVERSE, SpinRotation
 
@@ -36,13 +37,7 @@ class SpinPointGroup:
         ordered = sorted(
             self.translations, key=lambda u: (u != REVERSE, -spin_parts.fold(u), spin_parts.plainness(u))
         )
-        chosen: list[SpinRotation] = []
-        reached = frozenset([KEEP])
-        for spin in ordered:
-            if spin not in reached:
-                chosen.append(spin)
-                reached = spin_parts.closure(chosen)
-        return tuple(chosen)
+        return GrowingGroup(KEEP, spin_parts.times, ordered).generators
 
     @property
     def is_grey(self) -> bool:
@@ -51,15 +46,13 @@ class SpinPointGroup:
 
     @cached_property
     def spin_group(self) -> SpinGroup:
-        """In the form that the solver takes. Every translation is zero."""
-        return SpinGroup(
-            self.order,
-            tuple(SpinOperation(rotation, ZERO, spin.matrix) for rotation, spin in self.spins.items()),
-            tuple(
-                SpinOperation(IDENTITY, ZERO, u.matrix)
-                for u in sorted(self.translations, key=spin_parts.plainness)
-            ),
-            ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)),
+        """The same group with matrices for its spins, on which every question is asked."""
+        alone = sorted(self.translations, key=spin_parts.plainness)
+        return SpinGroup.of(
+            (spin_operation(rotation, ZERO, spin.matrix) for rotation, spin in self.spins.items()),
+            (spin_operation(IDENTITY, ZERO, spin.matrix) for spin in alone),
+            order=self.order,
+            periodic_axes=(),
         )
 
 
@@ -89,13 +82,10 @@ def generated(
     """
     pairs = [(rotation, reduced(spin, order)) for rotation, spin in generators]
     alone = spin_parts.closure(reduced(spin, order) for spin in translations)
-    cosets, found = {IDENTITY: alone}, [IDENTITY]
-    for rotation in found:
-        for step, spin in pairs:
-            product = _product(rotation, step)
+    cosets = {IDENTITY: alone}
+    for rotation, products in cayley_graph(IDENTITY, [step for step, _ in pairs], _product).items():
+        for product, (_, spin) in zip(products, pairs):
             coset = frozenset(spin_parts.times(each, spin) for each in cosets[rotation])
-            if product not in cosets:
-                found.append(product)
             if cosets.setdefault(product, coset) != coset:
                 return None
     spins = {rotation: min(coset, key=spin_parts.plainness) for rotation, coset in cosets.items()}

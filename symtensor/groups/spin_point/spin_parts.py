@@ -17,6 +17,7 @@ from typing import NamedTuple
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix
+from symtensor.groups.finite import cayley_graph
 from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.spin_rotations import rotation_after_flip
 
@@ -81,16 +82,14 @@ def times(second: SpinRotation, first: SpinRotation) -> SpinRotation:
 
 
 def closure(generators: Iterable[SpinRotation]) -> frozenset[SpinRotation]:
-    chosen, found, seen = list(generators), [KEEP], {KEEP}
-    for member in found:
-        fresh = {times(member, each) for each in chosen} - seen
-        seen |= fresh
-        found += fresh
-        if any(each.turn.denominator > MAX_FOLD for each in fresh):
+    def within_limit(second: SpinRotation, first: SpinRotation) -> SpinRotation:
+        if (found := times(second, first)).turn.denominator > MAX_FOLD:
             raise SymtensorError(
                 f"these spin rotations make an axis of more than the limit of {MAX_FOLD} steps"
             )
-    return frozenset(seen)
+        return found
+
+    return frozenset(cayley_graph(KEEP, list(generators), within_limit))
 
 
 def _proper(spin: SpinRotation) -> SpinRotation:

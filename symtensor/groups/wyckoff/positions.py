@@ -20,10 +20,11 @@ from symtensor.groups import database, lattices
 from symtensor.groups.cells import in_cell, primitive_group
 from symtensor.groups.closure import generate
 from symtensor.groups.frames.axes import primitive, proper_part
+from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting, identify
 from symtensor.groups.lattices import add
 from symtensor.groups.names.group_types import MONOCLINIC, GroupType, group_type
-from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
+from symtensor.groups.operations import Operation, PointOperation
 from symtensor.groups.wyckoff.flats import Flat, complexity, echelon_basis, simplest_form
 from symtensor.groups.wyckoff.orbits import LAST_LETTER, positions_of
 from symtensor.groups.wyckoff.site_symbols import site_symbol
@@ -72,8 +73,7 @@ def _family(named: GroupType) -> tuple[Setting, tuple[Vector, ...]]:
     group = database.standard_group(named.uni)
     if named.kind != 4:
         return Setting(group_type(database.unis_of(named.space_group)[0])), group.centrings
-    centrings = (Operation(IDENTITY, centring) for centring in group.centrings)
-    family = generate([*(Operation(r, translation) for r, translation, _ in group.cosets), *centrings])
+    family = generate([*(op._replace(primed=False) for op in group.cosets), *group.translations])
     return identify(family), family.centrings
 
 
@@ -112,7 +112,7 @@ def _places_cell(setting: Setting) -> Matrix:
 class _GroupInCell:
     """A group in its given cell, with the map to it from the primitive cell of the family group."""
 
-    def __init__(self, group: MagneticGroup, setting: Setting) -> None:
+    def __init__(self, group: Group, setting: Setting) -> None:
         family, centrings = _family(setting.type)
         self.group, self.setting = group, setting
         self.primitive = primitive_group(group)
@@ -185,13 +185,13 @@ class _GroupInCell:
 _cell = lru_cache(maxsize=8)(_GroupInCell)
 
 
-def wyckoff_positions(group: MagneticGroup, setting: Setting) -> tuple[WyckoffPosition, ...]:
+def wyckoff_positions(group: Group, setting: Setting) -> tuple[WyckoffPosition, ...]:
     """All positions of a group in its given cell, from the letter a to the general position."""
     cell = _cell(group, setting)
     return tuple(cell.position(letter, cell.representative(letter)) for letter in cell.positions.flats)
 
 
-def position_of(group: MagneticGroup, setting: Setting, stabiliser: Sequence[Operation]) -> WyckoffPosition:
+def position_of(group: Group, setting: Setting, stabiliser: Sequence[Operation]) -> WyckoffPosition:
     """The position of a site, from all the operations that fix the site itself, not a lattice translate.
 
     It is shown by the point, line or plane through this site, so `operations` and `moment` are the site's
@@ -204,7 +204,7 @@ def position_of(group: MagneticGroup, setting: Setting, stabiliser: Sequence[Ope
     flat = simplest_form(Flat(point, _span_of_sum(operation.rotation for operation in operations)))
     cell = _cell(group, setting)
     position = cell.position(cell.letter_of(flat), flat)
-    given = {PointOperation(operation.rotation, operation.primed) for operation in operations}
+    given = {operation.point for operation in operations}
     if not position.letter or not given <= set(position.operations):
         raise SymtensorError(
             f"these {len(given)} operations are not the symmetry of a site of {setting.type.symbol}"

@@ -143,7 +143,7 @@ def generator_numbers(irreps: IrrepSet) -> list[int]:
         zeros = sum(row.count(0) for row in irreps.cartesian(point.rotation))
         return order > 1, zeros < 4, -order
 
-    chosen = point_generators(sorted(simplest_first(irreps.group.points), key=place))
+    chosen = point_generators(sorted(simplest_first(irreps.group.point_operations), key=place))
     return [irreps.group.number[point] for point in chosen] or [0]
 
 
@@ -155,7 +155,8 @@ def locked_generator(
 
 
 def locked_generators(irreps: IrrepSet, shells: Sequence[Shell]) -> list[BandGenerator]:
-    operations = ((n, irreps.group.operations[n]) for n in generator_numbers(irreps))
+    operations = ((n, irreps.group.cosets[n]) for n in generator_numbers(irreps))
     return [
-        locked_generator(irreps, op, direct_sum(shells, n), irreps.group.turn(op)) for n, op in operations
+        locked_generator(irreps, op, direct_sum(shells, n), irreps.group.bloch_phase(op))
+        for n, op in operations
     ]

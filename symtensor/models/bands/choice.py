@@ -13,13 +13,13 @@ from symtensor.exact.matrices import IDENTITY, ZERO, Vector, scaled
 from symtensor.groups.actions import Action, ActionGroup
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.operations import Operation
-from symtensor.groups.spin import SpinGroup, SpinOrder
+from symtensor.groups.spin import SPIN_ONLY, SpinOrder
 from symtensor.models.bands import basis
 from symtensor.models.bands.basis import BandGenerator, Bands, Multiplet, Shell, Spin
 from symtensor.models.bands.given import GivenBands
 from symtensor.models.bands.shells import Shells
 from symtensor.models.bands.spin_blocks import block_generators, one_spin_irreps
-from symtensor.models.irreps.groups import check_irrep_point, irrep_set, matching
+from symtensor.models.irreps.groups import irrep_set, matching
 from symtensor.questions.k_points import KPoint
 from symtensor.questions.models import FreeSpins, Model
 from symtensor.questions.paramagnet import is_ordered
@@ -69,7 +69,7 @@ def _listed(irreps: IrrepSet) -> str:
 
 
 def _choices(shells: Shells, soc: bool) -> str:
-    symbol = oriented_symbol(shells.single.group.points)
+    symbol = oriented_symbol(shells.single.group.point_operations)
     spinors = f"{_listed(shells.double)} with spin, and " if soc else ""
     return (
         f"The irreps of {symbol}, with their dimensions, are {spinors}{_listed(shells.single)} without spin"
@@ -116,9 +116,9 @@ def _free_spin(point: KPoint) -> Bands:
         irreps, axes = irrep_set(symmetry, point.at), None
         elements = {
             op: Action(irreps.cartesian(op.rotation), scaled(IDENTITY, -1 if op.primed else 1))
-            for op in irreps.group.points
+            for op in irreps.group.point_operations
         }
-        group = ActionGroup(elements, SpinGroup(SpinOrder.NONMAGNETIC, (), (), ()).spin_only[1:])
+        group = ActionGroup(elements, SPIN_ONLY[SpinOrder.NONMAGNETIC][1:])
     if any(point.at) and irreps:
         _shell(
             "j=1/2", Shells(irreps, symmetry.frame.rotation), soc=False
@@ -136,11 +136,11 @@ def _free_spin(point: KPoint) -> Bands:
     return Bands(point, Spin.FREE, [shell], generators, None, tuple(notes))
 
 
-def _orbital_group(point: KPoint) -> tuple[IrrepSet, Spin, Sequence[Vector]]:
-    """The irreps that name the bands, what those know of spin, and the translations inside the cell."""
+def _orbital_group(point: KPoint) -> tuple[IrrepSet, Spin]:
+    """Return the irreps that name the bands, and what those know of spin."""
     symmetry, crystal = point.symmetry, point.symmetry.crystal
     if symmetry.model is not Model.SPIN_GROUP or not is_ordered(crystal):
-        return irrep_set(symmetry, point.at), Spin.NONE, crystal.group.centrings
+        return irrep_set(symmetry, point.at), Spin.NONE
     if crystal.magnetic_field:
         raise SymtensorError(
             'without SOC, a crystal that is loaded in a magnetic field takes only "j=1/2": for other bands, '
@@ -153,14 +153,14 @@ def _orbital_group(point: KPoint) -> tuple[IrrepSet, Spin, Sequence[Vector]]:
             '"j=1/2" for one pair of bands, or keep SOC'
         )
     spin = Spin.BLOCKS if spins.order is SpinOrder.COLLINEAR else Spin.NONE
-    return one_spin_irreps(point), spin, [t.translation for t in spins.translations if t.spin == IDENTITY]
+    return one_spin_irreps(point), spin
 
 
 def _given(bands: Mapping[Any, Any], point: KPoint) -> Bands:
-    irreps, spin, centrings = _orbital_group(point)
+    irreps, spin = _orbital_group(point)
     if not bands:
         raise SymtensorError(f"the bands are {_FORMS}, and this mapping is empty")
-    given, groups = GivenBands(bands, irreps, centrings), [irreps.group]
+    given, groups = GivenBands(bands, irreps), [irreps.group]
     if point.symmetry.model is Model.SOC:
         groups.insert(0, Shells(irreps, None).double.group)
     exact = next((group for group in groups if given.obeys(group)), None)
@@ -182,7 +182,7 @@ def _named(names: Sequence[str], point: KPoint) -> Bands:
     soc = point.symmetry.model is Model.SOC
     if not soc and [_multiplet(name) for name in names] == [Multiplet(1, (0, 1))]:
         return _free_spin(point)
-    irreps, spin, _ = _orbital_group(point)
+    irreps, spin = _orbital_group(point)
     source = Shells(irreps, point.symmetry.frame.rotation)
     shells, doubles = zip(*(_shell(name, source, soc) for name in names))
     if any(doubles) and not (soc and all(doubles)):
@@ -199,7 +199,7 @@ def _named(names: Sequence[str], point: KPoint) -> Bands:
 
 def chosen_bands(symmetry: Symmetry, bands: Any, at: Vector) -> Bands:
     point = KPoint(symmetry, at)
-    check_irrep_point(point)
+    point.check()
     found = _given(bands, point) if isinstance(bands, Mapping) else _named(_names(bands), point)
     basis.check_band_count(found.size)
     return found

@@ -11,10 +11,9 @@ from typing import Any, NamedTuple
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import matrices, sparse, split
 from symtensor.exact.complexes import polar
-from symtensor.exact.matrices import Vector
 from symtensor.exact.parsing import complex_parts
 from symtensor.exact.split import Split
-from symtensor.groups.operations import Operation, PointOperation
+from symtensor.groups.operations import Operation
 from symtensor.groups.xyz import format_operation, parse_operation
 from symtensor.models.bands.basis import BandGenerator, Shell, check_band_count, locked_generator
 from symtensor.models.bands.shells import CARTESIAN_MOMENTUM
@@ -53,14 +52,14 @@ def _unitary(value: Any) -> tuple[Split, int]:
     return matrix, len(rows)
 
 
-def _operation(text: Any, group: LittleGroup, centrings: Sequence[Vector]) -> Operation:
+def _operation(text: Any, group: LittleGroup) -> Operation:
     operation = parse_operation(str(text))
-    n = group.number.get(PointOperation(operation.rotation, operation.primed))
+    n = group.number.get(operation.point)
     if n is None:
         where = "that keeps this wave vector" if any(group.k) else "of these bands"
         raise SymtensorError(f"{quoted(text)} is not an operation of the group {where}")
-    if not any(group.operations[n].shifted(t) == operation.shifted() for t in centrings):
-        own = format_operation(group.operations[n])
+    if not any(group.cosets[n].shifted(t) == operation.shifted() for t in group.centrings):
+        own = format_operation(group.cosets[n])
         raise SymtensorError(f'{quoted(text)} has the wrong translation: in this cell it is "{own}"')
     return operation
 
@@ -68,10 +67,10 @@ def _operation(text: Any, group: LittleGroup, centrings: Sequence[Vector]) -> Op
 class GivenBands:
     """The matrices of the generators, and of every operation as one product of them."""
 
-    def __init__(self, given: Mapping[Any, Any], irreps: IrrepSet, centrings: Sequence[Vector]) -> None:
+    def __init__(self, given: Mapping[Any, Any], irreps: IrrepSet) -> None:
         self.irreps, self.generators, sizes = irreps, list[BandGenerator](), set()
         for text, value in given.items():
-            operation = _operation(text, irreps.group, centrings)
+            operation = _operation(text, irreps.group)
             try:
                 matrix, self.size = _unitary(value)
             except SymtensorError as error:
@@ -81,13 +80,13 @@ class GivenBands:
         if len(sizes) != 1:
             raise SymtensorError(f"give matrices of one size, not of the sizes {sorted(sizes)}")
         self._operations = [each.operation for each in self.generators if each.operation]
-        self._numbers = [irreps.group.number[PointOperation(r, p)] for r, _, p in self._operations]
+        self._numbers = [irreps.group.number[each.point] for each in self._operations]
         self._products = {0: split.identity(self.size)}
         self._steps: dict[int, tuple[int, int]] = {}
         self._relations = list(self._multiplied_out())
-        if missing := [op for n, op in enumerate(irreps.group.operations) if n not in self._products]:
+        if missing := [op for n, op in enumerate(irreps.group.cosets) if n not in self._products]:
             raise SymtensorError(
-                f"the matrices give only {len(self._products)} of the {len(irreps.group.operations)} "
+                f"the matrices give only {len(self._products)} of the {len(irreps.group.cosets)} "
                 f'operations: add one for "{format_operation(missing[0])}", or load the smaller group'
             )
 
@@ -121,7 +120,7 @@ class GivenBands:
         The key -1 holds a turn, and each other key the count of one generator's own, unknown phase.
         """
         operation = self._operations[step]
-        turn = group.turn(operation) + polar(group.factor(self._numbers[step], first))[1]
+        turn = group.bloch_phase(operation) + polar(group.factor(self._numbers[step], first))[1]
         return sparse.combine({0: 1, 1: -1 if operation.primed else 1}, [{-1: turn, step: 1}, known[first]])
 
     def _excesses(self, group: LittleGroup) -> dict[int, sparse.Row]:

@@ -54,7 +54,7 @@ class Shells:
 
     def _whole(self, twice_j: int, n: int) -> Split:
         if (twice_j, n) not in self._known:
-            rotation, primed = self.single.group.points[n]
+            rotation, primed = self.single.group.point_operations[n]
             axis = np.array(axis_and_order(rotation).axis, dtype=float) @ self.single.group.lattice
             spinor = spinor_matrix(self.single.cartesian(rotation), primed, self.turn, axis)
             self._known[twice_j, n] = multiplet_matrix(spinor, twice_j)
@@ -62,7 +62,7 @@ class Shells:
 
     def _matrix(self, states: Multiplet, n: int) -> Split:
         place = {old: new for new, old in enumerate(states.places)}
-        sign = matrices.determinant(self.single.group.points[n].rotation) if states.is_odd else 1
+        sign = matrices.determinant(self.single.group.cosets[n].rotation) if states.is_odd else 1
         whole = self._whole(states.twice_j, n).items()
         kept = {(place[i], place[j], p): x * sign for (i, j, p), x in whole if i in place and j in place}
         if states.factor is None:
@@ -78,7 +78,8 @@ class Shells:
         generators = generator_numbers(self.single)
         # Where both parities fit a quartet, it is odd, as the valence bands of zinc blende are.
         is_mirrored = any(
-            axis_and_order(op.rotation).improper and not op.primed for op in self.single.group.points
+            axis_and_order(op.rotation).improper and not op.primed
+            for op in self.single.group.point_operations
         )
         parities = (True, False) if size == 4 and is_mirrored else (False, True)
         closed = []

@@ -8,19 +8,21 @@ operation A that reverses the spin and keeps k makes those with spin down of the
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from symtensor.crystals.search.other_groups import spin_group_of
-from symtensor.exact import matrices, split
-from symtensor.exact.matrices import IDENTITY, ZERO
+from symtensor.exact import split
+from symtensor.exact.matrices import IDENTITY, ZERO, Vector
 from symtensor.exact.split import Split
 from symtensor.exact.surds import Rational
 from symtensor.groups.actions import Action
+from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
-from symtensor.groups.operations import MagneticGroup, Operation, PointOperation
+from symtensor.groups.operations import Operation
 from symtensor.groups.subgroups import simplest_first
 from symtensor.models.bands.basis import BandGenerator, Shell, direct_sum, generator_numbers
-from symtensor.questions.k_points import KPoint
+from symtensor.questions.k_points import KPoint, group_at
 from symtensor.representations.irreps import IrrepSet
 from symtensor.representations.little_groups import LittleGroup, little_group
 
@@ -35,49 +37,43 @@ _SPIN_TURNS = {
 _QUARTER_TURN = Action(IDENTITY, ((0, -1, 0), (1, 0, 0), (0, 0, 1)))
 
 
-def _operations(point: KPoint, sign: int) -> dict[PointOperation, Operation]:
-    """Those that keep the spin (1) or reverse it (-1), each with and without complex conjugation."""
-    spins = spin_group_of(point.symmetry.crystal)
-    reversing = [each for each in spins.translations if each.spin != IDENTITY][:1]
-    cosets = [*spins.cosets, *(shift.after(coset) for shift in reversing for coset in spins.cosets)]
-    return {
-        PointOperation(each.rotation, primed): Operation(each.rotation, each.translation, primed)
-        for each in cosets
-        if each.spin[2][2] == sign
-        for primed in (False, True)
-    }
+def _by_spin(point: KPoint) -> tuple[Group, list[Operation], Vector]:
+    """Return the group that keeps the spin, the operations that reverse it, and an origin for their phases.
+
+    Each operation comes with and without complex conjugation.
+    """
+    crystal = point.symmetry.crystal
+    spins = spin_group_of(crystal)
+    origin, lattice = ZERO, point.symmetry.frame.lattice
+    if any(point.at):
+        origin = crystal.remember("spin group origin", lambda: identify(spins.spatial, lattice).origin)
+    group = spins.black_and_white
+    grey = tuple(op._replace(primed=primed) for op in group.cosets for primed in (False, True))
+    group, origin = group_at(crystal, replace(group, cosets=grey), origin, point.at)
+    keeping, reversing = (
+        [Operation(op.rotation, op.translation, op.primed) for op in group.cosets if op.spin[2][2] == sign]
+        for sign in (1, -1)
+    )
+    return replace(group, cosets=tuple(keeping)), reversing, origin
 
 
 def one_spin_irreps(point: KPoint) -> IrrepSet:
-    """Of the operations that keep the spin and k."""
-    crystal, frame = point.symmetry.crystal, point.symmetry.frame
-    spins, origin = spin_group_of(crystal), ZERO
-    if any(point.at):
-        spatial = tuple(Operation(each.rotation, each.translation) for each in spins.cosets)
-        shifts = tuple(each.translation for each in spins.translations)
-        origin = identify(MagneticGroup(spatial, shifts), frame.lattice).origin
-    centrings = tuple(each.translation for each in spins.translations if each.spin == IDENTITY)
-    group = MagneticGroup(tuple(_operations(point, 1).values()), centrings, crystal.group.periodic)
+    """Return the irreps of the operations that keep the spin and k."""
+    (group, _, origin), frame = _by_spin(point), point.symmetry.frame
     return IrrepSet(little_group(group, frame.lattice @ frame.axes.T, point.at, origin), frame.cartesian)
-
-
-def _inverse(operation: Operation) -> Operation:
-    rotation = matrices.matrix(matrices.inverse(operation.rotation))
-    back = tuple(-x for x in matrices.apply(rotation, operation.translation))
-    return Operation(rotation, back, operation.primed)
 
 
 def _factor(group: LittleGroup, second: Operation, first: Operation) -> Rational:
     """The turn in D(second) D(first) = exp(2 pi i turn) D(second first), once the Bloch phases are out."""
-    own = group.turn(second) + group.turn(first) * (-1 if second.primed else 1)
-    return group.turn(second.after(first)) - own
+    own = group.bloch_phase(second) + group.bloch_phase(first) * (-1 if second.primed else 1)
+    return group.bloch_phase(second.after(first)) - own
 
 
 def block_generators(point: KPoint, irreps: IrrepSet, shells: Sequence[Shell]) -> list[BandGenerator]:
     """On all orbitals with spin up, then all with spin down."""
     group, size = irreps.group, sum(shell.size for shell in shells)
     up, down = range(size), range(size, 2 * size)
-    reversing = _operations(point, -1)
+    reversing = {operation.point: operation for operation in _by_spin(point)[1]}
     actions = point.group.elements
     choices = simplest_first(reversing.keys() & actions.keys())
     # One that only permutes the axes keeps square roots out of the block with spin down.
@@ -85,22 +81,22 @@ def block_generators(point: KPoint, irreps: IrrepSet, shells: Sequence[Shell]) -
     tie = reversing[choices[0]] if choices else None
 
     def orbital(operation: Operation) -> Split:
-        return direct_sum(shells, group.number[PointOperation(operation.rotation, operation.primed)])
+        return direct_sum(shells, group.number[operation.point])
 
     def generator(operation: Operation, matrix: Split, reverses: bool = False) -> BandGenerator:
         action = Action(irreps.cartesian(operation.rotation), _SPIN_TURNS[reverses, operation.primed])
-        return BandGenerator(operation, action, matrix, group.turn(operation))
+        return BandGenerator(operation, action, matrix, group.bloch_phase(operation))
 
     def with_spin_down(operation: Operation) -> Split:
         if tie is None:
             return orbital(operation)
-        seen = _inverse(tie).after(operation).after(tie)
+        seen = operation.conjugated(tie.inverse())
         turn = _factor(group, operation, tie) - _factor(group, tie, seen)
         return split.times_phase(split.conjugate(orbital(seen), tie.primed), turn)
 
     found = [
         generator(op, split.placed(orbital(op), up, up) | split.placed(with_spin_down(op), down, down))
-        for op in (group.operations[n] for n in generator_numbers(irreps))
+        for op in (group.cosets[n] for n in generator_numbers(irreps))
     ]
     if tie is not None:
         back = split.times_phase(orbital(tie.after(tie)), _factor(group, tie, tie) + Fraction(1, 2))

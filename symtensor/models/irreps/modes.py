@@ -12,19 +12,22 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from symtensor.crystals.sites import Site, atom_sites, site_operations
+from symtensor.crystals.search.layers import layer_of
+from symtensor.crystals.sites import Site, atom_sites, stabiliser
 from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import matrices, sparse
 from symtensor.exact.complexes import Complex, Phased, phase, phased
-from symtensor.exact.matrices import Matrix
+from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.exact.numbers import reciprocal
 from symtensor.exact.surds import Rational, sqrt
 from symtensor.groups import lattices
 from symtensor.groups.actions import Action
-from symtensor.groups.operations import Operation, PointOperation
+from symtensor.groups.operations import Operation
+from symtensor.groups.site_orbits import SiteOrbit
 from symtensor.models.irreps.groups import action_of
 from symtensor.multipoles.families import family_kind, multiplet
 from symtensor.multipoles.harmonics import orbital_name, orders
+from symtensor.questions.k_points import layer_height, of_one_layer
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.induction import conjugate_matrix, matrix_product, scaled_matrix
@@ -68,17 +71,6 @@ def _local_matrix(kind: str, action: Action) -> Matrix:
     )
 
 
-def _point(operation: Operation) -> PointOperation:
-    return PointOperation(operation.rotation, operation.primed)
-
-
-def _undone(operation: Operation) -> Operation:
-    rotation = matrices.inverse(operation.rotation)
-    return Operation(
-        rotation, matrices.apply(matrices.scaled(rotation, -1), operation.translation), operation.primed
-    )
-
-
 def _of_unit_size(partners: Partners) -> Partners:
     """Scaled by a real number, since a primed operation would conjugate any other."""
     first = next(row[min(row)] for row in partners if row)
@@ -86,27 +78,6 @@ def _of_unit_size(partners: Partners) -> Partners:
     return (
         partners if isinstance(size, Complex) else [sparse.times(row, reciprocal(size)) for row in partners]
     )
-
-
-class OrbitAtom(NamedTuple):
-    """An image of a site inside the cell, and an operation that takes the site exactly there."""
-
-    site: Site
-    operation: Operation
-
-
-def _orbit(symmetry: Symmetry, site: Site) -> tuple[list[OrbitAtom], dict[PointOperation, int]]:
-    """The atoms of one primitive cell, and which of them each point operation makes of the site."""
-    atoms, made = list[OrbitAtom](), dict[PointOperation, int]()
-    for coset in sorted(symmetry.crystal.group.cosets, key=lambda op: op.primed):
-        if _point(coset) not in made:
-            made |= {
-                _point(coset.after(each)): len(atoms) for each in site_operations(symmetry.crystal, site)
-            }
-            image = site.moved(coset.rotation, coset.translation)
-            cells = tuple(round(x) for x in lattices.add(image.offset, coset.apply(site.offset), -1))
-            atoms.append(OrbitAtom(image, coset._replace(translation=lattices.add(coset.translation, cells))))
-    return atoms, made
 
 
 Mode = list[dict[int, list[Phased]]]  # for each partner, the components on each atom that takes part
@@ -122,45 +93,64 @@ class SiteModes:
     site: Site
 
     @cached_property
-    def _atoms(self) -> tuple[list[OrbitAtom], dict[PointOperation, int]]:
-        return _orbit(self.symmetry, self.site)
+    def _site(self) -> Site:
+        """The site, moved into the layer if the irreps are those of one layer."""
+        crystal, site = self.symmetry.crystal, self.site
+        if len(self.irreps.group.periodic_axes) != 2 or (layer := layer_of(crystal)) is None:
+            return site
+        cells = round(layer_height(crystal, layer) - site.offset[layer.axis])
+        return replace(site, offset=lattices.add(site.offset, IDENTITY[layer.axis], cells))
+
+    @cached_property
+    def _orbit(self) -> SiteOrbit:
+        """The images of the site in one primitive cell."""
+        crystal, site = self.symmetry.crystal, self._site
+        group = replace(crystal.group, cosets=tuple(sorted(crystal.group.cosets, key=lambda op: op.primed)))
+        if len(self.irreps.group.periodic_axes) == 2:
+            group = of_one_layer(crystal, group)
+
+        def into_cell(operation: Operation) -> Operation:
+            away = lattices.add(site.moved(operation).offset, operation.apply(site.offset), -1)
+            cells = tuple(round(x) if n in group.periodic_axes else 0 for n, x in enumerate(away))
+            return Operation(IDENTITY, cells).after(operation)
+
+        return SiteOrbit(group, stabiliser(crystal, site, group), into_cell)
 
     @property
     def atoms(self) -> list[Site]:
-        return [atom.site for atom in self._atoms[0]]
+        group, representatives = self._orbit.group, self._orbit.representatives
+        return [self._site.moved(group.cosets[group.number[each.point]]) for each in representatives]
 
     @cached_property
     def _parts(self) -> list[tuple[list[Operation], dict[int, Operation]]]:
         """For each orbit of the little group: what fixes its first atom, and what takes that to each atom."""
-        (atoms, made), group = self._atoms, self.irreps.group
-        own, found, seen = site_operations(self.symmetry.crystal, self.site), [], set[int]()
-        for first in (atom for n, atom in enumerate(atoms) if n not in seen):
-            back = _undone(first.operation)
-            fixing = [first.operation.after(each).after(back) for each in own]
-            moves: dict[int, Operation] = {}
-            for operation in group.operations:
-                n = made[_point(operation.after(first.operation))]
-                if n not in moves:
-                    ways = (atoms[n].operation.after(each).after(back) for each in own)
-                    moves[n] = next(way for way in ways if _point(way) == _point(operation))
-            seen |= set(moves)
-            found.append(([each for each in fixing if _point(each) in group.number], moves))
+        orbit, found, seen = self._orbit, [], set[int]()
+        for first in (n for n in range(len(orbit.representatives)) if n not in seen):
+            reaching: dict[int, list[Operation]] = {}
+            for operation in self.irreps.group.cosets:
+                n, shift = orbit.destination(operation, first)
+                exact = operation._replace(translation=lattices.add(operation.translation, shift, -1))
+                reaching.setdefault(n, []).append(exact)
+            seen |= set(reaching)
+            found.append((reaching[first], {n: operations[0] for n, operations in reaching.items()}))
         return found
 
     def _local(self, operation: Operation) -> Matrix:
-        return _local_matrix(self.kind, action_of(self.irreps, _point(operation)))
+        return _local_matrix(self.kind, action_of(self.irreps, operation))
 
     def _on_first_atom(
         self, target: Labelled, fixing: Sequence[Operation]
     ) -> tuple[list[Partners], Rational]:
         """The values there, but for a common phase, which keeps the period of k out of the solver."""
         group, size = self.irreps.group, len(component_names(self.kind))
-        common = next((Fraction(-group.turn(each), 2) for each in fixing if each.primed), 0)
-        by_number = {group.number[_point(each)]: each for each in fixing}
-        chosen = [(n, by_number[n]) for n in group.generators(sorted(by_number))]
+        common = next((Fraction(-group.bloch_phase(each), 2) for each in fixing if each.primed), 0)
+        by_number = {group.number[each.point]: each for each in fixing}
+        chosen = [(n, by_number[n]) for n in group.generated_by(sorted(by_number)).generators]
         generators = [
             (
-                scaled_matrix(target.irrep.matrices[n], phase(group.turn(op) + 2 * common * op.primed)),
+                scaled_matrix(
+                    target.irrep.matrices[n], phase(group.bloch_phase(op) + 2 * common * op.primed)
+                ),
                 op.primed,
             )
             for n, op in chosen
@@ -172,8 +162,8 @@ class SiteModes:
 
     def _carried(self, target: Labelled, partners: Partners, move: Operation) -> Partners:
         """V(g) values D(g)^-1, without the phase of g."""
-        local = [{j: x for j, x in enumerate(row) if x} for row in zip(*self._local(move))]
-        matrix = target.irrep.matrices[self.irreps.group.number[_point(move)]]
+        local = sparse.from_dense(zip(*self._local(move)))
+        matrix = target.irrep.matrices[self.irreps.group.number[move.point]]
         values = conjugate_matrix(partners) if move.primed else partners
         return matrix_product(conjugate_matrix(matrix), matrix_product(values, local))
 
@@ -182,7 +172,7 @@ class SiteModes:
         for fixing, moves in self._parts:
             sets, common = self._on_first_atom(target, fixing)
             spread = [{n: self._carried(target, each, move) for n, move in moves.items()} for each in sets]
-            turns = {n: (-common if g.primed else common) - group.turn(g) for n, g in moves.items()}
+            phases = {n: (-common if g.primed else common) - group.bloch_phase(g) for n, g in moves.items()}
             whole = [
                 [{n * size + c: x for n, rows in each.items() for c, x in rows[j].items()} for j in partners]
                 for each in spread
@@ -190,7 +180,7 @@ class SiteModes:
             for each in (spread[n] for n in independent(whole)):
                 yield [
                     {
-                        n: [phased(each[n][j].get(c, 0), turns[n]) for c in range(size)]
+                        n: [phased(each[n][j].get(c, 0), phases[n]) for c in range(size)]
                         for n in sorted(each)
                         if each[n][j]
                     }
@@ -200,7 +190,7 @@ class SiteModes:
 
 def _time_odd(irreps: IrrepSet, target: Labelled) -> Labelled:
     """The same co-representation with i times its partners, so that the amplitudes of moments are real."""
-    points = irreps.group.points
+    points = irreps.group.point_operations
     flipped = {n: scaled_matrix(m, -1 if points[n].primed else 1) for n, m in target.irrep.matrices.items()}
     return target._replace(irrep=replace(target.irrep, matrices=flipped))
 
@@ -244,7 +234,7 @@ class Activity(NamedTuple):
 def activity(irreps: IrrepSet, target: Labelled) -> Activity:
     """Light makes transitions, so only the unprimed operations select. Raman means a symmetric tensor."""
     group, characters = irreps.group, target.irrep.characters
-    vector = [matrices.trace(point.rotation) for point in group.points]
+    vector = [matrices.trace(point.rotation) for point in group.point_operations]
     square = [x * x + vector[group.table[n][n]] for n, x in enumerate(vector)]
     infrared, raman = (sum(each[n] * characters[n] for n in group.unitary) != 0 for each in (vector, square))
     overlap = sum(vector[n] * x for n, x in characters.items())

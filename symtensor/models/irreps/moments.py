@@ -24,12 +24,10 @@ from symtensor.exact.complexes import phased
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Vector
 from symtensor.groups.operations import Operation
-from symtensor.groups.wave_vectors import reduced_k
 from symtensor.models.irreps.groups import irrep_set
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.representations.labels import Label
-from symtensor.representations.little_groups import primitive_periods
 
 MOST_STARS = 6
 Amplitudes = NDArray[np.complex128]  # a vector for each site of the primitive cell
@@ -81,10 +79,8 @@ class MomentAnalysis:
         order = np.argsort(-sizes.round(6), kind="stable")
         chosen = order[: max(1, int((sizes > self.crystal.moment_tolerance / 2).sum()))]
         given = np.rint(points[chosen] @ self._parent.tiling.supercell.T).astype(int).tolist()
-        periods = primitive_periods(self.paramagnet.group)
-        return {reduced_k(k, periods): values[n] for k, n in zip(given, chosen)}, float(
-            (abs(values) ** 2).sum()
-        )
+        waves = {self.paramagnet.group.reduced_k(k): values[n] for k, n in zip(given, chosen)}
+        return waves, float((abs(values) ** 2).sum())
 
     def _shortest(self, arms: list[Vector]) -> Vector:
         """In the first zone, and with plain, positive entries in the parent's standard cell."""
@@ -113,13 +109,15 @@ class MomentAnalysis:
         images = self._parent.site_map.images[self._numbers[operation.rotation]]
         to_given = np.linalg.inv(tiling.supercell)
         sites = tiling.sites @ to_given
-        gaps = sites @ rotation.T + np.array(operation.translation, dtype=float) - sites[images]
-        turns = np.rint(gaps @ tiling.supercell) @ to_given @ np.array(k, dtype=float)
+        shifts = sites @ rotation.T + np.array(operation.translation, dtype=float) - sites[images]
+        phases = np.rint(shifts @ tiling.supercell) @ to_given @ np.array(k, dtype=float)
         if soc:
             lattice = tiling.supercell @ tiling.lattice
             values = values @ np.linalg.inv(lattice) @ rotation.T @ lattice * np.linalg.det(rotation)
         moved = np.empty_like(values)
-        moved[images] = (values.conj() if operation.primed else values) * np.exp(-2j * np.pi * turns)[:, None]
+        moved[images] = (values.conj() if operation.primed else values) * np.exp(-2j * np.pi * phases)[
+            :, None
+        ]
         return moved
 
     @cached_property
@@ -131,16 +129,9 @@ class MomentAnalysis:
         """For each star one arm, and an operation that takes each arm with moments to it."""
         group, left = self.paramagnet.group, dict(self._present[0])
         stars: list[tuple[Vector, dict[Vector, Operation]]] = []
-        periods = primitive_periods(group)
-
-        def sources(k: Vector) -> dict[Vector, Operation]:
-            arms = ((matrices.apply(matrices.transpose(op.rotation), k), op) for op in group.cosets)
-            found = {reduced_k(tuple(-x if op.primed else x for x in arm), periods): op for arm, op in arms}
-            return {arm: op for arm, op in found.items() if arm in left}
-
         while left and len(stars) <= MOST_STARS:
-            k = self._shortest(list(sources(next(iter(left)))))
-            stars.append((k, sources(k)))
+            k = self._shortest([arm for arm in group.star(next(iter(left))) if arm in left])
+            stars.append((k, {arm: operation for arm, operation in group.star(k).items() if arm in left}))
             left = {arm: values for arm, values in left.items() if arm not in stars[-1][1]}
         return stars
 
@@ -155,22 +146,22 @@ class MomentAnalysis:
         irreps = irrep_set(symmetry_of(self.paramagnet, None, Model.SOC), k)
         group, (present, total) = irreps.group, self._present
         waves = [self._moved(operation, present[arm], k, soc) for arm, operation in arms.items()]
-        operations = [group.operations[n] for n in group.unitary]
+        operations = [group.cosets[n] for n in group.unitary]
         images = np.array([[self._moved(op, wave, k, soc) for wave in waves] for op in operations])
         for label, irrep, _ in irreps.complex:
             characters = [
-                phased(irrep.characters[n], group.turn(op)) for n, op in zip(group.unitary, operations)
+                phased(irrep.characters[n], group.bloch_phase(op)) for n, op in zip(group.unitary, operations)
             ]
             weights = np.array([each.approximate() for each in characters]).conj()
             part = abs(np.tensordot(weights * irrep.dim / (abs(weights) ** 2).sum(), images, 1)) ** 2
-            signed = label._replace(sign="-" * (soc and irreps.has_real_forms))
+            signed = label._replace(sign="-" if soc and irreps.has_real_forms else "")
             yield (
                 MomentIrrep(signed, irrep.dim, k, float(part.sum() / total)),
                 part.sum(axis=(0, 2)).max() ** 0.5,
             )
 
     def irreps(self, soc: bool) -> list[MomentIrrep]:
-        """The strongest first. Without SOC an operation moves the moments and does not turn them."""
+        """The strongest first. Without SOC an operation moves the moments and does not rotate them."""
         found = [each for k, arms in self._stars[:MOST_STARS] for each in self._in_star(k, arms, soc)]
         found.sort(key=lambda each: -round(each[0].share, 6))
         return [each for n, (each, size) in enumerate(found) if not n or size > self.crystal.moment_tolerance]

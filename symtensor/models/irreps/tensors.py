@@ -43,7 +43,7 @@ def tensor_sets(
     irreps: IrrepSet, target: Labelled, jahn: JahnSymbol, traceless: bool = False
 ) -> list[Partners]:
     """The tensors that transform as the partners of an irrep, in one parameter for each set."""
-    points, numbers = irreps.group.points, irreps.group.generators()
+    points, numbers = irreps.group.point_operations, irreps.group.generators
     space = representation_of(jahn, [action_of(irreps, points[n]) for n in numbers])
     generators = [(target.irrep.matrices[n], points[n].primed) for n in numbers]
     try:

@@ -28,7 +28,7 @@ def altermagnets(paramagnet: CrystalData) -> list[Altermagnet]:
     irreps, found = irrep_set(symmetry_of(paramagnet, None, Model.SOC), None), []
     positions = wyckoff_positions(paramagnet.group, paramagnet.setting)
     for label, irrep, _ in irreps.real:
-        signs = {point.rotation: irrep.characters[n] for n, point in enumerate(irreps.group.points)}
+        signs = {point.rotation: irrep.characters[n] for n, point in enumerate(irreps.group.point_operations)}
         if label.sign == "+" and irrep.dim == 1 and -1 in signs.values() and signs.get(INVERSION) != -1:
             holding = [each for each in positions if all(signs[op.rotation] == 1 for op in each.operations)]
             found.append(

@@ -100,7 +100,7 @@ class Covariants:
         """
         group = self.order.group
         cosets = {op.rotation: op.spin for op in group.cosets}
-        alone = [op.spin for op in group.translation_generators() if op.spin != IDENTITY]
+        alone = group.translation_spins
         if not any(_is_long_turn(spin, self.highest) for spin in alone):
             return cosets, alone
         flips = {rotation: _without_turn(spin) for rotation, spin in cosets.items()}

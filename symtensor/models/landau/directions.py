@@ -9,8 +9,9 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.structure.perturbations import lowered
 from symtensor.errors import Option, SymtensorError
 from symtensor.exact import matrices
+from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
-from symtensor.groups.operations import MagneticGroup, Operation
+from symtensor.groups.operations import Operation
 from symtensor.groups.strata import Stratum, strata
 from symtensor.models.landau.order import OrderParameter
 from symtensor.questions.models import LockedSpins, Model
@@ -26,19 +27,16 @@ class NeelState(NamedTuple):
     symmetry: Symmetry
 
 
-def _magnetic_group(order: OrderParameter, stratum: Stratum) -> MagneticGroup:
+def _magnetic_group(order: OrderParameter, stratum: Stratum) -> Group:
     """An operation that reverses the Néel vector is a symmetry together with time reversal."""
-    crystal, translations = order.symmetry.crystal, order.group.translations
-    by_sign = {op.spin[2][2]: op for op in reversed(translations)}
+    group = order.lowered.black_and_white
     cosets = [
-        Operation(op.rotation, op.translation, op.spin[2][2] * matrices.determinant(op.rotation) * sign < 0)
-        for coset in order.cosets
-        if (sign := stratum.signs.get(coset.rotation))
-        for op in (translation.after(coset) for _, translation in sorted(by_sign.items(), reverse=True))
+        Operation(op.rotation, op.translation, op.primed != (matrices.determinant(op.rotation) * sign < 0))
+        for op in group.cosets
+        if (sign := stratum.signs.get(op.rotation))
     ]
-    centrings = tuple(dict.fromkeys(op.translation for op in translations if op.spin[2][2] == 1))
-    group = MagneticGroup(tuple(sorted(cosets, key=lambda op: op.primed)), centrings, crystal.group.periodic)
-    return lowered(group, crystal.perturbations)
+    magnetic = replace(group, cosets=tuple(sorted(cosets, key=lambda op: op.primed)))
+    return lowered(magnetic, order.symmetry.crystal.perturbations)
 
 
 def neel_states(order: OrderParameter) -> list[NeelState]:
@@ -50,7 +48,7 @@ def neel_states(order: OrderParameter) -> list[NeelState]:
             f"{symmetry.tolerance_note or _CANTING.format(Option('moment-tolerance'), Option('irrep'))}"
         )
     found = []
-    for stratum in strata([op.rotation for op in order.cosets]):
+    for stratum in strata([op.rotation for op in order.lowered.cosets]):
         group = _magnetic_group(order, stratum)
         setting = identify(group, symmetry.frame.lattice) if group.periodic else None
         state = CrystalData(crystal.name, crystal.understood, group, setting)

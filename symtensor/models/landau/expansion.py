@@ -79,7 +79,7 @@ class LandauExpansion:
             raise self._too_large(f"it has {unknowns} unknowns and the limit is {MAX_UNKNOWNS}")
         # On average, each operation and time reversal halves or thirds what is left.
         every = size * math.comb(self.variables + self.highest, self.highest)
-        if (terms := every // (2 * len(self.order.cosets))) > MAX_TERMS:
+        if (terms := every // (2 * len(self.order.lowered.cosets))) > MAX_TERMS:
             raise self._too_large(f"it can have about {terms} terms and the limit is {MAX_TERMS}")
 
     @cached_property

@@ -5,25 +5,28 @@ The moments are m(r) = sum over a of f_a(r) L_a. An operation (U, R) of the spin
 
 from __future__ import annotations
 
+import itertools
+import operator
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.disordering import paramagnet
 from symtensor.crystals.search.other_groups import spin_group_of
-from symtensor.crystals.sites import Site, find_site
+from symtensor.crystals.sites import Site, find_site, site_operations
 from symtensor.crystals.structure.perturbations import all_keep
 from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.exact.sparse import Row
+from symtensor.groups import lattices
+from symtensor.groups.group import Group
 from symtensor.groups.operations import Operation
-from symtensor.groups.spin import SpinGroup, SpinOperation, SpinOrder
+from symtensor.groups.site_orbits import SiteOrbit
+from symtensor.groups.spin import SPANNED, SpinGroup, SpinOrder, spin_operation
 from symtensor.groups.xyz import format_coordinates
 from symtensor.models.irreps.groups import irrep_set, matching
 from symtensor.models.irreps.tensors import BasisFunction, basis_function
@@ -32,10 +35,6 @@ from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 from symtensor.representations.labels import Label
 
-# The axes of the spin frame that the moments span.
-SPANNED = {SpinOrder.COLLINEAR: (2,), SpinOrder.COPLANAR: (0, 1), SpinOrder.NONCOPLANAR: (0, 1, 2)}
-_UNTURNED = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
-_FREE_COORDINATES = (0.1137, 0.2719, 0.3571)  # on no symmetry element
 _MOST_LISTED = 24
 
 
@@ -62,9 +61,9 @@ class OrderParameter:
         return tuple(tuple(spin[a][b] for b in axes) for a in axes)
 
     @cached_property
-    def cosets(self) -> list[SpinOperation]:
-        """Those that the strain and the fields leave."""
-        return [op for op in self.group.cosets if all_keep(self.symmetry.crystal.perturbations, op.rotation)]
+    def lowered(self) -> SpinGroup:
+        """The group that the strain and the fields leave."""
+        return self.group.subgroup(lambda op: all_keep(self.symmetry.crystal.perturbations, op.rotation))
 
 
 def order_of(
@@ -94,15 +93,14 @@ def _of_moments(crystal: CrystalData, frame: Any) -> OrderParameter:
     )
 
 
-def _spin_group(order: SpinOrder, spins: Iterable[tuple[Operation, Matrix]]) -> SpinGroup:
-    operations = [SpinOperation(op.rotation, op.translation, spin) for op, spin in spins]
-    cosets = {op.rotation: op for op in reversed(operations)}
-    return SpinGroup(
-        order,
-        tuple(cosets[rotation] for rotation in dict.fromkeys(op.rotation for op in operations)),
-        tuple(op for op in operations if op.rotation == IDENTITY),
-        _UNTURNED,
-    )
+def _spin_group(parent: Group, order: SpinOrder, spins: Iterable[tuple[Operation, Matrix]]) -> SpinGroup:
+    """Make a spin group from operations of the parent, each with its U."""
+    operations = [spin_operation(op.rotation, op.translation, spin) for op, spin in spins]
+    cosets: dict[Matrix, Operation] = {}
+    for operation in operations:
+        cosets.setdefault(operation.rotation, operation)
+    translations = (op for op in operations if op.rotation == IDENTITY)
+    return SpinGroup.of(cosets.values(), translations, order=order, periodic_axes=parent.periodic_axes)
 
 
 def _as_spin(rows: Sequence[Row]) -> Matrix:
@@ -125,11 +123,11 @@ def _of_irrep(symmetry: Symmetry, typed: Any) -> OrderParameter:
     label, irrep, _ = member
     spins = (
         (operation.shifted(centring), _as_spin(irrep.matrices[n]))
-        for n, operation in enumerate(irreps.group.operations)
+        for n, operation in enumerate(irreps.group.cosets)
         for centring in symmetry.crystal.group.centrings
         if not operation.primed
     )
-    group = _spin_group(list(SPANNED)[irrep.dim - 1], spins)
+    group = _spin_group(irreps.group, list(SPANNED)[irrep.dim - 1], spins)
     return OrderParameter(symmetry, group, label._replace(sign=""), basis_function(irreps, member))
 
 
@@ -146,11 +144,11 @@ def _read_signs(typed: Any, atoms: Sequence[Site], cells: int) -> list[int]:
         else format_coordinates(atom.matrix, atom.offset)
         for atom in atoms[:_MOST_LISTED]
     )
+    refused = "" if typed is None else f", and not {quoted(typed)}"
+    more = "; ..." if len(atoms) > _MOST_LISTED else ""
     raise SymtensorError(
         f"{atoms[0].label} needs {Option('signs')} with a + or a - for each of its {len(atoms)} atoms"
-        + f", and not {quoted(typed)}" * (typed is not None)
-        + f". In order, they lie at {places}"
-        + "; ..." * (len(atoms) > _MOST_LISTED)
+        f"{refused}. In order, they lie at {places}{more}"
     )
 
 
@@ -160,17 +158,23 @@ def _of_signs(symmetry: Symmetry, given: Any, typed: Any) -> OrderParameter:
         raise SymtensorError(f"the signs are for the atoms of a site: give it with {Option('site', '2a')}")
     crystal = symmetry.crystal.unperturbed
     site = find_site(crystal, given)
-    atoms = [image.site for image in symmetry.unperturbed.at(site).orbit]
-    signs = np.array(_read_signs(typed, atoms, len(crystal.group.centrings)))
-    places = np.array([atom.offset for atom in atoms], dtype=float)
-    places += np.array([atom.matrix for atom in atoms], dtype=float) @ _FREE_COORDINATES
-    spins = []
-    for operation in (op for op in crystal.group.operations() if not op.primed):
-        rotation, shift = (np.array(part, dtype=float) for part in operation[:2])
-        gaps = (places @ rotation.T + shift)[:, None] - places
-        ratios = signs[np.abs(gaps - np.rint(gaps)).sum(axis=2).argmin(axis=1)] * signs
-        if (ratios == ratios[0]).all():
-            spins.append((operation, matrices.scaled(IDENTITY, int(ratios[0]))))
-    return OrderParameter(
-        symmetry, _spin_group(SpinOrder.COLLINEAR, spins), signs=tuple(zip(atoms, signs.tolist()))
-    )
+    group, orbit = crystal.group, SiteOrbit(crystal.group, site_operations(crystal, site))
+    atoms = [site.moved(operation) for operation in group.operations(orbit.representatives)]
+    signs = _read_signs(typed, atoms, len(group.centrings))
+    # An atom is a centring, in whole steps, and the number of an image.
+    unit, numbers = lattices.common_denominator(group.centrings), range(len(orbit.representatives))
+    centrings = [lattices.to_steps(each, unit) for each in group.centrings]
+    sign_at, spins = dict(zip(itertools.product(centrings, numbers), signs)), []
+    for coset in (op for op in group.cosets if not op.primed):
+        ends = [orbit.destination(coset, n) for n in numbers]
+        shifts = [lattices.to_steps(end.shift, unit) for end in ends]
+        images = [
+            (lattices.add(matrices.apply(coset.rotation, steps), shifts[n]), ends[n].number)
+            for steps, n in sign_at
+        ]
+        for centring, added in zip(group.centrings, centrings):
+            moved = (sign_at[lattices.wrapped(lattices.add(steps, added), unit), n] for steps, n in images)
+            if len(ratios := set(map(operator.mul, signs, moved))) == 1:
+                spins.append((coset.shifted(centring), matrices.scaled(IDENTITY, ratios.pop())))
+    collinear = _spin_group(group, SpinOrder.COLLINEAR, spins)
+    return OrderParameter(symmetry, collinear, signs=tuple(zip(atoms, signs)))

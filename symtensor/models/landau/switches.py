@@ -97,12 +97,8 @@ class _Narrowed(LockedSpins):
 
 
 def _generic_vector(stratum: Stratum, frame: Frame) -> Vector:
-    rows = (
-        {j: value for j, x in enumerate(row) if (value := x - sign * (i == j))}
-        for rotation, sign in stratum.signs.items()
-        for i, row in enumerate(frame.cartesian(rotation))
-    )
-    basis = sparse.null_space(rows, 3)
+    signed = (matrices.scaled(frame.cartesian(rotation), sign) for rotation, sign in stratum.signs.items())
+    basis = sparse.fixed_space([*map(sparse.from_dense, signed)])
     total = sparse.combine(dict(zip(range(len(basis)), _GENERIC)), basis)
     return tuple(total.get(j, 0) for j in range(3))
 
@@ -281,11 +277,7 @@ class Switching:
         frame = order.symmetry.frame
         grey = [
             (action, op.spin[2][2], self._character(action, ()))
-            for op in (
-                t.after(coset)
-                for coset in order.cosets
-                for t in {t.spin: t for t in order.group.translations}.values()
-            )
+            for op in order.lowered.black_and_white.cosets
             for primed in (False, True)
             if all_keep(crystal.perturbations, op.rotation, primed)
             for action in [locked_action(frame.cartesian(op.rotation), primed)]

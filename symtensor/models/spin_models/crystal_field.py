@@ -97,7 +97,7 @@ class CrystalField:
         """How often each co-representation of the site occurs in a multiplet of even parity."""
         irreps = irrep_set(self.symmetry, None, double=j.denominator == 2)
         group, found = irreps.group, []
-        orders = {n: signed_order(group.points[n].rotation, group.lattice) for n in group.unitary}
+        orders = {n: signed_order(group.cosets[n].rotation, group.lattice) for n in group.unitary}
         traces = {
             order: sum(phase(Fraction(m, order)) if order != 1 else 1 for m in projections(j))
             for order in set(orders.values())

@@ -18,8 +18,9 @@ from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats, Ints
 from symtensor.groups.frames.metric import averaged_lattice
+from symtensor.groups.site_orbits import SiteOrbit
 from symtensor.models.spin_models.atoms import NEAR
-from symtensor.representations.little_groups import primitive_periods
+from symtensor.questions.k_points import layer_height
 
 MAX_ENDS = 4000  # atoms with bonds, in the cell as given
 _SAME_PLACE = 1e-5  # Angstrom, between points that symmetry has placed
@@ -51,17 +52,18 @@ class Network:
 
     def __init__(self, crystal: CrystalData, seeds: Sequence[Site]) -> None:
         self.crystal, structure = crystal, crystal.structure
-        cosets = [coset for coset in crystal.group.cosets if not coset.primed]
+        self._group = crystal.group.subgroup(lambda coset: not coset.primed)
+        cosets = self._group.cosets
         self.rotations = [coset.rotation for coset in cosets]
         self.is_improper = [matrices.determinant(rotation) < 0 for rotation in self.rotations]
         self.lattice = averaged_lattice(structure.lattice if structure else None, self.rotations)
-        periods = np.array(primitive_periods(crystal.group), dtype=float)
+        periods = np.array(crystal.group.primitive_cell, dtype=float)
         self.periods = shortening(periods @ self.lattice) @ periods
         self._supercell = np.linalg.inv(self.periods)
         self.cells = Sublattice(nearest_ints(self._supercell))
-        self._turns = np.array(self.rotations, dtype=float).transpose(0, 2, 1)
+        self._transposed = np.array(self.rotations, dtype=float).transpose(0, 2, 1)
         self._translations = np.array([coset.translation for coset in cosets], dtype=float)
-        self._whole_turns = nearest_ints(self.periods @ self._turns @ self._supercell)
+        self._whole_rotations = nearest_ints(self.periods @ self._transposed @ self._supercell)
         self._place(seeds)
 
     def _place(self, seeds: Sequence[Site]) -> None:
@@ -69,10 +71,10 @@ class Network:
         self.starts: list[int] = []
         points, images = np.zeros((0, 3)), []
         for seed in seeds:
-            own = self._orbit(seed)
-            if seed.atom is None and len(points) and self._gaps(own[0], points).min() < NEAR:
+            own, permutations = self._orbit(seed)
+            if seed.atom is None and len(points) and self._distances(own[0], points).min() < NEAR:
                 continue
-            images.append(len(points) + self._gaps(self._moved(own)[:, :, None], own).argmin(axis=2))
+            images.append(len(points) + permutations)
             self.seeds.append(seed)
             self.starts.append(len(points))
             points = np.concatenate([points, own])
@@ -86,20 +88,22 @@ class Network:
         self._shifts = nearest_ints((self._moved(points) - points[self._images]) @ self._supercell)
 
     def _moved(self, points: Floats) -> Floats:
-        return points @ self._turns + self._translations[:, None]
+        return points @ self._transposed + self._translations[:, None]
 
-    def _gaps(self, points: Floats, others: Floats) -> Floats:
+    def _distances(self, points: Floats, others: Floats) -> Floats:
         return distances(self.periods @ self.lattice, (points - others) @ self._supercell)
 
-    def _orbit(self, seed: Site) -> Floats:
-        """The seed, moved onto its symmetry elements, and one of each of its images."""
+    def _orbit(self, seed: Site) -> tuple[Floats, Ints]:
+        """Return the seed on its symmetry elements and one of each image, and their permutations."""
         fixing = site_operations(self.crystal, seed)
         point = inside(np.mean([np.array(op.apply(seed.offset), dtype=float) for op in fixing], axis=0))
-        moved = self._moved(point[None])[:, 0]
-        is_first = (self._gaps(moved[:, None], moved) < _SAME_PLACE).argmax(axis=1) == range(len(moved))
-        copies = inside(moved[is_first][1:, None] + self.cells.points() @ self.periods)
-        lowest = [min(each.tolist(), key=lambda x: (round(sum(x), 6), x[::-1])) for each in copies]
-        return np.array([point, *sorted(lowest, key=lambda x: x[::-1])])
+        orbit = SiteOrbit(self._group, [op for op in fixing if not op.primed])
+        numbers = [self._group.number[op.point] for op in orbit.representatives]
+        copies = inside(self._moved(point[None])[numbers[1:]] + self.cells.points() @ self.periods)
+        points = [point, *(min(each.tolist(), key=lambda x: (round(sum(x), 6), x[::-1])) for each in copies)]
+        order = [0, *sorted(range(1, len(points)), key=lambda n: points[n][::-1])]
+        images = [[orbit.image(op, n) for n in order] for op in self._group.cosets]
+        return np.array(points)[order], np.argsort(order)[np.array(images)]
 
     def step(self, link: Link) -> Floats:
         """From the first end to the second, in fractions of the cell as given."""
@@ -108,18 +112,18 @@ class Network:
     def images(self, link: Link) -> list[Link]:
         """One for each rotation."""
         i, j, cells = link
-        moved = cells @ self._whole_turns + self._shifts[:, j] - self._shifts[:, i]
+        moved = cells @ self._whole_rotations + self._shifts[:, j] - self._shifts[:, i]
         return [
             *map(Link, self._images[:, i].tolist(), self._images[:, j].tolist(), map(tuple, moved.tolist()))
         ]
 
     def locate(self, position: Floats) -> tuple[int, Ints] | None:
         """The point near a position, and the primitive cells that lead from it to there."""
-        gaps = self._gaps(position, self.points)
-        point = int(gaps.argmin())
+        offsets = self._distances(position, self.points)
+        point = int(offsets.argmin())
         return (
             (point, nearest_ints((position - self.points[point]) @ self._supercell))
-            if gaps[point] <= NEAR
+            if offsets[point] <= NEAR
             else None
         )
 
@@ -131,15 +135,15 @@ class Network:
     def around(self, kind: int, radius: float) -> tuple[list[Link], Floats]:
         """The links from one seed to its own and later kinds, and their steps. None crosses a vacuum."""
         start, cell = self.starts[kind], self.periods @ self.lattice
-        gaps = (self.points[start:] - self.points[start]) @ self._supercell
+        offsets = (self.points[start:] - self.points[start]) @ self._supercell
         reach = (radius * lengths(np.linalg.inv(cell).T) + 0.5 + 1e-9).astype(int)
-        cells = (np.indices(2 * reach + 1).reshape(3, -1).T - reach)[:, None] - nearest_ints(gaps)
-        steps = (gaps + cells) @ self.periods
+        cells = (np.indices(2 * reach + 1).reshape(3, -1).T - reach)[:, None] - nearest_ints(offsets)
+        steps = (offsets + cells) @ self.periods
         sizes = lengths(steps @ self.lattice)
         near = (sizes > _SAME_PLACE) & (sizes <= radius)
-        if gap := layer_of(self.crystal):
-            middle = gap.above - gap.width / 2 * lengths(np.linalg.inv(self.lattice).T)[gap.axis]
-            near &= np.floor((self.points[start, gap.axis] - middle) % 1 + steps[..., gap.axis]) == 0
+        if layer := layer_of(self.crystal):
+            vacuum = layer_height(self.crystal, layer) + 0.5
+            near &= np.floor((self.points[start, layer.axis] - vacuum) % 1 + steps[..., layer.axis]) == 0
         ends = (start + np.nonzero(near)[1]).tolist()
         return [Link(start, end, tuple(n)) for end, n in zip(ends, cells[near].tolist())], steps[near]
 

@@ -88,7 +88,7 @@ def band_axes(bands: Bands) -> Axes:
 
 
 def _little_group(bands: Bands) -> str:
-    points = bands.irreps.group.points if bands.irreps else list(bands.point.group.elements)
+    points = bands.irreps.group.point_operations if bands.irreps else list(bands.point.group.elements)
     return oriented_symbol(points)
 
 

@@ -74,7 +74,7 @@ def operation_blocks(listing: ShownIrreps) -> Iterator[Block]:
 def matrix_blocks(listing: ShownIrreps, member: Labelled) -> Iterator[Block]:
     """For the generators."""
     group = listing.irreps.group
-    for n in group.generators() or [0]:
+    for n in group.generators or (0,):
         name = notation.plain(f"D({spelling.coordinates(group, n)})")
         cells = [[spelling.number(x) for x in row] for row in listing.matrix(member, n)]
         entries = [

@@ -33,7 +33,7 @@ _SIGN_OF_K = "Bilbao's tables have the other sign in the phase of a translation:
 def _differ_at_minus_k(irreps: IrrepSet) -> bool:
     """Whether the characters of the listed operations change with the sign of k, which conjugates them."""
     group = irreps.group
-    phases = np.exp([2j * np.pi * float(group.turn(group.operations[n])) for n in group.unitary])
+    phases = np.exp([2j * np.pi * float(group.bloch_phase(group.cosets[n])) for n in group.unitary])
     rows = phases * [
         [approximate(each.irrep.characters[n]) for n in group.unitary] for each in irreps.complex
     ]
@@ -69,11 +69,11 @@ class ShownIrreps:
 
     @cached_property
     def _turns(self) -> list[Any]:
-        return [self.irreps.group.turn(operation) for operation in self.irreps.group.operations]
+        return [self.irreps.group.bloch_phase(operation) for operation in self.irreps.group.cosets]
 
     def character(self, member: Labelled, n: int) -> Phased | None:
         """None where it would depend on the basis."""
-        if self.irreps.group.points[n].primed and not self.is_signed:
+        if self.irreps.group.cosets[n].primed and not self.is_signed:
             return None
         return phased(member.irrep.characters[n], self._turns[n])
 
@@ -119,14 +119,14 @@ class ShownIrreps:
         group, symmetry = self.irreps.group, self.symmetry
         if self.k is not None or (self.for_modes and symmetry.crystal.group.periodic):
             yield "Wave vector", notation.plain("k = ") + spelling.point(self.k or ZERO)
-        symbol = notation.group_symbol(oriented_symbol(group.points))
-        line: Line = ["point group ", symbol, f", of order {len(group.points)}"]
+        symbol = notation.group_symbol(oriented_symbol(group.point_operations))
+        line: Line = ["point group ", symbol, f", of order {len(group.cosets)}"]
         if any(group.k):
             yield "Little group", line
         elif self.for_modes:
             if symmetry.site is not None:
                 yield "Irreps of", ["the whole crystal, with ", *pieces(line)]
-        elif len(group.points) < len(symmetry.group.elements):
+        elif len(group.cosets) < len(symmetry.group.elements):
             yield "Irreps of", ["the unprimed operations, with ", *pieces(line)]
         elif symmetry.site is not None:
             yield "Site group", line
@@ -172,7 +172,7 @@ class ShownIrreps:
         return {
             **self.context.data(),
             "at": None if self.k is None else [str(x) for x in self.k or ZERO],
-            "little_group": oriented_symbol(self.irreps.group.points),
+            "little_group": oriented_symbol(self.irreps.group.point_operations),
         }
 
     def member_data(self, member: Labelled) -> dict[str, Any]:

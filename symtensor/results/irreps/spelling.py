@@ -102,7 +102,7 @@ def point(k: Vector) -> Math:
 
 def operation_name(group: LittleGroup, n: int) -> Math:
     """Such as 4+_001: a sign gives the sense of the turn about the lattice direction in the subscript."""
-    rotation, primed = group.points[n]
+    rotation, primed = group.point_operations[n]
     axis, order, improper = axis_and_order(rotation)
     symbol = notation.group_symbol(("m" if order == 2 else f"-{order}") if improper else str(order))
     sense = "+-"[signed_order(rotation, group.lattice) < 0] * (order > 2)
@@ -113,7 +113,7 @@ def operation_name(group: LittleGroup, n: int) -> Math:
 
 
 def coordinates(group: LittleGroup, n: int) -> str:
-    return format_operation(group.operations[n])
+    return format_operation(group.cosets[n])
 
 
 def _monomial(letters: str) -> Math:

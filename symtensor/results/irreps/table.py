@@ -104,7 +104,7 @@ class IrrepsResult(SolvedResult):
     def operations(self) -> tuple[str, ...]:
         """Each operation of the group, as in a magnetic CIF: a last -1 is time reversal."""
         group = self._listing.irreps.group
-        return tuple(spelling.coordinates(group, n) for n in range(len(group.operations)))
+        return tuple(spelling.coordinates(group, n) for n in range(len(group.cosets)))
 
     def __getitem__(self, label: str) -> Irrep:
         return self.irreps[self.labels.index(one_label(self.labels, label))]

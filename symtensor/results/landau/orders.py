@@ -12,10 +12,11 @@ import numpy as np
 from symtensor.crystals.moments import leading_atom
 from symtensor.crystals.search.other_groups import parent_of
 from symtensor.exact.floats import Floats
+from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
 from symtensor.groups.names.point_groups import oriented_symbol
-from symtensor.groups.operations import MagneticGroup, Operation
-from symtensor.models.landau.order import SPANNED, OrderParameter
+from symtensor.groups.spin import SPANNED
+from symtensor.models.landau.order import OrderParameter
 from symtensor.representations.labels import rules_of
 from symtensor.results.context import WITH_SOC, Context, StatedModel
 from symtensor.results.frame_axes import Axes, StatedFrame, float_rows, frame_line
@@ -27,7 +28,7 @@ from symtensor.writing.document import Fact, Line, Math, listed, pieces
 from symtensor.writing.text import line_text
 
 
-def _symbol(group: MagneticGroup, lattice: Floats) -> str:
+def _symbol(group: Group, lattice: Floats) -> str:
     return (
         identify(group, lattice).type.space_group_symbol
         if group.periodic
@@ -56,13 +57,11 @@ class OrderStatement:
         """The symbol of the theory's spatial group, and that of the parent if it is larger."""
         order = self.order
         crystal, lattice = order.symmetry.crystal, order.symmetry.frame.lattice
-        shifts = tuple(dict.fromkeys(op.translation for op in order.group.translations))
-        cosets = tuple(Operation(op.rotation, op.translation) for op in order.cosets)
-        own, parent = MagneticGroup(cosets, shifts, crystal.group.periodic), parent_of(crystal)
+        own, parent = order.lowered.spatial, parent_of(crystal)
         plain = {op.rotation: op._replace(primed=False) for op in parent.cosets}
-        if len(plain) * len(parent.centrings) <= len(cosets) * len(shifts):
+        if len(plain) * len(parent.centrings) <= own.size:
             return _symbol(own, lattice), None
-        return _symbol(own, lattice), _symbol(MagneticGroup(tuple(plain.values()), parent.centrings), lattice)
+        return _symbol(own, lattice), _symbol(Group(tuple(plain.values()), parent.centrings), lattice)
 
     def _meaning(self) -> Line:
         order = self.order
@@ -81,7 +80,7 @@ class OrderStatement:
                 *symbols,
                 f", of {order.group.order.value} order. Each moment is a fixed combination of them{weights}",
             ]
-        is_uniform = all(op.spin[2][2] == 1 for op in (*order.cosets, *order.group.translations))
+        is_uniform = all(spin[2][2] == 1 for spin in order.lowered.spins)
         line: list[str | Math] = [*symbols, ", the Néel vector" * (not is_uniform)]
         if structure is not None:
             atom = leading_atom(structure.moments)

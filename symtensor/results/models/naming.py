@@ -9,7 +9,8 @@ import numpy as np
 
 from symtensor.crystals.crystal import CrystalData
 from symtensor.groups.closure import point_generators
-from symtensor.groups.operations import MagneticGroup, PointOperation
+from symtensor.groups.group import Group
+from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import SpinOrder
 from symtensor.groups.spin_point.group import SpinPointGroup
 from symtensor.groups.spin_point.symbols import symbol_elements
@@ -55,7 +56,7 @@ def naming_facts(crystal: CrystalData) -> Iterator[Fact]:
         yield "Spin point group", [*spin_group_line(naming.group), *other_axes]
 
 
-def generator_facts(group: SpinPointGroup, kept: MagneticGroup) -> Iterator[Fact]:
+def generator_facts(group: SpinPointGroup, kept: Group) -> Iterator[Fact]:
     """For a source that is a spin point group, the elements of its symbol, if they are all `kept`."""
     rotations = [*dict.fromkeys(r for name, r in symbol_elements(group.orientation) if name != "1")]
     if len(kept.cosets) < len(group.spins):

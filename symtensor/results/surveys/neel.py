@@ -48,7 +48,7 @@ class NeelNames:
         if self._atom:
             return "N" if self._atom.is_staggered else "m"
         group = spin_group_of(self.crystal)
-        is_uniform = all(op.spin[2][2] == 1 for op in (*group.cosets, *group.translations))
+        is_uniform = all(spin[2][2] == 1 for spin in group.spins)
         return "m" if is_uniform and group.order is SpinOrder.COLLINEAR else "N"
 
     @property

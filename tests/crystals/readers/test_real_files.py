@@ -14,7 +14,7 @@ from symtensor.crystals.search.hidden_symmetry import may_have_more_symmetry
 from symtensor.crystals.search.magnetic import find_magnetic_group
 from symtensor.crystals.structure.labels import split_by_orbit
 from symtensor.crystals.writing import to_mcif
-from symtensor.groups.operations import MagneticGroup
+from symtensor.groups.group import Group
 from tests.crystals.samples import assert_same_crystal, bns, read
 from tests.shared_data import DATA, MAGNDATA, magndata_rows, needs_shared
 
@@ -114,7 +114,7 @@ def test_the_quick_test_for_more_symmetry_misses_none(step):
         crystal = loaded(name)
         structure, group = as_crystal(crystal).structure, as_crystal(crystal).group
         assert len(find_magnetic_group(structure).cosets) == len(group.cosets)
-        unprimed = MagneticGroup(tuple(coset for coset in group.cosets if not coset.primed), group.centrings)
+        unprimed = Group(tuple(coset for coset in group.cosets if not coset.primed), group.centrings)
         if unprimed != group:
             split = split_by_orbit(structure, orbits(structure, unprimed).tolist())
             assert may_have_more_symmetry(split, unprimed, 0.02, 0.02), name

@@ -143,7 +143,7 @@ def contains(group, other):
     return set(other.centrings) <= centrings and all(
         (rotation, primed) in cosets
         and tuple((a - b) % 1 for a, b in zip(translation, cosets[rotation, primed])) in centrings
-        for rotation, translation, primed in other.cosets
+        for rotation, translation, primed, _ in other.cosets
     )
 
 

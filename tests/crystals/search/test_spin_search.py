@@ -64,7 +64,7 @@ def assert_sound(structure, group, limit=1e-5):
     some = [*group.cosets[:: 1 + len(group.cosets) // 6], *group.translations[:3]]
     members = set(group.operations())
     assert len(members) == len(group.cosets) * len(group.translations)
-    assert all(a.after(b) in members for a in some for b in some)
+    assert all(a.after(b).shifted() in members for a in some for b in some)
     for operation in (*group.cosets, *group.translations):
         assert max(misfit(structure, operation, in_crystal_frame(group, operation))) < limit
     for spin in np.array(group.spin_only, dtype=float):

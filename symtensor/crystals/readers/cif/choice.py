@@ -26,8 +26,8 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.groups import database
+from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
-from symtensor.groups.operations import MagneticGroup
 
 _PROBED_ATOMS = 100
 _SHORTEST_BOND = 1.0  # Angstrom, but for those of hydrogen, which the file lists itself
@@ -41,12 +41,12 @@ class ListedSites(NamedTuple):
     sites: list[ListedSite]
     options: Options
 
-    def under(self, group: MagneticGroup, notes: list[str]) -> Structure:
+    def under(self, group: Group, notes: list[str]) -> Structure:
         tolerances = self.options.tolerance, self.options.moment_tolerance
         return expand(self.lattice, self.sites, group, *tolerances, notes)
 
 
-def likelier_origin(groups: list[MagneticGroup], listing: ListedSites, notes: list[str]) -> MagneticGroup:
+def likelier_origin(groups: list[Group], listing: ListedSites, notes: list[str]) -> Group:
     """The wrong origin choice crowds the atoms, or adds to them. The usual choice, 2, wins a tie."""
     if len(groups) == 1:
         return groups[0]
@@ -63,16 +63,14 @@ def likelier_origin(groups: list[MagneticGroup], listing: ListedSites, notes: li
     return groups[choice - 1]
 
 
-def completed_space_group(
-    block: DataBlock, group: MagneticGroup, listing: ListedSites, notes: list[str]
-) -> MagneticGroup:
+def completed_space_group(block: DataBlock, group: Group, listing: ListedSites, notes: list[str]) -> Group:
     """The named group, if the listed operations are only some of its own and leave atoms out."""
     if not block.column(tags.OPERATIONS):
         return group
     order = named_order(block, listing.lattice)
-    if not order and group.order == 1:
+    if not order and group.size == 1:
         notes += _unused_name(unread_name(block), "cannot be read")
-    if order > group.order:
+    if order > group.size:
         with suppress(SymtensorError):
             remarks: list[str] = []
             named = named_space_groups(block, listing.lattice, remarks)
@@ -82,21 +80,21 @@ def completed_space_group(
 
 
 def completed_magnetic_group(
-    block: DataBlock, declared: Declaration, group: MagneticGroup, listing: ListedSites, notes: list[str]
-) -> MagneticGroup:
+    block: DataBlock, declared: Declaration, group: Group, listing: ListedSites, notes: list[str]
+) -> Group:
     """As `completed_space_group`, for a magnetic CIF."""
     uni = database.uni_of_bns(declared.bns) if declared.bns else None
     cells = abs(matrices.determinant(declared.transform[0])) if declared.transform else 1
-    if block.column(tags.MAGNETIC_HALL) or (uni and database.standard_group(uni).order > cells * group.order):
+    if block.column(tags.MAGNETIC_HALL) or (uni and database.standard_group(uni).size > cells * group.size):
         with suppress(SymtensorError):
             remarks: list[str] = []
             named = named_magnetic_group(block, declared, remarks)
             if named and _is_part(group, named):
                 remarks = [text.replace("no operations", "too few operations") for text in remarks]
                 return _completed(group, named, listing, notes, remarks)
-    elif group.order == 1 and uni is None and (name := unread_name(block, "magn")):
+    elif group.size == 1 and uni is None and (name := unread_name(block, "magn")):
         notes += _unused_name(name, "cannot be read")
-    elif group.order == 1:
+    elif group.size == 1:
         with suppress(SymtensorError):
             plain = space_groups(block, listing.lattice, [])
             if all(_is_part(group, each) and _leaves_atoms_out(group, each, listing) for each in plain):
@@ -113,18 +111,18 @@ def _unused_name(name: Column | None, reason: str) -> list[str]:
     ]
 
 
-def _is_part(group: MagneticGroup, larger: MagneticGroup) -> bool:
-    return group.order < larger.order and set(group.operations()) <= set(larger.operations())
+def _is_part(group: Group, larger: Group) -> bool:
+    return group.size < larger.size and set(group.operations()) <= set(larger.operations())
 
 
 def _completed(
-    listed: MagneticGroup, named: MagneticGroup, listing: ListedSites, notes: list[str], remarks: list[str]
-) -> MagneticGroup:
+    listed: Group, named: Group, listing: ListedSites, notes: list[str], remarks: list[str]
+) -> Group:
     if not _leaves_atoms_out(listed, named, listing):
         return listed
     few, many = listing.under(listed, []), listing.under(named, [])
     notes.append(
-        f"the list of operations is incomplete: it has {listed.order} of the {named.order} of the group "
+        f"the list of operations is incomplete: it has {listed.size} of the {named.size} of the group "
         f"that the file names. That group was used, and gives {len(many.positions)} atoms in place of "
         f"{len(few.positions)}; if the list is meant, remove the name of the group"
     )
@@ -132,7 +130,7 @@ def _completed(
     return named
 
 
-def _leaves_atoms_out(listed: MagneticGroup, named: MagneticGroup, listing: ListedSites) -> bool:
+def _leaves_atoms_out(listed: Group, named: Group, listing: ListedSites) -> bool:
     """A whole cell may keep the symbol of a parent, of another cell or of another origin."""
     few, many = listing.under(listed, []), listing.under(named, [])
     tolerance = listing.options.tolerance
@@ -146,7 +144,7 @@ def _leaves_atoms_out(listed: MagneticGroup, named: MagneticGroup, listing: List
     )
 
 
-def _is_whole(atoms: Structure, named: MagneticGroup, tolerance: float) -> bool:
+def _is_whole(atoms: Structure, named: Group, tolerance: float) -> bool:
     """Whether the atoms have the named group already, and it repeats a site, unlike in an asymmetric unit."""
     own = parent_group(atoms, tolerance)
     if len(set(orbits(atoms, own, tolerance).tolist())) >= len(set(atoms.labels)):

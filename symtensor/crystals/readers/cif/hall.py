@@ -7,13 +7,13 @@ import re
 from symtensor.crystals.readers.cif.block import Column
 from symtensor.errors import SymtensorError, quoted
 from symtensor.groups.closure import generate
-from symtensor.groups.operations import MagneticGroup
+from symtensor.groups.group import Group
 from symtensor.groups.xyz import parse_operation
 
 _LONGEST = 80
 
 
-def hall_group(column: Column) -> MagneticGroup:
+def hall_group(column: Column) -> Group:
     text = column.values[0] or ""
     try:
         return generate(map(parse_operation, _generators(text)))

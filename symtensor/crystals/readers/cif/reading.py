@@ -29,7 +29,7 @@ from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.labels import listed
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
-from symtensor.groups.operations import MagneticGroup
+from symtensor.groups.group import Group
 
 _LONGEST_BLOCK_NAME = 200
 
@@ -39,7 +39,7 @@ class ReadStructure(NamedTuple):
 
     understood: str
     structure: Structure
-    group: MagneticGroup | None = None
+    group: Group | None = None
     declared: Declaration = Declaration()
 
 
@@ -81,9 +81,7 @@ def _read_block(block: DataBlock, options: Options, notes: list[str]) -> ReadStr
             "_space_group_symop_magn_operation.xyz, or remove the moments and give them as an option"
         )
     structure = listing.under(group, notes)
-    grey = MagneticGroup(
-        group.cosets + tuple(coset._replace(primed=True) for coset in group.cosets), group.centrings
-    )
+    grey = Group(group.cosets + tuple(coset._replace(primed=True) for coset in group.cosets), group.centrings)
     number = None if is_magnetic else _declared_number(block, lattice, notes)
     understood = "magnetic CIF" if is_magnetic else "CIF"
     own = None if _is_p1(group) else grey
@@ -91,7 +89,7 @@ def _read_block(block: DataBlock, options: Options, notes: list[str]) -> ReadStr
 
 
 def _bounded(
-    structure: Structure, own: MagneticGroup | None, parent: DeclaredParent | None, options: Options
+    structure: Structure, own: Group | None, parent: DeclaredParent | None, options: Options
 ) -> Structure:
     if options.find_symmetry or not (own or parent):
         return structure
@@ -110,7 +108,7 @@ def _declared_number(block: DataBlock, lattice: Floats, notes: list[str]) -> int
     return declared[0][1] if declared else None
 
 
-def _is_p1(group: MagneticGroup) -> bool:
+def _is_p1(group: Group) -> bool:
     return len(group.cosets) == len(group.centrings) == 1
 
 

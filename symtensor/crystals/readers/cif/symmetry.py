@@ -18,9 +18,10 @@ from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
 from symtensor.groups import database
 from symtensor.groups.cells import in_other_cell
 from symtensor.groups.closure import from_operations, generate
+from symtensor.groups.group import Group
 from symtensor.groups.names.group_types import best_readings, group_type, readings
 from symtensor.groups.names.typeset import plain_symbol
-from symtensor.groups.operations import MagneticGroup, Operation
+from symtensor.groups.operations import Operation
 from symtensor.groups.xyz import parse_operation, parse_transform
 
 _BNS_NUMBER = re.compile(r"[0-9]+\.[0-9]+")
@@ -68,7 +69,7 @@ def _bns_transform(block: DataBlock) -> tuple[Column, str] | None:
     return None
 
 
-def magnetic_group(block: DataBlock, declared: Declaration, notes: list[str]) -> MagneticGroup | None:
+def magnetic_group(block: DataBlock, declared: Declaration, notes: list[str]) -> Group | None:
     """The group of a magnetic CIF; None if the block says nothing of time reversal."""
     plain, signs = block.column(tags.OPERATIONS), block.column(tags.TIME_REVERSAL + tags.MOMENT_ACTIONS)
     is_signed = plain is not None and (signs is not None or (plain.values[0] or "").count(",") > 2)
@@ -91,7 +92,7 @@ def magnetic_group(block: DataBlock, declared: Declaration, notes: list[str]) ->
     return named
 
 
-def named_magnetic_group(block: DataBlock, declared: Declaration, notes: list[str]) -> MagneticGroup | None:
+def named_magnetic_group(block: DataBlock, declared: Declaration, notes: list[str]) -> Group | None:
     """A Hall symbol fixes the setting by itself, so it comes before a BNS number without a change of cell."""
     hall = block.column(tags.MAGNETIC_HALL)
     if hall and not (declared.bns and declared.transform):
@@ -108,18 +109,18 @@ def _refuse_og_setting(mark: Column | None) -> None:
         )
 
 
-def space_groups(block: DataBlock, lattice: Floats, notes: list[str]) -> list[MagneticGroup]:
+def space_groups(block: DataBlock, lattice: Floats, notes: list[str]) -> list[Group]:
     """The colourless group of a plain CIF: one, or one for each origin choice where that is left open."""
     if column := block.column(tags.OPERATIONS):
         return [_listed_group(column, None)]
     return named_space_groups(block, lattice, notes)
 
 
-def named_space_groups(block: DataBlock, lattice: Floats, notes: list[str]) -> list[MagneticGroup]:
+def named_space_groups(block: DataBlock, lattice: Floats, notes: list[str]) -> list[Group]:
     return [generate(map(parse_operation, texts)) for texts in named_operations(block, lattice, notes)]
 
 
-def _listed_group(column: Column, centrings: Column | None) -> MagneticGroup:
+def _listed_group(column: Column, centrings: Column | None) -> Group:
     count = len(column.values) * (len(centrings.values) if centrings else 1)
     if count > MAX_OPERATIONS:
         raise SymtensorError(
@@ -156,9 +157,7 @@ def _operations(column: Column) -> list[Operation]:
     return operations
 
 
-def _declared_group(
-    block: DataBlock, named: Column, declared: Declaration, notes: list[str]
-) -> MagneticGroup:
+def _declared_group(block: DataBlock, named: Column, declared: Declaration, notes: list[str]) -> Group:
     """The standard operations of the declared group, taken into the cell of the file."""
     uni = database.uni_of_bns(declared.bns) if declared.bns else None
     if uni is None:

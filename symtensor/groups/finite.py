@@ -1,0 +1,62 @@
+"""Closure in any finite group, which is given by its identity and its product."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, Generic, TypeVar
+
+Member = TypeVar("Member", bound=Hashable)
+
+
+def cayley_graph(
+    identity: Member,
+    generators: Sequence[Member],
+    product: Callable[[Any, Any], Member],
+    limit: float = math.inf,
+) -> dict[Member, list[Member]]:
+    """Map each member, in the order found, to its products with the generators. Stop beyond `limit`."""
+    found, seen, graph = [identity], {identity}, {}
+    for member in found:
+        graph[member] = [product(member, generator) for generator in generators]
+        for new in graph[member]:
+            if new not in seen:
+                seen.add(new)
+                found.append(new)
+        if len(graph) > limit:
+            break
+    return graph
+
+
+class GrowingGroup(Generic[Member]):
+    """A group that takes each candidate that it lacks as a generator. It stops beyond `limit`."""
+
+    def __init__(
+        self,
+        identity: Member,
+        product: Callable[[Any, Any], Member],
+        candidates: Iterable[Member] = (),
+        limit: float = math.inf,
+    ) -> None:
+        self._identity, self._product, self._limit = identity, product, limit
+        self.generators: tuple[Member, ...] = ()
+        self.members = frozenset([identity])
+        for candidate in candidates:
+            self.add(candidate)
+
+    def add(self, candidate: Member) -> None:
+        if candidate not in self.members:
+            self.generators += (candidate,)
+            self.members = self._extended()
+
+    def _extended(self) -> frozenset[Member]:
+        """Add whole cosets of the subgroup so far (Dimino), which takes about one product for each member."""
+        members, representatives = set(self.members), [self._identity]
+        for representative in representatives:
+            for generator in self.generators:
+                if (new := self._product(representative, generator)) not in members:
+                    representatives.append(new)
+                    members.update([self._product(each, new) for each in self.members])
+            if len(members) > self._limit:
+                break
+        return frozenset(members)
