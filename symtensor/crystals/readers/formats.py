@@ -123,6 +123,12 @@ _UNREAD = (
     (r"^#keyword:", "a file of V_Sim", _OBJECT),
     (r"\A.*\n *[0-2] +[0-7] +\d+\s(?:.*\n){3,4}[a-z]+ +1\s", "a file of DL_POLY", _OBJECT),
     (r"^!BIOSYM archive", "a file of DMol3", _OBJECT),
+    (r"^Coordinates of Component +1", "a file of EON", _OBJECT),
+    (
+        rf"\A *\d+ +\d+ +{_NUMBER}(?: +\d+){{3}}{_END}(?: *[01]){{3}}{_COLUMN}{{3}}",
+        "a file of GPUMD",
+        _OBJECT,
+    ),
     (r"^\$coord", "a file of Turbomole", _OBJECT),
     (rf"\A.*\n(?=.*[a-z]).*\n(?:[ \t]*-?\d+(?=\s){_COLUMN}{{3,4}}{_END}){{4}}", "a cube file", _OBJECT),
     (r"\A[ \t]*\d+[ \t]*\n.*\n[ \t]*[a-z]{1,2}[ \t]+[-+.\d]", "XYZ", 'give it a cell, as Lattice="..."'),

@@ -161,7 +161,8 @@ class DeclaredBound:
                 "that the listed spins have. The option find_symmetry keeps it."
             )
         if not is_recovered:
-            sentences.append(f"{_LISTED_ATOMS}. {_REMEDY}")
+            bounded = ", within that bound" if sentences else ""
+            sentences.append(f"{_LISTED_ATOMS}{bounded}. {_REMEDY}")
         return " ".join(sentences) or None
 
     @cached_property
@@ -191,26 +192,18 @@ class DeclaredBound:
         return self._members(higher) & ~self._family if higher else ~self._everything
 
     @cached_property
-    def _may_lack_atoms(self) -> bool:
-        """Whether only magnetic elements are listed: those with a moment here, or with an open shell."""
-        atoms = self.atoms
-        with_moments = {atoms.occupants[atom] for atom in np.flatnonzero(atoms.moments.any(axis=1))}
-        magnetic = {element for shared in with_moments for element, _ in shared}
-        return all(
-            any(element in magnetic or has_open_shell(element) for element, _ in shared)
-            for shared in set(atoms.occupants)
-        )
-
-    @cached_property
     def _limits(self) -> _Limits:
         if self.own and Operation(IDENTITY, primed=True) in self.own.cosets and self.parent is None:
             return _Limits(self._family, self._family, True)  # a paramagnet is its own parent
         declared, is_recovered = self._declared_parent(self.parent) if self.parent else (None, False)
+        if not (self.parent or may_lack_atoms(self.atoms)):
+            # The ligands are listed, so a low declared group is no sign that atoms are missing.
+            declared, is_recovered = self._everything, not self._refuted.any()
         if declared is None:
             parent = self._without(self._refuted, self._everything)
             # Atoms that have relaxed in the ordered phase show fewer rotations than the declared parent.
             is_unexplained = self.parent and len(self._cosets.rotations) >= min(self.parent.point_orders)
-            is_in_doubt = self._may_lack_atoms or self._refuted.any() or is_unexplained
+            is_in_doubt = may_lack_atoms(self.atoms) or self._refuted.any() or is_unexplained
             return _Limits(parent, parent, bool(self._family.all() or not is_in_doubt))
         # These keep the moments however they are rotated together, so no anisotropy can have broken them.
         unrotated = [self._cosets.rotations.get(each, 0) for each in (IDENTITY, INVERSION)]
@@ -234,7 +227,7 @@ class DeclaredBound:
             (each & ~self._family)[self._cosets.rotation_of == 0].any() for each in found
         )
         # A name does not give the size of the cell, and atoms that are left out may need the larger one.
-        if len(found) == 1 and not (gains_translations and self._may_lack_atoms):
+        if len(found) == 1 and not (gains_translations and may_lack_atoms(self.atoms)):
             return found[0], True
         in_given_cell = (each for each in placed if self._type(each).space_group in parent.numbers)
         return next(in_given_cell, found[0] if len(found) == 1 else None), False
@@ -246,7 +239,7 @@ class DeclaredBound:
             rotations = len(set(self._cosets.rotation_of[members].tolist()))
             return rotations in parent.point_orders and self._type(members).space_group in parent.numbers
 
-        if has_type(self._everything) and not (self._may_lack_atoms and self._refuted.any()):
+        if has_type(self._everything) and not (may_lack_atoms(self.atoms) and self._refuted.any()):
             return [self._everything]
         groups = self.own and self._cosets.overgroups(self._family, ~self._refuted)
         return maximal(list(filter(has_type, groups or [])))
@@ -270,6 +263,16 @@ class DeclaredBound:
             kept = [cosets.rotations.get(coset.rotation, 0) for coset in placed.cosets]
             return np.isin(cosets.rotation_of, kept)
         return cosets.generated(self._members(placed) | self._family).members
+
+
+def may_lack_atoms(atoms: Structure) -> bool:
+    """Tell whether only magnetic elements are listed: those with a moment here, or with an open shell."""
+    with_moments = {atoms.occupants[atom] for atom in np.flatnonzero(atoms.moments.any(axis=1))}
+    magnetic = {element for shared in with_moments for element, _ in shared}
+    return all(
+        any(element in magnetic or has_open_shell(element) for element, _ in shared)
+        for shared in set(atoms.occupants)
+    )
 
 
 def declared_bound(structure: Structure | None) -> DeclaredBound | None:

@@ -154,7 +154,8 @@ class Description:
             number, bound = self._parent.type.space_group, declared_bound(structure)
             line: list[str | Math] = [symbol, f" (No. {number}), the space group without moments"]
             if bound and bound.parent and number not in bound.parent.numbers and not crystal.perturbations:
-                line.append(f"; the file names No. {bound.parent.numbers[0]}, which its atoms do not have")
+                reason = "its atoms do not have" if bound.is_recovered else "could not be placed on its atoms"
+                line.append(f"; the file names No. {bound.parent.numbers[0]}, which {reason}")
             yield "Parent", line
         lengths, angles = notation.decimals(cell[:3]), notation.decimals(cell[3:], 3)
         yield "Cell", [lengths, " Angstrom, ", angles, f" degrees, {len(structure.positions)} atoms"]

@@ -95,6 +95,12 @@ def test_phonopy():
     assert as_crystal(vectors).structure.lattice[0, 0] == pytest.approx(2.99 * BOHR)
 
 
+@pytest.mark.parametrize(("calculator", "unit"), [("qe", BOHR), ("abinit", BOHR), ("vasp", 1)])
+def test_phonopy_without_a_unit_takes_that_of_its_calculator(calculator, unit):
+    text = f"phonopy:\n  calculator: {calculator}\n" + PHONOPY[PHONOPY.index("unit_cell:") :]
+    assert as_crystal(read(text)).structure.lattice[0, 0] == pytest.approx(2.99 * unit)
+
+
 def test_yaml_builds_no_object(tmp_path, monkeypatch):
     with pytest.raises(st.SymtensorError, match="symbol of a point"):
         read(PHONOPY.replace("Fe", f"!!python/object/apply:os.mkdir [{tmp_path / 'made'}]"))
@@ -112,6 +118,8 @@ def test_yaml_builds_no_object(tmp_path, monkeypatch):
         ("%block ChemicalSpeciesLabel\n1 26 Fe\n%endblock\n%block Lattice_Vectors\n", "SIESTA"),
         (case("a0.cell") + "%block species\nFe Fe 26 9 8.0\n%endblock species\n", "ONETEP"),
         ("BEGIN_PATH_INPUT\n" + case("FeF2.in"), "neb.x"),
+        ("EON\n\n4 4 4\n90 90 90\n\n\n1\n1\n55.8\nFe\nCoordinates of Component 1\n0 0 0 0 0\n", "EON"),
+        ("1 1 0.1 0 0 0\n1 1 1 4 4 4\n0 0.0 0.0 0.0 55.8\n", "GPUMD"),
         ("Dear colleague,\nhere is the file.\n", "not recognised"),
     ],
     ids=lambda value: value[-8:].strip(),

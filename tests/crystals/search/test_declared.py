@@ -85,6 +85,37 @@ def test_a_parent_that_is_too_high_does_not_add_what_the_declared_group_lacks():
     assert st.classify(crystal).to_dict()["wave"] == "d" and "spin group was lowered" in notes(crystal)
 
 
+def declared_as(text, *operations):
+    cell = text[text.index("_cell_length_a") : text.index("loop_")]
+    return (
+        f"data_x\n{cell}loop_\n_space_group_symop_magn_operation.xyz\n"
+        + "".join(f"{operation},+1\n" for operation in operations)
+        + "loop_\n_atom_site_label\n_atom_site_fract_x\n_atom_site_fract_y\n_atom_site_fract_z\n"
+        + "Co1 0 0 0\nCo2 .5 .5 .5\nLIGANDS"
+        + "loop_\n_atom_site_moment.label\n"
+        + "".join(f"_atom_site_moment.crystalaxis_{axis}\n" for axis in "xyz")
+        + "Co1 0 0 3\nCo2 0 0 -3\n"
+    )
+
+
+def test_a_whole_crystal_in_a_low_declared_group_keeps_the_class_of_its_atoms():
+    text = declared_as(COBALT, "x,y,z", "-x,-y,-z").replace("LIGANDS", "F1 .305 .305 0\nF2 .805 .195 .5\n")
+    crystal = loaded(text)
+    assert crystal.bns == "2.4" and st.load(crystal, parent=True).bns == "136.496"
+    assert st.classify(crystal).to_dict()["wave"] == "d" and ALONE in notes(crystal)
+
+
+def test_magnetic_atoms_alone_in_p1_get_the_caveat():
+    assert ALONE in notes(loaded(declared_as(COBALT, "x,y,z").replace("LIGANDS", "")))
+
+
+@needs_shared
+def test_a_parent_that_cannot_be_placed_is_not_said_to_be_absent():
+    text = magnetic_elements_only((MAGNDATA / "1.55_Na2MnF5.mcif").read_text())
+    crystal = loaded(re.sub("^_parent_space_group.*transform.*", "", text, flags=re.M))
+    assert "could not be placed" in " ".join(str(st.info(crystal)).split())
+
+
 def test_a_parent_that_cannot_be_read_is_named():
     crystal = loaded(COBALT.replace("P 42/m n m", "rutile"))
     assert 'the parent group "rutile" is unknown' in crystal.warnings[0] and ALONE in notes(crystal)

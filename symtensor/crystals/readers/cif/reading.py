@@ -24,7 +24,7 @@ from symtensor.crystals.readers.cif.symmetry import (
     read_declaration,
     space_groups,
 )
-from symtensor.crystals.search.declared import DeclaredBound, DeclaredParent
+from symtensor.crystals.search.declared import DeclaredBound, DeclaredParent, may_lack_atoms
 from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.labels import listed
 from symtensor.errors import SymtensorError, quoted
@@ -91,7 +91,7 @@ def _read_block(block: DataBlock, options: Options, notes: list[str]) -> ReadStr
 def _bounded(
     structure: Structure, own: Group | None, parent: DeclaredParent | None, options: Options
 ) -> Structure:
-    if options.find_symmetry or not (own or parent):
+    if options.find_symmetry or not (own or parent or (structure.is_magnetic and may_lack_atoms(structure))):
         return structure
     bound = DeclaredBound(structure, own, parent, options.tolerance, options.moment_tolerance)
     return replace(structure, bound=bound)

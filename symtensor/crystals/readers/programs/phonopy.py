@@ -16,6 +16,21 @@ from symtensor.crystals.structure.limits import check_atom_count
 from symtensor.errors import SymtensorError, quoted
 
 _LENGTHS = {"angstrom": 1.0, "au": BOHR, "bohr": BOHR}
+# The calculators whose lengths are in bohr, as in get_calculator_physical_units of phonopy 4.14.
+_IN_BOHR = [
+    "abacus",
+    "abinit",
+    "dftbp",
+    "elk",
+    "exciting",
+    "fleur",
+    "octopus",
+    "qe",
+    "qlm",
+    "siesta",
+    "turbomole",
+    "wien2k",
+]
 
 
 def yaml_account(text: str, layer: bool | None) -> Account:
@@ -26,7 +41,9 @@ def yaml_account(text: str, layer: bool | None) -> Account:
         raise SymtensorError("the phonopy file needs a unit_cell with a lattice of three rows, and points")
     check_atom_count(len(points), "the phonopy file")
     unit = _item(_section(text, "physical_unit"), "length")
-    scale = _LENGTHS.get(_text(unit or "angstrom", "the unit of length").lower())
+    calculator = _item(_section(text, "phonopy") or _section(text, "phono3py"), "calculator")
+    assumed = "bohr" if calculator in _IN_BOHR else "Angstrom"
+    scale = _LENGTHS.get(_text(unit or assumed, "the unit of length").lower())
     if scale is None:
         raise SymtensorError(
             f"the phonopy file has {quoted(unit)} as its unit of length: give angstrom or au"
@@ -44,7 +61,7 @@ def yaml_account(text: str, layer: bool | None) -> Account:
     ]
     account.moments = lambda: _moments([point.get("magnetic_moment", "0") for point in points])
     if not unit:
-        account.notes.append("The file names no unit of length, and Angstrom was assumed.")
+        account.notes.append(f"The file names no unit of length, and {assumed} was assumed.")
     return account
 
 
