@@ -9,71 +9,88 @@ The public surface is the names in `__all__`. Everything inside the sub-packages
 
 import importlib
 
-from symtensor.errors import SymtensorError, SymtensorWarning
-from symtensor.version import VERSION as __version__
+from symtensor.errors import SymtensorError as SymtensorError
+from symtensor.errors import SymtensorWarning as SymtensorWarning
+from symtensor.version import VERSION
+
+__version__ = VERSION
 
 TYPE_CHECKING = False  # Importing typing for this flag would slow `symtensor --help`.
 if TYPE_CHECKING:
-    from symtensor import stf
-    from symtensor.api.analysis import (
-        allowed_multipoles,
-        allowed_tensor,
-        classify,
-        info,
-        orbit_order,
-        order_parameters,
-        properties,
-        report,
-        responses,
-        spin_hamiltonian,
-    )
-    from symtensor.api.bands import band_hamiltonian
-    from symtensor.api.checking import assert_allowed, check
-    from symtensor.api.crystal import AtomSite, BondLike, Cell, Crystal, SiteLike, Source, SymmetryOperation
-    from symtensor.api.figures import plot
-    from symtensor.api.irreps import irreps, modes
-    from symtensor.api.landau import directions, landau, switch_on
-    from symtensor.api.screening import Summary, screen
-    from symtensor.api.sources import load, load_bytes, load_named, to_mcif
-    from symtensor.api.spin_models import bonds, crystal_field
-    from symtensor.api.stored import read_result, read_screening
-    from symtensor.api.surveys import domains, find, table
-    from symtensor.arguments import (
-        BandsLike,
-        FrameLike,
-        MatrixLike,
-        MomentsLike,
-        ParametersLike,
-        TensorLike,
-        VectorLike,
-    )
-    from symtensor.figures.figure import Figure
-    from symtensor.results.bands.hamiltonian import BandHamiltonian
-    from symtensor.results.checks.check import CheckResult
-    from symtensor.results.irreps.modes import ModesResult
-    from symtensor.results.irreps.table import IrrepsResult
-    from symtensor.results.landau.directions import Directions
-    from symtensor.results.landau.expansion import LandauResult
-    from symtensor.results.landau.switches import Switches
-    from symtensor.results.models.hamiltonian import HamiltonianResult
-    from symtensor.results.models.magnetic_order import MagneticOrder
-    from symtensor.results.multipoles.multipoles import MultipolesResult
-    from symtensor.results.multipoles.order import OrderResult
-    from symtensor.results.multipoles.order_parameters import OrderParameters
-    from symtensor.results.overviews.info import Info
-    from symtensor.results.overviews.report import Report
-    from symtensor.results.overviews.responses import Responses
-    from symtensor.results.result import Result
-    from symtensor.results.solved import SolvedResult
-    from symtensor.results.spin_models.bonds import BondsResult
-    from symtensor.results.spin_models.crystal_field import CrystalFieldResult
-    from symtensor.results.surveys.domains import Domains
-    from symtensor.results.surveys.group_table import GroupTable
-    from symtensor.results.surveys.search import FoundGroups
-    from symtensor.results.tensors.catalogue import Catalogue
-    from symtensor.results.tensors.pattern import PatternResult
-    from symtensor.results.tensors.tensor import TensorResult
-    from symtensor.results.tensors.transformed import TransformedTensor
+    from symtensor import stf as stf
+    from symtensor.api.analysis import allowed_multipoles as allowed_multipoles
+    from symtensor.api.analysis import allowed_tensor as allowed_tensor
+    from symtensor.api.analysis import classify as classify
+    from symtensor.api.analysis import info as info
+    from symtensor.api.analysis import orbit_order as orbit_order
+    from symtensor.api.analysis import order_parameters as order_parameters
+    from symtensor.api.analysis import properties as properties
+    from symtensor.api.analysis import report as report
+    from symtensor.api.analysis import responses as responses
+    from symtensor.api.analysis import spin_hamiltonian as spin_hamiltonian
+    from symtensor.api.bands import band_hamiltonian as band_hamiltonian
+    from symtensor.api.checking import assert_allowed as assert_allowed
+    from symtensor.api.checking import check as check
+    from symtensor.api.crystal import AtomSite as AtomSite
+    from symtensor.api.crystal import BondLike as BondLike
+    from symtensor.api.crystal import Cell as Cell
+    from symtensor.api.crystal import Crystal as Crystal
+    from symtensor.api.crystal import SiteLike as SiteLike
+    from symtensor.api.crystal import Source as Source
+    from symtensor.api.crystal import SymmetryOperation as SymmetryOperation
+    from symtensor.api.figures import plot as plot
+    from symtensor.api.irreps import irreps as irreps
+    from symtensor.api.irreps import modes as modes
+    from symtensor.api.landau import directions as directions
+    from symtensor.api.landau import landau as landau
+    from symtensor.api.landau import switch_on as switch_on
+    from symtensor.api.screening import Summary as Summary
+    from symtensor.api.screening import screen as screen
+    from symtensor.api.sources import load as load
+    from symtensor.api.sources import load_bytes as load_bytes
+    from symtensor.api.sources import load_named as load_named
+    from symtensor.api.sources import to_mcif as to_mcif
+    from symtensor.api.spin_models import bonds as bonds
+    from symtensor.api.spin_models import crystal_field as crystal_field
+    from symtensor.api.stored import read_result as read_result
+    from symtensor.api.stored import read_screening as read_screening
+    from symtensor.api.surveys import domains as domains
+    from symtensor.api.surveys import find as find
+    from symtensor.api.surveys import table as table
+    from symtensor.arguments import BandsLike as BandsLike
+    from symtensor.arguments import FrameLike as FrameLike
+    from symtensor.arguments import MatrixLike as MatrixLike
+    from symtensor.arguments import MomentsLike as MomentsLike
+    from symtensor.arguments import ParametersLike as ParametersLike
+    from symtensor.arguments import TensorLike as TensorLike
+    from symtensor.arguments import VectorLike as VectorLike
+    from symtensor.figures.figure import Figure as Figure
+    from symtensor.results.bands.hamiltonian import BandHamiltonian as BandHamiltonian
+    from symtensor.results.checks.check import CheckResult as CheckResult
+    from symtensor.results.irreps.modes import ModesResult as ModesResult
+    from symtensor.results.irreps.table import IrrepsResult as IrrepsResult
+    from symtensor.results.landau.directions import Directions as Directions
+    from symtensor.results.landau.expansion import LandauResult as LandauResult
+    from symtensor.results.landau.switches import Switches as Switches
+    from symtensor.results.models.hamiltonian import HamiltonianResult as HamiltonianResult
+    from symtensor.results.models.magnetic_order import MagneticOrder as MagneticOrder
+    from symtensor.results.multipoles.multipoles import MultipolesResult as MultipolesResult
+    from symtensor.results.multipoles.order import OrderResult as OrderResult
+    from symtensor.results.multipoles.order_parameters import OrderParameters as OrderParameters
+    from symtensor.results.overviews.info import Info as Info
+    from symtensor.results.overviews.report import Report as Report
+    from symtensor.results.overviews.responses import Responses as Responses
+    from symtensor.results.result import Result as Result
+    from symtensor.results.solved import SolvedResult as SolvedResult
+    from symtensor.results.spin_models.bonds import BondsResult as BondsResult
+    from symtensor.results.spin_models.crystal_field import CrystalFieldResult as CrystalFieldResult
+    from symtensor.results.surveys.domains import Domains as Domains
+    from symtensor.results.surveys.group_table import GroupTable as GroupTable
+    from symtensor.results.surveys.search import FoundGroups as FoundGroups
+    from symtensor.results.tensors.catalogue import Catalogue as Catalogue
+    from symtensor.results.tensors.pattern import PatternResult as PatternResult
+    from symtensor.results.tensors.tensor import TensorResult as TensorResult
+    from symtensor.results.tensors.transformed import TransformedTensor as TransformedTensor
 
 # Each name is imported on first use, so that `import symtensor` costs nothing.
 _NAMES_BY_MODULE = {
@@ -121,96 +138,18 @@ _NAMES_BY_MODULE = {
     "results.tensors.tensor": "TensorResult",
     "results.tensors.transformed": "TransformedTensor",
 }
+_MODULE_OF = {name: module for module, names in _NAMES_BY_MODULE.items() for name in names.split()}
 
-__all__ = [
-    "AtomSite",
-    "BandHamiltonian",
-    "BandsLike",
-    "BondLike",
-    "BondsResult",
-    "Catalogue",
-    "Cell",
-    "CheckResult",
-    "Crystal",
-    "CrystalFieldResult",
-    "Directions",
-    "Domains",
-    "Figure",
-    "FoundGroups",
-    "FrameLike",
-    "GroupTable",
-    "HamiltonianResult",
-    "Info",
-    "IrrepsResult",
-    "LandauResult",
-    "MagneticOrder",
-    "MatrixLike",
-    "ModesResult",
-    "MomentsLike",
-    "MultipolesResult",
-    "OrderParameters",
-    "OrderResult",
-    "ParametersLike",
-    "PatternResult",
-    "Report",
-    "Responses",
-    "Result",
-    "SiteLike",
-    "SolvedResult",
-    "Source",
-    "Summary",
-    "Switches",
-    "SymmetryOperation",
-    "SymtensorError",
-    "SymtensorWarning",
-    "TensorLike",
-    "TensorResult",
-    "TransformedTensor",
-    "VectorLike",
-    "__version__",
-    "allowed_multipoles",
-    "allowed_tensor",
-    "assert_allowed",
-    "band_hamiltonian",
-    "bonds",
-    "check",
-    "classify",
-    "crystal_field",
-    "directions",
-    "domains",
-    "find",
-    "info",
-    "irreps",
-    "landau",
-    "load",
-    "load_bytes",
-    "load_named",
-    "modes",
-    "orbit_order",
-    "order_parameters",
-    "plot",
-    "properties",
-    "read_result",
-    "read_screening",
-    "report",
-    "responses",
-    "screen",
-    "spin_hamiltonian",
-    "stf",
-    "switch_on",
-    "table",
-    "to_mcif",
-]
+__all__ = sorted(["SymtensorError", "SymtensorWarning", "__version__", "stf", *_MODULE_OF])
 
 
 def __getattr__(name: str) -> object:
     if name == "stf":
         return importlib.import_module("symtensor.stf")
-    for module, names in _NAMES_BY_MODULE.items():
-        if name in names.split():
-            globals()[name] = getattr(importlib.import_module(f"symtensor.{module}"), name)
-            return globals()[name]
-    raise AttributeError(f"module 'symtensor' has no attribute {name!r}")
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'symtensor' has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"symtensor.{_MODULE_OF[name]}"), name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

@@ -42,16 +42,16 @@ def allowed_tensor(
 ) -> TensorResult:
     """Find the most general form that symmetry allows a tensor, exactly.
 
-    The form solves T = (det R)^e (det U)^a R...R U...U T for every operation, where R turns space and U turns
-    spins.
+    The form solves T = (det R)^e (det U)^a R...R U...U T for every operation, where R rotates space and U
+    rotates spins.
 
     crystal: a `Crystal`, or anything that `load` takes.
     tensor:  a property ("piezomagnetic"), a moment tensor ("M3") or a Jahn symbol ("ae[V2]V").
     site:    an atom's label, an element, a Wyckoff position or coordinates; None for the whole crystal.
     soc:     False for the limit without spin-orbit coupling.
     frame:   the Cartesian axes of the indices: "crystal" (x along a, z along c*), "standard", "magnetic",
-             "site", "birss", "ieee", one or two axes as in "z=[111]" or "x=[110],z=[001]", an exact turn as
-             in "45 deg about z", or an exact matrix with the new axes as rows.
+             "site", "birss", "ieee", one or two axes as in "z=[111]" or "x=[110],z=[001]", an exact rotation
+             as in "45 deg about z", or an exact matrix with the new axes as rows.
     model:   without spin-orbit coupling, "spin-group" (the default for a structure) or "parent".
     numeric: use the floating-point eigensolver alone, which works in any frame and is not exact.
     compact: print the index shorthand of Braun and Meier.

@@ -42,7 +42,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def bands_of(crystal: CrystalData, bands: Any, soc: bool, frame: Any, model: str | None, at: Any) -> Bands:
-    """For the arguments that `band_hamiltonian` and `check` share."""
+    """Choose the bands from the arguments that `band_hamiltonian` and `check` share."""
     if model == "parent":
         raise SymtensorError(f"the parent model has no bands: leave out {Option('model')}")
     if isinstance(bands, os.PathLike) or (isinstance(bands, str) and bands.lower().endswith(".json")):

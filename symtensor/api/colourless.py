@@ -39,7 +39,7 @@ def flag_colourless(crystal: CrystalData, kind: TensorKind | None = None, site: 
 
 
 def flag_colourless_list(crystals: Sequence[CrystalData], kinds: Sequence[TensorKind | None]) -> list[str]:
-    """The same for the listed groups of a table or a search: one warning and one note for them all."""
+    """Give one such warning and one note for all the listed groups of a table or a search."""
     doubtful = [
         crystal.unperturbed
         for crystal in crystals
@@ -69,7 +69,7 @@ def _has_time_odd_part(kind: TensorKind | None, crystal: CrystalData, site: obje
 
 def _warned(crystals: Sequence[CrystalData]) -> str:
     named = crystals[:_MOST_NAMED]
-    more = f" and {len(crystals) - len(named)} more" * (len(crystals) > len(named))
+    more = f" and {len(crystals) - len(named)} more" if len(crystals) > len(named) else ""
     note = (
         f"{', '.join(crystal.name for crystal in named)}{more}: a symbol without primes is a magnetic group "
         "that lacks time reversal, and can allow time-odd terms. A non-magnetic crystal has none; for its "
@@ -86,11 +86,12 @@ def _unprimed(crystal: CrystalData) -> set[Operation]:
 
 def _spellings(crystal: CrystalData) -> Iterator[str]:
     symbol, colon, choice = crystal.name.partition(":")
-    yield from (f"{symbol * (symbol != '1')}1'{colon}{choice}", f"sg:{crystal.name}")
+    grey = "1'" if symbol == "1" else f"{symbol}1'"
+    yield from (f"{grey}{colon}{choice}", f"sg:{crystal.name}")
 
 
 def grey_spelling(crystal: CrystalData) -> str:
-    """A source that gives the same operations with time reversal. Each spelling is tried, not assumed."""
+    """Find a source that gives the same operations with time reversal. Each spelling is tried."""
     for text in _spellings(crystal):
         try:
             grey = load_named(text)

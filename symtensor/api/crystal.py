@@ -159,7 +159,7 @@ class Crystal:
 
 
 def unwrapped(source: object) -> object:
-    """What the package knows of a `Crystal`; any other source as it is."""
+    """Give what the package knows of a `Crystal`, and any other source as it is."""
     return source._data if isinstance(source, Crystal) else source
 
 

@@ -90,7 +90,7 @@ def plot(
     frame:      the Cartesian axes, as for `allowed_tensor`; by default x lies along a and z along c*.
     model:      without spin-orbit coupling, "spin-group" (the default for a structure) or "parent".
     view:       "lobes" (the default), "field", "pattern" or "angular" for a tensor; "sphere" (the default)
-                or "plane" for "kp". The angular view draws the tensor of `landau` as the Néel vector turns.
+                or "plane" for "kp". The angular view draws the tensor of `landau` as the Néel vector rotates.
     amplitudes: multipoles on the first site, such as {"T_z": 1}, or {"C1": 1} for "kp". The smallest allowed
                 tensor that has them is drawn. The default is one leading multipole, or the lowest power of k.
     atom:       one site alone, counted from 1 as in `orbit_order(...).sites`.
@@ -163,7 +163,7 @@ def plot(
 
 
 def _view_name(tensor: Any, view: Any, options: dict[str, Any]) -> str:
-    """The view that was asked for, or else the first that reads all the options given."""
+    """Give the view that was asked for, or else the first that reads all the options given."""
     given = [name for name, value in options.items() if value is not None]
     word = tensor.strip().lower() if isinstance(tensor, str) else ""
     if tensor is None:

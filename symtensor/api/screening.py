@@ -19,6 +19,7 @@ from symtensor.screening.job import Job
 from symtensor.screening.pool import usable_cores
 from symtensor.screening.runners import LocalRunner, Runner, finished_rows
 from symtensor.screening.table import ScreeningTable
+from symtensor.wording import counted
 
 MAX_WORKERS = 1024
 _LOG_INTERVAL = 10  # seconds between updates of a progress bar that goes to a file
@@ -40,7 +41,7 @@ class Summary(NamedTuple):
     def __str__(self) -> str:
         kept = f" ({self.resumed} from before)" if self.resumed else ""
         return (
-            f"{self.rows} row{'s' * (self.rows != 1)} in {quoted(self.output, 200)}{kept}: "
+            f"{counted(self.rows, 'row')} in {quoted(self.output, 200)}{kept}: "
             f"{self.ok} ok, {self.warning} warning, {self.error} error"
         )
 

@@ -44,7 +44,7 @@ def load(
                    magnetons along unit vectors of a, b, c. One number is a collinear moment with no
                    direction.
     magmom:        VASP's MAGMOM for a POSCAR or an object, in its Cartesian axes.
-    axis:          a lattice direction for collinear moments. Those that have a direction are turned.
+    axis:          a lattice direction for collinear moments. Those that have a direction are rotated.
     propagation:   a commensurate k in the reciprocal cell; a moment repeats as cos(2 pi k.t).
     supercell:     three repeats, or the new a, b, c as rows.
     block:         the data block of a CIF that holds several structures: its name, the start of it, or its
@@ -126,7 +126,7 @@ def as_crystal(source: object) -> CrystalData:
 def question(
     source: Any, site: Any, soc: bool, frame: Any, model: str | None, exact: bool = True
 ) -> Symmetry:
-    """The symmetry for the arguments that every analysis shares."""
+    """Find the symmetry for the arguments that every analysis shares."""
     crystal = as_crystal(source)
     return symmetry_of(crystal, site, choose_model(crystal, soc, model), frame, exact)
 

@@ -24,6 +24,7 @@ from symtensor.results.surveys.group_table import GroupTable
 from symtensor.results.surveys.members import Members
 from symtensor.results.surveys.search import FoundGroups
 from symtensor.tensors.kinds import tensor_kind
+from symtensor.wording import counted
 
 DEFAULT_ORDER = 4
 DEFAULT_RANK = 5
@@ -214,7 +215,7 @@ def _check_model(name: str, soc: bool) -> None:
 
 
 def _members(groups: Any, soc: bool, frame: Any, options: Options) -> tuple[Members, list[CrystalData]]:
-    """All the members, and those that were listed one by one and not as a set."""
+    """Give all the members, and those that were listed one by one and not as a set."""
     sources = list(_sources(groups))
     if not sources:
         raise SymtensorError(f"the list of groups is empty: give sources, or one of {', '.join(GROUP_SETS)}")
@@ -224,7 +225,7 @@ def _members(groups: Any, soc: bool, frame: Any, options: Options) -> tuple[Memb
     listed = [crystals[0] for source, crystals in zip(sources, loaded) if not _is_set(source)]
     described = [GROUP_SETS[source] for source in sources if _is_set(source)]
     if others := len(sources) - len(described):
-        described.append(f"{others} given source{'s' * (others > 1)}")
+        described.append(counted(others, "given source"))
     model = None if soc else "spin-group"
     symmetries = [question(each, None, soc, frame, model) for crystals in loaded for each in crystals]
     return Members(symmetries, "; ".join(described)), listed

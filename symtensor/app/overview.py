@@ -41,6 +41,6 @@ def overview(summaries: Mapping[str, str | None]) -> str:
 
 
 def short_usage(command: ArgumentParser) -> str:
-    """Without the optional flags, of which a command has some thirty. They would bury a refusal."""
+    """Write the usage without the optional flags, since some thirty of them would bury a refusal."""
     usage = " ".join(command.format_usage().split()).removeprefix("usage: ")
     return re.sub(r" \[-(?:[^][]|\[[^][]*(?:\[[^][]*\])?\])*\]", "", usage) + " [options]"

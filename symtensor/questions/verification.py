@@ -86,7 +86,7 @@ def solve(kind: TensorKind, symmetry: Symmetry, solver: object, numeric: bool = 
 
 
 def verify(tensor: AllowedTensor) -> Verification:
-    """For N, T and H without SOC this checks the M that they are made from."""
+    """Compare a tensor with the other methods. For N, T and H without SOC, that is the M behind them."""
     if tensor.source:
         return verify(tensor.source)
     found = _verify_in_floats(tensor)
@@ -135,7 +135,7 @@ def _solved_kind(kind: TensorKind, symmetry: Symmetry) -> TensorKind:
 
 
 def allowed_numerically(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
-    """The eigensolver's answer, in the frame that was asked for even if it has no closed form."""
+    """Give the eigensolver's answer, in the frame that was asked for even if it has no closed form."""
     if kind.mixes_spin_and_space and symmetry.model is not Model.SOC:
         raise SymtensorError(
             f"without SOC, {kind.name} is made from an M tensor: ask for that one numerically"
@@ -155,7 +155,7 @@ def allowed_numerically(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
 
 
 def float_echelon(rows: list[Row]) -> list[Row]:
-    """The reduced echelon form of independent float rows, with rounding noise dropped."""
+    """Give the reduced echelon form of independent float rows, with rounding noise dropped."""
     matrix = np.zeros((len(rows), 1 + max((max(row) for row in rows), default=0)))
     for n, row in enumerate(rows):
         matrix[n, list(row)] = list(row.values())
@@ -187,7 +187,7 @@ def _numeric_span(kind: TensorKind, symmetry: Symmetry) -> Floats:
 
 
 def _field_span(kind: TensorKind, symmetry: Symmetry) -> Floats:
-    """The span of every action of a magnetic field on orbits and spins."""
+    """Give the span of every action of a magnetic field on orbits and spins."""
     entries = np.arange(3**kind.jahn.rank).reshape((3,) * kind.jahn.rank)
     spans = []
     for term in field_terms(kind):
@@ -202,9 +202,9 @@ def _orthonormal(rows: Floats) -> Floats:
 
 
 def _finite_group(kind: TensorKind, symmetry: Symmetry) -> list[tuple[Floats, Floats]] | None:
-    """Every pair (R, U), with enough turns about a spin axis standing for all; None for SO(3)."""
+    """List every pair (R, U), with enough rotations about a spin axis standing for all; None for SO(3)."""
     order = 1 + sum(index.spin for index in kind.jahn.indices)
-    generators = [_finite_turn(spin, order) for spin in _pure_spins(symmetry)]
+    generators = [_finite_rotation(spin, order) for spin in _pure_spins(symmetry)]
     spins, seen = [np.eye(3)], {_rounded(np.eye(3))}
     for spin in spins:
         for product in (spin @ generator for generator in generators):
@@ -220,8 +220,8 @@ def _rounded(matrix: Floats) -> bytes:
     return (matrix.round(6) + 0.0).tobytes()
 
 
-def _finite_turn(spin: Floats, order: int) -> Floats:
-    """The spin itself, or for the turn with cosine 3/5, which stands for all, a turn of this order."""
+def _finite_rotation(spin: Floats, order: int) -> Floats:
+    """Replace the rotation with the cosine 3/5, which stands for every angle, by one of this order."""
     if not np.isclose(np.trace(spin), 1 + 6 / 5):
         return spin
     generator, angle = (spin - spin.T) * 5 / 8, 2 * np.pi / order

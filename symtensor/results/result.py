@@ -39,7 +39,7 @@ class Result(ABC):
 
     @abstractmethod
     def _blocks(self) -> Iterable[Block]:
-        """A heading, the answer, then its facts. What can go into a paper alone is in a `Part`."""
+        """Give a heading, the answer, then its facts. What can go into a paper alone is in a `Part`."""
 
     @abstractmethod
     def _data(self) -> dict[str, Any]: ...
@@ -106,5 +106,5 @@ class Result(ABC):
 
 
 def blocks_of(result: Result) -> list[Block]:
-    """For a writer that lays a result out in its own way."""
+    """Give the blocks of a result to a writer that lays them out in its own way."""
     return list(flattened(result._blocks()))

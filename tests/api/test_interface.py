@@ -1,5 +1,6 @@
 """The public interface is typed, explains itself, and gives results that compare by value."""
 
+import ast
 import inspect
 import pickle
 import re
@@ -44,6 +45,12 @@ def test_what_a_function_returns_is_exported():
     returned = {typing.get_type_hints(function)["return"] for function in functions}
     own = [each for each in returned if each.__module__.startswith("symtensor")]
     assert len(own) >= 16 and all(getattr(st, each.__name__) is each for each in own)
+
+
+def test_type_checkers_see_every_public_name():
+    nodes = ast.walk(ast.parse(inspect.getsource(st)))
+    imported = {node.asname for node in nodes if isinstance(node, ast.alias)} - {None}
+    assert imported == set(st.__all__) - {"__version__"}
 
 
 def test_results_are_equal_and_hashable_by_value():

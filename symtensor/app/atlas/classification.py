@@ -39,7 +39,7 @@ def _point_groups() -> list[list[tuple[Floats, Floats]]]:
 
 @cache
 def _free_parameters(jahn: JahnSymbol, family: str = "") -> tuple[int, ...]:
-    """For each magnetic point group, of which the first has no symmetry. A count needs no solving."""
+    """Count them by characters in each magnetic point group, of which the first has no symmetry."""
     kind = TensorKind(str(jahn), jahn, family)
     return tuple(character_count(kind, operations) for operations in _point_groups())
 
@@ -49,7 +49,7 @@ def _groups(kind: TensorKind) -> str:
 
 
 def _titles(names: Iterable[str]) -> str:
-    """Some titles have a comma of their own."""
+    """Join the titles with semicolons, since some have a comma of their own."""
     return "; ".join(line_text(kind_title(tensor_kind(name))) for name in names)
 
 

@@ -78,8 +78,9 @@ def cartesian_multipoles(family: str, highest: int) -> list[CaptionedTable]:
             ]
             for each in irreducible_multipoles(kind)
         ]
-        conventions = "The moment index is last, after the comma. " * kind.has_moment_index + _WEIGHTS
-        conventions += _HIGH_RANKS * (kind.jahn.rank > 4)
+        conventions = _WEIGHTS + _HIGH_RANKS if kind.jahn.rank > 4 else _WEIGHTS
+        if kind.has_moment_index:
+            conventions = f"The moment index is last, after the comma. {conventions}"
         header: list[Line] = ["Multipole", notation.plain("l"), "In Cartesian components", "Squared norm"]
         tables.append(CaptionedTable(kind_title(kind), [("Conventions", conventions)], header, rows))
     return tables

@@ -23,7 +23,7 @@ _FRAME = (
 
 
 def _answer(result: Result) -> list[Block]:
-    """What stands between the heading and the facts."""
+    """Give the blocks between the heading and the facts."""
     return [*takewhile(lambda block: not isinstance(block, Facts), blocks_of(result)[1:])]
 
 

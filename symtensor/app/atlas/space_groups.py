@@ -18,9 +18,9 @@ from symtensor.writing.captioned import CaptionedTable
 from symtensor.writing.document import Line, Math, listed
 
 _A, _B, _C = (1, 0, 0), (0, 1, 0), (0, 0, 1)
-_UNTURNED = (notation.plain("a"), Math("c*", "c^{*}"))
+_CRYSTAL_AXES = (notation.plain("a"), Math("c*", "c^{*}"))
 # The other directions for x and z that keep the symmetry axes in place, by space group number.
-_TURNS = {
+_OTHER_AXES = {
     range(16, 75): [(_B, _C), (_B, _A), (_C, _B), (_C, _A), (_A, _B)],
     range(75, 143): [((1, 1, 0), _C)],
     range(143, 195): [((1, 2, 0), _C)],
@@ -39,15 +39,17 @@ def _actions(crystal: CrystalData, frame: object) -> set[Action]:
     return set(question(crystal, None, True, frame, None).group.elements.values())
 
 
-def _reading(crystal: CrystalData) -> PointGroupLookup:
+def _lookup(crystal: CrystalData) -> PointGroupLookup:
     assert crystal.setting is not None
     row = point_group_class(crystal.group.point_operations)
     tabulated = _actions(next(each for each in group_set("magnetic-point") if each.name == row), "crystal")
     if _actions(crystal, "crystal") == tabulated:
         return PointGroupLookup(row, _A, _C)
-    turns = next(each for numbers, each in _TURNS.items() if crystal.setting.type.space_group in numbers)
+    choices = next(
+        each for numbers, each in _OTHER_AXES.items() if crystal.setting.type.space_group in numbers
+    )
     return next(
-        PointGroupLookup(row, x, z) for x, z in turns if _actions(crystal, {"x": x, "z": z}) == tabulated
+        PointGroupLookup(row, x, z) for x, z in choices if _actions(crystal, {"x": x, "z": z}) == tabulated
     )
 
 
@@ -56,7 +58,7 @@ def _by_orientation() -> dict[str, tuple[PointGroupLookup, list[CrystalData]]]:
     found: dict[str, list[CrystalData]] = {}
     for crystal in group_set("magnetic-space"):
         found.setdefault(crystal.point_group or "", []).append(crystal)
-    return {symbol: (_reading(crystals[0]), crystals) for symbol, crystals in found.items()}
+    return {symbol: (_lookup(crystals[0]), crystals) for symbol, crystals in found.items()}
 
 
 def index_table() -> list[CaptionedTable]:
@@ -64,10 +66,14 @@ def index_table() -> list[CaptionedTable]:
         [
             listed([*map(group_label, crystals)]),
             notation.group_symbol(symbol),
-            notation.group_symbol(reading.row),
-            *(_UNTURNED if (reading.x, reading.z) == (_A, _C) else map(notation.indices, reading[1:])),
+            notation.group_symbol(lookup.row),
+            *(
+                _CRYSTAL_AXES
+                if (lookup.x, lookup.z) == (_A, _C)
+                else map(notation.indices, (lookup.x, lookup.z))
+            ),
         ]
-        for symbol, (reading, crystals) in _by_orientation().items()
+        for symbol, (lookup, crystals) in _by_orientation().items()
     ]
     use = (
         "Look up the last point group in any table. Its x and z lie along the last two columns, in the BNS "
@@ -86,7 +92,7 @@ def index_table() -> list[CaptionedTable]:
 
 
 def index_csv() -> str:
-    """A row for each group. `frame` is the --frame in which the group has the tabulated form."""
+    """Write a row for each group. `frame` is the --frame in which the group has the tabulated form."""
     rows = [["bns", "symbol", "oriented_point_group", "look_up", "frame"]]
     for crystal in group_set("magnetic-space"):
         row, x, z = _by_orientation()[crystal.point_group or ""][0]

@@ -29,17 +29,18 @@ def _in_colour(result: st.Result) -> Writer:
 
 
 def _page(blocks: Sequence[Block], *more: Any, write: Writer = fitted) -> list[Any]:
-    """The answer first, and under it what it refers to."""
+    """Put the answer first, and under it what it refers to."""
     facts = next(block for block in blocks if isinstance(block, Facts))
     rest = [block for block in blocks if block is not facts]
     return [typeset(write(rest)), *more, typeset(write([facts]), "facts")]
 
 
 def _sections(result: st.Result) -> list[list[Block]]:
-    """Each heading with the blocks under it."""
+    """Group each heading with the blocks under it."""
     sections: list[list[Block]] = []
     for block in blocks_of(result):
-        sections += [[]] if isinstance(block, Heading) else []
+        if isinstance(block, Heading):
+            sections.append([])
         sections[-1].append(block)
     return sections
 
@@ -49,7 +50,7 @@ def _position(position: list[Any]) -> str:
 
 
 def _atom_cards(order: Any) -> list[Any]:
-    """A card for each group of sites with the same tensor."""
+    """Make a card for each group of sites with the same tensor."""
     data, write = order.to_dict(), _in_colour(order)
     _heading, *tensors = _sections(order)[1]
     cards = []
@@ -60,18 +61,16 @@ def _atom_cards(order: Any) -> list[Any]:
             for n, site in enumerate(data["sites"], 1)
             if site["group"] == number
         ]
-        opposite = [html.Span(f"opposite to group {partner}", className="hint")] * (partner is not None)
+        opposite = [html.Span(f"opposite to group {partner}", className="hint")] if partner else []
         header = html.Div([html.Span(f"Group {number}", className="group-name"), *opposite, *atoms])
         # An opposite tensor is a sentence that opens with the group's number, which the header has.
         body = typeset(
             write([Paragraph(pieces(tensor.line)[1:]) if isinstance(tensor, Paragraph) else tensor])
         )
         cards.append(html.Div([header, body], className=f"atom-card group-{(number - 1) % _GROUP_COLOURS}"))
-    hidden = len(data["groups"]) - len(cards)
-    more = [html.P(f"The ordering's JSON and LaTeX hold {hidden} more groups.", className="hint")] * bool(
-        hidden
-    )
-    return [html.H3("Atoms with the same tensor"), *cards, *more]
+    if hidden := len(data["groups"]) - len(cards):
+        cards.append(html.P(f"The ordering's JSON and LaTeX hold {hidden} more groups.", className="hint"))
+    return [html.H3("Atoms with the same tensor"), *cards]
 
 
 @lru_cache(maxsize=8)
@@ -114,7 +113,7 @@ def _responses_page(result: Any, question: PageQuestion) -> list[Any]:
                 [each["name"], html.B(each["dof"])],
                 id={"kind": "response", "name": each["name"]},
                 className="chip" if each["dof"] else "chip forbidden",
-                title=each["title"] + ", which the paramagnet forbids" * each["new"],
+                title=each["title"] + (", which the paramagnet forbids" if each["new"] else ""),
             )
             for each in sorted(members, key=lambda each: (not each["new"], not each["dof"]))
         ]

@@ -10,18 +10,10 @@ from urllib.parse import parse_qsl
 import symtensor as st
 from symtensor.app.web.sources import CHANGES, crystal_of
 from symtensor.errors import quoted
+from symtensor.tensors.kinds import FAMILY_NAMES
 
 MAX_RANK, MAX_ORDER = 6, 8
-FAMILIES = {
-    "M": "magnetic",
-    "D": "electric",
-    "T": "magnetic toroidal",
-    "G": "electric toroidal",
-    "H": "magnetic poloidal",
-    "E": "electric poloidal",
-    "N": "magnetic charge",
-    "Q": "electric charge",
-}
+FAMILIES = {letter: FAMILY_NAMES[letter] for letter in "MDTGHENQ"}  # In the order of the menu
 FRAMES = ("crystal", "standard", "magnetic", "site", "birss", "ieee")
 SYSTEM = "system"
 # Each example opens with the site and the tensor that show it best.

@@ -81,7 +81,7 @@ def listening(host: str, port: int, allowed_hosts: Iterable[str] = ()) -> BaseWS
     """A server that has its port and does not yet answer."""
     if not 0 <= port <= 65535:
         raise SymtensorError(f"the port must lie between 0 and 65535, not {port}")
-    app = create_app([*allowed_hosts, *[host] * (host not in _EVERY_ADDRESS)])
+    app = create_app([*allowed_hosts] if host in _EVERY_ADDRESS else [*allowed_hosts, host])
     try:
         # Werkzeug would print its own message and exit if it failed to bind.
         bound = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)

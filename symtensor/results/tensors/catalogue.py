@@ -31,7 +31,7 @@ class Catalogue(Result):
         for category, members in groupby(all_properties(), lambda each: each.category):
             rows: list[list[Line]] = [
                 [
-                    f"{each.title}: {each.name}" + f" ({', '.join(each.aliases)})" * bool(each.aliases),
+                    f"{each.title}: {each.name}" + (f" ({', '.join(each.aliases)})" if each.aliases else ""),
                     notation.jahn_symbol(each.jahn),
                     Math(each.equation, each.equation_latex),
                     ",".join(map(str, each.voigt)),

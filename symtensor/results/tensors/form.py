@@ -46,7 +46,7 @@ def shares_letter(kind: TensorKind, multipoles: Iterable[Multipole]) -> bool:
 
 
 def shown_label(kind: TensorKind, label: str, compact: bool = False) -> str:
-    """`xy,z` or `14`, from a Cartesian or a Voigt label."""
+    """Write `xy,z` or `14`, from a Cartesian or a Voigt label."""
     if compact and not label.isdigit():
         label = voigt.compact_label(kind, label)
     has_comma = kind.has_moment_index and label.isalpha()
@@ -128,7 +128,7 @@ class TensorForm:
         return [[self.written(self.value(entry, forms)) for entry in row] for row in layout]
 
     def listing(self, claim: bool = False) -> Equations:
-        """The whole tensor as relations: every component that it does not name is zero."""
+        """Write the whole tensor as relations: every component that it does not name is zero."""
         related = {n for entry in self.dependent for n in self.forms[entry.column]}
         alone = [symbol + NONZERO for n, symbol in enumerate(self.symbols) if n not in related]
         return Equations([*self.relations, *alone] or [tensor_letter(self.kind) + " = 0"], claim)
@@ -146,7 +146,7 @@ class TensorForm:
             yield self.listing(claim)
 
     def brief(self) -> Iterator[Block]:
-        """The same without a line for each unrelated component."""
+        """Write the tensor without a line for each unrelated component."""
         if self.free and voigt.matrix_layout(self.kind):
             yield Grid(tensor_letter(self.kind), self.cells(), [], self.listing())
         else:
@@ -169,7 +169,7 @@ class TensorForm:
     def other_blocks(
         self, name: Math, forms: Sequence[Row], kind: TensorKind | None = None
     ) -> Iterator[Block]:
-        """Another tensor in these parameters, such as that of another site, perhaps of another `kind`."""
+        """Write another tensor in these parameters, such as another site's, perhaps of another `kind`."""
         kind = kind or self.kind
         rows = [
             _indexed(name, shown_label(kind, entry.label, self.compact), self.apart)
@@ -188,7 +188,7 @@ class TensorForm:
         return values.symbols(self.names)
 
     def array(self, forms: Sequence[Row], kind: TensorKind | None = None) -> Any:
-        """Such a tensor as a SymPy array."""
+        """Give such a tensor as a SymPy array."""
         distinct = [values.linear_expression(form, self.parameters) for form in forms]
         return symbolic_array((kind or self.kind).jahn.tree, distinct)
 
@@ -199,7 +199,7 @@ class TensorForm:
         return (values.amplitudes(parameters, self.names) @ basis).reshape((3,) * jahn.rank)
 
     def other_data(self, forms: Sequence[Row], kind: TensorKind | None = None) -> dict[str, str]:
-        """{Cartesian index: value} of such a tensor."""
+        """Give {Cartesian index: value} of such a tensor."""
         return {
             index: self.string(form)
             for index, form in zip(components((kind or self.kind).jahn.tree), forms)
@@ -209,7 +209,7 @@ class TensorForm:
 
 def parameters_fact(form: TensorForm, which: str = "") -> Fact:
     free = len(form.free)
-    return "Parameters", [f"{free} free" + f"{which}: " * bool(free), *listed(form.symbols)]
+    return "Parameters", [f"{free} free{which}: " if free else "0 free", *listed(form.symbols)]
 
 
 def kind_title(kind: TensorKind) -> Line:
@@ -223,7 +223,7 @@ def kind_title(kind: TensorKind) -> Line:
 def _factors(kind: TensorKind) -> str:
     factors = kind.named.voigt if kind.named else ()
     scaled = [
-        f"a factor {factor} on entries 4 to 6" + f" of pair {n}" * (len(factors) > 1)
+        f"a factor {factor} on entries 4 to 6" + (f" of pair {n}" if len(factors) > 1 else "")
         for n, factor in enumerate(factors, 1)
         if factor != 1
     ]
@@ -234,7 +234,7 @@ def conventions(kind: TensorKind, compact: bool = False) -> list[str]:
     found = []
     layout = voigt.matrix_layout(kind)
     if compact and kind.jahn.rank > 2:
-        first = "the moment index first, and " * kind.has_moment_index
+        first = "the moment index first, and " if kind.has_moment_index else ""
         found.append(f"Compact indices: {first}a last symmetric pair as 1 to 6 for xx, yy, zz, yz, xz, xy.")
     elif kind.has_moment_index:
         found.append("The moment index is last, after the comma.")
@@ -243,7 +243,7 @@ def conventions(kind: TensorKind, compact: bool = False) -> list[str]:
     elif kind.mixed_traces_vanish:
         found.append("As a dual, its traces with the moment index vanish.")
     if voigt.uses_voigt_labels(kind) or (layout and kind.jahn.rank > 2):
-        rows = "Matrix rows are the moment index. " * (kind.has_moment_index and bool(layout))
+        rows = "Matrix rows are the moment index. " if kind.has_moment_index and layout else ""
         found.append(f"{rows}Voigt pairs run xx, yy, zz, yz, xz, xy, with {_factors(kind)}.")
     elif layout and kind.jahn.rank == 2:
         found.append("Matrix rows are the first index. Components are Cartesian, with no factors.")
@@ -256,8 +256,8 @@ def conventions(kind: TensorKind, compact: bool = False) -> list[str]:
 
 def kind_facts(kind: TensorKind, with_note: bool = True) -> list[Fact]:
     symbol = str(kind.jahn)
-    spins = "; M is a spin index, which is aeV with SOC" * ("M" in symbol)
-    field = "; without SOC the field acts on both orbits and spins" * bool(kind.named and kind.named.field)
+    spins = "; M is a spin index, which is aeV with SOC" if "M" in symbol else ""
+    field = "; without SOC the field acts on both orbits and spins" if kind.named and kind.named.field else ""
     line: list[str | Math] = [notation.jahn_symbol(symbol), spins, field]
     if kind.named and kind.named.without_soc:
         line += ["; without SOC it is ", notation.jahn_symbol(kind.named.without_soc)]

@@ -1,11 +1,10 @@
-"""The result of `pattern`: the light from an optical tensor as the polarisation turns."""
+"""The result of `pattern`: the light from an optical tensor as the polarisation rotates."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -17,10 +16,8 @@ from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
 from symtensor.groups.frames.rotations import AxialRotation, RotationRequest, lattice_axis, rotation_request
 from symtensor.results import values
-from symtensor.results.frame_axes import Axes
-from symtensor.results.solved import SolvedResult
 from symtensor.results.tensors.form import kind_title
-from symtensor.results.tensors.rotated_facts import new_axes, rotated_data, rotated_facts
+from symtensor.results.tensors.rotated_facts import RotatedResult, rotated_data, rotated_facts
 from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.results.tensors.trigonometry import expression_math, expression_string
 from symtensor.tensors.indexing import entry_at
@@ -35,10 +32,10 @@ INTENSITIES = {"parallel": Math("I_parallel", r"I_{\parallel}"), "crossed": Math
 class Pattern:
     """The amplitudes behind a parallel and a crossed analyser. `on_face` has z along the beam."""
 
-    def __init__(self, turned: RotatedForm, face: Any) -> None:
+    def __init__(self, rotated: RotatedForm, face: Any) -> None:
         import sympy
 
-        form = turned.form
+        form = rotated.form
         self.analysers = analysers(form.kind)
         if not form.tensor.symmetry.rules.spins_in_lattice and any(i.spin for i in form.kind.jahn.indices):
             raise SymtensorError(
@@ -49,33 +46,33 @@ class Pattern:
             start = rotation_request(face)
         else:
             start = RotationRequest(along=() if face is None else ((2, lattice_axis(face, planes=True)),))
-        stays = all(isinstance(turn, AxialRotation) and turn.axis == 2 for turn in start.steps)
+        stays = all(isinstance(step, AxialRotation) and step.axis == 2 for step in start.steps)
         self.face = dict(start.along).get(2) if stays else None
-        self.on_face = turned.then(start)
+        self.on_face = rotated.then(start)
         names = itertools.chain(("phi", "psi"), (f"phi_{n}" for n in itertools.count(1)))
         taken = set(map(str, self.on_face.symbols))
         self.angle = sympy.Symbol(next(name for name in names if name not in taken))
-        self.turning = self.on_face.then(RotationRequest(steps=(AxialRotation(2, self.angle),)))
+        self.with_polariser = self.on_face.then(RotationRequest(steps=(AxialRotation(2, self.angle),)))
 
     @cached_property
     def rows(self) -> dict[str, Row]:
-        kind = self.turning.form.kind
+        kind = self.with_polariser.form.kind
         return {
-            name: sparse.times(self.turning.row(entry_at(kind, index)), sign)
+            name: sparse.times(self.with_polariser.row(entry_at(kind, index)), sign)
             for name, (sign, index) in zip(INTENSITIES, self.analysers[:2])
         }
 
     @cached_property
     def amplitudes(self) -> dict[str, Any]:
-        return {name: self.turning.expression(row) for name, row in self.rows.items()}
+        return {name: self.with_polariser.expression(row) for name, row in self.rows.items()}
 
     def equations(self) -> list[Math]:
-        """One for each intensity."""
+        """Write an equation for each intensity."""
         found = []
         for name, row in self.rows.items():
-            amplitude = self.turning.written(row)
+            amplitude = self.with_polariser.written(row)
             if amplitude.text.startswith("-"):
-                amplitude = self.turning.written(sparse.times(row, -1))
+                amplitude = self.with_polariser.written(sparse.times(row, -1))
             squared = Math(" = |", r" = \bigl|") + amplitude + Math("|^2", r"\bigr|^{2}")
             found.append(INTENSITIES[name] + (" = 0" if amplitude == notation.ZERO else squared))
         return found
@@ -90,7 +87,7 @@ class Pattern:
 
     @property
     def geometry(self) -> Line:
-        prime = "'" * self.on_face.orientation.is_turned
+        prime = "'" if self.on_face.orientation.is_turned else ""
         x, y, z = (notation.plain(axis + prime) for axis in "xyz")
         return [
             *("The light travels along ", z, " and is polarised at the angle ", expression_math(self.angle)),
@@ -105,17 +102,19 @@ class Pattern:
         ]
 
 
-class PatternResult(SolvedResult):
+class PatternResult(RotatedResult):
     """The light that an optical tensor sends through an analyser, at normal incidence on a face.
 
-    `parallel` and `crossed` are amplitudes, and an intensity is the squared modulus of one.
+    `parallel` and `crossed` are amplitudes, and an intensity is the squared modulus of one. `frame` has z
+    along the beam. The `parameters` are those of the tensor, whether this face shows them or not.
     """
 
     _kind = "pattern"
     _pattern: Pattern
 
-    def __init__(self, turned: RotatedForm, face: object) -> None:
-        super().__init__(_pattern=Pattern(turned, face), _symmetry=turned.orientation.symmetry)
+    def __init__(self, rotated: RotatedForm, face: object) -> None:
+        pattern = Pattern(rotated, face)
+        super().__init__(_pattern=pattern, _state=pattern.on_face, _symmetry=rotated.orientation.symmetry)
 
     @property
     def parallel(self) -> Any:
@@ -131,25 +130,6 @@ class PatternResult(SolvedResult):
     def angle(self) -> Any:
         """The symbol for the angle of the polarisation, from x towards y of `frame`."""
         return self._pattern.angle
-
-    @property
-    def frame(self) -> Axes:
-        """The axes of the face, with z along the beam."""
-        return new_axes(self._pattern.on_face.orientation)
-
-    @property
-    def cell_angles(self) -> Mapping[Any, float]:
-        """In radians, the measured value of each angle that the cell of a structure decides."""
-        return MappingProxyType(self._pattern.on_face.orientation.measured)
-
-    @property
-    def _parameter_names(self) -> list[str]:
-        return [*map(str, self.parameters)]
-
-    @cached_property
-    def parameters(self) -> tuple[Any, ...]:
-        """The parameters of the tensor that have no value yet, whether this face shows them or not."""
-        return self._pattern.on_face.parameters
 
     def to_numpy(self, parameters: ParametersLike = ()) -> Callable[[Any], NDArray[Any]]:
         """Give a function from angles in radians to the amplitudes (parallel, crossed), along a last axis.

@@ -12,23 +12,23 @@ from symtensor.questions.siblings import allowed_siblings
 from symtensor.results.context import Context
 from symtensor.results.tensors.form import kind_data
 from symtensor.tensors.field_terms import field_terms
+from symtensor.wording import counted
 from symtensor.writing import notation
 from symtensor.writing.document import Fact, Line, listed, pieces
 from symtensor.writing.facts import Condition
 from symtensor.writing.text import line_text
 
 
-def _free(count: int) -> str:
-    return f"{count} free parameter{'s' * (count != 1)}"
-
-
 def _term(contribution: Contribution) -> Line:
     term, tensor = contribution
-    return [notation.jahn_symbol(str(term.jahn)), f" on {term.acts_on} ({_free(tensor.dof)})"]
+    return [
+        notation.jahn_symbol(str(term.jahn)),
+        f" on {term.acts_on} ({counted(tensor.dof, 'free parameter')})",
+    ]
 
 
 def left_out_line(tensor: AllowedTensor) -> Line:
-    """Says so if the form is only a part of the response to a field."""
+    """Say so if the form is only a part of the response to a field."""
     if tensor.left_out:
         return [
             "No symmetry fixes the spin axes in the lattice, so the actions on orbits and on spins cannot "
@@ -47,7 +47,7 @@ def _field_line(tensor: AllowedTensor) -> Line:
     if tensor.left_out:
         return left_out_line(tensor)
     present = [_term(each) for each in tensor.contributions if each.tensor.dof]
-    return ["The sum of " * (len(present) > 1), *listed(present, " and "), "."] if present else ""
+    return ["The sum of " if len(present) > 1 else "", *listed(present, " and "), "."] if present else ""
 
 
 def field_facts(tensor: AllowedTensor) -> list[Fact]:
@@ -57,8 +57,11 @@ def field_facts(tensor: AllowedTensor) -> list[Fact]:
 def remarks(tensor: AllowedTensor) -> Iterator[Fact]:
     yield from field_facts(tensor)
     for sibling in allowed_siblings(tensor):
-        about = kind_data(sibling.kind)
-        yield "Sibling", f"{about['name']} ({about['title']}) is allowed, with {_free(sibling.dof)}."
+        about, free = kind_data(sibling.kind), counted(sibling.dof, "free parameter")
+        yield (
+            "Sibling",
+            f"{about['name']} ({about['title']}) is allowed, with {free}.",
+        )
 
 
 def subject_data(tensor: AllowedTensor, context: Context) -> dict[str, Any]:

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -15,6 +18,7 @@ from symtensor.questions.models import Model
 from symtensor.questions.orientation import Orientation
 from symtensor.results.context import Context
 from symtensor.results.frame_axes import PARALLEL, Axes, StatedFrame, axes_of, frame_data, frame_definition
+from symtensor.results.solved import SolvedResult
 from symtensor.results.switched import SwitchedTensor
 from symtensor.results.tensors.form import conventions
 from symtensor.results.tensors.remarks import remarks, subject_data
@@ -45,10 +49,10 @@ def _rotation_facts(orientation: Orientation) -> list[Fact]:
     ]
 
 
-def _parameters_line(turned: RotatedForm) -> Line:
-    frame = turned.orientation.symmetry.frame
+def _parameters_line(rotated: RotatedForm) -> Line:
+    frame = rotated.orientation.symmetry.frame
     axes = pieces(frame_definition(frame, "with ", "whose axes are "))
-    return [*(listed(turned.form.symbols) or ["none"]), f"; those of the {frame.name} frame, ", *axes]
+    return [*(listed(rotated.form.symbols) or ["none"]), f"; those of the {frame.name} frame, ", *axes]
 
 
 def _component(value: Any, axis: str) -> tuple[bool, Math]:
@@ -58,7 +62,7 @@ def _component(value: Any, axis: str) -> tuple[bool, Math]:
         return False, notation.bracketed(whole) + Math(f" {axis}", rf"\,{axis}")
     negative, size = notation.coefficient(terms[0][1])
     factors = [each for each in (size, *(factor.written for factor in terms[0][0])) if each.text]
-    gap = r"\," * bool(terms[0][0])
+    gap = r"\," if terms[0][0] else ""
     return negative, Math(
         " ".join([*(each.text for each in factors), axis]),
         " ".join(each.latex for each in factors) + gap + axis,
@@ -66,7 +70,7 @@ def _component(value: Any, axis: str) -> tuple[bool, Math]:
 
 
 def new_axes_line(orientation: Orientation) -> Line:
-    """The axes as they were asked for."""
+    """Describe the axes as they were asked for."""
     placed: list[Line] = []
     for n, direction in enumerate(orientation.directions):
         name = notation.plain(f"{'xyz'[n]}'")
@@ -80,21 +84,22 @@ def new_axes_line(orientation: Orientation) -> Line:
         placed = [line for line, direction in zip(placed, orientation.directions) if direction]
     start: Line = listed(placed)
     if orientation.name:
-        start = [f"{orientation.name}" + ": " * bool(placed), *pieces(start)]
-    turns: list[Line] = [
-        ["turned by ", angle_math(turn.angle), " about ", notation.plain(f"{'xyz'[turn.axis]}'")]
-        if isinstance(turn, AxialRotation)
+        start = [f"{orientation.name}: " if placed else orientation.name, *pieces(start)]
+    steps: list[Line] = [
+        ["turned by ", angle_math(step.angle), " about ", notation.plain(f"{'xyz'[step.axis]}'")]
+        if isinstance(step, AxialRotation)
         else "turned by a matrix"
-        for turn in orientation.turns
+        for step in orientation.turns
     ]
-    sense = " (anticlockwise)" * any(isinstance(turn, AxialRotation) for turn in orientation.turns)
-    return [*listed([start or "the axes of the parameters", *turns], ", then "), sense]
+    sense = " (anticlockwise)" if any(isinstance(step, AxialRotation) for step in orientation.turns) else ""
+    return [*listed([start or "the axes of the parameters", *steps], ", then "), sense]
 
 
 def cell_line(orientation: Orientation) -> Line:
     angles = orientation.cell_angles
     line: list[str | Math] = ["symmetry does not fix ", *listed([*map(expression_math, angles)])]
-    line.append(f", which depend{'s' * (len(angles) == 1)} on the lengths or angles of the cell")
+    verb = "depends" if len(angles) == 1 else "depend"
+    line.append(f", which {verb} on the lengths or angles of the cell")
     measured = [
         expression_math(symbol) + Math(f" = {degrees} deg", rf" = {degrees}^{{\circ}}")
         for symbol, value in angles.items()
@@ -112,28 +117,28 @@ def _spin_line(orientation: Orientation) -> str:
     return "Spin indices keep their own axes; only the others are turned."
 
 
-def _values_line(turned: RotatedForm) -> Line:
-    form = turned.form
-    changed = zip(form.symbols, form.parameters, turned.values)
-    return listed([symbol + " = " + turned.math(value) for symbol, own, value in changed if value != own])
+def _values_line(rotated: RotatedForm) -> Line:
+    form = rotated.form
+    changed = zip(form.symbols, form.parameters, rotated.values)
+    return listed([symbol + " = " + rotated.math(value) for symbol, own, value in changed if value != own])
 
 
-def rotated_facts(turned: RotatedForm) -> list[Fact]:
-    """The new axes first, since they are what the answer refers to."""
-    form, orientation = turned.form, turned.orientation
+def rotated_facts(rotated: RotatedForm) -> list[Fact]:
+    """State the new axes first, since they are what the answer refers to."""
+    form, orientation = rotated.form, rotated.orientation
     symmetry = orientation.symmetry
     context = Context.of(symmetry, form.kind)
     own: list[Fact] = []
     if orientation.is_turned:
         own.append(Condition("Frame", new_axes_line(orientation)))
-        own += [("Parameters", _parameters_line(turned)), *_rotation_facts(orientation)]
+        own += [("Parameters", _parameters_line(rotated)), *_rotation_facts(orientation)]
         own += SwitchedTensor(form.tensor).component_facts(form.symbol)
-        own += [("Cell", cell_line(orientation))] * bool(orientation.cell_angles)
+        own += [("Cell", cell_line(orientation))] if orientation.cell_angles else []
         own += as_notes(*orientation.notes)
         frame = StatedFrame(symmetry, own_line="", has_spin_axes=not symmetry.rules.spins_in_lattice)
         context = replace(context, frame=frame, details=as_notes(_spin_line(orientation)))
-    own += [("Values", line) for line in [_values_line(turned)] if line]
-    own += [Condition("Numeric", _NUMERIC)] if turned.is_numeric else []
+    own += [("Values", line) for line in [_values_line(rotated)] if line]
+    own += [Condition("Numeric", _NUMERIC)] if rotated.is_numeric else []
     layout = Condition("Conventions", " ".join(conventions(form.kind, form.compact)))
     return [*own, *context.facts(), *remarks(form.tensor), layout]
 
@@ -145,21 +150,21 @@ def rotation_of(orientation: Orientation) -> Any:
 
 
 def new_axes(orientation: Orientation) -> Axes:
-    """They have no rows while they depend on an angle without a value."""
+    """Give the new axes, which have no rows while they depend on an angle without a value."""
     old = axes_of(orientation.symmetry)
     if not orientation.is_turned:
         return old
     rotation, rows = rotation_of(orientation).subs(orientation.measured), ()
     if not rotation.free_symbols:
-        turned = np.array(rotation.evalf(), dtype=float) @ orientation.symmetry.frame.axes
-        rows = tuple(map(tuple, (turned.round(14) + 0.0).tolist()))  # type: ignore[assignment]
+        axes = np.array(rotation.evalf(), dtype=float) @ orientation.symmetry.frame.axes
+        rows = tuple(map(tuple, (axes.round(14) + 0.0).tolist()))  # type: ignore[assignment]
     follow = old.spin_axes is not None and orientation.symmetry.rules.spins_in_lattice
     name = "custom" if orientation.turns else orientation.name or "custom"
     return Axes(name, rows, rows if follow else old.spin_axes, line_text(new_axes_line(orientation)))
 
 
-def rotated_data(turned: RotatedForm) -> dict[str, Any]:
-    form, orientation = turned.form, turned.orientation
+def rotated_data(rotated: RotatedForm) -> dict[str, Any]:
+    form, orientation = rotated.form, rotated.orientation
     symmetry = orientation.symmetry
     frame = StatedFrame(symmetry, new_axes(orientation))
     context = Context.of(
@@ -170,12 +175,37 @@ def rotated_data(turned: RotatedForm) -> dict[str, Any]:
         "parameter_frame": frame_data(axes_of(symmetry)),
         "rotation": [[*map(expression_string, row)] for row in rotation_of(orientation).tolist()],
         "cell_angles": {str(symbol): value for symbol, value in orientation.cell_angles.items()},
-        "parameters": [*map(str, turned.parameters)],
+        "parameters": [*map(str, rotated.parameters)],
         "angles": [*map(str, orientation.symbols)],
         "values": {
             name: expression_string(value)
-            for name, own, value in zip(form.names, form.parameters, turned.values)
+            for name, own, value in zip(form.names, form.parameters, rotated.values)
             if value != own
         },
-        "numeric": turned.is_numeric,
+        "numeric": rotated.is_numeric,
     }
+
+
+class RotatedResult(SolvedResult):
+    """A result in new axes, written in the parameters of the frame in which its tensor was solved."""
+
+    _state: RotatedForm
+
+    @cached_property
+    def frame(self) -> Axes:
+        """The new axes. Their `axes` are empty while they depend on an angle that has no value."""
+        return new_axes(self._state.orientation)
+
+    @property
+    def _parameter_names(self) -> list[str]:
+        return [*map(str, self.parameters)]
+
+    @cached_property
+    def parameters(self) -> tuple[Any, ...]:
+        """The parameters that have no value yet."""
+        return self._state.parameters
+
+    @property
+    def cell_angles(self) -> Mapping[Any, float]:
+        """The measured value, in radians, of each angle that the cell of a structure decides."""
+        return MappingProxyType(self._state.orientation.measured)

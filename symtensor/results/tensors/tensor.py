@@ -61,14 +61,22 @@ class TensorResult(SolvedTensor, DerivedTensor):
 
     _kind = "tensor"
     _compact: bool
-    _rotated: bool
+    _in_new_frame: bool
     _solver: str
 
     def __init__(
-        self, tensor: AllowedTensor, compact: bool = False, rotated: bool = False, solver: str = "builtin"
+        self,
+        tensor: AllowedTensor,
+        compact: bool = False,
+        in_new_frame: bool = False,
+        solver: str = "builtin",
     ) -> None:
         super().__init__(
-            _tensor=tensor, _symmetry=tensor.symmetry, _compact=compact, _rotated=rotated, _solver=solver
+            _tensor=tensor,
+            _symmetry=tensor.symmetry,
+            _compact=compact,
+            _in_new_frame=in_new_frame,
+            _solver=solver,
         )
 
     @cached_property
@@ -76,13 +84,13 @@ class TensorResult(SolvedTensor, DerivedTensor):
         return TensorForm(self._tensor, self._compact)
 
     @cached_property
-    def _turned(self) -> RotatedForm:
+    def _rotated(self) -> RotatedForm:
         return RotatedForm.of(self._form)
 
     @property
     def _renaming(self) -> list[str]:
         """A note, where the names of the parameters could be taken for those of other axes."""
-        is_moved = self._rotated or self._symmetry.frame.name == "custom"
+        is_moved = self._in_new_frame or self._symmetry.frame.name == "custom"
         can_mislead = is_moved and self.dof > 0 and self._tensor.kind.jahn.rank > 0
         return [_OWN_COMPONENTS.format(Option("transform"))] if can_mislead else []
 

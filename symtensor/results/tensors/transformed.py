@@ -5,7 +5,6 @@ from __future__ import annotations
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -14,11 +13,15 @@ from numpy.typing import NDArray
 from symtensor.arguments import FrameLike, ParametersLike, Symbolic, VectorLike
 from symtensor.groups.frames.rotations import rotation_request
 from symtensor.results import values
-from symtensor.results.frame_axes import Axes
 from symtensor.results.solved import SolvedResult
 from symtensor.results.tensors.form import conventions, kind_title, shown_label, tensor_letter
 from symtensor.results.tensors.pattern import PatternResult
-from symtensor.results.tensors.rotated_facts import new_axes, rotated_data, rotated_facts, rotation_of
+from symtensor.results.tensors.rotated_facts import (
+    RotatedResult,
+    rotated_data,
+    rotated_facts,
+    rotation_of,
+)
 from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.results.tensors.trigonometry import expression_string
 from symtensor.tensors import voigt
@@ -36,25 +39,25 @@ class SolvedTensor(SolvedResult):
 
     @property
     @abstractmethod
-    def _turned(self) -> RotatedForm: ...
+    def _rotated(self) -> RotatedForm: ...
 
     def __getitem__(self, index: str | int | tuple[int | str, ...]) -> Any:
         """A component by axes ("xxy"), by a printed label with its Voigt factor ("16"), or as in `array`."""
-        return self._turned.component(index)
+        return self._rotated.component(index)
 
     def transform(self, frame: FrameLike) -> TransformedTensor:
         """Write the same tensor in other axes, in the same parameters.
 
         frame: one or two axes, each a lattice direction or the normal of a plane ("z=[111]",
-               "z=(101), x=[010]"); turns about the present axes ("phi about z", "z=[111], 30 deg about z");
-               the name of a frame; or a matrix whose rows are the new axes in the present ones, which may
-               hold sines and cosines of symbols.
+               "z=(101), x=[010]"); rotations about the present axes ("phi about z",
+               "z=[111], 30 deg about z"); the name of a frame; or a matrix whose rows are the new axes in the
+               present ones, which may hold sines and cosines of symbols.
 
         >>> import symtensor as st
         >>> st.allowed_tensor("m-3m", "elastic").transform("x=[110]")["11"]
         c_11/2 + c_12/2 + c_44
         """
-        return TransformedTensor(self._turned.then(rotation_request(frame)))
+        return TransformedTensor(self._rotated.then(rotation_request(frame)))
 
     def subs(self, values: Mapping[str, object] | Mapping[Symbolic, object]) -> TransformedTensor:
         """Put in values for some parameters or angles, all at once. A name that is neither is refused.
@@ -62,7 +65,7 @@ class SolvedTensor(SolvedResult):
         values: by name or symbol; each is a number, a SymPy expression or text such as "30 deg". A number
                 for an angle is in radians.
         """
-        return TransformedTensor(self._turned.substituted(values))
+        return TransformedTensor(self._rotated.substituted(values))
 
     def contract(self, *vectors: VectorLike | Symbolic | None) -> Any:
         """Sum each index with a vector, and give a SymPy expression, or an array if indices are left.
@@ -75,7 +78,7 @@ class SolvedTensor(SolvedResult):
         >>> st.allowed_tensor("-43m", "shg").contract(None, "[110]", "[110]")
         [0, 0, d_14]
         """
-        return self._turned.contracted(vectors)
+        return self._rotated.contracted(vectors)
 
     def pattern(self, face: VectorLike | Mapping[str, VectorLike] | None = None) -> PatternResult:
         """Find how the light from an optical tensor varies with the polarisation, at normal incidence.
@@ -88,26 +91,20 @@ class SolvedTensor(SolvedResult):
         >>> st.allowed_tensor("3m", "shg").pattern("(001)").parallel
         -d_22*sin(3*phi)
         """
-        return PatternResult(self._turned, face)
+        return PatternResult(self._rotated, face)
 
 
-class TransformedTensor(SolvedTensor):
+class TransformedTensor(RotatedResult, SolvedTensor):
     """A tensor in the axes of `frame`, written in the parameters of the frame in which it was solved."""
 
     _kind = "transformed-tensor"
-    _state: RotatedForm
 
-    def __init__(self, turned: RotatedForm) -> None:
-        super().__init__(_state=turned, _symmetry=turned.orientation.symmetry)
+    def __init__(self, rotated: RotatedForm) -> None:
+        super().__init__(_state=rotated, _symmetry=rotated.orientation.symmetry)
 
     @property
-    def _turned(self) -> RotatedForm:
+    def _rotated(self) -> RotatedForm:
         return self._state
-
-    @cached_property
-    def frame(self) -> Axes:
-        """The new axes. Their `axes` are empty while they depend on an angle that has no value."""
-        return new_axes(self._state.orientation)
 
     @property
     def rotation(self) -> Any:
@@ -115,29 +112,15 @@ class TransformedTensor(SolvedTensor):
         return rotation_of(self._state.orientation)
 
     @property
-    def _parameter_names(self) -> list[str]:
-        return [*map(str, self.parameters)]
-
-    @cached_property
-    def parameters(self) -> tuple[Any, ...]:
-        """The parameters that have no value yet."""
-        return self._state.parameters
-
-    @property
     def angles(self) -> tuple[Any, ...]:
         """The symbols that the axes depend on."""
         return self._state.orientation.symbols
 
-    @property
-    def cell_angles(self) -> Mapping[Any, float]:
-        """For `subs`: in radians, the measured value of each angle that the cell of a structure decides."""
-        return MappingProxyType(self._state.orientation.measured)
-
     @cached_property
     def array(self) -> Any:
         """The full Cartesian tensor, which has no Voigt factors, as a SymPy array."""
-        turned = self._state
-        return symbolic_array(turned.form.kind.jahn.tree, turned.distinct)
+        rotated = self._state
+        return symbolic_array(rotated.form.kind.jahn.tree, rotated.distinct)
 
     @cached_property
     def matrix(self) -> Any:
@@ -150,21 +133,21 @@ class TransformedTensor(SolvedTensor):
     def to_numpy(self, parameters: ParametersLike = ()) -> NDArray[Any]:
         """Give the full Cartesian tensor for these `parameters` and then angles, in order or by name."""
         names = [*map(str, self._state.symbols)]
-        turned = self._state.substituted(dict(zip(names, values.amplitudes(parameters, names).tolist())))
-        jahn = turned.form.kind.jahn
-        distinct = [*map(complex, turned.distinct)]
+        rotated = self._state.substituted(dict(zip(names, values.amplitudes(parameters, names).tolist())))
+        jahn = rotated.form.kind.jahn
+        distinct = [*map(complex, rotated.distinct)]
         entries = [sign * distinct[column] if sign else 0j for column, sign in full_layout(jahn.tree)]
         full = np.reshape(entries, (3,) * jahn.rank)
         return full if full.imag.any() else full.real
 
     def _answer(self) -> Block:
-        turned, kind = self._state, self._state.form.kind
-        name = tensor_letter(kind) + "'" * turned.orientation.is_turned
-        written = {entry: turned.written(turned.row(entry)) for entry in voigt.entries(kind)}
+        rotated, kind = self._state, self._state.form.kind
+        name = tensor_letter(kind) + ("'" if rotated.orientation.is_turned else "")
+        written = {entry: rotated.written(rotated.row(entry)) for entry in voigt.entries(kind)}
         chains: dict[Math, list[Math]] = {}
         for entry, value in written.items():
             if value != notation.ZERO:
-                symbol = notation.subscripted(name, shown_label(kind, entry.label, turned.form.compact))
+                symbol = notation.subscripted(name, shown_label(kind, entry.label, rotated.form.compact))
                 chains.setdefault(value, []).append(symbol)
         rows = [
             sum((each + " = " for each in symbols if each != value or len(symbols) == 1), notation.NOTHING)
@@ -174,22 +157,27 @@ class TransformedTensor(SolvedTensor):
         listing = Equations(rows or [name + " = 0"])
         if not (chains and (layout := voigt.matrix_layout(kind))):
             return listing
-        cells = [[written.get(entry) or turned.written(turned.row(entry)) for entry in row] for row in layout]
+        cells = [
+            [written.get(entry) or rotated.written(rotated.row(entry)) for entry in row] for row in layout
+        ]
         return Grid(name, cells, [], listing)
 
     def _blocks(self) -> Iterator[Block]:
-        turned, form = self._state, self._state.form
-        title: Line = [*pieces(kind_title(form.kind)), " in new axes" * turned.orientation.is_turned]
+        rotated, form = self._state, self._state.form
+        title: Line = [
+            *pieces(kind_title(form.kind)),
+            " in new axes" if rotated.orientation.is_turned else "",
+        ]
         yield Heading(title)
         yield Part("tensor", title, [self._answer()])
-        yield Facts(rotated_facts(turned))
+        yield Facts(rotated_facts(rotated))
 
     def _data(self) -> dict[str, Any]:
-        turned, kind = self._state, self._state.form.kind
-        distinct = zip(components(kind.jahn.tree), turned.distinct)
-        rows = turned.matrix()
+        rotated, kind = self._state, self._state.form.kind
+        distinct = zip(components(kind.jahn.tree), rotated.distinct)
+        rows = rotated.matrix()
         return {
-            **rotated_data(turned),
+            **rotated_data(rotated),
             "conventions": conventions(kind),
             "components": {index: expression_string(value) for index, value in distinct if value != 0},
             "matrix": rows and [[*map(expression_string, row)] for row in rows],

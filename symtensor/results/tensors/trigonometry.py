@@ -31,7 +31,7 @@ class TrigonometricPower(NamedTuple):
     @property
     def written(self) -> Math:
         angle = angle_math(self.multiple * self.angle)
-        power = f"^{{{self.power}}}" * (self.power > 1)
+        power = f"^{{{self.power}}}" if self.power > 1 else ""
         inside = f" {angle.latex}" if self.angle.is_Symbol else f"({angle.latex})"
         text = notation.raised(Math(f"{self.function}({angle.text})", ""), self.power).text
         return Math(text, f"\\{self.function}{power}{inside}")
@@ -43,7 +43,7 @@ _Terms = dict[tuple[frozenset[TrigonometricPower], int], Any]
 
 
 def collected(form: Row) -> dict[Factors, Row]:
-    """The linear form of each product of factors. An angle gets powers where that is shorter."""
+    """Give the linear form of each product of factors. An angle gets powers where that is shorter."""
     terms: _Terms = {
         (frozenset(TrigonometricPower(angle, "cos" if k > 0 else "sin", abs(k)) for angle, k in wave), n): x
         for n, value in form.items()
@@ -91,7 +91,7 @@ def _expansion(factor: TrigonometricPower, degree: int) -> Iterator[tuple[int, i
 
 
 def with_factors(amplitudes: Iterable[tuple[Factors, Math]]) -> Math:
-    """sum(amplitude * factors), from amplitudes that are written already."""
+    """Write sum(amplitude * factors), from amplitudes that are written already."""
     signed = []
     for factors, amplitude in amplitudes:
         outside = _outside_brackets(amplitude.text)
@@ -116,7 +116,7 @@ def _outside_brackets(text: str) -> str:
 
 
 def angle_math(angle: Any) -> Math:
-    """In degrees if it is a rational part of a turn."""
+    """Write an angle, in degrees if it is a rational multiple of pi."""
     import sympy
 
     degrees = angle * 180 / sympy.pi
@@ -127,7 +127,7 @@ def angle_math(angle: Any) -> Math:
 
 
 def expression_math(expression: Any, symbols: Mapping[Any, Math] | None = None) -> Math:
-    """Any SymPy expression, with floats to 10 digits. A line may break only between its terms."""
+    """Write any SymPy expression, with floats to 10 digits. A line may break only between its terms."""
     import sympy
 
     names = {symbol: written.latex for symbol, written in (symbols or {}).items()}
@@ -144,7 +144,7 @@ def expression_math(expression: Any, symbols: Mapping[Any, Math] | None = None) 
 
 
 def expression_string(expression: Any) -> str:
-    """For JSON. `sympy.sympify` would read a name such as beta as a function of its own."""
+    """Write an expression for JSON, so that `sympy.sympify` does not take beta for a function."""
     import sympy
 
     taken = (s for s in expression.free_symbols if hasattr(sympy, str(s)) or keyword.iskeyword(str(s)))
