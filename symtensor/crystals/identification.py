@@ -13,8 +13,8 @@ from symtensor.crystals.options import Options
 from symtensor.crystals.readers.cif.reading import ReadStructure
 from symtensor.crystals.readers.cif.symmetry import Declaration
 from symtensor.crystals.search.averaging import orbits, symmetrised
-from symtensor.crystals.search.consistency import higher_symmetry_warning
 from symtensor.crystals.search.layers import find_layer, isolated
+from symtensor.crystals.search.looser import higher_symmetry_warning
 from symtensor.crystals.search.magnetic import find_magnetic_group
 from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.structure.atoms import Structure, rival_species

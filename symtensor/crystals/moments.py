@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from symtensor.crystals.options import Assignment, Options
 from symtensor.crystals.search.looser import SLIGHT
-from symtensor.crystals.structure.atoms import Structure
+from symtensor.crystals.structure.atoms import Structure, repeated
 from symtensor.crystals.structure.cells import distances, unit_axes, without_rounding
 from symtensor.crystals.structure.labels import listed
 from symtensor.crystals.structure.limits import MAX_MOMENT_TOLERANCE
 from symtensor.crystals.structure.matching import lengths
-from symtensor.crystals.structure.supercells import repeated
 from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats

@@ -13,9 +13,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from symtensor.crystals.readers.magmom import magmom_values
+from symtensor.crystals.readers.magmom import magmom_values, without_magmom_objects
 from symtensor.crystals.readers.numbers import commensurate, number
-from symtensor.crystals.readers.objects.values import without_magmom_objects
 from symtensor.crystals.readers.text import plain
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE
 from symtensor.crystals.structure.limits import MAX_MOMENT_TOLERANCE, MAX_NUMBER, MAX_PERIOD, MAX_TOLERANCE

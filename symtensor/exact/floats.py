@@ -9,7 +9,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 
-def normalised(vector: Floats) -> Floats:
+def normalised(vector: NDArray[np.floating]) -> Floats:
     return vector / math.sqrt(vector @ vector)
 
 

@@ -28,17 +28,12 @@ MAX_GENERAL_COMPONENTS = 400
 def _rotation_generator(tree: Node, first: str, second: str) -> list[Row]:
     """How second * d/d(first) - first * d/d(second) acts on the weight of each component."""
     swaps = {first: (second, 1), second: (first, -1)}
-    return [
-        summed(
-            tree,
-            [
-                (index[:n] + swaps[a][0] + index[n + 1 :], swaps[a][1])
-                for n, a in enumerate(index)
-                if a in swaps
-            ],
-        )
-        for index in components(tree)
-    ]
+
+    def image(index: str) -> Row:
+        terms = ((n, *swaps[axis]) for n, axis in enumerate(index) if axis in swaps)
+        return summed(tree, [(index[:n] + axis + index[n + 1 :], sign) for n, axis, sign in terms])
+
+    return [image(index) for index in components(tree)]
 
 
 def _solutions(candidates: list[Row], images: list[Row], width: int) -> list[Row]:
@@ -99,12 +94,8 @@ def _by_time_parity(jahn: JahnSymbol, rows: list[Row]) -> Iterator[tuple[int, li
         return
     transposition = linear_action(jahn.tree, IDENTITY, IDENTITY, primed=True)
     for sign in (1, -1):
-        yield (
-            sign,
-            _eigenvectors(
-                rows, [sparse.combine(row, transposition) for row in rows], sign, len(transposition)
-            ),
-        )
+        images = [sparse.combine(row, transposition) for row in rows]
+        yield sign, _eigenvectors(rows, images, sign, len(transposition))
 
 
 def _orthogonal(jahn: JahnSymbol, l: int, rows: list[Row]) -> list[Row]:

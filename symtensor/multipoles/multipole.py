@@ -11,6 +11,7 @@ from typing import Any
 
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
+from symtensor.exact.whole_rows import made_whole
 from symtensor.multipoles.harmonics import harmonic_name, orbital_name
 
 
@@ -36,8 +37,7 @@ class Multipole:
     @cached_property
     def whole_weights(self) -> Row:
         """The weights scaled to integers, which are faster where the scale does not matter."""
-        scale = math.lcm(*(weight.denominator for weight in self.weights.values()))
-        return {n: weight.numerator * (scale // weight.denominator) for n, weight in self.weights.items()}
+        return made_whole(self.weights)
 
     @property
     def is_channel(self) -> bool:

@@ -31,7 +31,7 @@ _CATEGORIES = {
 @cache
 def all_properties() -> tuple[Property, ...]:
     """Every named property, category by category."""
-    return tuple(entry.expanded(category) for category, entries in _CATEGORIES.items() for entry in entries)
+    return tuple(entry(category) for category, entries in _CATEGORIES.items() for entry in entries)
 
 
 def find_property(text: str) -> Property | None:

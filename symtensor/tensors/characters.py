@@ -64,16 +64,16 @@ class _Characters:
             return np.einsum("gii->g", np.linalg.matrix_power(self.spin if node.spin else self.space, power))
         if isinstance(node, IndexProduct):
             return np.prod([np.ones(len(self.spin)), *(self.of(part, power) for part in node.parts)], axis=0)
-        if node.bond.is_starred:
-            sign = -1 if node.bond is IndexSymmetry.ONSAGER_ODD else 1
+        if node.symmetry.is_starred:
+            sign = -1 if node.symmetry is IndexSymmetry.ONSAGER_ODD else 1
             primed = self.det_spin**power < 0
             return np.where(primed, sign * self.of(node.part, 2 * power), self.of(node.part, power) ** 2)
         by_count = self._newton(node, power)
-        return by_count[-1] - by_count[-3] if node.bond is IndexSymmetry.TRACE_FREE else by_count[-1]
+        return by_count[-1] - by_count[-3] if node.symmetry is IndexSymmetry.TRACE_FREE else by_count[-1]
 
     def _newton(self, node: Bracket, power: int) -> list[Floats]:
         """The (anti)symmetric powers 0 to count of the part: n h_n = sum_k (+-1)^(k-1) chi(g^k) h_(n-k)."""
-        sign = -1 if node.bond is IndexSymmetry.ANTISYMMETRIC else 1
+        sign = -1 if node.symmetry is IndexSymmetry.ANTISYMMETRIC else 1
         found = [np.ones(len(self.spin))]
         for n in range(1, node.count + 1):
             terms = [sign ** (k - 1) * self.of(node.part, k * power) * found[n - k] for k in range(1, n + 1)]

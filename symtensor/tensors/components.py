@@ -21,9 +21,9 @@ AXES = "xyz"
 
 def selections(size: int, node: Bracket) -> Iterator[tuple[int, ...]]:
     """Which components of its part each component of a bracket is made of."""
-    if node.bond.is_starred:
+    if node.symmetry.is_starred:
         return itertools.product(range(size), repeat=2)
-    return choices(range(size), node.count, node.bond is IndexSymmetry.ANTISYMMETRIC)
+    return choices(range(size), node.count, node.symmetry is IndexSymmetry.ANTISYMMETRIC)
 
 
 @lru_cache(maxsize=256)
@@ -53,8 +53,8 @@ def _canonical(node: Node, index: str) -> tuple[str, int]:
     else:
         found = [_canonical(child, piece) for child, piece in _pieces(node, index)]
         parts, sign = [part for part, _ in found], math.prod(sign for _, sign in found)
-    if isinstance(node, Bracket) and not node.bond.is_starred:
-        sign *= permutation_sign(parts) if node.bond is IndexSymmetry.ANTISYMMETRIC else 1
+    if isinstance(node, Bracket) and not node.symmetry.is_starred:
+        sign *= permutation_sign(parts) if node.symmetry is IndexSymmetry.ANTISYMMETRIC else 1
         parts.sort()
     return "".join(parts), sign
 
@@ -89,12 +89,12 @@ def multiplicities(node: Node) -> tuple[int, ...]:
     if isinstance(node, IndexProduct):
         return tuple(map(math.prod, itertools.product(*map(multiplicities, node.parts))))
     inner = multiplicities(node.part)
-    chosen, is_ordered = selections(len(inner), node), node.bond.is_starred
+    chosen, is_ordered = selections(len(inner), node), node.symmetry.is_starred
     return tuple((1 if is_ordered else orderings(c)) * math.prod(inner[i] for i in c) for c in chosen)
 
 
 def _traced_pairs(node: Node, start: int) -> Iterator[tuple[int, int]]:
-    if isinstance(node, Bracket) and node.bond is IndexSymmetry.TRACE_FREE:
+    if isinstance(node, Bracket) and node.symmetry is IndexSymmetry.TRACE_FREE:
         yield start, start + 1
     for child in children(node):
         yield from _traced_pairs(child, start)
@@ -118,11 +118,11 @@ def trace_conditions(node: Node, mixed_traces_vanish: bool) -> tuple[Row, ...]:
     return tuple(row for row in rows.values() if row)
 
 
-def _total_part(node: Node, bond: IndexSymmetry) -> tuple[Row, ...]:
+def _total_part(node: Node, symmetry: IndexSymmetry) -> tuple[Row, ...]:
     """Each component of the totally symmetric or antisymmetric part, up to a factor."""
     rows: dict[str, Row] = {}
     for column, (index, count) in enumerate(zip(components(node), multiplicities(node))):
-        if sign := permutation_sign(index) if bond is IndexSymmetry.ANTISYMMETRIC else 1:
+        if sign := permutation_sign(index) if symmetry is IndexSymmetry.ANTISYMMETRIC else 1:
             rows.setdefault("".join(sorted(index)), {})[column] = sign * count
     return tuple(rows.values())
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from symtensor.exact.sparse import Row
 from symtensor.tensors.components import components, summed
-from symtensor.tensors.jahn import Index, IndexProduct, JahnSymbol, Node, bracket, product, rank_of
+from symtensor.tensors.jahn import Index, JahnSymbol, Node, bracket, factors, product, rank_of
 from symtensor.tensors.jahn_reading import parse_jahn
 from symtensor.tensors.kinds import TensorKind
 
@@ -38,7 +38,7 @@ class FieldTerm(NamedTuple):
 
     @property
     def acts_on(self) -> str:
-        return " and ".join(["orbits"] * bool(self.orbits) + ["spins"] * bool(self.spins))
+        return " and ".join(name for name, count in (("orbits", self.orbits), ("spins", self.spins)) if count)
 
 
 def _splittings(part: Node, is_field: bool) -> Iterator[tuple[Node, int]]:
@@ -57,7 +57,7 @@ def field_terms(kind: TensorKind) -> tuple[FieldTerm, ...]:
     if not kind.named or not kind.named.field:
         return ()
     own, fields = kind.jahn, {_INDEX_LETTERS.index(letter) for letter in kind.named.field}
-    parts = own.tree.parts if isinstance(own.tree, IndexProduct) else (own.tree,)
+    parts = factors(own.tree)
     ends = itertools.accumulate(map(rank_of, parts))
     places = [range(end - rank_of(part), end) for part, end in zip(parts, ends)]
     swaps = (itertools.permutations(place) if place[0] in fields else [tuple(place)] for place in places)

@@ -37,7 +37,7 @@ class IndexSymmetry(Enum):
 
 @dataclass(frozen=True)
 class Index:
-    """One index: V turns with the lattice, M with the spins."""
+    """One index: V rotates with the lattice, M with the spins."""
 
     spin: bool = False
 
@@ -56,11 +56,11 @@ class IndexProduct:
 
 @dataclass(frozen=True)
 class Bracket:
-    """`count` copies of `part` and the bond between them."""
+    """`count` copies of `part` and the index symmetry among them."""
 
     part: Node
     count: int
-    bond: IndexSymmetry
+    symmetry: IndexSymmetry
 
 
 Node = Index | IndexProduct | Bracket
@@ -86,21 +86,21 @@ class JahnSymbol:
     def rank(self) -> int:
         return len(self.indices)
 
-    def has(self, bond: IndexSymmetry) -> bool:
-        return bond in [node.bond for node in self._nodes if isinstance(node, Bracket)]
+    def has(self, symmetry: IndexSymmetry) -> bool:
+        return symmetry in [node.symmetry for node in self._nodes if isinstance(node, Bracket)]
 
     @property
     def lacks(self) -> IndexSymmetry | None:
         return self.tree.lacks if isinstance(self.tree, IndexProduct) else None
 
-    def part(self, bond: IndexSymmetry) -> JahnSymbol:
-        """The symbol of the part that a tensor which `lacks` this bond leaves out."""
-        is_trace = bond is IndexSymmetry.TRACE_FREE
-        tree = bracket(Index(), self.rank - 2) if is_trace else bracket(Index(), self.rank, bond)
+    def part(self, symmetry: IndexSymmetry) -> JahnSymbol:
+        """The symbol of the part that a tensor which `lacks` this symmetry leaves out."""
+        is_trace = symmetry is IndexSymmetry.TRACE_FREE
+        tree = bracket(Index(), self.rank - 2) if is_trace else bracket(Index(), self.rank, symmetry)
         return replace(self, tree=tree)
 
     def __str__(self) -> str:
-        whole = "a" * self.time_odd + "e" * self.axial + _written(self.tree) or "1"
+        whole = ("a" if self.time_odd else "") + ("e" if self.axial else "") + _written(self.tree) or "1"
         return f"{whole}-{self.part(self.lacks)}" if self.lacks else whole
 
 
@@ -109,6 +109,11 @@ def children(node: Node) -> tuple[Node, ...]:
     if isinstance(node, Index):
         return ()
     return node.parts if isinstance(node, IndexProduct) else (node.part,) * node.count
+
+
+def factors(node: Node) -> tuple[Node, ...]:
+    """Return the parts of a product, and any other node alone."""
+    return node.parts if isinstance(node, IndexProduct) else (node,)
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -140,22 +145,22 @@ def component_count(node: Node) -> int:
     if isinstance(node, IndexProduct):
         return math.prod(map(component_count, node.parts))
     size = component_count(node.part)
-    if node.bond.is_starred:
+    if node.symmetry.is_starred:
         return size * size
-    return math.comb(size if node.bond is IndexSymmetry.ANTISYMMETRIC else size + node.count - 1, node.count)
+    return math.comb(
+        size if node.symmetry is IndexSymmetry.ANTISYMMETRIC else size + node.count - 1, node.count
+    )
 
 
 def product(*parts: Node) -> Node:
     """The product of parts, with inner products flattened."""
-    flat = tuple(
-        inner for part in parts for inner in (part.parts if isinstance(part, IndexProduct) else (part,))
-    )
+    flat = tuple(factor for part in parts for factor in factors(part))
     return flat[0] if len(flat) == 1 else IndexProduct(flat)
 
 
-def bracket(part: Node, count: int, bond: IndexSymmetry = IndexSymmetry.SYMMETRIC) -> Node:
-    """A Bracket, or just the part where there is nothing to bind."""
-    return Bracket(part, count, bond) if count > 1 and rank_of(part) else product(*[part] * count)
+def bracket(part: Node, count: int, symmetry: IndexSymmetry = IndexSymmetry.SYMMETRIC) -> Node:
+    """A Bracket, or just the part where there is only one copy or no index."""
+    return Bracket(part, count, symmetry) if count > 1 and rank_of(part) else product(*[part] * count)
 
 
 def check_size(symbol: JahnSymbol, name: str) -> JahnSymbol:
@@ -179,6 +184,6 @@ def _written(node: Node) -> str:
         inside = f"{part}{node.count}"
     else:
         inside = (f"({part})" if isinstance(node.part, IndexProduct) else part) * node.count
-    if node.bond is IndexSymmetry.LINKED and isinstance(node.part, Index):
+    if node.symmetry is IndexSymmetry.LINKED and isinstance(node.part, Index):
         return inside + "*"
-    return node.bond.value[0] + inside + node.bond.value[1:]
+    return node.symmetry.value[0] + inside + node.symmetry.value[1:]

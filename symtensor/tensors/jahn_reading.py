@@ -45,13 +45,16 @@ def _removable(whole: JahnSymbol) -> dict[JahnSymbol, JahnSymbol]:
     if not isinstance(tree, IndexProduct) or not tree.parts or any(index.spin for index in whole.indices):
         return {}
     brackets = [node for node in walk(tree) if isinstance(node, Bracket)]
-    bonds = [
-        bond
-        for bond in (IndexSymmetry.SYMMETRIC, IndexSymmetry.ANTISYMMETRIC)
-        if all(node.bond is bond and isinstance(node.part, Index) for node in brackets)
+    symmetries = [
+        symmetry
+        for symmetry in (IndexSymmetry.SYMMETRIC, IndexSymmetry.ANTISYMMETRIC)
+        if all(node.symmetry is symmetry and isinstance(node.part, Index) for node in brackets)
     ]
-    bonds += [IndexSymmetry.TRACE_FREE] * (tree.parts == (bracket(Index(), whole.rank - 1), Index()))
-    parts = {whole.part(bond): replace(whole, tree=replace(tree, lacks=bond)) for bond in bonds}
+    if tree.parts == (bracket(Index(), whole.rank - 1), Index()):
+        symmetries.append(IndexSymmetry.TRACE_FREE)
+    parts = {
+        whole.part(symmetry): replace(whole, tree=replace(tree, lacks=symmetry)) for symmetry in symmetries
+    }
     return {part: rest for part, rest in parts.items() if component_count(part.tree)}
 
 
@@ -94,7 +97,10 @@ class _Parser:
             self.fail("it is empty")
         items = [] if self.take("1$") else self.items("", 0)
         tree = product(*(node for node, power in items for _ in range(power)))
-        if sum(isinstance(node, Bracket) and node.bond is IndexSymmetry.LINKED for node in walk(tree)) > 1:
+        if (
+            sum(isinstance(node, Bracket) and node.symmetry is IndexSymmetry.LINKED for node in walk(tree))
+            > 1
+        ):
             self.fail("only one pair can be linked to a partner tensor")
         return JahnSymbol(tree, axial="e" in prefix, time_odd="a" in prefix)
 

@@ -29,12 +29,12 @@ NULL_EIGENVALUE = 1e-7
 def numeric_basis(kind: TensorKind, operations: Sequence[tuple[Floats, Floats]]) -> Floats:
     """Orthonormal rows, of length 3^rank with the last index running fastest, that span the allowed tensors.
 
-    An operation is a pair (R, U) of Cartesian matrices: V turns with R and M with U, and det U < 0 means
+    An operation is a pair (R, U) of Cartesian matrices: V rotates with R and M with U, and det U < 0 means
     primed. Generators are enough, but for a linked pair the unprimed ones must generate their subgroup.
 
     >>> from symtensor.tensors.kinds import tensor_kind
-    >>> half_turn = np.diag([-1.0, -1.0, 1.0])
-    >>> abs(numeric_basis(tensor_kind("V"), [(half_turn, half_turn)])).tolist()
+    >>> twofold = np.diag([-1.0, -1.0, 1.0])
+    >>> abs(numeric_basis(tensor_kind("V"), [(twofold, twofold)])).tolist()
     [[0.0, 0.0, 1.0]]
     """
     jahn = kind.jahn
@@ -81,16 +81,16 @@ def _representation(jahn: JahnSymbol, space: Floats, spin: Floats) -> Floats:
     for index in jahn.indices:
         matrix = np.kron(matrix, spin if index.spin else space)
     for pair, start in brackets(jahn.tree):
-        if det_spin < 0 and pair.bond.is_starred:
-            sign = -1 if pair.bond is IndexSymmetry.ONSAGER_ODD else 1
+        if det_spin < 0 and pair.symmetry.is_starred:
+            sign = -1 if pair.symmetry is IndexSymmetry.ONSAGER_ODD else 1
             matrix = sign * matrix[_swap(jahn.rank, start, rank_of(pair.part))]
     return matrix
 
 
 def _index_swaps(jahn: JahnSymbol) -> Iterator[tuple[NDArray[np.intp], int]]:
     for bracket, start in brackets(jahn.tree):
-        if not bracket.bond.is_starred:
-            width, sign = rank_of(bracket.part), -1 if bracket.bond is IndexSymmetry.ANTISYMMETRIC else 1
+        if not bracket.symmetry.is_starred:
+            width, sign = rank_of(bracket.part), -1 if bracket.symmetry is IndexSymmetry.ANTISYMMETRIC else 1
             for copy in range(bracket.count - 1):
                 yield _swap(jahn.rank, start + copy * width, width), sign
 
@@ -98,7 +98,7 @@ def _index_swaps(jahn: JahnSymbol) -> Iterator[tuple[NDArray[np.intp], int]]:
 def _vanishing_traces(kind: TensorKind) -> Iterator[tuple[int, int]]:
     """One pair of indices for each condition; index symmetry supplies the other pairs."""
     for bracket, start in brackets(kind.jahn.tree):
-        if bracket.bond is IndexSymmetry.TRACE_FREE:
+        if bracket.symmetry is IndexSymmetry.TRACE_FREE:
             yield start, start + 1
     if kind.mixed_traces_vanish:
         yield 0, kind.jahn.rank - 1

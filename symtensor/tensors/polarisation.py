@@ -46,7 +46,7 @@ def analysers(kind: TensorKind) -> Analysers:
             "Raman scattering; or put in the fields yourself with `contract`"
         )
     incoming = "x" * (jahn.rank - 1)
-    remark = "The first index is that of the outgoing light." * is_polar
+    remark = "The first index is that of the outgoing light." if is_polar else ""
     if is_polar and jahn.rank == 2:
         remark += " As a Raman tensor, this is that of a totally symmetric mode."
     return Analysers((1, "x" + incoming), (1, "y" + incoming), remark)

@@ -17,7 +17,7 @@ from symtensor.representations.invariants import TooMuchWork, invariants
 from symtensor.representations.powers import kronecker_applied
 from symtensor.representations.products import Matrices, Pair, Power, Representation
 from symtensor.tensors.components import trace_conditions
-from symtensor.tensors.jahn import Index, IndexProduct, IndexSymmetry, JahnSymbol, Node
+from symtensor.tensors.jahn import Index, IndexProduct, IndexSymmetry, JahnSymbol, Node, factors
 
 
 def _built(node: Node, space: Matrices, spin: Matrices, primes: Sequence[bool]) -> Representation:
@@ -27,11 +27,10 @@ def _built(node: Node, space: Matrices, spin: Matrices, primes: Sequence[bool]) 
         parts = tuple(_built(part, space, spin, primes) for part in node.parts)
         return products.Product(parts, (1,) * len(primes))
     part = _built(node.part, space, spin, primes)
-    if node.bond.is_starred:
-        return Pair(
-            part, [primed * (-1 if node.bond is IndexSymmetry.ONSAGER_ODD else 1) for primed in primes]
-        )
-    return Power(part, node.count, node.bond is IndexSymmetry.ANTISYMMETRIC)
+    if node.symmetry.is_starred:
+        sign = -1 if node.symmetry is IndexSymmetry.ONSAGER_ODD else 1
+        return Pair(part, [sign if primed else 0 for primed in primes])
+    return Power(part, node.count, node.symmetry is IndexSymmetry.ANTISYMMETRIC)
 
 
 def representation_of(jahn: JahnSymbol, generators: Sequence[Action]) -> products.Product:
@@ -51,7 +50,7 @@ def adapted_basis(jahn: JahnSymbol, generators: Sequence[Action], traces: Sequen
     spins = [action.spin for action in generators if any(index.spin for index in jahn.indices)]
     if (axes := adapted_axes([action.space for action in generators], spins)) is None:
         return None
-    # Space and spin turn together, so the conditions on the traces keep their form.
+    # Space and spin rotate together, so the conditions on the traces keep their form.
     adapted = representation_of(jahn, [Action(*map(axes.matrix_of, action)) for action in generators])
     return axes.turned_back(
         representation_of(jahn, [Action(IDENTITY, IDENTITY)]), invariants(adapted, traces)
@@ -88,8 +87,7 @@ def linear_action(node: Node, space: Matrix, spin: Matrix, primed: bool) -> list
 
 def rotated_tensors(node: Node, space: Matrix, spin: Matrix, tensors: Floats) -> Floats:
     """The same for rows of floats, without a matrix over all components."""
-    parts = node.parts if isinstance(node, IndexProduct) else (node,)
-    return kronecker_applied([linear_action(part, space, spin, False) for part in parts], tensors)
+    return kronecker_applied([linear_action(part, space, spin, False) for part in factors(node)], tensors)
 
 
 @lru_cache(maxsize=512)

@@ -67,8 +67,11 @@ class SymbolicTensor:
     def _index_swaps(self) -> Iterator[tuple[int, int, int]]:
         """Give (start, width, sign) for each exchange of neighbours that multiplies the tensor by a sign."""
         for bracket, start in brackets(self.jahn.tree):
-            if not bracket.bond.is_starred:
-                width, sign = rank_of(bracket.part), -1 if bracket.bond is IndexSymmetry.ANTISYMMETRIC else 1
+            if not bracket.symmetry.is_starred:
+                width, sign = (
+                    rank_of(bracket.part),
+                    -1 if bracket.symmetry is IndexSymmetry.ANTISYMMETRIC else 1,
+                )
                 yield from ((start + n * width, width, sign) for n in range(bracket.count - 1))
 
     def _matrix(self, sums: Iterable[Terms]) -> Any:
@@ -94,9 +97,9 @@ class SymbolicTensor:
         sign = (-1) ** ((self.jahn.axial and is_improper) + (self.jahn.time_odd and reverses_time))
         sources = self.unknowns
         for pair, start in brackets(self.jahn.tree):
-            if reverses_time and pair.bond.is_starred:  # Onsager reciprocity
+            if reverses_time and pair.symmetry.is_starred:  # Onsager reciprocity
                 sources = [_swapped(indices, start, rank_of(pair.part)) for indices in sources]
-                sign *= -1 if pair.bond is IndexSymmetry.ONSAGER_ODD else 1
+                sign *= -1 if pair.symmetry is IndexSymmetry.ONSAGER_ODD else 1
         factors = self._factors(rotation, spin_rotation)
 
         def expanded(indices: Indices) -> Terms:
@@ -110,7 +113,7 @@ class SymbolicTensor:
     def vanishing(self, mixed_traces_vanish: bool) -> Any:
         """Give a row for each trace that is zero, and for each component of a part that is left out."""
         jahn, sums = self.jahn, defaultdict(list)
-        traced = [start for each, start in brackets(jahn.tree) if each.bond is IndexSymmetry.TRACE_FREE]
+        traced = [start for each, start in brackets(jahn.tree) if each.symmetry is IndexSymmetry.TRACE_FREE]
         if mixed_traces_vanish or jahn.lacks is IndexSymmetry.TRACE_FREE:
             traced.append(jahn.rank - 2)
         for indices in self._all_indices():

@@ -1,13 +1,15 @@
-"""How components are labelled and laid out: Cartesian, Voigt, or the paper's compact shorthand."""
+"""How components are labelled, laid out and looked up: Cartesian, Voigt, or the paper's shorthand."""
 
 from __future__ import annotations
 
 import itertools
 import math
+import numbers
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import sparse
 from symtensor.exact.numbers import reciprocal
 from symtensor.exact.sparse import Row
@@ -32,7 +34,7 @@ def slot_widths(node: Node) -> Iterator[int]:
     if isinstance(node, Index):
         yield 1
     elif isinstance(node, Bracket) and isinstance(node.part, Index) and node.count == 2:
-        yield from (2,) if node.bond in (IndexSymmetry.SYMMETRIC, IndexSymmetry.TRACE_FREE) else (1, 1)
+        yield from (2,) if node.symmetry in (IndexSymmetry.SYMMETRIC, IndexSymmetry.TRACE_FREE) else (1, 1)
     else:
         for child in children(node):
             yield from slot_widths(child)
@@ -127,3 +129,37 @@ def compact_label(kind: TensorKind, index: str) -> str:
     return "".join(
         _DIGIT["".join(sorted(itertools.islice(remaining, width)))] for width in slot_widths(kind.jahn.tree)
     )
+
+
+def entry_at(kind: TensorKind, index: Any) -> VoigtEntry:
+    """From axes ("xxy"), a printed label or name ("16", "d_16"), or positions from 0 as in an array."""
+    rank = kind.jahn.rank
+    given = index if isinstance(index, (tuple, str)) else (index,)
+    if isinstance(given, str):
+        given = given.replace("'", "").removeprefix(f"{kind.letter}_").replace(",", "").strip()
+        if given.isascii() and given.isdigit() and (entry := _by_digits(kind, given)):
+            return entry
+    axes = [AXES[n] if isinstance(n, numbers.Integral) and n in range(3) else n for n in given]
+    if len(axes) == rank and all(isinstance(axis, str) and axis in tuple(AXES) for axis in axes):
+        return VoigtEntry("".join(axes), *locate(kind.jahn.tree, "".join(axes)))
+    example = entries(kind)[-1].label if entries(kind) else ""
+    printed = f', a printed label such as "{example}"' if example.isdigit() else ""
+    raise SymtensorError(
+        f'{kind.name} has no component {quoted(index)}: give {rank} axes such as "{"z" * rank}"{printed}, '
+        f"or {rank} whole numbers from 0 to 2"
+    )
+
+
+def _by_digits(kind: TensorKind, digits: str) -> VoigtEntry | None:
+    rank, tree = kind.jahn.rank, kind.jahn.tree
+    if not rank:
+        return VoigtEntry("", 0) if digits == "0" else None
+    if kind.family and rank > 2:  # The shorthand has the moment index first.
+        labels = [compact_label(kind, index).replace(",", "") for index in components(tree)]
+        return VoigtEntry(digits, labels.index(digits)) if digits in labels else None
+    if len(digits) == rank and set(digits) <= set("123"):
+        return VoigtEntry(digits, *locate(tree, "".join(AXES[int(digit) - 1] for digit in digits)))
+    slots = _all_slots(kind)
+    if rank > 2 and len(digits) == len(slots) and all(0 < int(d) <= len(s) for d, s in zip(digits, slots)):
+        return voigt_entry(kind, tuple(slot[int(digit) - 1] for digit, slot in zip(digits, slots)))
+    return None

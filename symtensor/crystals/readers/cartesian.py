@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from symtensor.crystals.readers.overlaps import first_at_same_place
-from symtensor.crystals.structure.atoms import Occupants, Structure, with_plain_elements
-from symtensor.crystals.structure.cells import check_volume, crystal_axes, without_rounding, wrapped
+from symtensor.crystals.structure.atoms import Occupants, Structure, element_of, with_plain_elements
+from symtensor.crystals.structure.cells import check_volume
 from symtensor.crystals.structure.limits import MAX_NUMBER
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
@@ -24,31 +24,28 @@ class CartesianCell(NamedTuple):
     occupants: Sequence[Occupants]
     moments: Floats | None = None
 
+    @property
+    def elements(self) -> list[str]:
+        """List the first element on each site."""
+        return [element_of(species) for (species, _), *_ in self.occupants]
+
     def structure(self, tolerance: float) -> Structure:
         """The same cell in its crystal frame. Each atom is labelled by its elements."""
         self._check(tolerance)
-        axes = crystal_axes(self.lattice)
         moments = np.zeros(self.positions.shape) if self.moments is None else self.moments
         is_collinear = moments.ndim == 1
-        structure = Structure(
-            lattice=without_rounding(self.lattice @ axes.T),
-            positions=wrapped(self.positions),
-            occupants=tuple(self.occupants),
-            labels=(),
-            moments=np.outer(moments, (0, 0, 1)) if is_collinear else without_rounding(moments @ axes.T),
-            oriented=not (is_collinear and moments.any()),
-            input_axes=axes,
-        )
-        structure = with_plain_elements(structure)
+        vectors = np.outer(moments, (0, 0, 1)) if is_collinear else moments.copy()
+        oriented = not (is_collinear and moments.any())
+        # A Structure makes its arrays read-only, and these belong to the caller.
+        lattice, positions = self.lattice.copy(), self.positions.copy()
+        given = Structure(lattice, positions, tuple(self.occupants), (), vectors, oriented)
+        structure = with_plain_elements(given.in_crystal_frame())
         labels = tuple(tuple(element for element, _ in occupants) for occupants in structure.occupants)
         return replace(structure, labels=labels)
 
     def _check(self, tolerance: float) -> None:
-        for name, values in (
-            ("lattice", self.lattice),
-            ("positions", self.positions),
-            ("moments", self.moments),
-        ):
+        for name in ("lattice", "positions", "moments"):
+            values = getattr(self, name)
             if values is not None and not (np.abs(values) <= MAX_NUMBER).all():
                 raise SymtensorError(f"a number of the {name} is not finite, or exceeds {MAX_NUMBER:g}")
         check_volume(self.lattice)

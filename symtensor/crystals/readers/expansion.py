@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,9 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.crystals.readers.overlaps import merge_overlaps
-from symtensor.crystals.search.consistency import cell_warning, site_moment_warning
 from symtensor.crystals.structure.atoms import Structure, with_plain_elements
-from symtensor.crystals.structure.cells import ROUNDING, distances, unit_axes, without_rounding, wrapped
+from symtensor.crystals.structure.cells import (
+    ROUNDING,
+    cell_parameters,
+    distances,
+    unit_axes,
+    without_rounding,
+    wrapped,
+)
+from symtensor.crystals.structure.labels import listed
 from symtensor.crystals.structure.limits import check_atom_count
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
@@ -20,6 +28,7 @@ from symtensor.groups.group import Group
 
 _SAME_POINT = 1e-7  # Angstrom, once a site is on its special position
 _SNAP_ROUNDS = 6
+_MOMENTS_SHOWN = 3
 
 
 class ListedSite(NamedTuple):
@@ -54,10 +63,10 @@ class _Action:
 
     def images(self, positions: Floats) -> Floats:
         """Shape (sites, operations, 3)."""
-        return _turned(self.rotations, positions) + self.translations
+        return _applied(self.rotations, positions) + self.translations
 
 
-def _turned(matrices: Floats, vectors: Floats) -> Floats:
+def _applied(matrices: Floats, vectors: Floats) -> Floats:
     return (vectors @ matrices.reshape(-1, 3).T).reshape(len(vectors), -1, 3)
 
 
@@ -67,21 +76,21 @@ def expand(
     group: Group,
     tolerance: float,
     moment_tolerance: float,
-    notes: list[str],
+    warnings: list[str],
 ) -> Structure:
-    """The symmetrised structure. What the group contradicts goes to `notes`."""
+    """The symmetrised structure. What the group contradicts goes to `warnings`."""
     check_atom_count(len(sites) * len(group.centrings), "the cell")
     action = _Action.of(group)
     fitted = without_rounding(averaged_lattice(lattice, (coset.rotation for coset in group.cosets)))
     fitted = lattice if np.abs(fitted - lattice).max() < ROUNDING else fitted
-    notes += cell_warning(lattice, fitted, tolerance)
+    warnings += _cell_warning(lattice, fitted, tolerance)
     positions, fixes = _on_special_positions(fitted, sites, action, tolerance)
     check_atom_count((fixes.shape[1] / fixes.sum(axis=1)).sum(), "the cell")
 
     given = np.array([site.moment for site in sites]) / np.linalg.norm(fitted, axis=1)
-    allowed = (_turned(action.axial, given) * fixes[..., None]).sum(axis=1) / fixes.sum(axis=1)[:, None]
+    allowed = (_applied(action.axial, given) * fixes[..., None]).sum(axis=1) / fixes.sum(axis=1)[:, None]
     labels = [site.label for site in sites]
-    notes += site_moment_warning(
+    warnings += _site_moment_warning(
         labels, given @ fitted, allowed @ fitted, unit_axes(fitted), moment_tolerance
     )
 
@@ -95,7 +104,7 @@ def expand(
         labels=tuple((labels[i],) for i in owners.tolist()),
         moments=without_rounding(moments),
     )
-    return with_plain_elements(merge_overlaps(structure, tolerance, moment_tolerance, notes))
+    return with_plain_elements(merge_overlaps(structure, tolerance, moment_tolerance, warnings))
 
 
 def _on_special_positions(
@@ -132,3 +141,34 @@ def _distinct(images: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     np.put_along_axis(is_first, order[:, 1:], np.diff(np.take_along_axis(keys, order, axis=1)) != 0, axis=1)
     owners, operations = np.nonzero(is_first)
     return owners, operations
+
+
+def _cell_warning(given: Floats, fitted: Floats, tolerance: float) -> list[str]:
+    if np.linalg.norm(given - fitted, axis=1).max() <= tolerance:
+        return []
+    return [
+        f"the cell contradicts the operations: it is {_numbers(cell_parameters(given))}, and they need "
+        f"one like {_numbers(cell_parameters(fitted))}, which was used in its place"
+    ]
+
+
+def _site_moment_warning(
+    labels: list[str], given: Floats, allowed: Floats, axes: Floats, moment_tolerance: float
+) -> list[str]:
+    """Moments are Cartesian here, and are shown along the unit `axes`, as in the file."""
+    broken = np.nonzero(np.linalg.norm(given - allowed, axis=1) > moment_tolerance)[0].tolist()
+    if not broken:
+        return []
+    to_axes = np.linalg.inv(axes)
+    details = "; ".join(
+        f"{listed([labels[i]])} has {_numbers(given[i] @ to_axes)}, "
+        f"of which {_numbers(allowed[i] @ to_axes)} is allowed"
+        for i in broken[:_MOMENTS_SHOWN]
+    )
+    if others := broken[_MOMENTS_SHOWN:]:
+        details += f"; likewise {listed(labels[i] for i in others)}"
+    return [f"a moment breaks its site symmetry, and only the allowed part was kept: {details}"]
+
+
+def _numbers(values: Iterable[float]) -> str:
+    return "(" + ", ".join(f"{round(value, 4) + 0.0:g}" for value in values) + ")"

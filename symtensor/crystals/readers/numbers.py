@@ -3,11 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
+from itertools import takewhile
+from typing import cast
 
 from symtensor.crystals.structure.limits import MAX_NUMBER, MAX_PERIOD
+
+# Patterns for the output of a Fortran program, which may leave no space between two numbers.
+DECIMAL = r"-?\d{1,9}\.\d+"
+THREE_DECIMALS = rf" *({DECIMAL}) *({DECIMAL}) *({DECIMAL})"
 
 _LONGEST = 60
 _TYPED_FRACTION = 5e-4  # 0.333 stands for 1/3
@@ -36,6 +42,11 @@ def _short_number(text: str) -> float | None:
     else:
         return None
     return value if abs(value) <= MAX_NUMBER else None
+
+
+def leading_numbers(words: Iterable[str]) -> list[float]:
+    """Read the words up to the first that is no number."""
+    return cast("list[float]", list(takewhile(lambda value: value is not None, map(number, words))))
 
 
 def repaired_number(text: str) -> float | None:

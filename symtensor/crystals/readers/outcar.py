@@ -13,15 +13,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from symtensor.crystals.readers.stream import numbered_lines
 from symtensor.crystals.readers.vasp.run import Run, Step
 from symtensor.crystals.readers.vasp.tables import TableReader, decimals, moment_column, rows
 from symtensor.crystals.readers.vasp.tags import axes_of_angles
 from symtensor.crystals.structure.limits import MAX_ATOMS, check_atom_count
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
-
-__all__ = ["Run", "RunReader", "Step", "is_outcar", "numbered_lines", "read_run"]
 
 _SIGNS = re.compile(
     r"\A\s*vasp\.\d+(?:\.\d+)?\S*(?: .*)?\n(?!\s*[-+.\d])"  # not the title of a POSCAR, which a scale follows
@@ -93,7 +90,9 @@ class RunReader:
         run.lattice = self._lattice if run.first is None else run.first.lattice
         if run.first and run.last and not run.steps:  # the file ends in its first electronic loop
             converged = self._converged or not self._iterations
-            run.first = run.last = Step(*run.first[:2], self._moments, converged, self._net)
+            run.first = run.last = run.first._replace(
+                moments=self._moments, converged=converged, net=self._net
+            )
         elif run.first and run.last and run.is_finished:  # some settings print the moments at the end only
             run.first, run.last = (
                 step._replace(moments=self._moments) if step.moments is None and is_wanted else step

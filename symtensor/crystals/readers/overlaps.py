@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from symtensor.crystals.structure.atoms import Structure, element_of
+from symtensor.crystals.structure.atoms import Occupants, Structure, element_of, summed_occupants
 from symtensor.crystals.structure.cells import distances
 from symtensor.crystals.structure.labels import listed
 from symtensor.crystals.structure.limits import MAX_SHARING
@@ -46,7 +46,7 @@ def first_at_same_place(lattice: Floats, positions: Floats, tolerance: float) ->
 
 
 def merge_overlaps(
-    structure: Structure, tolerance: float, moment_tolerance: float, notes: list[str]
+    structure: Structure, tolerance: float, moment_tolerance: float, warnings: list[str]
 ) -> Structure:
     """One atom for each place. Different sites on it become its occupants."""
     first = first_at_same_place(structure.lattice, structure.positions, tolerance).tolist()
@@ -59,7 +59,7 @@ def merge_overlaps(
     doubled: list[str] = []
     merged = [_merged(structure, atoms, moment_tolerance, doubled) for atoms in places.values()]
     if doubled:
-        notes.append(
+        warnings.append(
             f"the sites {listed(doubled)} overlap and fill their place more than once; they count as one"
         )
     occupants, labels, moments = zip(*merged)
@@ -71,25 +71,22 @@ def merge_overlaps(
 
 def _merged(
     structure: Structure, atoms: list[int], moment_tolerance: float, doubled: list[str]
-) -> tuple[tuple[tuple[str, float], ...], tuple[str, ...], Floats]:
+) -> tuple[Occupants, tuple[str, ...], Floats]:
     if len(atoms) == 1:
         return structure.occupants[atoms[0]], structure.labels[atoms[0]], structure.moments[atoms[0]]
     labels = tuple(dict.fromkeys(label for atom in atoms for label in structure.labels[atom]))
-    shares: dict[str, float] = defaultdict(float)
-    for atom in atoms:
-        for element, occupancy in structure.occupants[atom]:
-            shares[element] += occupancy
-    if sum(shares.values()) > FULL_OCCUPANCY:
+    shares = [pair for atom in atoms for pair in structure.occupants[atom]]
+    occupancies = np.array([sum(share for _, share in structure.occupants[atom]) for atom in atoms])
+    if occupancies.sum() > FULL_OCCUPANCY:
         doubled += labels
     moments = structure.moments[atoms]
     is_magnetic = moments.any(axis=1)
-    weights = np.array([sum(share for _, share in structure.occupants[atom]) for atom in atoms]) * is_magnetic
+    weights = np.where(is_magnetic, occupancies, 0)
     moment = weights @ moments / weights.sum() if weights.any() else moments[0]
-    is_listed_twice = len(set(map(element_of, shares))) == 1 and weights.sum() > FULL_OCCUPANCY
+    is_listed_twice = len({element_of(name) for name, _ in shares}) == 1 and weights.sum() > FULL_OCCUPANCY
     if is_listed_twice and np.abs(moments[is_magnetic] - moment).max() > moment_tolerance:
         raise SymtensorError(
             f"the sites {listed(labels)} are one atom under the operations, but their moments differ: "
             "delete one, or correct the operations"
         )
-    occupants = tuple(sorted((element, round(min(share, 1.0), 6)) for element, share in shares.items()))
-    return occupants, labels, moment
+    return summed_occupants(shares), labels, moment

@@ -15,11 +15,7 @@ from typing import IO
 from symtensor.crystals.structure.limits import MAX_FILE_BYTES, MAX_LINES
 from symtensor.errors import SymtensorError, quoted
 
-_PACKINGS = (
-    (rb"\x1f\x8b", "gzip", "gzip"),
-    (rb"BZh\d1AY&SY", "bzip2", "bz2"),
-    (rb"\xfd7zXZ\x00", "xz", "lzma"),
-)
+_PACKINGS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ\x00": "lzma"}  # mark: library
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKED_ENCODINGS = (
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -93,11 +89,11 @@ def unpacked(file: IO[bytes]) -> Iterator[IO[bytes]]:
     """The content of a file, which may be packed with gzip, bzip2 or xz."""
     start = file.read(10)
     file.seek(0)
-    packing = next((packing for packing in _PACKINGS if re.match(packing[0], start)), None)
-    if packing is None:
+    library = next((library for mark, library in _PACKINGS.items() if re.match(mark, start)), None)
+    if library is None:
         yield file
         return
-    _, name, library = packing
+    name = {"bz2": "bzip2", "lzma": "xz"}.get(library, library)
     module = importlib.import_module(library)
     try:
         with module.open(file) as content:

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from symtensor.crystals.search.translations import SiteMap, Tiler, Tiling
 from symtensor.crystals.structure.atoms import POSITION_TOLERANCE, Structure
-from symtensor.crystals.structure.cells import crystal_axes, without_rounding, wrapped
+from symtensor.crystals.structure.cells import without_rounding
 from symtensor.crystals.structure.matching import nearest_ints
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats, Ints, cartesian_rotations
+from symtensor.exact.matrices import Vector
 from symtensor.groups.group import Group
 from symtensor.groups.lattices import cell_lattice, common_denominator, to_steps
 
@@ -37,7 +39,7 @@ def orbits(structure: Structure, group: Group, tolerance: float = POSITION_TOLER
 def symmetrised(structure: Structure, group: Group, tolerance: float = POSITION_TOLERANCE) -> Structure:
     """The structure with its metric, positions and moments averaged over the group.
 
-    The cell is stretched without turning, and then everything is written in its new crystal frame.
+    The cell is stretched without a rotation, and then everything is written in its new crystal frame.
     """
     tiling, rotations, translations, (images, shifts) = site_action(structure, group, tolerance)
     sources = tiling.sites[images] + shifts - translations[:, None]
@@ -46,20 +48,14 @@ def symmetrised(structure: Structure, group: Group, tolerance: float = POSITION_
     positions = structure.positions.copy()
     positions[tiling.atoms] += corrections
 
-    stretch, turns = orthogonal_rotations(tiling.lattice, rotations)
-    frame = crystal_axes(structure.lattice @ stretch)
+    stretch, cartesian = orthogonal_rotations(tiling.lattice, rotations)
     signs = np.array([-1 if coset.primed else 1 for coset in group.cosets])
-    spins = signs[:, None, None] * moment_rotations(turns, structure.oriented)
+    spins = signs[:, None, None] * moment_rotations(cartesian, structure.oriented)
     means = np.mean(structure.moments[tiling.atoms].mean(axis=1)[images] @ spins, axis=0)
     moments = np.empty(structure.moments.shape)
-    moments[tiling.atoms] = (means @ frame.T if structure.oriented else means)[:, None]
-    return replace(
-        structure,
-        lattice=without_rounding(structure.lattice @ stretch @ frame.T),
-        positions=wrapped(positions),
-        moments=without_rounding(moments),
-        input_axes=without_rounding(frame @ structure.input_axes),
-    )
+    moments[tiling.atoms] = (means if structure.oriented else without_rounding(means))[:, None]
+    averaged = replace(structure, lattice=structure.lattice @ stretch, positions=positions, moments=moments)
+    return averaged.in_crystal_frame()
 
 
 def orthogonal_rotations(lattice: Floats, rotations: Ints) -> tuple[Floats, Floats]:
@@ -70,17 +66,22 @@ def orthogonal_rotations(lattice: Floats, rotations: Ints) -> tuple[Floats, Floa
     return stretch, stretch @ measured @ np.linalg.inv(stretch)
 
 
-def moment_rotations(turns: Floats, oriented: bool) -> Floats:
+def moment_rotations(cartesian: Floats, oriented: bool) -> Floats:
     """What unprimed operations do to a moment: an axial vector, or a scalar if it has no direction."""
     if not oriented:
-        return np.broadcast_to(np.eye(3), turns.shape)
-    return turns * np.sign(np.linalg.det(turns))[:, None, None]
+        return np.broadcast_to(np.eye(3), cartesian.shape)
+    return cartesian * np.sign(np.linalg.det(cartesian))[:, None, None]
+
+
+@lru_cache(maxsize=256)
+def primitive_basis(centrings: tuple[Vector, ...]) -> Floats:
+    """Return the fractional rows of a primitive cell of the lattice with these centrings."""
+    unit = common_denominator(centrings)
+    return np.array(cell_lattice((to_steps(centring, unit) for centring in centrings), unit)) / unit
 
 
 def site_action(structure: Structure, group: Group, tolerance: float) -> SiteAction:
-    unit = common_denominator(group.centrings)
-    basis = np.array(cell_lattice((to_steps(centring, unit) for centring in group.centrings), unit)) / unit
-    if tiling := Tiler(structure, tolerance).tile(basis):
+    if tiling := Tiler(structure, tolerance).tile(primitive_basis(group.centrings)):
         given = np.array([coset.rotation for coset in group.cosets], dtype=float)
         rotations = nearest_ints(tiling.supercell.T @ given @ np.linalg.inv(tiling.supercell.T))
         translations = np.array([coset.translation for coset in group.cosets], dtype=float) @ tiling.supercell

@@ -7,17 +7,15 @@ form too. That leaves a few dozen candidates, and a probe or two usually refutes
 
 from __future__ import annotations
 
-from functools import lru_cache
 from itertools import product
 
 import numpy as np
 
+from symtensor.crystals.search.averaging import primitive_basis
 from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.cells import distances
 from symtensor.crystals.structure.matching import kinds_of, lengths, shortening
 from symtensor.exact.floats import Floats
-from symtensor.exact.matrices import Vector
-from symtensor.groups import lattices
 from symtensor.groups.group import Group
 
 _PROBES = 12
@@ -36,40 +34,33 @@ def may_have_more_symmetry(
     labels = structure.labels
     firsts = np.array(sorted({labels[atom]: atom for atom in reversed(range(len(labels)))}.values()))
     anchor = firsts[np.bincount(kinds)[kinds[firsts]].argmin()]
-    known = len(group.cosets) * len(group.centrings) // labels.count(labels[anchor])
+    known = group.size // labels.count(labels[anchor])
     targets = firsts[kinds[firsts] == kinds[anchor]]
 
-    turns = _lattice_rotations(lattice, group, reach)
-    turn, target, primed = np.indices((len(turns), len(targets), 2)).reshape(3, -1)
-    if len(turn) * len(places) > _MOST_COMPARISONS:
+    rotations = _lattice_rotations(lattice, group, reach)
+    which, target, primed = np.indices((len(rotations), len(targets), 2)).reshape(3, -1)
+    if len(which) * len(places) > _MOST_COMPARISONS:
         return True
-    turns, signs, origins = turns[turn], np.linalg.det(turns)[turn], places[targets[target]]
-    spins = turns * (signs * (1 - 2 * primed))[:, None, None]
+    signs = np.linalg.det(rotations)[which] * np.where(primed, -1, 1)
+    rotations, origins = rotations[which], places[targets[target]]
+    spins = rotations * signs[:, None, None]
     spread = np.arange(_PROBES) * len(places) // _PROBES
-    for probe in dict.fromkeys(
-        [int(lengths(moments).argmax()), *firsts[::-1][:_PROBES].tolist(), *spread.tolist()]
-    ):
+    probes = [int(lengths(moments).argmax()), *firsts[::-1][:_PROBES].tolist(), *spread.tolist()]
+    for probe in dict.fromkeys(probes):
         alike = kinds == kinds[probe]
-        images = (places[probe] - places[anchor]) @ turns + origins
-        turned = moments[probe] @ spins
+        images = (places[probe] - places[anchor]) @ rotations + origins
+        rotated = moments[probe] @ spins
         near = distances(lattice, (images @ to_cell)[:, None] - structure.positions[alike]) <= reach
-        fits = (near & (lengths(turned[:, None] - moments[alike]) <= slack)).any(axis=1)
-        turns, spins, origins = turns[fits], spins[fits], origins[fits]
-        if len(turns) <= known:
+        fits = (near & (lengths(rotated[:, None] - moments[alike]) <= slack)).any(axis=1)
+        rotations, spins, origins = rotations[fits], spins[fits], origins[fits]
+        if len(rotations) <= known:
             return False
     return True
 
 
-@lru_cache(maxsize=256)
-def _primitive_rows(centrings: tuple[Vector, ...]) -> Floats:
-    unit = lattices.common_denominator(centrings)
-    steps = lattices.cell_lattice((lattices.to_steps(centring, unit) for centring in centrings), unit)
-    return np.array(steps) / unit
-
-
 def _lattice_rotations(lattice: Floats, group: Group, reach: float) -> Floats:
     """The Cartesian matrices, acting on rows, that nearly preserve the lattice of the group."""
-    basis = _primitive_rows(group.centrings) @ lattice
+    basis = primitive_basis(group.centrings) @ lattice
     basis = shortening(basis) @ basis
     vectors, edges = _SHORT_VECTORS @ basis, lengths(basis)
     a, b, c = np.abs(lengths(vectors) - edges[:, None]) <= reach

@@ -48,7 +48,7 @@ class Cosets:
     def _times(self, s: int, shift: Ints) -> Ints:
         """Each coset times the operation (s, shift)."""
         parent = self.parent
-        moved = (parent.rotations @ shift + parent.carries[:, s])[:, None] + self._points
+        moved = (parent.rotations @ shift + parent.product_shifts[:, s])[:, None] + self._points
         return (parent.products[:, s, None] * self._cells.size + self._cells.number(moved)).ravel()
 
     def _joined(self, span: Span, coset: int) -> Span:

@@ -11,9 +11,8 @@ import numpy as np
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.structure.atoms import Structure
-from symtensor.crystals.structure.cells import crystal_axes, without_rounding, wrapped
 from symtensor.crystals.structure.matching import kinds_of, lengths
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, normalised
 from symtensor.groups.database import ask_spglib
 
 # Angstrom between planes of atoms. The widest in the crystals of MAGNDATA is 4.3, and slabs have 10 or more.
@@ -42,8 +41,7 @@ class Gap(NamedTuple):
         return tuple(int(n == self.axis) for n in range(3))
 
     def normal(self, lattice: Floats) -> Floats:
-        normal = np.linalg.inv(lattice)[:, self.axis]
-        return normal / np.linalg.norm(normal)
+        return normalised(np.linalg.inv(lattice)[:, self.axis])
 
 
 def widest_gaps(structure: Structure) -> list[Gap]:
@@ -87,23 +85,13 @@ def isolated(structure: Structure, gap: Gap, tolerance: float) -> Structure | No
 
 
 def _upright(structure: Structure, gap: Gap) -> Structure:
-    positions, lattice, normal = (
-        structure.positions.copy(),
-        structure.lattice.copy(),
-        gap.normal(structure.lattice),
-    )
+    positions, lattice = structure.positions.copy(), structure.lattice.copy()
+    normal = gap.normal(lattice)
     heights = positions[:, gap.axis] % 1
     positions[:, gap.axis] = np.where(heights < gap.above, heights + 1, heights)
     lattice[gap.axis] = normal * (lattice[gap.axis] @ normal + (0 if gap.is_vacuum else _GENEROUS_VACUUM))
-    axes = crystal_axes(lattice)
-    return replace(
-        structure,
-        lattice=without_rounding(lattice @ axes.T),
-        positions=wrapped(positions @ structure.lattice @ np.linalg.inv(lattice)),
-        moments=without_rounding(structure.moments @ axes.T) if structure.oriented else structure.moments,
-        input_axes=without_rounding(axes @ structure.input_axes),
-        bound=None,
-    )
+    positions = positions @ structure.lattice @ np.linalg.inv(lattice)
+    return replace(structure, lattice=lattice, positions=positions, bound=None).in_crystal_frame()
 
 
 class LayerGroup(NamedTuple):
@@ -122,10 +110,8 @@ def layer_group(crystal: CrystalData) -> LayerGroup | None:
     def search() -> LayerGroup | None:
         upright = _upright(structure, gap)
         # spglib does not join a layer that the cell's boundary cuts.
-        positions = (
-            upright.positions - np.multiply(gap.plane, widest_gaps(upright)[gap.axis].above - 0.01)
-        ) % 1
-        cell = (upright.lattice, positions, kinds_of(structure))
+        bottom = np.multiply(gap.plane, widest_gaps(upright)[gap.axis].above - 0.01)
+        cell = (upright.lattice, (upright.positions - bottom) % 1, kinds_of(structure))
         found = ask_spglib("get_layergroup", cell, aperiodic_dir=gap.axis, symprec=crystal.tolerance)
         return found and LayerGroup(found.international, int(found.number))
 

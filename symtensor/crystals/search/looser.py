@@ -1,4 +1,4 @@
-"""Whether a slightly looser tolerance would give a structure a higher group. Noise can hide a symmetry."""
+"""Whether a structure has a higher group than the one used: beyond its declared one, or hidden by noise."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from symtensor.crystals.crystal import CrystalData
+from symtensor.crystals.search.declared import declared_bound
 from symtensor.crystals.search.magnetic import find_magnetic_group
 from symtensor.crystals.search.other_groups import spin_group_of, spin_structure
 from symtensor.crystals.search.parent import parent_group
@@ -83,3 +84,20 @@ def _gain(found: SpinGroup, looser: SpinGroup) -> str | None:
         return f"{looser.order.value} order instead of {found.order.value}"
     before, after = found.size, looser.size
     return f"{after} operations in the cell instead of {before}" if after > before else None
+
+
+def higher_symmetry_warning(crystal: CrystalData) -> str | None:
+    """Whether the atoms and moments have more symmetry than the crystal's group."""
+    structure, group, setting = crystal.structure, crystal.group, crystal.setting
+    bound = declared_bound(structure)
+    found = bound and bound.higher_group
+    if not (structure and setting and bound and found) or bound.explains_higher_group:
+        return None
+    higher = identify(found, structure.lattice).type
+    where = " in a smaller cell" if len(found.centrings) > len(group.centrings) else ""
+    return (
+        f"the declared group {setting.type.symbol} ({setting.type.bns}) is lower than the structure's: "
+        f"within {crystal.tolerance:g} Angstrom the atoms and moments have "
+        f"{higher.symbol} ({higher.bns}){where}. The declared group was used; "
+        "the option find_symmetry uses the higher one"
+    )

@@ -7,11 +7,10 @@ rotations that the given cell does not preserve and returns floats.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from symtensor.crystals.search.averaging import moment_rotations, orbits, orthogonal_rotations, symmetrised
+from symtensor.crystals.search.averaging import moment_rotations, orthogonal_rotations
 from symtensor.crystals.search.moment_symmetry import MagneticCell, MomentSubgroup
 from symtensor.crystals.search.parent import parent_group, searched_parent
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE, Structure
@@ -21,16 +20,7 @@ from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting, identify
 from symtensor.groups.operations import Operation
 
-__all__ = ["find_magnetic_group", "magnetic_symmetry", "orbits", "symmetrised", "tolerance_ladder"]
-
 LADDER = (0.0001, 0.001, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)  # Angstrom
-
-
-class MagneticSymmetry(NamedTuple):
-    """A magnetic cell, and those of its operations that hold with spin-orbit coupling."""
-
-    cell: MagneticCell
-    subgroup: MomentSubgroup
 
 
 def find_magnetic_group(
@@ -64,12 +54,14 @@ def tolerance_ladder(
     return [(tolerance, settings[group]) for tolerance, group in zip(LADDER, groups)]
 
 
-def magnetic_symmetry(structure: Structure, tolerance: float, moment_tolerance: float) -> MagneticSymmetry:
-    """The magnetic group of a structure with moments, before it is written out in the given cell."""
+def magnetic_symmetry(
+    structure: Structure, tolerance: float, moment_tolerance: float
+) -> tuple[MagneticCell, MomentSubgroup]:
+    """Find the magnetic cell of a structure with moments, and its operations that hold with SOC."""
     parent = searched_parent(structure, tolerance)
     cell = MagneticCell(parent, structure.moments, moment_tolerance)
-    _, turns = orthogonal_rotations(parent.tiling.lattice, parent.rotations)
-    unprimed = moment_rotations(turns, structure.oriented)
+    _, cartesian = orthogonal_rotations(parent.tiling.lattice, parent.rotations)
+    unprimed = moment_rotations(cartesian, structure.oriented)
 
     def with_better_sign(operations: Ints, moments: Floats, images: Floats) -> Floats:
         spins = unprimed[operations // cell.size]
@@ -77,7 +69,7 @@ def magnetic_symmetry(structure: Structure, tolerance: float, moment_tolerance: 
         return np.where(overlaps[:, None, None] < 0, -spins, spins)
 
     subgroups = cell.subgroups(cell.moments, with_better_sign)
-    return MagneticSymmetry(cell, next(filter(_primes_multiply, subgroups)))
+    return cell, next(filter(_primes_multiply, subgroups))
 
 
 def _primes_multiply(subgroup: MomentSubgroup) -> bool:

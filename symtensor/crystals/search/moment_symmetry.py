@@ -1,7 +1,7 @@
 """Which operations of the parent also carry the moments along, with or without spin-orbit coupling.
 
 Every candidate gets the spin matrix that suits it best, and an error: the largest distance between a
-turned moment and the moment on its image. Those within the tolerance are kept. When they are not a
+rotated moment and the moment on its image. Those within the tolerance are kept. When they are not a
 group, the tolerance is tightened until they are, so that the answer never depends on an order of trial.
 """
 
@@ -57,8 +57,8 @@ class MagneticCell:
         self.size = self._periods.size
         self.moments = folded(values, tiling.cells, self._periods).reshape(-1, 3)
         # A symmetry of the moments maps their lattice onto itself, whatever cell they were given in.
-        turned = self._periods.basis @ parent.rotations.transpose(0, 2, 1)
-        self.rotations = np.flatnonzero(~self._periods.number(turned).any(axis=1))
+        rotated = self._periods.basis @ parent.rotations.transpose(0, 2, 1)
+        self.rotations = np.flatnonzero(~self._periods.number(rotated).any(axis=1))
 
     def images(self, operations: Ints, atoms: Ints) -> Ints:
         """Where each operation (row) takes each atom (column)."""
@@ -68,8 +68,8 @@ class MagneticCell:
             return self._images[r, site]
         # A long period has many operations and few rotations, so each rotation is applied once.
         few, which = np.unique(r[:, 0], return_inverse=True)
-        turned = self._points[cell] @ self.parent.rotations[few].transpose(0, 2, 1)
-        moved = (turned + self._shifts[few[:, None], site])[which] + self._points[shift]
+        rotated = self._points[cell] @ self.parent.rotations[few].transpose(0, 2, 1)
+        moved = (rotated + self._shifts[few[:, None], site])[which] + self._points[shift]
         return (self._images[few[:, None], site] * self.size)[which] + self._periods.number(moved)
 
     def batches(self, operations: Ints, atoms: Ints | None = None) -> Iterator[tuple[slice, Ints]]:
@@ -130,13 +130,13 @@ class MagneticCell:
         return operations[np.concatenate(errors) < self.tolerance]
 
     def _steps(self, members: Ints) -> Ints | None:
-        """The `steps` of a Subgroup; None if a product of members is no member."""
+        """The `steps` of a MomentSubgroup; None if a product of members is no member."""
         s, cell = np.divmod(members, self.size)
         steps: list[Ints] = []
         while len(unreached := np.flatnonzero(first_in_orbit(steps, len(members)))):
             r, shift = divmod(members[unreached[0]], self.size)
             moved = self._points[cell] @ self.parent.rotations[r].T + self._points[shift]
-            cells = self._periods.number(moved + self.parent.carries[r, s])
+            cells = self._periods.number(moved + self.parent.product_shifts[r, s])
             products = self.parent.products[r, s] * self.size + cells
             steps.append(np.searchsorted(members, products) % len(members))
             if np.any(members[steps[-1]] != products):

@@ -25,12 +25,8 @@ from symtensor.groups.operations import Operation
 from symtensor.groups.spin import SpinGroup, SpinOrder, spin_operation
 from symtensor.groups.spin_rotations import SpinRotations, exact_rotations
 
-ORDERS = (
-    SpinOrder.NONMAGNETIC,
-    SpinOrder.COLLINEAR,
-    SpinOrder.COPLANAR,
-    SpinOrder.NONCOPLANAR,
-)  # by dimension
+# By the dimension of the space that the moments span.
+ORDERS = (SpinOrder.NONMAGNETIC, SpinOrder.COLLINEAR, SpinOrder.COPLANAR, SpinOrder.NONCOPLANAR)
 
 RESOLUTION = 1e-6  # of the largest moment: floating point cannot fit a rotation to a weaker component
 DISTINCT = 0.99  # the largest ratio of the weights of two directions that differ

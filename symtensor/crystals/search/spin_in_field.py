@@ -11,7 +11,7 @@ import numpy as np
 
 from symtensor.crystals.structure.perturbations import SAME, Perturbation
 from symtensor.exact import matrices
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, normalised
 from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.groups.operations import Operation
 from symtensor.groups.spin import SpinGroup, SpinOrder, spin_operation
@@ -23,7 +23,7 @@ def _reversing(*axes: int) -> Matrix:
 
 
 def _freedom(group: SpinGroup, field: Floats) -> tuple[Floats, list[Matrix], bool]:
-    """Spin axes, spin-only operations that can help to keep the field, and whether turns about z keep it."""
+    """Find spin axes, the spin-only operations that may restore the field, and whether all about z do."""
     axes = np.array(group.axes)
     if group.order is SpinOrder.NONMAGNETIC:
         return axes_along(field, np.eye(3)[np.abs(field).argmin()]), [IDENTITY, _reversing(0)], True
@@ -37,14 +37,13 @@ def _freedom(group: SpinGroup, field: Floats) -> tuple[Floats, list[Matrix], boo
 def in_magnetic_field(group: SpinGroup, perturbation: Perturbation, lattice: Floats) -> SpinGroup:
     """The spins count as non-coplanar, since no mirror of the spins alone is left."""
     assert perturbation.vector is not None
-    field = perturbation.vector @ lattice
-    field /= np.linalg.norm(field)
-    axes, helpers, rotates_freely = _freedom(group, field)
+    field = normalised(perturbation.vector @ lattice)
+    axes, spin_only, rotates_freely = _freedom(group, field)
     along = axes @ field
 
     def first_kept(operations: Iterable[Operation]) -> list[Operation]:
         for operation in operations:
-            for spin in (matrices.matrix(matrices.multiply(each, operation.spin)) for each in helpers):
+            for spin in (matrices.matrix(matrices.multiply(each, operation.spin)) for each in spin_only):
                 on_orbits = matrices.determinant(spin) == perturbation.time_sign(operation.rotation)
                 if on_orbits and np.linalg.norm(np.array(spin, dtype=float) @ along - along) < 2 * SAME:
                     return [spin_operation(operation.rotation, operation.translation, spin)]

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
 
+from symtensor.crystals.structure.cells import crystal_axes, without_rounding, wrapped
+from symtensor.crystals.structure.limits import check_atom_count
+from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix
 from symtensor.groups.group import Group
+from symtensor.groups.lattices import hermite
 
 Occupants = tuple[tuple[str, float], ...]
 
@@ -72,6 +77,30 @@ class Structure:
     def is_magnetic(self) -> bool:
         return bool(np.any(self.moments))
 
+    def in_crystal_frame(self) -> Structure:
+        """Rotate a new or changed cell into its crystal frame, and bring the atoms inside it."""
+        axes = crystal_axes(self.lattice)
+        return replace(
+            self,
+            lattice=without_rounding(self.lattice @ axes.T),
+            positions=wrapped(self.positions),
+            moments=without_rounding(self.moments @ axes.T) if self.oriented else self.moments,
+            input_axes=without_rounding(axes @ self.input_axes),
+        )
+
+
+def fully_occupied(species: Iterable[str]) -> list[Occupants]:
+    """Give each of these species a site of its own."""
+    return [((name, 1.0),) for name in species]
+
+
+def summed_occupants(pairs: Iterable[tuple[str, float]]) -> Occupants:
+    """Add up the occupancies of each species on one site, to 1 at most."""
+    shares: dict[str, float] = defaultdict(float)
+    for name, share in pairs:
+        shares[name] += share
+    return tuple(sorted((name, round(min(share, 1.0), 6)) for name, share in shares.items()))
+
 
 def element_of(species: str) -> str:
     """The element of an ion or a pseudo-hydrogen."""
@@ -106,9 +135,24 @@ def with_plain_elements(structure: Structure) -> Structure:
 
 
 def _elements(shared: Occupants) -> Occupants:
-    if len(shared) == 1:
-        return ((element_of(shared[0][0]), shared[0][1]),)
-    shares: dict[str, float] = defaultdict(float)
-    for name, share in shared:
-        shares[element_of(name)] += share
-    return tuple(sorted((element, round(min(share, 1.0), 6)) for element, share in shares.items()))
+    plain = tuple((element_of(name), share) for name, share in shared)
+    return plain if len(plain) == 1 else summed_occupants(plain)
+
+
+def repeated(structure: Structure, supercell: Matrix) -> Structure:
+    """The rows of `supercell` give the new a, b, c in the old. The copies of each atom follow it."""
+    cells = matrices.determinant(supercell)
+    check_atom_count(cells * len(structure.positions), "the supercell")
+    rows = np.array(supercell, dtype=float)
+    # The box under the diagonal of the Hermite normal form holds one lattice vector for each old cell.
+    origins = np.indices(np.diag(hermite(supercell)).tolist()).reshape(3, -1).T
+    return replace(
+        structure,
+        lattice=rows @ structure.lattice,
+        positions=(structure.positions[:, None] + origins).reshape(-1, 3) @ np.linalg.inv(rows),
+        occupants=tuple(occupants for occupants in structure.occupants for _ in range(cells)),
+        species=tuple(species for species in structure.species for _ in range(cells)),
+        labels=tuple(labels for labels in structure.labels for _ in range(cells)),
+        moments=np.repeat(structure.moments, cells, axis=0),
+        bound=structure.bound and structure.bound.in_supercell(supercell),
+    ).in_crystal_frame()

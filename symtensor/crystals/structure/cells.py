@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from symtensor.errors import SymtensorError
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, normalised
 
 SHORTEST_EDGE = 0.1  # Angstrom
 FLATTEST_CELL = 1e-4  # volume over the product of the edges
@@ -57,8 +57,7 @@ def crystal_axes(lattice: Floats) -> Floats:
     """Rows x, y, z of the crystal frame, in the Cartesian axes of `lattice`. Always a proper rotation."""
     x = unit_axes(lattice)[0]
     # c* = a x b / V, and V is negative in a left-handed cell.
-    z = np.cross(lattice[0], lattice[1]) / np.linalg.det(lattice)
-    z /= np.linalg.norm(z)
+    z = normalised(np.cross(lattice[0], lattice[1]) / np.linalg.det(lattice))
     return without_rounding(np.array([x, np.cross(z, x), z]))
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.crystals.structure.atoms import Structure
+from symtensor.crystals.structure.cells import distances
 from symtensor.exact.floats import Floats, Ints
 
 ROUNDING_ERROR = 1e-9  # Angstrom or Bohr magnetons: what floating point does to an exact structure
@@ -115,17 +116,15 @@ class Locator:
         boxes = self._box(points)
         slots = np.searchsorted(self._filed_under, boxes)
         ends = np.searchsorted(self._filed_under, boxes, side="right")
-        found, distances = np.full(len(points), -1), np.full(len(points), np.inf)
+        found, nearest = np.full(len(points), -1), np.full(len(points), np.inf)
         while len(searching := np.flatnonzero(slots < ends)):
             atoms = self._filed[slots[searching]]
-            gaps = points[searching] - self._positions[atoms]
-            apart = lengths((gaps - np.rint(gaps)) @ self._lattice)
-            better = (apart < np.minimum(distances[searching], self._radius)) & (
-                self._kinds[atoms] == wanted[searching]
-            )
-            found[searching[better]], distances[searching[better]] = atoms[better], apart[better]
+            apart = distances(self._lattice, points[searching] - self._positions[atoms])
+            is_nearer = apart < np.minimum(nearest[searching], self._radius)
+            better = is_nearer & (self._kinds[atoms] == wanted[searching])
+            found[searching[better]], nearest[searching[better]] = atoms[better], apart[better]
             slots += 1
-        return found.reshape(shape), distances.reshape(shape)
+        return found.reshape(shape), nearest.reshape(shape)
 
     def matches(self, points: Floats, limit: float, orbit: Ints | None = None) -> Iterator[AtomMatch]:
         """The steps that put a moved copy of the atoms back on them, each atom within the limit.
@@ -139,24 +138,20 @@ class Locator:
             step = self._given[targets[0]] - start
             tried.append(targets[0])
             targets = targets[1:]
-            images, distances = self.nearest(points + step, self._kinds)
-            if distances.max() < limit and are_permutations(images):
+            images, misses = self.nearest(points + step, self._kinds)
+            if misses.max() < limit and are_permutations(images):
                 yield AtomMatch(step, images)
             elif len(targets):
-                targets = targets[
-                    self._unrefuted(self._given[targets] - start, points, step, distances, limit)
-                ]
+                targets = targets[self._unrefuted(self._given[targets] - start, points, step, misses, limit)]
             if orbit is not None:
                 targets = targets[~np.isin(orbit[targets], orbit[tried])]
 
-    def _unrefuted(
-        self, steps: Floats, points: Floats, failed: Floats, distances: Floats, limit: float
-    ) -> Ints:
+    def _unrefuted(self, steps: Floats, points: Floats, failed: Floats, misses: Floats, limit: float) -> Ints:
         """The steps that survive the points on which another step failed. This keeps a defect cheap."""
-        worst = np.argsort(distances)[-WITNESSES:]
+        worst = np.argsort(misses)[-WITNESSES:]
         _, apart = self.nearest(points[worst] + steps[:, None], self._kinds[worst])
         survivors = np.flatnonzero(np.all(apart < limit, axis=1))
-        if np.isinf(distances[worst[-1]]) and len(survivors):
+        if np.isinf(misses[worst[-1]]) and len(survivors):
             # A point fell into a hole among the atoms, so a true step must put no point there.
             hole, kind = points[worst[-1]] + failed, self._kinds[worst[-1:]]
             copy = Locator(self._cell, points, self._kinds, self._radius - limit)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symtensor.exact import matrices
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, cartesian_rotations
 from symtensor.exact.matrices import Matrix
 from symtensor.groups.frames.frame import Frame
 from symtensor.groups.group import Group
@@ -113,10 +113,10 @@ def _cartesian(request: FieldRequest, lattice: Floats, axes: Floats) -> Floats:
 def placed(request: FieldRequest, rotations: Iterable[Matrix], lattice: Floats, frame: Frame) -> Perturbation:
     """The `lattice` obeys the rotations."""
     rotations, value = list(rotations), _cartesian(request, lattice, frame.axes)
-    turns = lattice.T @ np.array(rotations, dtype=float) @ np.linalg.inv(lattice.T)
+    cartesian = cartesian_rotations(np.array(rotations, dtype=float), lattice)
     for _ in range(_SETTLING_STEPS):
-        images = turns @ value if value.ndim == 1 else turns @ value @ turns.transpose(0, 2, 1)
-        flat = images.reshape(len(turns), -1)
+        images = cartesian @ value if value.ndim == 1 else cartesian @ value @ cartesian.transpose(0, 2, 1)
+        flat = images.reshape(len(cartesian), -1)
         signs = np.where((flat @ value.ravel() < 0) & (value.ndim == 1), -1, 1)
         kept = np.linalg.norm(flat * signs[:, None] - value.ravel(), axis=1) < SAME
         # Moving onto the symmetry elements found brings in their products, so that the result is a group.

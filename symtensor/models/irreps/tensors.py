@@ -31,11 +31,10 @@ def raman_kind() -> TensorKind:
     """The derivative of the polarisability with respect to a mode."""
     kind = tensor_kind("polarizability")
     assert kind.named
-    equation = {
-        "equation": "R_ij = d alpha_ij / d Q",
-        "equation_latex": r"R_{ij} = \partial\alpha_{ij}/\partial Q",
-    }
-    named = replace(kind.named, name="raman", title="Raman tensor", letter="R", **equation)  # type: ignore[arg-type]
+    equation, latex = "R_ij = d alpha_ij / d Q", r"R_{ij} = \partial\alpha_{ij}/\partial Q"
+    named = replace(
+        kind.named, name="raman", title="Raman tensor", letter="R", equation=equation, latex=latex
+    )
     return replace(kind, name=named.name, named=named)
 
 

@@ -20,8 +20,8 @@ from symtensor.results.tensors.form import kind_title
 from symtensor.results.tensors.rotated_facts import RotatedResult, rotated_data, rotated_facts
 from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.results.tensors.trigonometry import expression_math, expression_string
-from symtensor.tensors.indexing import entry_at
 from symtensor.tensors.polarisation import analysers
+from symtensor.tensors.voigt import entry_at
 from symtensor.writing import notation
 from symtensor.writing.document import Block, Equations, Facts, Heading, Line, Math, Part, pieces
 from symtensor.writing.text import line_text

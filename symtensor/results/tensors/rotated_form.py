@@ -23,8 +23,7 @@ from symtensor.results.tensors.trigonometry import Factors, collected, expressio
 from symtensor.tensors import voigt
 from symtensor.tensors.arrays import check_array_rank
 from symtensor.tensors.components import AXES, locate
-from symtensor.tensors.indexing import entry_at
-from symtensor.tensors.voigt import VoigtEntry
+from symtensor.tensors.voigt import VoigtEntry, entry_at
 from symtensor.writing.document import Math
 
 

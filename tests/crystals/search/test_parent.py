@@ -10,7 +10,7 @@ import pytest
 
 from symtensor.api.sources import as_crystal
 from symtensor.crystals.loading import load
-from symtensor.crystals.search import proposals
+from symtensor.crystals.search import parent as parent_search
 from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.structure.matching import Locator, first_in_orbit
 from symtensor.groups.database import ask_spglib
@@ -74,7 +74,7 @@ def test_the_search_for_large_cells_agrees_with_spglib(monkeypatch):
     rng = np.random.default_rng(2)
     structures = [generic_structure(as_crystal(load(f"sg:{n}")).group, rng) for n in range(3, 231, 12)]
     by_spglib = [set(parent_group(structure).operations()) for structure in structures]
-    monkeypatch.setattr(proposals, "MOST_SITES_FOR_SPGLIB", 0)
+    monkeypatch.setattr(parent_search, "MOST_SITES_FOR_SPGLIB", 0)
     assert [set(parent_group(replace(structure)).operations()) for structure in structures] == by_spglib
     assert len(structures) == 19
 

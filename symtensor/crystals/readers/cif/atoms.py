@@ -11,7 +11,8 @@ from symtensor.crystals.readers.cif.block import Column, DataBlock
 from symtensor.crystals.readers.cif.positions import coordinate_columns, read_positions
 from symtensor.crystals.readers.elements import element_named, ion, species_in_state
 from symtensor.crystals.readers.expansion import ListedSite
-from symtensor.crystals.readers.numbers import number
+from symtensor.crystals.readers.magmom import spherical_moments
+from symtensor.crystals.readers.numbers import leading_numbers, number
 from symtensor.crystals.structure.cells import lattice_from_parameters, unit_axes
 from symtensor.crystals.structure.labels import listed, unique_labels
 from symtensor.crystals.structure.limits import check_atom_count
@@ -19,21 +20,21 @@ from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 
 
-def read_lattice(block: DataBlock, notes: list[str]) -> Floats:
-    lengths = [block.required(names).numbers(notes)[0] for names in tags.LENGTHS]
+def read_lattice(block: DataBlock, warnings: list[str]) -> Floats:
+    lengths = [block.required(names).numbers(warnings)[0] for names in tags.LENGTHS]
     angles = []
     for names in tags.ANGLES:
         column = block.column(names)
         if column is None:
-            notes.append(f"{names[0]} is missing and was taken as 90 degrees, the default of CIF")
-        angles.append(column.numbers(notes)[0] if column else 90.0)
+            warnings.append(f"{names[0]} is missing and was taken as 90 degrees, the default of CIF")
+        angles.append(column.numbers(warnings)[0] if column else 90.0)
     return lattice_from_parameters(lengths, angles)
 
 
-def read_sites(block: DataBlock, lattice: Floats, notes: list[str]) -> list[ListedSite]:
+def read_sites(block: DataBlock, lattice: Floats, warnings: list[str]) -> list[ListedSite]:
     """The listed sites with their moments, under labels that do not repeat."""
     for components in (tags.FRACTIONAL, tags.CARTESIAN, tags.MOMENT_ALONG_AXES, tags.MOMENT_CARTESIAN):
-        block.with_dots_as_zero(components, notes)
+        block.with_dots_as_zero(components, warnings)
     coordinates = coordinate_columns(block)
     check_atom_count(len(coordinates[0].values), "the list of sites")
     named = block.column(tags.LABEL) or block.column(tags.TYPE_SYMBOL) or block.required(tags.LABEL)
@@ -43,16 +44,16 @@ def read_sites(block: DataBlock, lattice: Floats, notes: list[str]) -> list[List
     labels = [label or symbol or "X" for label, symbol in zip(named.values, symbols.values)]
     species = _species(block, labels, None if symbols is named and block.column(tags.LABEL) else symbols)
     is_placed = [any(row) for row in zip(*(column.values for column in coordinates))]
-    positions = map(tuple, read_positions(block, is_placed, lattice, notes).tolist())
-    moments = map(tuple, _site_moments(block, labels, lattice, notes).tolist())
-    shares = _occupancies(occupancy, notes) if occupancy else [1.0] * len(labels)
+    positions = map(tuple, read_positions(block, is_placed, lattice, warnings).tolist())
+    moments = map(tuple, _site_moments(block, labels, lattice, warnings).tolist())
+    shares = _occupancies(occupancy, warnings) if occupancy else [1.0] * len(labels)
     sites = list(map(ListedSite, unique_labels(labels), species, positions, moments, shares))
     is_real = [(flag or "").lower() != "dum" for flag in flags.values] if flags else [True] * len(sites)
     if unplaced := [
         site.label for site, real, placed in zip(sites, is_real, is_placed) if real and not placed
     ]:
         hint = '; write 0 where "." means zero' if coordinates[0].dots else ""
-        notes.append(f"the sites {listed(unplaced)} have no coordinates and were left out{hint}")
+        warnings.append(f"the sites {listed(unplaced)} have no coordinates and were left out{hint}")
     sites = [site for site, real, placed in zip(sites, is_real, is_placed) if real and placed]
     if not sites:
         raise SymtensorError(
@@ -92,8 +93,8 @@ def _check_same_rows(reference: Column, others: list[Column | None]) -> None:
             )
 
 
-def _occupancies(column: Column, notes: list[str]) -> list[float]:
-    shares = column.numbers(notes, default=1.0)
+def _occupancies(column: Column, warnings: list[str]) -> list[float]:
+    shares = column.numbers(warnings, default=1.0)
     for row, share in enumerate(shares):
         if share < 0:
             raise SymtensorError(
@@ -102,15 +103,15 @@ def _occupancies(column: Column, notes: list[str]) -> list[float]:
     return shares
 
 
-def _site_moments(block: DataBlock, labels: list[str], lattice: Floats, notes: list[str]) -> Floats:
+def _site_moments(block: DataBlock, labels: list[str], lattice: Floats, warnings: list[str]) -> Floats:
     if column := collinear_moments(block):  # a Structure keeps these along z
-        return np.outer(column.numbers(notes, default=0.0), np.linalg.inv(unit_axes(lattice))[2])
+        return np.outer(column.numbers(warnings, default=0.0), np.linalg.inv(unit_axes(lattice))[2])
     moments = np.zeros((len(labels), 3))
     if not has_moments(block):
         return moments
     # Without labels of their own, the moments are columns of the loop of sites.
     named = block.column(tags.MOMENT_LABEL) or block.required(tags.LABEL)
-    given = _listed_moments(block, named, lattice, notes)
+    given = _listed_moments(block, named, lattice, warnings)
     sites, rows = defaultdict(list), defaultdict(list)
     by_case = {label.lower(): label for label in labels}
     for site, label in enumerate(labels):
@@ -135,7 +136,7 @@ def _site_moments(block: DataBlock, labels: list[str], lattice: Floats, notes: l
     return moments
 
 
-def _listed_moments(block: DataBlock, named: Column, lattice: Floats, notes: list[str]) -> Floats:
+def _listed_moments(block: DataBlock, named: Column, lattice: Floats, warnings: list[str]) -> Floats:
     """A row for each listed moment, along unit vectors of a, b, c, from the first form that gives it."""
     to_axes = np.linalg.inv(unit_axes(lattice))
     forms = (
@@ -152,7 +153,7 @@ def _listed_moments(block: DataBlock, named: Column, lattice: Floats, notes: lis
         if not missing.any():
             break
         if any(map(block.column, names)):
-            values = _components(block, names, named, notes)
+            values = _components(block, names, named, warnings)
             mentioned |= (np.abs(values) > 0).any(axis=1)
             moments[missing] = convert(values)[missing]
     incomplete = np.isnan(moments).any(axis=1)
@@ -166,7 +167,7 @@ def _listed_moments(block: DataBlock, named: Column, lattice: Floats, notes: lis
 
 
 def _components(
-    block: DataBlock, names: tuple[tags.TagNames, ...], named: Column, notes: list[str]
+    block: DataBlock, names: tuple[tags.TagNames, ...], named: Column, warnings: list[str]
 ) -> Floats:
     """Three numbers a row, from three columns or one column of CIF 2 lists. NaN where none is given."""
     columns = [block.column(name) for name in names]
@@ -176,7 +177,7 @@ def _components(
         if column and len(columns) == 1:
             values[:] = [_list_entries(column, row) for row in range(len(values))]
         elif column:
-            values[:, axis] = column.numbers(notes, default=np.nan)
+            values[:, axis] = column.numbers(warnings, default=np.nan)
     return values
 
 
@@ -184,12 +185,12 @@ def _list_entries(column: Column, row: int) -> list[float]:
     text = column.values[row]
     if text is None:
         return [np.nan] * 3
-    entries = [number(word) for word in text.strip("<>").replace(",", " ").split()]
-    if len(entries) != 3 or None in entries:
+    words = text.strip("<>").replace(",", " ").split()
+    if not len(words) == len(entries := leading_numbers(words)) == 3:
         raise SymtensorError(
             f"{column.where(row)}: {column.tag} is {quoted(text)}: write three numbers, as [0 0 4.6]"
         )
-    return [entry for entry in entries if entry is not None]
+    return entries
 
 
 def _from_spherical(values: Floats) -> Floats:
@@ -197,5 +198,4 @@ def _from_spherical(values: Floats) -> Floats:
     size, polar = values[:, 0], np.radians(values[:, 1])
     is_on_pole = np.abs(np.sin(polar)) < 1e-9
     azimuth = np.where(is_on_pole, 0.0, np.radians(values[:, 2]))
-    directions = [np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), np.cos(polar)]
-    return size[:, None] * np.transpose(directions)
+    return spherical_moments(size, polar, azimuth)

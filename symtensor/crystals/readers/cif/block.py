@@ -29,6 +29,11 @@ class Column:
     stride: int
     dots: frozenset[int] = frozenset()  # the rows of a loop that hold "."
 
+    @property
+    def value(self) -> str:
+        """Return the value of an item, or the first of a loop; empty if none is given."""
+        return self.values[0] or ""
+
     def where(self, row: int = 0) -> str:
         return f"line {self.line_of(row)}"
 
@@ -40,8 +45,8 @@ class Column:
                 return line
         return self.line
 
-    def numbers(self, notes: list[str], default: float | None = None) -> list[float]:
-        """Every value as a number. Repairs go to `notes`; `default` stands in for "?" and "."."""
+    def numbers(self, warnings: list[str], default: float | None = None) -> list[float]:
+        """Every value as a number. Repairs go to `warnings`; `default` stands in for "?" and "."."""
         values = [default if text is None else number(text) for text in self.values]
         malformed = [row for row, value in enumerate(values) if value is None]
         for row in malformed:
@@ -54,7 +59,7 @@ class Column:
                 )
         if malformed:
             row, others = malformed[0], len(malformed) - 1
-            notes.append(
+            warnings.append(
                 f"{self.where(row)}: malformed number {quoted(self.values[row])} for {self.tag} "
                 f"was read as {values[row]:.10g}" + (f", and {others} more likewise" if others else "")
             )
@@ -88,13 +93,15 @@ class DataBlock:
                 return given[0]
         return None
 
-    def with_dots_as_zero(self, components: Sequence[TagNames], notes: list[str]) -> None:
+    def with_dots_as_zero(self, components: Sequence[TagNames], warnings: list[str]) -> None:
         """In a vector that has a number too, "." stands for the default, 0. Then so does a row of dots."""
         columns = [column for tags in components for tag in tags for column in self.columns.get(tag, ())]
         numbered = {row for column in columns for row, value in enumerate(column.values) if value}
         if partial := [(min(rows), column) for column in columns if (rows := column.dots & numbered)]:
             row, first = partial[0]
-            notes.append(f'{first.where(row)}: "." for {first.tag} was read as 0, as was every other like it')
+            warnings.append(
+                f'{first.where(row)}: "." for {first.tag} was read as 0, as was every other like it'
+            )
             for column in columns:
                 column.values = [
                     "0" if row in column.dots else text for row, text in enumerate(column.values)
@@ -113,8 +120,8 @@ class DataBlock:
         return column.values[0] if column else None
 
 
-def parse_blocks(text: str, notes: list[str]) -> list[DataBlock]:
-    """Every data block. Broken syntax in items that are never read costs a note."""
+def parse_blocks(text: str, warnings: list[str]) -> list[DataBlock]:
+    """Every data block. Broken syntax in items that are never read costs a warning."""
     if len(text) > MAX_REPAIRED_BYTES:
         return _sound_blocks(text, text, f"; a file over {MAX_REPAIRED_BYTES // 2**20} MB is not repaired")
     text = as_cif1(text)
@@ -126,7 +133,7 @@ def parse_blocks(text: str, notes: list[str]) -> list[DataBlock]:
         if not (line := _line_of_split_operation(blocks)):
             return blocks
     blocks = _sound_blocks(repaired(text), text)
-    notes.append(f"line {line}: broken CIF syntax at {_content(text, line)} was repaired or passed over")
+    warnings.append(f"line {line}: broken CIF syntax at {_content(text, line)} was repaired or passed over")
     return blocks
 
 

@@ -41,12 +41,12 @@ class ListedSites(NamedTuple):
     sites: list[ListedSite]
     options: Options
 
-    def under(self, group: Group, notes: list[str]) -> Structure:
+    def under(self, group: Group, warnings: list[str]) -> Structure:
         tolerances = self.options.tolerance, self.options.moment_tolerance
-        return expand(self.lattice, self.sites, group, *tolerances, notes)
+        return expand(self.lattice, self.sites, group, *tolerances, warnings)
 
 
-def likelier_origin(groups: list[Group], listing: ListedSites, notes: list[str]) -> Group:
+def likelier_origin(groups: list[Group], listing: ListedSites, warnings: list[str]) -> Group:
     """The wrong origin choice crowds the atoms, or adds to them. The usual choice, 2, wins a tie."""
     if len(groups) == 1:
         return groups[0]
@@ -56,49 +56,52 @@ def likelier_origin(groups: list[Group], listing: ListedSites, notes: list[str])
         return round(_shortest_distance(structure), 2), -len(structure.positions), choice
 
     choice = max((1, 2), key=roominess)
-    notes.append(
+    warnings.append(
         f"the space group has two origin choices and the file names neither; choice {choice} was taken, "
         'as it crowds the atoms no more than the other. Add ":1" or ":2" to the symbol to settle it'
     )
     return groups[choice - 1]
 
 
-def completed_space_group(block: DataBlock, group: Group, listing: ListedSites, notes: list[str]) -> Group:
+def completed_space_group(block: DataBlock, group: Group, listing: ListedSites, warnings: list[str]) -> Group:
     """The named group, if the listed operations are only some of its own and leave atoms out."""
     if not block.column(tags.OPERATIONS):
         return group
     order = named_order(block, listing.lattice)
     if not order and group.size == 1:
-        notes += _unused_name(unread_name(block), "cannot be read")
+        warnings += _unused_name(unread_name(block), "cannot be read")
     if order > group.size:
         with suppress(SymtensorError):
             remarks: list[str] = []
             named = named_space_groups(block, listing.lattice, remarks)
             if named := [each for each in named if _is_part(group, each)]:
-                return _completed(group, likelier_origin(named, listing, remarks), listing, notes, remarks)
+                return _completed(group, likelier_origin(named, listing, remarks), listing, warnings, remarks)
     return group
 
 
 def completed_magnetic_group(
-    block: DataBlock, declared: Declaration, group: Group, listing: ListedSites, notes: list[str]
+    block: DataBlock, declared: Declaration, group: Group, listing: ListedSites, warnings: list[str]
 ) -> Group:
     """As `completed_space_group`, for a magnetic CIF."""
     uni = database.uni_of_bns(declared.bns) if declared.bns else None
-    cells = abs(matrices.determinant(declared.transform[0])) if declared.transform else 1
+    axes, _ = declared.transform or (matrices.IDENTITY, matrices.ZERO)
+    cells = abs(matrices.determinant(axes))
     if block.column(tags.MAGNETIC_HALL) or (uni and database.standard_group(uni).size > cells * group.size):
         with suppress(SymtensorError):
             remarks: list[str] = []
             named = named_magnetic_group(block, declared, remarks)
             if named and _is_part(group, named):
                 remarks = [text.replace("no operations", "too few operations") for text in remarks]
-                return _completed(group, named, listing, notes, remarks)
+                return _completed(group, named, listing, warnings, remarks)
     elif group.size == 1 and uni is None and (name := unread_name(block, "magn")):
-        notes += _unused_name(name, "cannot be read")
+        warnings += _unused_name(name, "cannot be read")
     elif group.size == 1:
         with suppress(SymtensorError):
             plain = space_groups(block, listing.lattice, [])
             if all(_is_part(group, each) and _leaves_atoms_out(group, each, listing) for each in plain):
-                notes += _unused_name(unread_name(block), "would add atoms but says nothing of time reversal")
+                warnings += _unused_name(
+                    unread_name(block), "would add atoms but says nothing of time reversal"
+                )
     return group
 
 
@@ -116,17 +119,17 @@ def _is_part(group: Group, larger: Group) -> bool:
 
 
 def _completed(
-    listed: Group, named: Group, listing: ListedSites, notes: list[str], remarks: list[str]
+    listed: Group, named: Group, listing: ListedSites, warnings: list[str], remarks: list[str]
 ) -> Group:
     if not _leaves_atoms_out(listed, named, listing):
         return listed
     few, many = listing.under(listed, []), listing.under(named, [])
-    notes.append(
+    warnings.append(
         f"the list of operations is incomplete: it has {listed.size} of the {named.size} of the group "
         f"that the file names. That group was used, and gives {len(many.positions)} atoms in place of "
         f"{len(few.positions)}; if the list is meant, remove the name of the group"
     )
-    notes += remarks
+    warnings += remarks
     return named
 
 
@@ -154,5 +157,5 @@ def _is_whole(atoms: Structure, named: Group, tolerance: float) -> bool:
 
 def _shortest_distance(structure: Structure) -> float:
     probes = structure.positions[:: 1 + len(structure.positions) // _PROBED_ATOMS]
-    gaps = distances(structure.lattice, probes[:, None] - structure.positions)
-    return float(np.min(gaps, where=gaps > 0, initial=np.inf))
+    apart = distances(structure.lattice, probes[:, None] - structure.positions)
+    return float(np.min(apart, where=apart > 0, initial=np.inf))

@@ -14,7 +14,7 @@ _LONGEST = 80
 
 
 def hall_group(column: Column) -> Group:
-    text = column.values[0] or ""
+    text = column.value
     try:
         return generate(map(parse_operation, _generators(text)))
     except (RuntimeError, ValueError):

@@ -23,10 +23,10 @@ def coordinate_columns(block: DataBlock) -> list[Column]:
     return [block.required(names) for names in (tags.CARTESIAN if _is_cartesian(block) else tags.FRACTIONAL)]
 
 
-def read_positions(block: DataBlock, is_placed: list[bool], lattice: Floats, notes: list[str]) -> Floats:
+def read_positions(block: DataBlock, is_placed: list[bool], lattice: Floats, warnings: list[str]) -> Floats:
     columns = coordinate_columns(block)
-    values = np.transpose([_placed_only(column, is_placed).numbers(notes) for column in columns])
-    return _from_cartesian(block, values, lattice, notes) if _is_cartesian(block) else values
+    values = np.transpose([_placed_only(column, is_placed).numbers(warnings) for column in columns])
+    return _from_cartesian(block, values, lattice, warnings) if _is_cartesian(block) else values
 
 
 def _is_cartesian(block: DataBlock) -> bool:
@@ -40,32 +40,36 @@ def _placed_only(column: Column, is_placed: list[bool]) -> Column:
     )
 
 
-def _from_cartesian(block: DataBlock, values: Floats, lattice: Floats, notes: list[str]) -> Floats:
+def _from_cartesian(block: DataBlock, values: Floats, lattice: Floats, warnings: list[str]) -> Floats:
     """Programs lay an oblique cell in their axes in different ways, so there the file must say how."""
-    if change := _change(block, "fract", lattice, notes):
-        return values @ change[0].T + change[1]
-    if change := _change(block, "cartn", lattice, notes):
-        return (values - change[1]) @ np.linalg.inv(change[0]).T
+    if change := _change(block, "fract", lattice, warnings):
+        matrix, shift = change
+        return values @ matrix.T + shift
+    if change := _change(block, "cartn", lattice, warnings):
+        matrix, shift = change
+        return (values - shift) @ np.linalg.inv(matrix).T
     where = block.required(tags.CARTESIAN[0]).where()
     if np.tril(lattice, -1).any():
         raise SymtensorError(
             f"{where}: the coordinates are Cartesian, and the file does not say how its oblique cell lies in "
             "their axes: give _atom_site_fract_x, _y and _z, or _atom_sites_Cartn_tran_matrix_11 to _33"
         )
-    notes.append(f"{where}: the coordinates are Cartesian; x, y, z were taken along a, b, c")
+    warnings.append(f"{where}: the coordinates are Cartesian; x, y, z were taken along a, b, c")
     return values / np.diag(lattice)
 
 
-def _change(block: DataBlock, target: str, lattice: Floats, notes: list[str]) -> tuple[Floats, Floats] | None:
+def _change(
+    block: DataBlock, target: str, lattice: Floats, warnings: list[str]
+) -> tuple[Floats, Floats] | None:
     """The matrix and the vector that take a column of the other coordinates to those of `target`."""
     names = tags.transform_tags(target)
     first = block.column(names[0])
     if first is None:
         return None
-    matrix = np.reshape([block.required(entry).numbers(notes)[0] for entry in names[:9]], (3, 3))
-    vector = [column.numbers(notes)[0] if column else 0.0 for column in map(block.column, names[9:])]
-    turn = matrix @ np.linalg.inv(lattice.T) if target == "cartn" else lattice.T @ matrix
-    if np.abs(turn.T @ turn - np.eye(3)).max() > _MATRIX_PRECISION or np.linalg.det(turn) < 0:
+    matrix = np.reshape([block.required(entry).numbers(warnings)[0] for entry in names[:9]], (3, 3))
+    vector = [column.numbers(warnings)[0] if column else 0.0 for column in map(block.column, names[9:])]
+    rotation = matrix @ np.linalg.inv(lattice.T) if target == "cartn" else lattice.T @ matrix
+    if np.abs(rotation.T @ rotation - np.eye(3)).max() > _MATRIX_PRECISION or np.linalg.det(rotation) < 0:
         raise SymtensorError(
             f"{first.where()}: the matrix that begins with {first.tag} does not fit the cell: "
             "correct it, or give _atom_site_fract_x, _y and _z"

@@ -43,10 +43,10 @@ class ReadStructure(NamedTuple):
     declared: Declaration = Declaration()
 
 
-def read_cif(text: str, options: Options, notes: list[str]) -> ReadStructure:
-    block = _chosen_block(parse_blocks(text, notes), options.block, notes)
+def read_cif(text: str, options: Options, warnings: list[str]) -> ReadStructure:
+    block = _chosen_block(parse_blocks(text, warnings), options.block, warnings)
     _refuse_spin_cif(block)
-    reading = _read_block(block, options, notes)
+    reading = _read_block(block, options, warnings)
     column = collinear_moments(block)
     if column is None or not any(column.numbers([], default=0.0)):
         return reading
@@ -58,33 +58,33 @@ def read_cif(text: str, options: Options, notes: list[str]) -> ReadStructure:
     return reading._replace(structure=replace(reading.structure, oriented=False))
 
 
-def _read_block(block: DataBlock, options: Options, notes: list[str]) -> ReadStructure:
-    lattice = read_lattice(block, notes)
-    sites = read_sites(block, lattice, notes)
+def _read_block(block: DataBlock, options: Options, warnings: list[str]) -> ReadStructure:
+    lattice = read_lattice(block, warnings)
+    sites = read_sites(block, lattice, warnings)
     is_magnetic = any(any(site.moment) for site in sites)
-    declared = read_declaration(block, notes)
+    declared = read_declaration(block, warnings)
     listing = ListedSites(lattice, sites, options)
-    if group := magnetic_group(block, declared, notes):
-        group = completed_magnetic_group(block, declared, group, listing, notes)
-        structure = listing.under(group, notes)
-        if not is_magnetic and not options.moments and not group.reverses_time and not _is_p1(group):
-            notes.append("the file has magnetic operations and no moments; it may have been cut short")
-        own = None if _is_p1(group) else group
-        structure = _bounded(structure, own, read_parent(block, lattice, notes), options)
+    if group := magnetic_group(block, declared, warnings):
+        group = completed_magnetic_group(block, declared, group, listing, warnings)
+        structure = listing.under(group, warnings)
+        if not is_magnetic and not options.moments and not group.reverses_time and group.size > 1:
+            warnings.append("the file has magnetic operations and no moments; it may have been cut short")
+        own = group if group.size > 1 else None
+        structure = _bounded(structure, own, read_parent(block, lattice, warnings), options)
         return ReadStructure("magnetic CIF", structure, own, declared)
 
-    group = likelier_origin(space_groups(block, lattice, notes), listing, notes)
-    group = completed_space_group(block, group, listing, notes)
-    if is_magnetic and not _is_p1(group):
+    group = likelier_origin(space_groups(block, lattice, warnings), listing, warnings)
+    group = completed_space_group(block, group, listing, warnings)
+    if is_magnetic and group.size > 1:
         raise SymtensorError(
             "the file has moments, but its operations do not say which of them reverse time: list them as "
             "_space_group_symop_magn_operation.xyz, or remove the moments and give them as an option"
         )
-    structure = listing.under(group, notes)
+    structure = listing.under(group, warnings)
     grey = Group(group.cosets + tuple(coset._replace(primed=True) for coset in group.cosets), group.centrings)
-    number = None if is_magnetic else _declared_number(block, lattice, notes)
+    number = None if is_magnetic else _declared_number(block, lattice, warnings)
     understood = "magnetic CIF" if is_magnetic else "CIF"
-    own = None if _is_p1(group) else grey
+    own = grey if group.size > 1 else None
     return ReadStructure(understood, _bounded(structure, own, None, options), own, Declaration(number=number))
 
 
@@ -97,22 +97,19 @@ def _bounded(
     return replace(structure, bound=bound)
 
 
-def _declared_number(block: DataBlock, lattice: Floats, notes: list[str]) -> int | None:
-    declared = declared_numbers(block, lattice)
-    for column, number in declared[1:]:
-        first, expected = declared[0]
-        if number != expected:
-            notes.append(
-                f"{column.where()}: {column.tag} names space group {number}, but {first.tag} names {expected}"
-            )
-    return declared[0][1] if declared else None
+def _declared_number(block: DataBlock, lattice: Floats, warnings: list[str]) -> int | None:
+    if not (declared := declared_numbers(block, lattice)):
+        return None
+    (first, expected), *others = declared
+    warnings += [
+        f"{column.where()}: {column.tag} names space group {number}, but {first.tag} names {expected}"
+        for column, number in others
+        if number != expected
+    ]
+    return expected
 
 
-def _is_p1(group: Group) -> bool:
-    return len(group.cosets) == len(group.centrings) == 1
-
-
-def _chosen_block(blocks: list[DataBlock], wanted: str | None, notes: list[str]) -> DataBlock:
+def _chosen_block(blocks: list[DataBlock], wanted: str | None, warnings: list[str]) -> DataBlock:
     structures = [block for block in blocks if has_positions(block)]
     names = listed((block.name for block in structures), _LONGEST_BLOCK_NAME)
     if wanted is not None:
@@ -129,7 +126,7 @@ def _chosen_block(blocks: list[DataBlock], wanted: str | None, notes: list[str])
     magnetic = [block for block in structures if has_moments(block)]
     if len(structures) > 1 and len(magnetic) == 1:
         chosen = quoted(magnetic[0].name, _LONGEST_BLOCK_NAME)
-        notes.append(f"of the data blocks {names}, the magnetic one was read, {chosen}")
+        warnings.append(f"of the data blocks {names}, the magnetic one was read, {chosen}")
         return magnetic[0]
     if len(structures) > 1:
         raise SymtensorError(

@@ -26,7 +26,7 @@ _TRIVIAL = re.compile(r"(P ?)?1(\.1){0,2}|C1[.^]1|\+?x, ?\+?y, ?\+?z(, ?\+?1)?",
 _RIGHT_ANGLE_PRECISION = 0.05  # degrees
 
 
-def named_operations(block: DataBlock, lattice: Floats, notes: list[str]) -> list[list[str]]:
+def named_operations(block: DataBlock, lattice: Floats, warnings: list[str]) -> list[list[str]]:
     """The operations as text: one list, or two where the file leaves the origin choice open."""
     import gemmi
 
@@ -34,20 +34,23 @@ def named_operations(block: DataBlock, lattice: Floats, notes: list[str]) -> lis
         return [[text or "?" for text in generators.values]]
     if hall := block.column(tags.HALL):
         try:
-            return [_triplets(gemmi.symops_from_hall((hall.values[0] or "").replace(";", " ")))]
+            return [_triplets(gemmi.symops_from_hall(hall.value.replace(";", " ")))]
         except (RuntimeError, ValueError):
-            notes.append(
+            warnings.append(
                 f"{hall.where()}: the Hall symbol {quoted(hall.values[0])} is unknown and was passed over"
             )
-    symbol, number = block.column(tags.SYMBOL) or _reference_symbol(block, notes), block.column(tags.NUMBER)
+    symbol, number = (
+        block.column(tags.SYMBOL) or _reference_symbol(block, warnings),
+        block.column(tags.NUMBER),
+    )
     column = symbol or number
     if column is None:
         refuse_unread_name(block)
-        notes.append(
+        warnings.append(
             "the file gives no operations and no space group, so its atoms were taken as the whole cell"
         )
         return [["x,y,z"]]
-    name = _plain_symbol(column.values[0] or "")
+    name = _plain_symbol(column.value)
     code = (block.value(tags.SETTING_CODE) or "").lower()
     if ":" not in name and code[:1] in ("1", "2"):
         name += f":{code[0]}" if _space_group(f"{name}:{code[0]}", lattice) else ""
@@ -58,22 +61,24 @@ def named_operations(block: DataBlock, lattice: Floats, notes: list[str]) -> lis
             "are listed: give a symbol such as 'P 42/m n m', a number from 1 to 230, or the operations"
         )
     if symbol is None and 3 <= group.number <= 74:
-        notes.append(f"{column.where()}: only the number of the space group is given; {group.hm} was assumed")
+        warnings.append(
+            f"{column.where()}: only the number of the space group is given; {group.hm} was assumed"
+        )
     if ":" not in name and group.ext in ("1", "2"):
         return [_triplets(gemmi.SpaceGroup(f"{group.hm}:{choice}").operations()) for choice in "12"]
     return [_triplets(group.operations())]
 
 
-def _reference_symbol(block: DataBlock, notes: list[str]) -> Column | None:
+def _reference_symbol(block: DataBlock, warnings: list[str]) -> Column | None:
     """The symbol of the reference setting, which need not be that of the file."""
     column, change = block.column(tags.REFERENCE_SYMBOL), block.column(tags.REFERENCE_TRANSFORM)
-    if column and change and re.sub(r"\s|;0,0,0", "", change.values[0] or "") not in ("a,b,c", "x,y,z"):
+    if column and change and re.sub(r"\s|;0,0,0", "", change.value) not in ("a,b,c", "x,y,z"):
         raise SymtensorError(
             f"{change.where()}: {change.tag} takes the cell out of the setting of {column.tag}, and no "
             "operations are listed: list them, or give the symbol of the cell's own setting"
         )
     if column and not change:
-        notes.append(f"{column.where()}: the cell was taken to be in the setting of {column.tag}")
+        warnings.append(f"{column.where()}: the cell was taken to be in the setting of {column.tag}")
     return column
 
 
@@ -102,7 +107,7 @@ def declared_numbers(block: DataBlock, lattice: Floats) -> list[tuple[Column, in
     found = []
     for tag in tags.NUMBER + tags.SYMBOL + tags.REFERENCE_SYMBOL + tags.HALL:
         if column := block.column((tag,)):
-            text, group = column.values[0] or "", None
+            text, group = column.value, None
             if tag not in tags.HALL:
                 group = _space_group(_plain_symbol(text), lattice)
             else:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,10 +12,11 @@ from symtensor.crystals.readers.cif import tags
 from symtensor.crystals.readers.cif.block import Column, DataBlock
 from symtensor.crystals.readers.cif.hall import hall_group
 from symtensor.crystals.readers.cif.symbols import named_operations, refuse_unread_name
+from symtensor.crystals.search.declared import Transform
 from symtensor.crystals.structure.limits import MAX_OPERATIONS
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
-from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
+from symtensor.exact.matrices import IDENTITY, ZERO
 from symtensor.groups import database
 from symtensor.groups.cells import in_other_cell
 from symtensor.groups.closure import from_operations, generate
@@ -33,46 +35,44 @@ class Declaration(NamedTuple):
     """What a file calls its group: a BNS number and the way to its cell, or a space group's number."""
 
     bns: str | None = None
-    transform: tuple[Matrix, Vector] | None = None
+    transform: Transform | None = None
     number: int | None = None
 
 
-def read_declaration(block: DataBlock, notes: list[str]) -> Declaration:
+def read_declaration(block: DataBlock, warnings: list[str]) -> Declaration:
     """The declared magnetic group, by its number or else by its symbol."""
     column = block.column(tags.BNS_NUMBER)
     bns, name = block.value(tags.BNS_NUMBER), block.value(tags.BNS_NAME) or ""
     if column and not (bns and _BNS_NUMBER.fullmatch(bns)):
         is_swapped = _BNS_NUMBER.fullmatch(name) is not None
         advice = f"it was taken as swapped with the name, {name}" if is_swapped else "it was passed over"
-        notes.append(f"{column.where()}: the BNS number {quoted(bns)} is not a number; {advice}")
+        warnings.append(f"{column.where()}: the BNS number {quoted(bns)} is not a number; {advice}")
         bns = name if is_swapped else None
     if bns is None and 0 < len(name) <= _LONGEST_SYMBOL:
         unis = best_readings(plain_symbol(name))
         bns = group_type(unis[0]).bns if len(unis) == 1 else None
-    try:
-        given = _bns_transform(block)
-        transform = parse_transform(given[1]) if given else None
-    except SymtensorError:
-        transform = None  # only a hint, unless the operations are missing too
+    transform = None  # only a hint, unless the operations are missing too
+    with suppress(SymtensorError):
+        transform = parse_transform(given.value) if (given := _bns_transform(block)) else None
     return Declaration(bns, transform)
 
 
-def _bns_transform(block: DataBlock) -> tuple[Column, str] | None:
-    """The change to the BNS cell: an item of its own, or a row in the loop of transforms."""
+def _bns_transform(block: DataBlock) -> Column | None:
+    """Find the change to the BNS cell: an item of its own, or a row in the loop of transforms."""
     if column := block.column(tags.BNS_TRANSFORM):
-        return column, column.values[0] or ""
+        return column
     column, sources = block.column(tags.TRANSFORMS), block.column(tags.TRANSFORM_SOURCES)
     if column and sources:
         for text, source in zip(column.values, sources.values):
             if text and (source or "").upper() == "BNS":
-                return column, text
+                return replace(column, values=[text])
     return None
 
 
-def magnetic_group(block: DataBlock, declared: Declaration, notes: list[str]) -> Group | None:
+def magnetic_group(block: DataBlock, declared: Declaration, warnings: list[str]) -> Group | None:
     """The group of a magnetic CIF; None if the block says nothing of time reversal."""
     plain, signs = block.column(tags.OPERATIONS), block.column(tags.TIME_REVERSAL + tags.MOMENT_ACTIONS)
-    is_signed = plain is not None and (signs is not None or (plain.values[0] or "").count(",") > 2)
+    is_signed = plain is not None and (signs is not None or plain.value.count(",") > 2)
     centrings = block.column(tags.MAGNETIC_CENTRINGS)
     if not centrings:
         _refuse_og_setting(block.column(tags.OG_CENTRINGS))
@@ -83,22 +83,22 @@ def magnetic_group(block: DataBlock, declared: Declaration, notes: list[str]) ->
         )
         # In the OG cell the anti-translations are not listed: they follow from this vector.
         wave = block.column(tags.OG_WAVE_VECTOR)
-        if wave and re.search("[1-9]", wave.values[0] or "") and not group.reverses_time:
+        if wave and re.search("[1-9]", wave.value) and not group.reverses_time:
             _refuse_og_setting(wave)
         return group
-    named = named_magnetic_group(block, declared, notes)
+    named = named_magnetic_group(block, declared, warnings)
     if named is None:
         refuse_unread_name(block, "magn")
     return named
 
 
-def named_magnetic_group(block: DataBlock, declared: Declaration, notes: list[str]) -> Group | None:
+def named_magnetic_group(block: DataBlock, declared: Declaration, warnings: list[str]) -> Group | None:
     """A Hall symbol fixes the setting by itself, so it comes before a BNS number without a change of cell."""
     hall = block.column(tags.MAGNETIC_HALL)
     if hall and not (declared.bns and declared.transform):
         return hall_group(hall)
     if named := block.column(tags.BNS_NUMBER + tags.BNS_NAME + tags.OTHER_MAGNETIC_NAMES):
-        return _declared_group(block, named, declared, notes)
+        return _declared_group(block, named, declared, warnings)
     return None
 
 
@@ -109,15 +109,15 @@ def _refuse_og_setting(mark: Column | None) -> None:
         )
 
 
-def space_groups(block: DataBlock, lattice: Floats, notes: list[str]) -> list[Group]:
+def space_groups(block: DataBlock, lattice: Floats, warnings: list[str]) -> list[Group]:
     """The colourless group of a plain CIF: one, or one for each origin choice where that is left open."""
     if column := block.column(tags.OPERATIONS):
         return [_listed_group(column, None)]
-    return named_space_groups(block, lattice, notes)
+    return named_space_groups(block, lattice, warnings)
 
 
-def named_space_groups(block: DataBlock, lattice: Floats, notes: list[str]) -> list[Group]:
-    return [generate(map(parse_operation, texts)) for texts in named_operations(block, lattice, notes)]
+def named_space_groups(block: DataBlock, lattice: Floats, warnings: list[str]) -> list[Group]:
+    return [generate(map(parse_operation, texts)) for texts in named_operations(block, lattice, warnings)]
 
 
 def _listed_group(column: Column, centrings: Column | None) -> Group:
@@ -157,7 +157,7 @@ def _operations(column: Column) -> list[Operation]:
     return operations
 
 
-def _declared_group(block: DataBlock, named: Column, declared: Declaration, notes: list[str]) -> Group:
+def _declared_group(block: DataBlock, named: Column, declared: Declaration, warnings: list[str]) -> Group:
     """The standard operations of the declared group, taken into the cell of the file."""
     uni = database.uni_of_bns(declared.bns) if declared.bns else None
     if uni is None:
@@ -168,21 +168,19 @@ def _declared_group(block: DataBlock, named: Column, declared: Declaration, note
     name = block.value(tags.BNS_NAME) or ""
     meant = readings(plain_symbol(name)) if 0 < len(name) <= _LONGEST_SYMBOL else ()
     if meant and uni not in meant:
-        notes.append(
+        warnings.append(
             f"{named.where()}: the BNS number {declared.bns} is {group_type(uni).symbol}, but the file "
             f"calls it {quoted(name)}; the number was used"
         )
-    given = _bns_transform(block)
     # The dictionary's formula for the matrix form leaves open whether the new axes are rows or columns.
-    if given is None and (matrix := block.column(tags.TRANSFORM_MATRIX)):
-        given = matrix, matrix.values[0] or ""
+    given = _bns_transform(block) or block.column(tags.TRANSFORM_MATRIX)
     if given and declared.transform is None:
         raise SymtensorError(
-            f"{given[0].where()}: cannot read {quoted(given[1])}, and no operations are listed: "
+            f"{given.where()}: cannot read {quoted(given.value)}, and no operations are listed: "
             'write the change of cell like "a,b,c;0,0,0", as _space_group_magn.transform_BNS_Pp_abc'
         )
     if given is None:
-        notes.append(
+        warnings.append(
             f"{named.where()}: no operations are listed, so the standard cell of {declared.bns} was assumed"
         )
     return in_other_cell(database.standard_group(uni), *(declared.transform or (IDENTITY, ZERO)))

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.crystals.readers.account import Account, Moments
+from symtensor.crystals.readers.account import Account, Moments, periodic_account
 from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.elements import ion
+from symtensor.crystals.readers.magmom import moment_array
 from symtensor.crystals.readers.objects.calculator import is_stale, own_potentials, under_calculator
-from symtensor.crystals.readers.objects.values import moment_array, periodic_account
-from symtensor.crystals.readers.vasp.species import occupants_of_potentials
-from symtensor.crystals.structure.atoms import Occupants, element_of
+from symtensor.crystals.readers.vasp.species import species_of_potential
+from symtensor.crystals.structure.atoms import Occupants, element_of, fully_occupied
 
 # Columns of extended XYZ files, and what pymatgen leaves on atoms, from the most to the least final.
 _MOMENT_ARRAYS = ("final_magmom", "magmoms", "magmom", "magnetic_moments", "magnetic_moment")
@@ -26,11 +26,11 @@ def ase_account(atoms: Any, layer: bool | None) -> Account:
         for shared, charge in zip(_occupants(atoms, warnings), _oxidation_states(atoms))
     ]
     own = {atom: name for atom, name in own_potentials(atoms.calc).items() if atom < len(atoms)}
-    for atom, species in zip(own, occupants_of_potentials(list(own.values()))):
-        if element_of(species[0][0]) == atoms.symbols[atom] != species[0][0]:
-            occupants[atom] = species
+    for atom, species in zip(own, map(species_of_potential, own.values())):
+        if element_of(species) == atoms.symbols[atom] != species:
+            occupants[atom] = ((species, 1.0),)
     lattice, pbc = np.array(atoms.get_cell(), dtype=float), [bool(flag) for flag in atoms.get_pbc()]
-    account = periodic_account("ASE atoms", lattice, atoms.get_positions(), occupants, pbc, layer)
+    account = periodic_account(lattice, atoms.get_positions(), occupants, pbc, layer, "ASE atoms")
     account.warnings += warnings
     account.moments = lambda: _moments(atoms, account.cell)
     if own:
@@ -52,7 +52,7 @@ def _oxidation_states(atoms: Any) -> list[float | None]:
 def _occupants(atoms: Any, warnings: list[str]) -> list[Occupants]:
     """ASE keeps a CIF's occupancies in `info`, and does not update them when the atoms change."""
     symbols = atoms.get_chemical_symbols()
-    result: list[Occupants] = [((symbol, 1.0),) for symbol in symbols]
+    result = fully_occupied(symbols)
     table = atoms.info.get("occupancy")
     if not isinstance(table, Mapping):
         return result
@@ -91,12 +91,10 @@ def _moments(atoms: Any, cell: CartesianCell) -> Moments:
         final = None
     stored = next((name for name in _MOMENT_ARRAYS if name in atoms.arrays), None)
     initial = moment_array(list(atoms.get_initial_magnetic_moments()))
-    if final is None and stored and not warnings:
-        found = under_calculator(
-            atoms.calc, cell, initial, moment_array(list(atoms.arrays[stored])), warnings
-        )
+    is_stored = final is None and stored and not warnings
+    final = atoms.arrays[stored] if is_stored else final
+    values = None if final is None else moment_array(list(final))
+    found = under_calculator(atoms.calc, cell, initial, values, warnings)
+    if is_stored:
         found.origin = f'the moments of the array "{stored}"'
-        return found
-    return under_calculator(
-        atoms.calc, cell, initial, None if final is None else moment_array(list(final)), warnings
-    )
+    return found

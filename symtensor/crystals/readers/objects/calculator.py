@@ -65,8 +65,8 @@ def is_stale(calculator: Any, atoms: Any) -> bool:
         return False
     if not np.array_equal(known.numbers, atoms.numbers):
         return True
-    starts = [each.get_initial_magnetic_moments() for each in (known, atoms)]
-    if starts[1].any() and not (starts[0].shape == starts[1].shape and np.allclose(*starts)):
+    before, now = (each.get_initial_magnetic_moments() for each in (known, atoms))
+    if now.any() and not (before.shape == now.shape and np.allclose(before, now)):
         return True
     lattice = np.array(atoms.get_cell())
     steps = atoms.get_positions() - known.get_positions()
@@ -93,7 +93,7 @@ def under_calculator(
     if final is not None:
         found = Moments(final, "calculated moments")
         if tags is not None:
-            _turn_results(found, final, tags, is_live)
+            _rotate_results(found, final, tags, is_live)
     elif tags is not None:
         _unsort_custom_tags(tags, calculator, cell)
         found = _starting(tags, cell, initial, is_live)
@@ -106,7 +106,8 @@ def under_calculator(
                 "the atoms were read"
             )
     net = getattr(calculator, "results", {}).get("magmom")
-    if final is None and not initial.any() and found.values is initial and _size(net) > MOMENT_TOLERANCE:
+    is_unset = final is None and not initial.any() and found.values is initial
+    if is_unset and net is not None and np.linalg.norm(net) > MOMENT_TOLERANCE:
         warnings.append(no_moments("the calculator has a net moment but no moments of atoms"))
     found.warnings = warnings + found.warnings
     return found
@@ -128,13 +129,9 @@ def _unsort_custom_tags(tags: IncarTags, calculator: Any, cell: CartesianCell) -
             tags[tag] = _text([values[:size].reshape(len(order), -1)[np.argsort(order)], *values[size:]])
 
 
-def _size(net: Any) -> float:
-    return 0.0 if net is None else float(np.linalg.norm(net))
-
-
-def _turn_results(found: Moments, final: Floats, tags: IncarTags, is_live: bool) -> None:
+def _rotate_results(found: Moments, final: Floats, tags: IncarTags, is_live: bool) -> None:
     found.warnings += field_warnings(tags, WHERE)
-    if tags.number("I_CONSTRAINED_M") and tags.number("LAMBDA"):
+    if tags.is_constrained:
         found.warnings.append("the calculator constrains its moments (i_constrained_m)")
     if final.ndim == 2:
         found.values = final @ tags.spin_axes(WHERE)

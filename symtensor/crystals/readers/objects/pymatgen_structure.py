@@ -9,18 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.crystals.readers.account import Account, Moments, no_moments
+from symtensor.crystals.readers.account import Account, Moments, no_moments, periodic_account
 from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.elements import ion, is_main_group
+from symtensor.crystals.readers.magmom import may_be_numbers, moment_array, without_magmom_objects
 from symtensor.crystals.readers.objects.calculator import under_calculator
-from symtensor.crystals.readers.objects.values import (
-    may_be_numbers,
-    moment_array,
-    periodic_account,
-    without_magmom_objects,
-)
 from symtensor.crystals.readers.vasp.starting import placeholders
-from symtensor.crystals.structure.atoms import Occupants, element_of
+from symtensor.crystals.structure.atoms import Occupants
 from symtensor.crystals.structure.labels import listed
 from symtensor.exact.floats import Floats
 
@@ -29,14 +24,9 @@ _LIKE_A_MOMENT = re.compile(r"mag|spin|moment(?!a|um)", re.I)
 
 def pymatgen_account(structure: Any, layer: bool | None, has_axis: bool) -> Account:
     lattice = np.array(structure.lattice.matrix, dtype=float)
-    account = periodic_account(
-        "pymatgen structure",
-        lattice,
-        np.array(structure.frac_coords) @ lattice,
-        [_occupants(site) for site in structure],
-        [bool(flag) for flag in getattr(structure.lattice, "pbc", [True] * 3)],
-        layer,
-    )
+    places, occupants = np.array(structure.frac_coords) @ lattice, [_occupants(site) for site in structure]
+    pbc = [bool(flag) for flag in getattr(structure.lattice, "pbc", [True] * 3)]
+    account = periodic_account(lattice, places, occupants, pbc, layer, "pymatgen structure")
     account.moments = lambda: _moments(structure, account.cell, has_axis)
     for name in ("charge", "final_charge", "oxi_state", "oxidation_state"):
         values = [site.properties.get(name) for site in structure]
@@ -87,8 +77,7 @@ def _moments(structure: Any, cell: CartesianCell, has_axis: bool) -> Moments:
 
 def _placeholder_warning(values: Floats, cell: CartesianCell) -> list[str]:
     """Nothing tells whether the user typed these or an input set did, so they stay."""
-    elements = [element_of(occupants[0][0]) for occupants in cell.occupants]
-    suspects = list(filter(is_main_group, placeholders(values, elements)[1]))
+    suspects = list(filter(is_main_group, placeholders(values, cell.elements).elements))
     if not suspects:
         return []
     return [

@@ -13,14 +13,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symtensor.crystals.readers.account import Account, Moments, starting_guess
+from symtensor.crystals.readers.account import NOT_APPLIED, Account, Moments, periodic_account, starting_guess
 from symtensor.crystals.readers.elements import element_numbered, species_of
 from symtensor.crystals.readers.formats import Format
-from symtensor.crystals.readers.numbers import number
-from symtensor.crystals.readers.objects.values import moment_array, periodic_account
+from symtensor.crystals.readers.magmom import moment_array
+from symtensor.crystals.readers.numbers import leading_numbers, number
 from symtensor.crystals.readers.overlaps import FULL_OCCUPANCY
 from symtensor.crystals.readers.programs.espresso_cells import BOHR
 from symtensor.crystals.readers.programs.through_ase import read_atoms
+from symtensor.crystals.structure.atoms import Occupants
 from symtensor.crystals.structure.labels import listed
 from symtensor.crystals.structure.limits import check_atom_count
 from symtensor.errors import SymtensorError, quoted
@@ -68,7 +69,7 @@ def length_unit(name: str) -> float:
 
 
 def ions_account(
-    lattice: Floats, ions: Sequence[Ion], tables: Mapping[str, BlockRows], layer: bool | None
+    lattice: Floats, ions: Sequence[Ion], tables: Mapping[str, BlockRows]
 ) -> tuple[Account, list[list[int]]]:
     """The atoms, and the ions that make each. A row of a table has a species, perhaps an ion, and values."""
     sites: dict[object, list[int]] = {}
@@ -77,7 +78,7 @@ def ions_account(
     members = list(sites.values())
     occupants = [_occupants([ions[row] for row in rows]) for rows in members]
     places = np.array([ions[rows[0]].place for rows in members])
-    account = periodic_account("", lattice, places, occupants, [True] * 3, layer)
+    account = periodic_account(lattice, places, occupants)
     for name, table in tables.items():
         values = _by_ion(table, ions)
         account.properties[name] = [" ".join(sorted(values[row] for row in rows)) for rows in members]
@@ -86,7 +87,7 @@ def ions_account(
     return account, members
 
 
-def _occupants(ions: Sequence[Ion]) -> tuple[tuple[str, float], ...]:
+def _occupants(ions: Sequence[Ion]) -> Occupants:
     shares: dict[str, float] = {}
     for ion in ions:
         element = species_of(ion.species.partition(":")[0])
@@ -127,7 +128,7 @@ def _by_ion(table: BlockRows, ions: Sequence[Ion]) -> list[str]:
     return found
 
 
-def cell_account(text: str, layer: bool | None) -> Account:
+def cell_account(text: str) -> Account:
     text = re.sub(r"(?im)[#!;].*|^[ \t]*comment\b.*", "", text) + "\n"
     blocks: dict[str, BlockRows] = {}
     for name, body in _BLOCK.findall(text):
@@ -150,7 +151,7 @@ def cell_account(text: str, layer: bool | None) -> Account:
     tables = {
         name: [row for row in blocks[key] if row[1:]] for key, name in _BY_SPECIES.items() if key in blocks
     }
-    account, members = ions_account(lattice, ions, tables, layer)
+    account, members = ions_account(lattice, ions, tables)
     account.warnings += warnings
     is_oblique = "lattice_cart" not in blocks and not np.allclose(lattice, np.diag(np.diag(lattice)))
 
@@ -197,7 +198,7 @@ def _bare_rows(name: str, rows: BlockRows, unit: float) -> Iterator[str]:
     is_atom = name.startswith("positions")
     for place, row in enumerate(rows):
         words = " ".join(row[1:] if is_atom else row).replace(",", " ").split()[:3]
-        values = [value for value in map(number, words) if value is not None]
+        values = leading_numbers(words)
         if len(values) < 3:
             raise SymtensorError(f"the row {quoted(' '.join(row))} of {name.upper()} needs three numbers")
         scale = 1 if name == "positions_frac" or (name, place) == ("lattice_abc", 1) else unit
@@ -227,10 +228,10 @@ def _not_applied(blocks: Mapping[str, BlockRows], text: str) -> Iterator[str]:
         values = [value for row in blocks.get(name, ()) for value in map(number, row) if value is not None]
         is_hydrostatic = len(values) == 6 and values == [values[0], 0, 0, values[0], 0, values[0]]
         if any(values) and not is_hydrostatic:
-            yield f"{name.upper()} was not applied: the symmetry is that of the atoms without it"
+            yield f"{name.upper()} {NOT_APPLIED}"
     for name, value in re.findall(r"(?im)^[ \t]*((?:positions|cell)_noise)[ \t:=]+(\S+)", text):
         if number(value):
-            yield f"{name.upper()} was not applied: the symmetry is that of the atoms without it"
+            yield f"{name.upper()} {NOT_APPLIED}"
     if re.search(r"(?im)^[ \t]*quanti[sz]ation_axis", text):
         yield "QUANTISATION_AXIS was not applied: give it as the option axis"
     if any(name.endswith(("_product", "_intermediate")) for name in blocks):

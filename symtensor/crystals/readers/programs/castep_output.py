@@ -6,25 +6,24 @@ import re
 
 import numpy as np
 
-from symtensor.crystals.readers.account import CUT_OFF, IN_FIELD, Account, Moments, no_moments
+from symtensor.crystals.readers.account import CUT_OFF, IN_FIELD, Account, Moments
+from symtensor.crystals.readers.numbers import DECIMAL, THREE_DECIMALS
 from symtensor.crystals.readers.programs.castep import Ion, ions_account, length_unit
 from symtensor.crystals.structure.limits import check_atom_count
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
 
-_NUMBER = r"-?\d{1,9}\.\d+"
-_TRIPLE = rf" *({_NUMBER}) *({_NUMBER}) *({_NUMBER})"
 _SPECIES = r"([A-Za-z]\S*)(?: +\[[^\]\n]*\])?"  # a label of one atom may follow in brackets
 _START = re.compile(r"(?:Welcome to|Materials Studio).{0,60}CASTEP")
-_LATTICE = re.compile(r"Real Lattice *\((\w+)\).*\n" + rf"{_TRIPLE}.*\n" * 3)
+_LATTICE = re.compile(r"Real Lattice *\((\w+)\).*\n" + rf"{THREE_DECIMALS}.*\n" * 3)
 _ATOMS = re.compile(r"^ *x +Element .*Fractional coordinates.*\n((?: *x.*\n)*)", re.M)
 _MIXTURES = re.compile(r"^ *x +Mixture .*Fractional coordinates.*\n((?: *x.*\n)*)", re.M)
-_ATOM = re.compile(rf"^ *x +{_SPECIES} +\d+ {_TRIPLE} +x", re.M)
-_COMPONENT = re.compile(rf"^ *x(?: +(\d+) {_TRIPLE})? +{_SPECIES} +({_NUMBER}) +x", re.M)
+_ATOM = re.compile(rf"^ *x +{_SPECIES} +\d+ {THREE_DECIMALS} +x", re.M)
+_COMPONENT = re.compile(rf"^ *x(?: +(\d+) {THREE_DECIMALS})? +{_SPECIES} +({DECIMAL}) +x", re.M)
 _ENERGY = re.compile(r"^ *(?:Final energy|\w+: Final Enthalpy)", re.M)
 _MOVES_ATOMS = re.compile(r"type of calculation *: *(?:geometry|molecular|transition)", re.I)
 _POPULATIONS = re.compile(r"Atomic Populations \(Mulliken\).*\n.*\n.*Spin *\((\S+)\).*\n *=+ *\n([^=]*)=")
-_SPIN = re.compile(rf"^ *{_SPECIES} +\d+ .* ({_NUMBER}) *$", re.M)
+_SPIN = re.compile(rf"^ *{_SPECIES} +\d+ .* ({DECIMAL}) *$", re.M)
 _SPECIES_TABLES = {"potentials": "Files used for pseudopotentials:", "masses": "Mass of species in"}
 _DOUBTS = {
     "Hubbard U data has reduced the symmetry": "the Hubbard U, which lowers the symmetry, was not applied",
@@ -34,7 +33,7 @@ _DOUBTS = {
 }
 
 
-def output_account(text: str, layer: bool | None) -> Account:
+def output_account(text: str) -> Account:
     runs = _START.split(text)  # CASTEP appends each run to the file
     text = next((run for run in reversed(runs) if _ATOMS.search(run) or _MIXTURES.search(run)), "") + "\n"
     lattice, ions = _geometry(text)
@@ -46,7 +45,7 @@ def output_account(text: str, layer: bool | None) -> Account:
         ]
         for name, heading in _SPECIES_TABLES.items()
     }
-    account, members = ions_account(lattice, ions, tables, layer)
+    account, members = ions_account(lattice, ions, tables)
     account.moments = lambda: _mulliken_spins(text, [ions[rows[0]].species for rows in members])
     if "Finalisation time" not in runs[-1] and "Total time" not in runs[-1]:
         account.warnings.append(CUT_OFF)
@@ -72,11 +71,14 @@ def _geometry(text: str) -> tuple[Floats, list[Ion]]:
             "the CASTEP output does not list its cell and all its atoms: it may have been cut short"
         )
     check_atom_count(lines, "the output")
-    cell = np.array(lattice[0][1:], dtype=float).reshape(3, 3) * length_unit(lattice[0][0])
+    unit, *entries = lattice[0]
+    cell = np.array(entries, dtype=float).reshape(3, 3) * length_unit(unit)
     mixed: list[Ion] = []
     for serial, *position, species, weight in components:
-        place, mixture = (np.array(position, dtype=float) @ cell, float(serial)) if serial else mixed[-1][1:3]
-        mixed.append(Ion(species, place, mixture, float(weight)))
+        if serial:
+            mixed.append(Ion(species, np.array(position, dtype=float) @ cell, float(serial), float(weight)))
+        else:  # a further component of the mixture above
+            mixed.append(mixed[-1]._replace(species=species, weight=float(weight)))
     taken = {tuple(ion.place) for ion in mixed}
     pure = [Ion(species, np.array(position, dtype=float) @ cell) for species, *position in rows]
     return cell, [ion for ion in pure if tuple(ion.place) not in taken] + mixed
@@ -84,14 +86,12 @@ def _geometry(text: str) -> tuple[Floats, list[Ion]]:
 
 def _mulliken_spins(text: str, species: list[str]) -> Moments:
     if re.search("treating system as non-?collinear", text):
-        return Moments(warnings=[no_moments("the run is non-collinear, and its spin vectors are not read")])
+        return Moments.missing("the run is non-collinear, and its spin vectors are not read")
     for unit, table in _POPULATIONS.findall(text)[-1:]:
         rows = _SPIN.findall(table)
-        if [row[0].partition(":")[0] for row in rows] == [name.partition(":")[0] for name in species]:
-            spins = np.array([row[1] for row in rows], dtype=float)
+        if [name.partition(":")[0] for name, _ in rows] == [name.partition(":")[0] for name in species]:
+            spins = np.array([spin for _, spin in rows], dtype=float)
             return Moments(spins * (2 if unit == "hbar" else 1), "its Mulliken spins")
     if "treating system as spin-polarized" in text:
-        return Moments(
-            warnings=[no_moments("the run is spin-polarised, but lists no Mulliken spins at its end")]
-        )
+        return Moments.missing("the run is spin-polarised, but lists no Mulliken spins at its end")
     return Moments()

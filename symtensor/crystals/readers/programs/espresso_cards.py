@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symtensor.crystals.readers.account import Account
+from symtensor.crystals.readers.account import Account, periodic_account
 from symtensor.crystals.readers.elements import element_named
 from symtensor.crystals.readers.formats import Format
 from symtensor.crystals.readers.numbers import number
-from symtensor.crystals.readers.objects.values import periodic_account
 from symtensor.crystals.readers.programs.espresso_cells import BOHR
 from symtensor.crystals.readers.programs.namelists import unrepeated
 from symtensor.crystals.readers.programs.through_ase import asking_ase
+from symtensor.crystals.structure.atoms import fully_occupied
 from symtensor.crystals.structure.labels import listed
 from symtensor.crystals.structure.limits import MAX_NUMBER
 from symtensor.errors import SymtensorError, quoted
@@ -115,8 +115,8 @@ def species_account(
 ) -> Account:
     """The labels of one element are one species here, so whatever else sets them apart is a property."""
     elements = {label: _element(label, species) for label in dict.fromkeys(labels)}
-    occupants = [((elements[label], 1.0),) for label in labels]
-    account = periodic_account("", cell, places, occupants, [True, True, not is_slab], layer)
+    occupants = fully_occupied(elements[label] for label in labels)
+    account = periodic_account(cell, places, occupants, [True, True, not is_slab], layer)
     if elements.keys() <= species.keys():
         account.properties["potentials"] = [species[label].potential for label in labels]
         account.properties["masses"] = [species[label].mass for label in labels]

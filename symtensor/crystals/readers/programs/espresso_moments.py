@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from symtensor.crystals.readers.account import NO_SOC_NOTE, Moments, no_moments, starting_guess
+from symtensor.crystals.readers.magmom import spherical_moments
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE
 from symtensor.exact.floats import Floats
 
@@ -24,31 +25,29 @@ def starting_moments(given: Mapping[str, Any], kinds: Sequence[int]) -> Moments:
     is_vector = bool(given.get("noncolin")) or given.get("nspin") == 4
     if not (is_vector or given.get("nspin") == 2):
         reason = "the input has neither nspin = 2 nor noncolin, and pw.x then ignores starting_magnetization"
-        return Moments(warnings=[no_moments(reason)] if sizes.any() else [])
+        return Moments.missing(reason) if sizes.any() else Moments()
     reads_density = (
         given.get("calculation") in ("nscf", "bands")
         or given.get("startingpot") == "file"
         or given.get("restart_mode") == "restart"
     )
-    is_turned = is_vector and reads_density and given.get("lforcet")
+    is_rotated = is_vector and reads_density and given.get("lforcet")
     found = Moments(warnings=_constraints(given))
     if reads_density:
         found.notes.append("The run takes its magnetisation from the density of an earlier run.")
     if not sizes.any():
-        if not is_vector or is_turned or found.warnings:
+        if not is_vector or is_rotated or found.warnings:
             reason = "the run is spin-polarised, but the input gives no starting_magnetization"
             found.warnings.insert(0, no_moments(reason))
         return found
     found.origin = "its starting_magnetization"
     found.notes.insert(0, starting_guess("the starting_magnetization of the input"))
     found.values = sizes = _in_magnetons(sizes, found)
-    if is_turned:
+    if is_rotated:
         polar, azimuth = (np.full(len(kinds), given.get(f"angle{n}(1)", 0.0)) for n in (1, 2))
         found.notes.append("With lforcet, all moments are collinear, along the angles of the first species.")
     if is_vector:
-        polar, azimuth = np.radians(polar), np.radians(azimuth)
-        directions = [np.sin(polar) * np.cos(azimuth), np.sin(polar) * np.sin(azimuth), np.cos(polar)]
-        found.values = (sizes * directions).T
+        found.values = spherical_moments(sizes, np.radians(polar), np.radians(azimuth))
         if not given.get("lspinorb"):
             found.notes.append(NO_SOC_NOTE)
     elif polar.any():

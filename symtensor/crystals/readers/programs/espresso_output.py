@@ -10,8 +10,9 @@ import re
 
 import numpy as np
 
-from symtensor.crystals.readers.account import CUT_OFF, IN_FIELD, NO_SOC_NOTE, Account, Moments, no_moments
+from symtensor.crystals.readers.account import CUT_OFF, IN_FIELD, NO_SOC_NOTE, Account, Moments
 from symtensor.crystals.readers.elements import element_named
+from symtensor.crystals.readers.numbers import DECIMAL, THREE_DECIMALS
 from symtensor.crystals.readers.programs.espresso_cards import (
     Species,
     add_hubbard,
@@ -24,12 +25,12 @@ from symtensor.crystals.structure.limits import check_atom_count
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
 
-_NUMBER = r"-?\d{1,9}\.\d+"
-_TRIPLE = rf" *({_NUMBER}) *({_NUMBER}) *({_NUMBER})"
-_AXIS = re.compile(rf"^ *a\([123]\) = \({_TRIPLE}", re.M)
-_SITE = re.compile(rf"^ *\d+ +(\S+) +tau\( *\d+\) = \({_TRIPLE}", re.M)
-_SITE_MOMENT = re.compile(rf"^ *atom:? *(\d+)\b.{{0,80}}?magn[:=] *({_NUMBER})", re.M)
-_SITE_VECTOR = re.compile(rf"^ *atom number +(\d+) .*\n(?:.*\n){{0,2}}? *magnetization *:{_TRIPLE}", re.M)
+_AXIS = re.compile(rf"^ *a\([123]\) = \({THREE_DECIMALS}", re.M)
+_SITE = re.compile(rf"^ *\d+ +(\S+) +tau\( *\d+\) = \({THREE_DECIMALS}", re.M)
+_SITE_MOMENT = re.compile(rf"^ *atom:? *(\d+)\b.{{0,80}}?magn[:=] *({DECIMAL})", re.M)
+_SITE_VECTOR = re.compile(
+    rf"^ *atom number +(\d+) .*\n(?:.*\n){{0,2}}? *magnetization *:{THREE_DECIMALS}", re.M
+)
 _ENERGY = re.compile(r"^!+ +total energy", re.M)
 # With spin-orbit coupling and no moments, pw.x prints "Non magnetic calculation" instead.
 _POLARISED = re.compile(
@@ -44,8 +45,8 @@ _DOUBTS = {
     "the spin up/dw Fermi energies": "the run fixes its net moment (tot_magnetization)",
 }
 _POTENTIAL = re.compile(r"PseudoPot\. # *\d+ for .{1,4} read from file:?\s+(\S+)")
-_SPECIES = re.compile(rf"^ +(\S+) +{_NUMBER} +({_NUMBER}) +(\w+) *\( *{_NUMBER}\)", re.M)
-_HUBBARD = re.compile(rf"^ +(U|J0|J|alpha|beta)\((\S+?)-\d[spdf]\) *= *({_NUMBER})", re.M)
+_SPECIES = re.compile(rf"^ +(\S+) +{DECIMAL} +({DECIMAL}) +(\w+) *\( *{DECIMAL}\)", re.M)
+_HUBBARD = re.compile(rf"^ +(U|J0|J|alpha|beta)\((\S+?)-\d[spdf]\) *= *({DECIMAL})", re.M)
 
 
 def output_account(text: str, layer: bool | None) -> Account:
@@ -77,7 +78,7 @@ def _species(text: str) -> dict[str, Species]:
 def _last_geometry(text: str) -> tuple[Floats, list[str], Floats]:
     """The header gives the first geometry, and a relaxation prints each later one as cards of an input."""
     count = re.search(r"number of atoms/cell *= *(\d{1,9})", text)
-    size = re.search(rf"celldm\(1\)= *({_NUMBER})", text)
+    size = re.search(rf"celldm\(1\)= *({DECIMAL})", text)
     atoms = int(count[1]) if count else 0
     check_atom_count(atoms, "the output")
     axes, sites = _AXIS.findall(text)[:3], _SITE.findall(text)[:atoms]
@@ -91,7 +92,8 @@ def _last_geometry(text: str) -> tuple[Floats, list[str], Floats]:
         cell = cell_parameters(card, None if re.search("=|angstrom|bohr", card[0]) else alat)
     if card := _last_card(text, "ATOMIC_POSITIONS", atoms):
         return cell, *atomic_positions(card, atoms, cell, alat)
-    return cell, [site[0] for site in sites], np.array([site[1:] for site in sites], dtype=float) * alat
+    labels, *coordinates = zip(*sites)
+    return cell, list(labels), np.column_stack(coordinates).astype(float) * alat
 
 
 def _last_card(text: str, name: str, rows: int) -> list[str]:
@@ -110,11 +112,7 @@ def _final_moments(settled: str, text: str, atoms: int) -> Moments:
             notes = [NO_SOC_NOTE] if _NO_SOC in text and values.any() else []
             return Moments(values if values.shape[1] == 3 else values[:, 0], "its moments", notes=notes)
     if _POLARISED.search(text):
-        return Moments(
-            warnings=[no_moments("the run is spin-polarised, but its output lists no moments of atoms")]
-        )
+        return Moments.missing("the run is spin-polarised, but its output lists no moments of atoms")
     if _NO_SOC in text and not _ENERGY.search(text):
-        return Moments(
-            warnings=[no_moments("the run is non-collinear and may be magnetic, but lists no moments")]
-        )
+        return Moments.missing("the run is non-collinear and may be magnetic, but lists no moments")
     return Moments()

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from symtensor.crystals.readers.account import Account, Moments, no_moments, starting_guess
+from symtensor.crystals.readers.account import Account, Moments, starting_guess
 from symtensor.crystals.readers.elements import species_of
 from symtensor.crystals.readers.formats import Format
 from symtensor.crystals.readers.numbers import number
@@ -37,9 +37,7 @@ def geometry_account(found: Format, text: str, layer: bool | None) -> Account:
     account = ase_account(atoms, layer)
     own = account.moments()
     if re.search(reader.magnetism, text, re.I | re.M):
-        own = Moments(
-            warnings=[no_moments("the file has spins or magnetic fields, which are not read from it")]
-        )
+        own = Moments.missing("the file has spins or magnetic fields, which are not read from it")
     elif not own.origin and own.values is not None and own.values.any():
         own.origin = "its initial moments"
         own.notes.append(starting_guess("those with which the run starts"))

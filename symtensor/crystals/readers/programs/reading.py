@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
@@ -53,8 +52,10 @@ def _account(found: Format, source: FileOrBytes, files: RunFiles, options: Optio
         account = _xsf(decode(data), options)
     elif found in geometries.READERS:
         account = geometries.geometry_account(found, decode(data), options.layer)
+    elif found in _SLAB_READERS:
+        account = _SLAB_READERS[found](decode(data), options.layer)
     else:
-        account = _READERS[found](decode(data), options.layer)
+        account = _BULK_READERS[found](decode(data))
     account.understood = found.value
     return account
 
@@ -91,12 +92,15 @@ def _extended_xyz(text: str, layer: bool | None) -> Account:
     return ase_account(read_atoms(text, Format.EXTXYZ, "extxyz"), layer)
 
 
-_READERS: dict[Format, Callable[[str, bool | None], Account]] = {
+# These formats can say that a cell is periodic in two directions only, which the option layer overrides.
+_SLAB_READERS = {
     Format.ESPRESSO_IN: espresso_input.input_account,
     Format.ESPRESSO_OUT: espresso_output.output_account,
+    Format.PHONOPY: phonopy.yaml_account,
+    Format.EXTXYZ: _extended_xyz,
+}
+_BULK_READERS = {
     Format.CASTEP_CELL: castep.cell_account,
     Format.CASTEP_OUT: castep_output.output_account,
-    Format.PHONOPY: phonopy.yaml_account,
     Format.AIMS: aims.geometry_account,
-    Format.EXTXYZ: _extended_xyz,
 }

@@ -75,10 +75,6 @@ def read_atoms(content: str | bytes, found: Format, ase_format: str, **options: 
             atoms = ase.io.read(file, -1, ase_format, parallel=False, **options)
         else:  # the reader itself takes an open file all the same
             atoms = next(known.read(file))
-    return counted(atoms, found)
-
-
-def counted(atoms: Any, found: Format) -> Any:
     if not len(atoms):
         raise SymtensorError(f"the {found.value} file lists no atoms")
     check_atom_count(len(atoms), f"the {found.value} file")

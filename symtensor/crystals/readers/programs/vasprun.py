@@ -22,6 +22,7 @@ from symtensor.crystals.readers.vasp.converged import geometry_notes
 from symtensor.crystals.readers.vasp.folder import RunFiles
 from symtensor.crystals.readers.vasp.run import Run
 from symtensor.crystals.readers.vasp.tags import IncarTags
+from symtensor.crystals.structure.atoms import fully_occupied
 from symtensor.crystals.structure.limits import MAX_VALUES
 from symtensor.errors import SymtensorError
 
@@ -54,11 +55,11 @@ def vasprun_account(source: FileOrBytes, files: RunFiles, choice: str | None) ->
     atoms = read_atoms(f"<modeling>{body}", Format.VASPRUN, "vasp-xml")
     names, counts = _potentials(atominfo)
     potentials = species.for_each_atom(names, counts) if sum(counts) == len(atoms) else []
-    occupants = species.occupants_of_potentials(potentials or atoms.get_chemical_symbols())
+    occupants = fully_occupied(map(species.species_of_potential, potentials or atoms.get_chemical_symbols()))
     cell = CartesianCell(np.array(atoms.get_cell()), atoms.get_scaled_positions(wrap=False), occupants)
 
     def moments() -> Moments:
-        found = moments_beside(cell, files, choice, (run.tags, WHERE))
+        found = moments_beside(cell, files, choice, run.tags, WHERE)
         if WHERE in found.origin and choice is None and found.values is not None and found.values.any():
             found.warnings.append(
                 "a vasprun.xml holds no converged moments, so its starting moments were read; "
@@ -144,9 +145,11 @@ def _potentials(atominfo: Element) -> tuple[list[str], list[int]]:
     """The name and the number of atoms of each group."""
     names, counts = [], []
     for row in atominfo.findall("array[@name='atomtypes']/set/rc"):
-        cells = [(cell.text or "").split() for cell in row]
-        if len(cells) < 5 or not (cells[0] and cells[0][0].isdecimal() and len(cells[4]) > 1):
-            return [], []
-        names.append(cells[4][1])
-        counts.append(int(cells[0][0][:9]))
+        columns = [(column.text or "").split() for column in row]
+        match columns:
+            case [[count, *_], _, _, _, [_, name, *_], *_] if count.isdecimal():  # the last is "PAW_PBE Fe"
+                names.append(name)
+                counts.append(int(count[:9]))
+            case _:
+                return [], []
     return names, counts

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from symtensor.crystals.readers.account import Account, Moments, no_moments
+from symtensor.crystals.readers.account import Account, Moments
 from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.vasp import species
 from symtensor.crystals.readers.vasp.converged import (
@@ -22,6 +22,7 @@ from symtensor.crystals.readers.vasp.poscar import read_poscar
 from symtensor.crystals.readers.vasp.run import Run
 from symtensor.crystals.readers.vasp.starting import field_warnings, starting_moments
 from symtensor.crystals.readers.vasp.tags import IncarTags
+from symtensor.crystals.structure.atoms import fully_occupied
 from symtensor.errors import Option, SymtensorError
 
 CHOICES = ("outcar", "incar", "none")
@@ -34,7 +35,7 @@ def poscar_account(text: str, files: RunFiles, choice: str | None) -> Account:
     poscar = read_poscar(text, warnings)
     potentials = [] if choice == "none" else species.potentials_beside(poscar, files)
     names = species.for_each_atom(species.poscar_species(poscar, potentials, warnings), poscar.counts)
-    cell = CartesianCell(poscar.lattice, poscar.positions, [((name, 1.0),) for name in names])
+    cell = CartesianCell(poscar.lattice, poscar.positions, fully_occupied(names))
     account = Account("POSCAR", cell, lambda: moments_beside(cell, files, choice), warnings, choices=CHOICES)
     if choice != "none":
         warnings += species.potcar_warning(poscar, files)
@@ -51,7 +52,8 @@ def outcar_account(files: RunFiles, choice: str | None) -> Account:
             'the OUTCAR lists no atoms, which take its "POTCAR:" lines, "ions per type", a lattice and '
             "positions: give the whole file, or its POSCAR"
         )
-    cell = CartesianCell(step.lattice, step.positions, species.occupants_of_potentials(run.potentials))
+    occupants = fully_occupied(map(species.species_of_potential, run.potentials))
+    cell = CartesianCell(step.lattice, step.positions, occupants)
     return Account(
         "OUTCAR",
         cell,
@@ -99,7 +101,7 @@ def run_properties(
 
 
 def moments_beside(
-    cell: CartesianCell, files: RunFiles, choice: str | None, own: tuple[IncarTags, str] | None = None
+    cell: CartesianCell, files: RunFiles, choice: str | None, own: IncarTags | None = None, where: str = ""
 ) -> Moments:
     """Those of the OUTCAR if it belongs to the cell, else the start that `own` tags or the INCAR give."""
     remarks = []
@@ -107,12 +109,13 @@ def moments_beside(
         raise SymtensorError("there is no OUTCAR beside this file")
     if choice != "incar" and files.has("OUTCAR"):
         try:
-            return _from_outcar(cell, files, own[0] if own else readable_incar(files), choice == "outcar")
+            tags = readable_incar(files) if own is None else own
+            return _from_outcar(cell, files, tags, choice == "outcar")
         except SymtensorError as error:
             if choice == "outcar":
                 raise SymtensorError(f"{files.name('OUTCAR')} gives no moments: {error}") from None
             remarks.append(f"{files.name('OUTCAR')} beside this file was passed over: {error}")
-    found = starting_moments(own[0], cell, own[1]) if own else _from_incar(cell, files, choice == "incar")
+    found = _from_incar(cell, files, choice == "incar") if own is None else starting_moments(own, cell, where)
     found.warnings = remarks + found.warnings
     return found
 
@@ -128,7 +131,7 @@ def _from_outcar(cell: CartesianCell, files: RunFiles, incar: IncarTags, is_aske
     """A refusal is the reason to pass the OUTCAR over."""
     run, where = files.run(), files.name("OUTCAR")
     assert run is not None
-    order, turn, gap = paired(run, cell)
+    order, rotation, misfit = paired(run, cell)
     assert run.reference is not None
     if is_spiral_run(run, incar):
         raise SymtensorError(f"its run {_SPIRAL}")
@@ -140,7 +143,7 @@ def _from_outcar(cell: CartesianCell, files: RunFiles, incar: IncarTags, is_aske
         return Moments(warnings=field_warnings(IncarTags(incar | run.tags), "the run"))
     found = converged_moments(run, incar, where)
     assert found.values is not None
-    found.values = found.values[order] @ turn if found.values.ndim == 2 else found.values[order]
+    found.values = found.values[order] @ rotation if found.values.ndim == 2 else found.values[order]
     found.warnings += progress_warnings(run, where)
     if "MAGMOM" in incar:
         found.notes.append(
@@ -150,9 +153,9 @@ def _from_outcar(cell: CartesianCell, files: RunFiles, incar: IncarTags, is_aske
         found.warnings.append(f"the INCAR is non-collinear and {where} is not, so they are of different runs")
     if (order != np.arange(len(order))).any():
         found.warnings.append(f"{where} lists the atoms in another order; they were matched by position")
-    if gap > _SAME_GEOMETRY:
+    if misfit > _SAME_GEOMETRY:
         found.warnings.append(
-            f"the geometry differs by {gap:.2g} Angstrom from that of {where}, whose moments were used; "
+            f"the geometry differs by {misfit:.2g} Angstrom from that of {where}, whose moments were used; "
             f"{Option('moments-from', 'incar')} or none passes it over"
         )
     elif run.steps > 1 and not run.displaces_atoms:
@@ -178,7 +181,7 @@ def _own_moments(run: Run, cell: CartesianCell, files: RunFiles) -> Moments:
             if found.values is not None:
                 found.warnings.insert(0, f"{reason}, so its starting moments were read")
                 return found
-    return Moments(warnings=[no_moments(reason)])
+    return Moments.missing(reason)
 
 
 def _lacks_table(run: Run) -> str:

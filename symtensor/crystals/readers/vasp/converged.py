@@ -42,7 +42,7 @@ def converged_moments(run: Run, incar: IncarTags, where: str) -> Moments:
     if run.orbital > MOMENT_TOLERANCE:
         found.notes[0] += f"; its orbital moments, up to {run.orbital:.2g} Bohr magnetons, are not added"
     found.notes[0] += "."
-    if tags.number("I_CONSTRAINED_M") and tags.number("LAMBDA"):
+    if tags.is_constrained:
         found.warnings.append(
             "the run constrains its moments (I_CONSTRAINED_M), so they did not settle freely"
         )

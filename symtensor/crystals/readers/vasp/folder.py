@@ -13,9 +13,8 @@ from typing import TypeVar, cast
 from symtensor.crystals.readers.outcar import read_run
 from symtensor.crystals.readers.stream import FileOrBytes, numbered_lines
 from symtensor.crystals.readers.text import decode, read_file
-from symtensor.crystals.readers.vasp.incar import read_incar
 from symtensor.crystals.readers.vasp.run import Run
-from symtensor.crystals.readers.vasp.tags import IncarTags
+from symtensor.crystals.readers.vasp.tags import IncarTags, read_incar
 from symtensor.errors import SymtensorError, quoted
 
 Content = TypeVar("Content")
@@ -30,7 +29,9 @@ def file_beside(path: Path, kind: str, or_plain: bool = True) -> Path | None:
     """For CONTCAR.relax2.gz and the kind "INCAR": INCAR.relax2, else INCAR, packed or not."""
     stem = re.sub(r"\.(gz|bz2|xz)$", "", path.name)
     names = [_ROLE.sub(kind, stem, count=1).removesuffix(".xml")] if _ROLE.search(stem) else []
-    paths = (path.parent / (name + end) for name in names + [kind] * or_plain for end in _PACKED)
+    if or_plain:
+        names.append(kind)
+    paths = (path.parent / (name + end) for name in names for end in _PACKED)
     return next(filter(os.path.isfile, paths), None)
 
 

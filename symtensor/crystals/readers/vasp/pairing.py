@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.elements import element_named, species_of
 from symtensor.crystals.readers.vasp.run import Run, Step
-from symtensor.crystals.structure.atoms import element_of
 from symtensor.crystals.structure.cells import distances
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
@@ -21,14 +20,16 @@ _MOST_REORDERED = 1000  # atoms
 
 
 class Pairing(NamedTuple):
-    """`order` is the run's atom for each of the cell, and `turn` takes its vectors, as rows, to the cell's.
+    """How a run lies on a cell.
 
-    `gap` is the largest difference of a position or of the length of an edge, in Angstrom.
+    order:    the run's atom for each atom of the cell.
+    rotation: takes the run's vectors, as rows, to the cell's.
+    misfit:   the largest difference of a position or of the length of an edge, in Angstrom.
     """
 
     order: NDArray[np.intp]
-    turn: Floats
-    gap: float
+    rotation: Floats
+    misfit: float
 
 
 def paired(run: Run, cell: CartesianCell) -> Pairing:
@@ -37,41 +38,41 @@ def paired(run: Run, cell: CartesianCell) -> Pairing:
         raise SymtensorError("it lists no atoms")
     if len(run.first.positions) != len(cell.positions):
         raise SymtensorError(f"it has {len(run.first.positions)} atoms, not {len(cell.positions)}")
-    own = np.array([element_of(occupants[0][0]) for occupants in cell.occupants])
+    own = np.array(cell.elements)
     theirs = np.array([species_of(name) for name in run.potentials])
     if not len(theirs) or not all(map(element_named, set(own.tolist()))):
         theirs = own
     if sorted(own) != sorted(theirs):
         raise SymtensorError("it has other elements")
-    steps = [step for step in (run.last, run.first) if _turn(step, cell) is not None]
+    steps = [step for step in (run.last, run.first) if _rotation(step, cell) is not None]
     if not steps:
         raise SymtensorError("it has another cell")
     pairings = [pairing for step in steps if (pairing := _pairing(step, theirs, cell, own))]
     if not pairings:
         raise SymtensorError("its atoms lie elsewhere")
-    return min(pairings, key=lambda pairing: pairing.gap)
+    return min(pairings, key=lambda pairing: pairing.misfit)
 
 
-def _turn(step: Step, cell: CartesianCell) -> Floats | None:
+def _rotation(step: Step, cell: CartesianCell) -> Floats | None:
     """The rotation that is left of the change of cell when a small strain is taken out."""
     if not (np.isfinite(step.lattice).all() and abs(np.linalg.det(step.lattice)) > 1e-9):
         return None
     left, stretches, right = np.linalg.svd(np.linalg.solve(step.lattice, cell.lattice))
-    turn = left @ right
-    return turn if np.abs(stretches - 1).max() <= _MOST_STRAIN and np.linalg.det(turn) > 0 else None
+    rotation = left @ right
+    return rotation if np.abs(stretches - 1).max() <= _MOST_STRAIN and np.linalg.det(rotation) > 0 else None
 
 
 def _pairing(
     step: Step, theirs: NDArray[np.str_], cell: CartesianCell, own: NDArray[np.str_]
 ) -> Pairing | None:
     order = np.arange(len(own))
-    gaps = np.where(own == theirs, distances(cell.lattice, cell.positions - step.positions), np.inf)
-    if gaps.max() > _FARTHEST and len(own) <= _MOST_REORDERED:
+    apart = np.where(own == theirs, distances(cell.lattice, cell.positions - step.positions), np.inf)
+    if apart.max() > _FARTHEST and len(own) <= _MOST_REORDERED:
         table = distances(cell.lattice, cell.positions[:, None] - step.positions)
         table[own[:, None] != theirs] = np.inf
-        order, gaps = table.argmin(axis=1), table.min(axis=1)
-    turn = _turn(step, cell)
-    if turn is None or gaps.max() > _FARTHEST or len(set(order.tolist())) < len(order):
+        order, apart = table.argmin(axis=1), table.min(axis=1)
+    rotation = _rotation(step, cell)
+    if rotation is None or apart.max() > _FARTHEST or len(set(order.tolist())) < len(order):
         return None
-    edges = np.linalg.norm(step.lattice @ turn - cell.lattice, axis=1)
-    return Pairing(order, turn, float(max(gaps.max(), edges.max())))
+    edges = np.linalg.norm(step.lattice @ rotation - cell.lattice, axis=1)
+    return Pairing(order, rotation, float(max(apart.max(), edges.max())))

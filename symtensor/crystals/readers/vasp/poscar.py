@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symtensor.crystals.readers.elements import element_named
-from symtensor.crystals.readers.numbers import number
+from symtensor.crystals.readers.numbers import leading_numbers
 from symtensor.crystals.structure.cells import check_volume
 from symtensor.crystals.structure.limits import check_atom_count
 from symtensor.errors import SymtensorError, quoted
@@ -22,13 +22,7 @@ class _Line(NamedTuple):
 
     def numbers(self) -> list[float]:
         """The numbers that begin the line. VASP ignores what follows them."""
-        values = []
-        for word in self.words[:4]:
-            value = number(word.rstrip(","))
-            if value is None:
-                break
-            values.append(value)
-        return values
+        return leading_numbers(word.rstrip(",") for word in self.words[:4])
 
     def refusal(self, expected: str) -> SymtensorError:
         return SymtensorError(
@@ -51,7 +45,7 @@ class Poscar(NamedTuple):
     names: list[str]
 
 
-def read_poscar(text: str, notes: list[str]) -> Poscar:
+def read_poscar(text: str, warnings: list[str]) -> Poscar:
     title, _, body = text.partition("\n")
     lines = _lines(body)
     scale_line = next((line for _, line in zip(range(5), lines) if line.numbers()), None)
@@ -70,12 +64,14 @@ def read_poscar(text: str, notes: list[str]) -> Poscar:
         positions = positions @ np.linalg.inv(lattice)  # the scale applies to both
     extra = next(lines, None)
     if extra and extra.place == rows[-1].place + 1 and len(extra.numbers()) >= 3:
-        notes.append(
+        warnings.append(
             f"line {extra.place}: there are more positions than the {len(rows)} counted; "
             "as in VASP, they were left out"
         )
     if body.count("configuration=") > 1:
-        notes.append("the file is an XDATCAR, and its first configuration was read; the CONTCAR has the last")
+        warnings.append(
+            "the file is an XDATCAR, and its first configuration was read; the CONTCAR has the last"
+        )
     names = names or _names_elsewhere(title, counts, rows)
     return Poscar(lattice * scale, positions, counts, names)
 

@@ -10,18 +10,13 @@ from itertools import pairwise
 from symtensor.crystals.readers.elements import ion, species_in_state, species_of
 from symtensor.crystals.readers.vasp.folder import RunFiles
 from symtensor.crystals.readers.vasp.poscar import Poscar
-from symtensor.crystals.structure.atoms import Occupants
 from symtensor.errors import SymtensorError, quoted
 
 # Eu_2 and Eu_3 keep the f shell in the core, and so fix the valence.
 _FIXED_VALENCE = re.compile(r"(Ce|Pr|Nd|Pm|Sm|Eu|Gd|Tb|Dy|Ho|Er|Tm|Yb|Lu)_([23])")
 
 
-def occupants_of_potentials(potentials: Sequence[str]) -> list[Occupants]:
-    return [((_species_of_potential(name), 1.0),) for name in potentials]
-
-
-def _species_of_potential(name: str) -> str:
+def species_of_potential(name: str) -> str:
     match = _FIXED_VALENCE.fullmatch(name)
     return ion(match[1], int(match[2])) if match else species_in_state(name)
 
@@ -68,11 +63,11 @@ def poscar_species(poscar: Poscar, potentials: list[str], warnings: list[str]) -
     """A species for each group of atoms."""
     # VASP 6 writes the name of the potential, a slash and a hash. A bare Eu_2 may only be a label.
     named = [
-        _species_of_potential(name.partition("/")[0]) if "/" in name else species_in_state(name)
+        species_of_potential(name.partition("/")[0]) if "/" in name else species_in_state(name)
         for name in poscar.names
     ]
     if potentials:
-        fixed = [_species_of_potential(name) for name in potentials]
+        fixed = [species_of_potential(name) for name in potentials]
         return [own if own != species_of(own) else other for own, other in zip(named, fixed)] or fixed
     if ("H", "H") in pairwise(named):
         warnings.append(

@@ -1,6 +1,6 @@
 """A spin spiral, which VASP holds in one cell, written out in its supercell.
 
-By the generalised Bloch condition, the moment at r + R is that at r, turned about z by 2 pi q.R.
+By the generalised Bloch condition, the moment at r + R is that at r, rotated about z by 2 pi q.R.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ def has_spiral(tags: IncarTags, where: str) -> bool:
     return tags.is_on("LSPIRAL") and bool(tags.numbers("QSPIRAL", where).any())
 
 
-def wound(
+def in_spiral_supercell(
     tags: IncarTags, values: Floats, cell: CartesianCell, where: str, warnings: list[str]
 ) -> tuple[Floats, CartesianCell | None]:
     """The moments of every atom of the supercell, and that cell; no cell if the run has no spiral."""
@@ -41,12 +41,12 @@ def wound(
             f"{spiral}, which is incommensurate or repeats after more than {MAX_PERIOD} cells, and so has no "
             "magnetic space group here: give a commensurate approximant"
         )
-    turning = values[:, :2].any(axis=1)
+    rotating = values[:, :2].any(axis=1)
     periods = np.array([fraction.denominator for fraction in fractions])
-    if not turning.any() or periods.max() == 1:
+    if not rotating.any() or periods.max() == 1:
         warnings.append(f"{spiral}, which leaves these moments the same in every cell")
         return values, None
-    if np.floor(cell.positions[turning][:, periods > 1] + 1e-9).any():
+    if np.floor(cell.positions[rotating][:, periods > 1] + 1e-9).any():
         raise SymtensorError(
             f"{spiral}, and a magnetic atom lies outside the cell, which leaves its phase open: "
             "give coordinates from 0 up to 1"

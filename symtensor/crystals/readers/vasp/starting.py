@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +12,9 @@ from numpy.typing import NDArray
 from symtensor.crystals.readers.account import IN_FIELD, NO_SOC_NOTE, Moments, no_moments, starting_guess
 from symtensor.crystals.readers.cartesian import CartesianCell
 from symtensor.crystals.readers.elements import is_main_group
-from symtensor.crystals.readers.vasp.spiral import wound
+from symtensor.crystals.readers.vasp.spiral import in_spiral_supercell
 from symtensor.crystals.readers.vasp.tags import IncarTags
-from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, element_of
+from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE
 from symtensor.crystals.structure.labels import listed
 from symtensor.errors import Option, SymtensorError
 from symtensor.exact.floats import Floats
@@ -44,7 +45,7 @@ def starting_moments(tags: IncarTags, cell: CartesianCell, where: str, is_typed:
             found.warnings.append(f"the spin spiral of {where} (LSPIRAL) has no moments to turn")
         return found
     found.warnings += _net_moment_warning(tags, values, where)
-    values, found.cell = wound(tags, values, cell, where, found.warnings)
+    values, found.cell = in_spiral_supercell(tags, values, cell, where, found.warnings)
     found.values = values
     if values.ndim == 2:
         found.values = values @ tags.spin_axes(where)
@@ -116,41 +117,43 @@ def _magmom(tags: IncarTags, atoms: int, where: str, warnings: list[str]) -> Flo
     return values[:needed].reshape(atoms, 3) if is_vector else values[:needed]
 
 
-def placeholders(values: Floats, names: Sequence[str]) -> tuple[NDArray[np.bool_], list[str]]:
-    """The atoms that have pymatgen's default, 0.6 or as a vector 0 0 0.6 or 3*0.6, and their elements."""
+class Placeholders(NamedTuple):
+    """The atoms that have pymatgen's default moment, and their elements."""
+
+    atoms: NDArray[np.bool_]
+    elements: list[str]
+
+
+def placeholders(values: Floats, names: Sequence[str]) -> Placeholders:
+    """Find the moments of 0.6, or as vectors 0 0 0.6 or 3*0.6."""
     elements = np.array(names)
     rows = values.reshape(len(values), -1)
     pattern = np.array([0, 0, _PLACEHOLDER])[-rows.shape[1] :]
-    is_default = (np.abs(rows - pattern) < 1e-9).all(axis=1) | (np.abs(rows - _PLACEHOLDER) < 1e-9).all(
-        axis=1
-    )
+    is_default = _rows_equal(rows, pattern) | _rows_equal(rows, _PLACEHOLDER)
     # An element that is also at 0.6 in another direction has been ordered by the author.
     is_as_long = np.abs(np.linalg.norm(rows, axis=1) - _PLACEHOLDER) < 1e-3
-    is_turned = ~is_default & (is_as_long | (np.abs(np.abs(rows) - _PLACEHOLDER) < 1e-9).all(axis=1))
-    is_default &= ~np.isin(elements, elements[is_turned])
-    return is_default, list(dict.fromkeys(elements[is_default].tolist()))
+    is_ordered = ~is_default & (is_as_long | _rows_equal(np.abs(rows), _PLACEHOLDER))
+    is_default &= ~np.isin(elements, elements[is_ordered])
+    return Placeholders(is_default, list(dict.fromkeys(elements[is_default].tolist())))
+
+
+def _rows_equal(rows: Floats, value: Floats | float) -> NDArray[np.bool_]:
+    return np.asarray((np.abs(rows - value) < 1e-9).all(axis=1))
 
 
 def _without_placeholders(values: Floats, cell: CartesianCell, where: str, warnings: list[str]) -> Floats:
-    elements = [element_of(occupants[0][0]) for occupants in cell.occupants]
-    is_default, suspects = placeholders(values, elements)
-    dropped = [element for element in suspects if is_main_group(element)]
-    kept = [element for element in suspects if element not in dropped]
-    for names, verdict in (
-        (
-            dropped,
-            f"is the placeholder that pymatgen writes, and was dropped; give it with {Option('magmom')} to "
-            "keep it",
-        ),
-        (
-            kept,
-            f"may be the placeholder that pymatgen writes, but was kept; {Option('magmom')} sets other "
-            "moments",
-        ),
-    ):
-        if names:
-            warnings.append(f"the MAGMOM of 0.6 on {listed(names)} in {where} {verdict}")
-    is_dropped = is_default & np.isin(elements, dropped)
+    is_default, suspects = placeholders(values, cell.elements)
+    if dropped := [element for element in suspects if is_main_group(element)]:
+        warnings.append(
+            f"the MAGMOM of 0.6 on {listed(dropped)} in {where} is the placeholder that pymatgen writes, "
+            f"and was dropped; give it with {Option('magmom')} to keep it"
+        )
+    if kept := [element for element in suspects if element not in dropped]:
+        warnings.append(
+            f"the MAGMOM of 0.6 on {listed(kept)} in {where} may be the placeholder that pymatgen writes, "
+            f"but was kept; {Option('magmom')} sets other moments"
+        )
+    is_dropped = is_default & np.isin(cell.elements, dropped)
     return np.where(is_dropped, 0.0, values.T).T
 
 
@@ -161,7 +164,7 @@ def _constrained(
     mode, targets = tags.number("I_CONSTRAINED_M"), tags.numbers("M_CONSTR", where)
     if not targets.any():
         return values
-    if not (mode and tags.number("LAMBDA") and tags.is_noncollinear):
+    if not (tags.is_constrained and tags.is_noncollinear):
         found.warnings.append(
             f"M_CONSTR in {where} was not used: constrained moments need I_CONSTRAINED_M, "
             "a LAMBDA above 0 and a non-collinear run"
