@@ -82,6 +82,15 @@ def index_of(monomial: Monomial) -> str:
     return "".join(variable.name[-1] * power for variable, power in sorted(monomial))
 
 
+def is_imaginary(monomial: Monomial) -> bool:
+    return (I_UNIT, 1) in monomial
+
+
+def indices_of(monomial: Monomial, role: Role) -> str:
+    """Join the axes of the factors in one role: "xy" for the strain exy, and "xxz" for kx^2 kz."""
+    return "".join(v.name[1:] * power for v, power in sorted(monomial) if v.role is role)
+
+
 @lru_cache(maxsize=65536)
 def product(left: Monomial, right: Monomial) -> tuple[Monomial, bool]:
     """Multiply two monomials, and say whether i^2 has changed the sign."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from symtensor.exact import sparse
@@ -18,6 +18,7 @@ from symtensor.exact.monomials import (
     Variable,
     dictionary_order,
     index_of,
+    is_imaginary,
     lowered,
     monomial_at,
     monomial_of,
@@ -46,8 +47,8 @@ class Polynomial(Subtraction):
 
     @classmethod
     def linear(cls, form: Mapping[Any, Any], variables: Any) -> Polynomial:
-        """Give the sum of form[n] * variables[n] by rising n, for a real form that holds no zeros."""
-        return cls({monomial_of(variables[n]): form[n] for n in sorted(form)})
+        """Give the sum of form[n] * variables[n] by rising n, for real numbers form[n]."""
+        return cls({monomial_of(variables[n]): form[n] for n in sorted(form) if form[n]})
 
     @classmethod
     def from_indices(cls, coefficients: Iterable[tuple[str, Any]], letter: str = "") -> Polynomial:
@@ -69,7 +70,7 @@ class Polynomial(Subtraction):
         for left, x in self.terms.items():
             for right, y in others:
                 monomial, is_negated = product(left, right)
-                size = x if y == 1 else x * y
+                size = y if type(x) is int and x == 1 else x * y
                 size = -size if is_negated else size
                 terms[monomial] = terms[monomial] + size if monomial in terms else size
         return Polynomial({monomial: x for monomial, x in terms.items() if x})
@@ -83,7 +84,7 @@ class Polynomial(Subtraction):
             return math.prod([self] * exponent, start=ONE)
         ((monomial, x),) = self.terms.items()
         inverse = frozenset((v, power if v == I_UNIT else -power) for v, power in monomial)
-        return Polynomial({inverse: reciprocal(-x if (I_UNIT, 1) in monomial else x)}) ** -exponent
+        return Polynomial({inverse: reciprocal(-x if is_imaginary(monomial) else x)}) ** -exponent
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Polynomial) and self.terms == other.terms
@@ -106,8 +107,10 @@ class Polynomial(Subtraction):
         """Undo `from_indices`."""
         return {index_of(monomial): x for monomial, x in self.terms.items()}
 
-    def sorted(self) -> Polynomial:
-        return Polynomial({each: self.terms[each] for each in sorted(self.terms, key=dictionary_order)})
+    def sorted(self, *roles: Role) -> Polynomial:
+        """Put the terms in dictionary order: of their factors in these roles, or else of all."""
+        key = (lambda each: dictionary_order(split_monomial(each, roles)[0])) if roles else dictionary_order
+        return Polynomial({each: self.terms[each] for each in sorted(self.terms, key=key)})
 
     def tidy(self) -> Polynomial:
         """Scale the first coefficient to be positive, and all to coprime integers if that can be."""
@@ -118,7 +121,7 @@ class Polynomial(Subtraction):
         terms = {}
         for monomial, x in self.terms.items():
             inverted = frozenset((v, -power if v.role is Role.PHASE else power) for v, power in monomial)
-            terms[inverted] = -x if (I_UNIT, 1) in monomial else x
+            terms[inverted] = -x if is_imaginary(monomial) else x
         return Polynomial(terms)
 
     def derivative(self, variable: Variable) -> Polynomial:
@@ -159,11 +162,12 @@ class Polynomial(Subtraction):
         """Give the value in floats."""
         return sum(float(x) * values[monomial] for monomial, x in self.terms.items())
 
-    def expression(self) -> Any:
-        """Give the polynomial in SymPy."""
+    def expression(self, meanings: Mapping[Variable, Any] | None = None) -> Any:
+        """Give the polynomial in SymPy. A variable is the symbol of its name, unless it has a meaning."""
         import sympy
 
-        return sympy.Add(*(to_sympy(x) * _monomial_expression(each) for each, x in self.terms.items()))
+        convert = partial(_expression, meanings=meanings) if meanings else _cached_expression
+        return sympy.Add(*(to_sympy(x) * convert(monomial) for monomial, x in self.terms.items()))
 
 
 ZERO, ONE, IMAGINARY = Polynomial({}), Polynomial.of(), Polynomial.of(I_UNIT)
@@ -176,8 +180,15 @@ def _promoted(value: Any) -> Polynomial:
     return Polynomial(sparse.collected([(CONSTANT, real), (monomial_of(I_UNIT), imaginary)]))
 
 
-@lru_cache(maxsize=8192)
-def _monomial_expression(monomial: Monomial) -> Any:
+def _expression(monomial: Monomial, meanings: Mapping[Variable, Any] | None = None) -> Any:
     import sympy
 
-    return sympy.Mul(*((sympy.I if v == I_UNIT else sympy.Symbol(v.name)) ** power for v, power in monomial))
+    def meaning(variable: Variable) -> Any:
+        if meanings and variable in meanings:
+            return meanings[variable]
+        return sympy.I if variable == I_UNIT else sympy.Symbol(variable.name)
+
+    return sympy.Mul(*(meaning(variable) ** power for variable, power in monomial))
+
+
+_cached_expression = lru_cache(maxsize=8192)(_expression)

@@ -6,17 +6,16 @@ components, and the terms with the third are left out.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from symtensor.errors import SymtensorError, whole_number
 from symtensor.exact import matrices, sparse
 from symtensor.exact.matrices import IDENTITY, Vector
-from symtensor.exact.numbers import is_negative, reciprocal
+from symtensor.exact.numbers import is_negative, reciprocal, tidy_scale
+from symtensor.exact.polynomials import Polynomial
 from symtensor.exact.sparse import Row
 from symtensor.groups.frames.axes import axis_and_order, primitive
 from symtensor.groups.operations import PointOperation, acts_on_k
@@ -30,7 +29,6 @@ from symtensor.tensors.jahn import Index, JahnSymbol, bracket, product
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import invariant_basis
 
-Polynomial = dict[str, Any]
 MAX_ORDER = 20
 
 
@@ -44,16 +42,20 @@ def spin_kind(power: int) -> TensorKind:
     return TensorKind(str(jahn), jahn)
 
 
-class Term(NamedTuple):
-    """One free coefficient's h(k), and the same as a row over the components of `spin_kind(power)`.
+class Separated(NamedTuple):
+    """h(k) is the `form_factor` times a fixed spin `direction`, whose last entry that is not zero is 1."""
 
-    If h is one polynomial times a fixed spin direction, `separated` holds the two.
-    """
+    form_factor: Polynomial
+    direction: Vector
+
+
+class Term(NamedTuple):
+    """One free coefficient's h(k), and the same as a row over the components of `spin_kind(power)`."""
 
     power: int
     h: tuple[Polynomial, ...]
     tensor: Row
-    separated: tuple[Polynomial, Vector] | None
+    separated: Separated | None
 
 
 class NodalPlane(NamedTuple):
@@ -63,33 +65,24 @@ class NodalPlane(NamedTuple):
     normal: Vector
 
 
-def tidy_scale(coefficients: Sequence[Any]) -> Any:
-    """The factor that makes the first coefficient positive, and all of them coprime integers if it can."""
-    scale = reciprocal(coefficients[0])
-    ratios = [c * scale for c in coefficients]
-    if all(isinstance(ratio, (int, Fraction)) for ratio in ratios):
-        return scale * math.lcm(*(ratio.denominator for ratio in ratios))
-    return scale
+def _in_k(jahn: JahnSymbol, row: Row, spin_axis: str = "") -> Polynomial:
+    """Contract a tensor with k, in all its indices after the `spin_axis`."""
+    indices, counts = components(jahn.tree), multiplicities(jahn.tree)
+    own = (n for n in row if indices[n].startswith(spin_axis))
+    return Polynomial.from_indices(((indices[n][len(spin_axis) :], row[n] * counts[n]) for n in own), "k")
 
 
 def term_of(power: int, row: Row) -> Term:
-    tree = spin_kind(power).jahn.tree
-    indices, counts = components(tree), multiplicities(tree)
-
-    def polynomials(scale: Any) -> tuple[Polynomial, ...]:
-        return tuple(
-            {indices[n][1:]: x * counts[n] * scale for n, x in row.items() if indices[n][0] == a}
-            for a in AXES
-        )
-
-    h = polynomials(1)
-    last = next(polynomial for polynomial in reversed(h) if polynomial)
-    lead = min(last)
-    direction = matrices.vector(polynomial.get(lead, 0) * reciprocal(last[lead]) for polynomial in h)
-    separates = all(polynomial == (sparse.times(last, d) if d else {}) for polynomial, d in zip(h, direction))
-    scale = tidy_scale([c for polynomial in ([last] if separates else h) for c in polynomial.values()])
-    separated = (sparse.times(last, scale), direction) if separates else None
-    return Term(power, polynomials(scale), sparse.times(row, scale), separated)
+    """Scale a tensor so that its h(k) has small whole numbers, if it can."""
+    jahn = spin_kind(power).jahn
+    h = [_in_k(jahn, row, axis) for axis in AXES]
+    last = next(each for each in reversed(h) if each)
+    monomial, size = next(iter(last.terms.items()))
+    direction = matrices.vector(each.terms.get(monomial, 0) * reciprocal(size) for each in h)
+    separates = all(each == last * x for each, x in zip(h, direction))
+    scale = tidy_scale([x for each in ([last] if separates else h) for x in each.terms.values()])
+    separated = Separated(last * scale, direction) if separates else None
+    return Term(power, tuple(each * scale for each in h), sparse.times(row, scale), separated)
 
 
 def collinear_axis(symmetry: Symmetry) -> Vector | None:
@@ -141,15 +134,9 @@ class Expansion:
         found = []
         for power in range(self.order + 1):
             jahn = JahnSymbol(bracket(Index(), power), time_odd=power % 2 == 1)
-            in_model = self.symmetry.model is not Model.PARENT or power % 2 == 0
-            indices, counts = components(jahn.tree), multiplicities(jahn.tree)
-            rows = (
-                self._in_plane(jahn, invariant_basis(jahn, self.point.group.generators), 0)
-                if in_model
-                else []
-            )
-            polynomials = ({indices[n]: x * counts[n] for n, x in row.items()} for row in rows)
-            found.append([sparse.times(p, tidy_scale(list(p.values()))) for p in polynomials])
+            is_left_out = self.symmetry.model is Model.PARENT and power % 2
+            rows = [] if is_left_out else invariant_basis(jahn, self.point.group.generators)
+            found.append([_in_k(jahn, row).tidy() for row in self._in_plane(jahn, rows, 0)])
         return found
 
     def _on_k(self, operation: PointOperation) -> matrices.Matrix:

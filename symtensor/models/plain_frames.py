@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
 from symtensor.errors import SymtensorError
+from symtensor.exact.numbers import are_rational
 from symtensor.models.kp import Expansion, Term
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 
@@ -25,10 +25,9 @@ class PlainFrame(NamedTuple):
 
 def _plainness(terms: Sequence[Term]) -> int:
     """0 with square roots, 2 for one monomial and one Pauli matrix in each term, and otherwise 1."""
-    numbers = [[c for polynomial in term.h for c in polynomial.values()] for term in terms]
-    if not all(isinstance(c, (int, Fraction)) for each in numbers for c in each):
+    if not are_rational(x for term in terms for each in term.h for x in each.terms.values()):
         return 0
-    return 2 if all(len(each) == 1 for each in numbers) else 1
+    return 2 if all(sum(map(len, term.h)) == 1 for term in terms) else 1
 
 
 def plain_frame(expansion: Expansion, terms_of: Callable[[Expansion], Sequence[Term]]) -> PlainFrame | None:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from symtensor.errors import SymtensorError
-from symtensor.exact import matrices, split
+from symtensor.exact import matrices, sparse, split
 from symtensor.exact.cyclotomics import cos_2pi
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix, Vector
@@ -60,7 +60,7 @@ def spinor_matrix(rotation: Matrix, primed: bool, axes: Matrix | None, toward: F
     w, x, y, z = matrices.vector((w, *(sign * each for each in vector)))
     real = {(0, 0, 0): w, (0, 1, 0): -y, (1, 0, 0): y, (1, 1, 0): w}
     imaginary = {(0, 0, 1): -z, (0, 1, 1): -x, (1, 0, 1): -x, (1, 1, 1): z}
-    matrix = split.collected((real | imaginary).items())
+    matrix = sparse.collected((real | imaginary).items())
     return split.product(matrix, TWOFOLD_ABOUT_Y) if primed else matrix
 
 

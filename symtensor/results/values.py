@@ -69,6 +69,14 @@ def some_amplitudes(values: Any, names: Sequence[str]) -> NDArray[Any]:
     return amplitudes(values, [], names) if isinstance(values, Mapping) else amplitudes(values, names)
 
 
+def real_amplitudes(values: Any, names: Sequence[str]) -> NDArray[np.float64]:
+    """Read the parameters of a spin Hamiltonian, as `some_amplitudes` does."""
+    found = some_amplitudes(values, names)
+    if np.iscomplexobj(found) or not np.isfinite(found).all():
+        raise SymtensorError("the parameters of a spin Hamiltonian are real and finite, and these are not")
+    return found
+
+
 def numeric_function(
     entries: Sequence[Any], parameters: Sequence[Any], given: Any, variables: Sequence[Any]
 ) -> Callable[[Any], NDArray[Any]]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -12,7 +11,7 @@ from typing import Any
 
 from symtensor import greek
 from symtensor.exact.matrices import Vector
-from symtensor.exact.numbers import terms_of
+from symtensor.exact.numbers import are_rational, terms_of
 from symtensor.exact.surds import Rational
 from symtensor.writing.document import Math
 
@@ -118,7 +117,7 @@ def combination(terms: Iterable[tuple[Any, Math]]) -> Math:
     written = linear(terms)
     places = [n for n, (x, _) in enumerate(terms) if isinstance(x, Fraction) and x.denominator > 1]
     denominators = [terms[n][0].denominator for n in places]
-    is_rational = all(isinstance(x, (int, Fraction)) for x, _ in terms)
+    is_rational = are_rational(x for x, _ in terms)
     if len(places) < 2 or not is_rational or (common := math.lcm(*denominators)) > max(denominators):
         return written
     sign = -1 if all(terms[n][0] < 0 for n in places) else 1
@@ -142,14 +141,6 @@ def linear_string(terms: Iterable[tuple[Any, str]]) -> str:
             factor = {"1": "", "-1": "-"}.get(factor, f"({factor})*" if " " in factor else f"{factor}*")
         parts.append(factor + name)
     return " + ".join(parts).replace("+ -", "- ") or "0"
-
-
-def monomial_string(monomial: str) -> str:
-    return "*".join(f"k{axis}" + (f"**{n}" if n > 1 else "") for axis, n in Counter(monomial).items())
-
-
-def k_monomial(monomial: str) -> Math:
-    return juxtaposed(raised(Math(f"k{axis}", f"k_{{{axis}}}"), n) for axis, n in Counter(monomial).items())
 
 
 def raised(base: Math, power: int) -> Math:

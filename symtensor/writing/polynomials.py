@@ -59,6 +59,11 @@ def written_alone(polynomial: Polynomial) -> Math:
     return written(polynomial)
 
 
+def written_shape(term: Polynomial) -> Math:
+    """Write a single term without its number."""
+    return written_monomial(*term.terms)
+
+
 @lru_cache(maxsize=8192)
 def _monomial_string(monomial: Monomial) -> str:
     return "*".join(v.name if power == 1 else f"{v.name}**{power}" for v, power in sorted(monomial))

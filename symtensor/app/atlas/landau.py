@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.group_sets import group_set
+from symtensor.exact.polynomials import Polynomial
 from symtensor.groups.names.point_groups import point_group_class
 from symtensor.models.landau.altermagnets import Altermagnet, altermagnets
 from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
@@ -15,12 +16,12 @@ from symtensor.models.landau.order import OrderParameter, order_of
 from symtensor.multipoles.harmonics import SHELLS
 from symtensor.results.irreps.spelling import label
 from symtensor.results.landau.spelling import Spelling
-from symtensor.results.models.polynomials import scaled_polynomial
 from symtensor.results.surveys.members import CRYSTAL_FRAME, orientation_line
 from symtensor.tensors.kinds import tensor_kind
 from symtensor.writing import notation
 from symtensor.writing.captioned import CaptionedTable
-from symtensor.writing.document import Line, Math, listed
+from symtensor.writing.document import Line, listed
+from symtensor.writing.polynomials import factored, written_shape
 
 _HIGHEST_POWER, _HIGHEST_DEGREE = 6, 5
 _COMPARISON = (
@@ -55,16 +56,14 @@ def _lowest(terms: list[LandauTerm]) -> list[LandauTerm]:
 def _multipole(order: OrderParameter) -> tuple[str, Line]:
     """The wave, and the spatial factors of the lowest magnetic multipoles."""
     terms = _lowest(LandauExpansion(order, None, 1, False, _HIGHEST_POWER).terms)
+    # Each hz is a polynomial in k times Nz.
     factors = (
-        {index[1:]: x[2,] for index, x in term.polynomials.items() if index[0] == "z"} for term in terms
-    )
-
-    def in_space(monomial: str) -> Math:
-        return notation.juxtaposed(
-            notation.raised(notation.plain(x), monomial.count(x)) for x in "xyz" if x in monomial
+        Polynomial.from_indices(
+            (index[1:], x.leading) for index, x in term.polynomials.items() if index[0] == "z"
         )
-
-    return SHELLS[terms[0].power or 0], listed([scaled_polynomial(each, in_space)[1] for each in factors])
+        for term in terms
+    )
+    return SHELLS[terms[0].power or 0], listed([written_shape(factored(each)) for each in factors])
 
 
 def _couplings(order: OrderParameter) -> Iterator[Line]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from symtensor.checking.bands.reading import BandClaim, BandKey, band_claim
+from symtensor.checking.bands.reading import BandClaim, band_claim
 from symtensor.checking.claims import Claim
 from symtensor.checking.judging.components import labelled_components
 from symtensor.checking.judging.judgement import Cause, Judgement, passing_causes
@@ -22,11 +21,13 @@ from symtensor.checking.judging.verdict import ROUNDING, AllowedBasis, CheckTole
 from symtensor.checking.limits import MAX_MAGNITUDE
 from symtensor.errors import SymtensorError, whole_number
 from symtensor.exact import split
+from symtensor.exact.monomials import Role, indices_of
 from symtensor.exact.numbers import terms_of
+from symtensor.exact.polynomial_matrices import NumericHamiltonian, PolynomialMatrix, flattened, matrix_of
 from symtensor.exact.sparse import Row
 from symtensor.models.bands.basis import BandGenerator, Bands
-from symtensor.models.bands.fields import NO_FIELD
-from symtensor.models.bands.model import BandModel, Entries, band_model, by_monomial
+from symtensor.models.bands.fields import ELECTRIC, MAGNETIC, NO_FIELD, STRAIN, ZEEMAN
+from symtensor.models.bands.model import BandModel, band_model
 from symtensor.models.kp import MAX_ORDER
 from symtensor.representations.powers import orderings
 
@@ -62,22 +63,24 @@ class BandVerdict(Verdict):
     def residual(self) -> float:
         return self._norm(self.forbidden) / (self._norm(self.given.vectors) or 1)
 
-    def entries(self, vectors: list[Row]) -> list[Entries]:
+    def matrices(self, vectors: list[Row]) -> list[PolynomialMatrix]:
         """Take rows over the cells back to matrices."""
-        return [{self.components.cells[n].label: x for n, x in row.items()} for row in vectors]
+        return [matrix_of((self.components.cells[n].label, x) for n, x in row.items()) for row in vectors]
 
 
 def _verdict(
-    read: BandClaim, model: BandModel, tolerance: CheckTolerance, matrices: Iterable[dict[Any, Any]]
+    read: BandClaim, model: BandModel, tolerance: CheckTolerance, matrices: Iterable[PolynomialMatrix]
 ) -> BandVerdict:
-    claimed, allowed = list(matrices), [term.entries for term in model.named.values()]
+    claimed, allowed = [*map(flattened, matrices)], [flattened(term.matrix) for term in model.named.values()]
     columns = {
         key: n for n, key in enumerate(dict.fromkeys(key for each in (*allowed, *claimed) for key in each))
     }
     # These weights make the norm that of the full tensor, which no rotation changes.
     weights = {
-        key: Fraction(1, orderings(key.field[1:]) * orderings(key.monomial))
-        for key in itertools.starmap(BandKey, columns)
+        (place, m): Fraction(
+            1, orderings(indices_of(m, Role.FIELD)) * orderings(indices_of(m, Role.COORDINATE))
+        )
+        for place, m in columns
     }
     vectors, rows = (
         [{columns[key]: x for key, x in each.items()} for each in part] for part in (claimed, allowed)
@@ -88,41 +91,28 @@ def _verdict(
 
 def _causes(read: BandClaim, model: BandModel, failed: Verdict) -> Iterator[Cause]:
     """Try the usual ways in which a basis differs from ours."""
-    judge, last, matrices = (
-        partial(_verdict, read, model, failed.tolerance),
-        model.bands.size - 1,
-        read.matrices.values(),
-    )
-    flipped = ({(last - i, last - j, *rest): x for (i, j, *rest), x in each.items()} for each in matrices)
-    conjugate = ({key: -x if key.is_imaginary else x for key, x in each.items()} for each in matrices)
+    judge, last = partial(_verdict, read, model, failed.tolerance), model.bands.size - 1
+    flipped = ({(last - i, last - j): x for (i, j), x in each.items()} for each in read.matrices.values())
+    conjugate = ({place: x.conjugate() for place, x in each.items()} for each in read.matrices.values())
     return passing_causes(
         failed, [[(_REVERSED, judge(flipped))], [(_CONJUGATED, judge(conjugate))]], math.inf
     )
 
 
-def obeys(matrices: Iterable[Entries], generator: BandGenerator, size: int) -> bool:
+def obeys(matrices: Iterable[PolynomialMatrix], generator: BandGenerator, size: int) -> bool:
     """Tell whether all matrices obey one generator, at a k and in fields that are chosen at random."""
     random = np.random.default_rng(0)
     k, vector, strain = random.normal(size=3), random.normal(size=3), random.normal(size=(3, 3))
     space, spin = (np.array(each, dtype=float) for each in generator.action)
     sign, matrix = (-1) ** generator.action.primed, split.approximate(generator.matrix, size)
     strain = strain + strain.T
-    fields = {"k": k, "e": strain, "E": vector, "B": vector, "b": vector}
-    moved = {"k": sign * space @ k, "e": space @ strain @ space.T, "E": space @ vector, "b": spin @ vector}
-    moved["B"] = space * np.linalg.det(space) * sign @ vector
-
-    def value(weights: dict[tuple[str, str], Any], at: dict[str, Any]) -> Any:
-        return sum(
-            each
-            * math.prod(at["k"]["xyz".index(a)] for a in monomial)
-            * (at[symbol[0]][tuple(map("xyz".index, symbol[1:]))] if symbol else 1)
-            for (symbol, monomial), each in weights.items()
-        )
-
-    for weights in (by_monomial([(1, each)], size) for each in matrices):
-        before = value(weights, fields)
+    fields = STRAIN.values(strain) | ELECTRIC.values(vector) | MAGNETIC.values(vector) | ZEEMAN.values(vector)
+    moved = STRAIN.values(space @ strain @ space.T) | ELECTRIC.values(space @ vector)
+    moved |= MAGNETIC.values(sign * np.linalg.det(space) * space @ vector) | ZEEMAN.values(spin @ vector)
+    for hamiltonian in (NumericHamiltonian([(1, each)], size) for each in matrices):
+        before = hamiltonian(k, fields)
         image = matrix @ (before.conj() if generator.action.primed else before) @ matrix.conj().T
-        if np.linalg.norm(image - value(weights, moved)) > _BROKEN * np.linalg.norm(before):
+        if np.linalg.norm(image - hamiltonian(sign * space @ k, moved)) > _BROKEN * np.linalg.norm(before):
             return False
     return True
 
@@ -141,11 +131,12 @@ def judge_bands(claim: Claim, bands: Bands, order: Any, tolerance: CheckToleranc
     if claim.stated and not np.allclose(claim.stated.axes, symmetry.frame.axes):
         raise SymtensorError("this result was made in other axes: give its frame with --frame (frame=)")
     read = band_claim(claim, bands)
-    entries = [(key, x) for matrix in read.matrices.values() for key, x in matrix.items()]
+    entries = [(m, x) for matrix in read.matrices.values() for (_, m), x in flattened(matrix).items()]
     if any(max(q, -q) > MAX_MAGNITUDE for _, x in entries for q, _, _ in terms_of(x)):
         raise SymtensorError(f"a coefficient is above the limit of {MAX_MAGNITUDE:g}")
-    plain = max((len(key.monomial) for key, _ in entries if not key.field), default=0)
-    in_fields = max((len(key.monomial) for key, _ in entries if key.field), default=0)
+    powers = {(indices_of(m, Role.FIELD), len(indices_of(m, Role.COORDINATE))) for m, _ in entries}
+    plain = max((power for field, power in powers if not field), default=0)
+    in_fields = max((power for field, power in powers if field), default=0)
     order = plain if order is None else whole_number("the order", order, MAX_ORDER)
     model = band_model(bands, max(order, plain), read.fields, in_fields)
     verdict = _verdict(read, model, tolerance, read.matrices.values())

@@ -11,8 +11,11 @@ from symtensor.checking.limits import bounded_power, checked_size
 from symtensor.checking.values.context import Context
 from symtensor.checking.values.pauli import in_k, plain_name, wave_vector
 from symtensor.errors import SymtensorError, quoted
-from symtensor.exact import split
+from symtensor.exact import sparse, split
+from symtensor.exact.monomials import Monomial, is_imaginary
 from symtensor.exact.numbers import from_sympy
+from symtensor.exact.polynomial_matrices import PolynomialMatrix, matrix_of
+from symtensor.exact.polynomials import IMAGINARY, Polynomial
 from symtensor.exact.split import Split
 from symtensor.models.bands.basis import Bands
 from symtensor.models.bands.fields import CoupledField, fields_of
@@ -34,20 +37,18 @@ class MatrixContext(Context):
         )
 
 
-class BandKey(NamedTuple):
-    """It labels one real coefficient of a band Hamiltonian. `field` is a symbol such as Bz, or empty."""
+class _Coefficient(NamedTuple):
+    """It labels one real coefficient of a claim. `own` is a product of the user's symbols, or 1."""
 
-    row: int
-    column: int
-    is_imaginary: int
-    field: str
-    monomial: str
+    own: Any
+    place: tuple[int, int]
+    monomial: Monomial
 
 
 class BandClaim(NamedTuple):
     """The claim sums each product of the user's symbols, or 1, times a Hermitian matrix of polynomials."""
 
-    matrices: dict[Any, dict[BandKey, Any]]
+    matrices: dict[Any, PolynomialMatrix]
     fields: list[CoupledField]
     notes: list[str]
     is_hermitian: bool
@@ -122,8 +123,7 @@ class _Reader:
         checked_size(expression)
         return expression.expand()
 
-    def terms(self, expression: Any, place: tuple[int, int]) -> Iterator[tuple[tuple[Any, BandKey], Any]]:
-        """Give each coefficient with its product of the user's symbols and its key."""
+    def terms(self, expression: Any, place: tuple[int, int]) -> Iterator[tuple[_Coefficient, Any]]:
         import sympy
 
         for term in sympy.Add.make_args(self._prepared(expression)):
@@ -146,12 +146,13 @@ class _Reader:
                     f"the term {quoted(term)} is not linear in one field, so it cannot be judged"
                 )
             operator = self._operator(found, term) if self.is_formula else {(*place, 0): 1}
-            scalar = {(0, 0, p): from_sympy(x) for p, x in enumerate(number.as_real_imag())}
-            for entry, x in split.kronecker(operator, scalar, 1).items():
-                yield (
-                    (sympy.Mul(*own), BandKey(*entry, "".join(found["field"]), "".join(sorted(found["k"])))),
-                    x,
-                )
+            real, imaginary = map(from_sympy, number.as_real_imag())
+            fields = Polynomial.of(*(self.symbols[name].variable(name[1:]) for name in found["field"]))
+            wave = Polynomial.from_indices([("".join(found["k"]), 1)], "k")
+            polynomial = (real + IMAGINARY * imaginary) * fields * wave
+            for (i, j, p), x in operator.items():
+                for monomial, y in (IMAGINARY * polynomial if p else polynomial).terms.items():
+                    yield _Coefficient(sympy.Mul(*own), (i, j), monomial), x * y
 
     def notes(self) -> Iterator[str]:
         names = {role: ", ".join(sorted(symbols)) for role, symbols in self.seen.items()}
@@ -165,10 +166,10 @@ class _Reader:
             yield f"A product of {names['momentum']} is read as the mean over all orders of its factors."
 
 
-def _adjoint(total: Mapping[tuple[Any, BandKey], Any]) -> dict[tuple[Any, BandKey], Any]:
+def _adjoint(total: Mapping[_Coefficient, Any]) -> dict[_Coefficient, Any]:
     return {
-        (own, key._replace(row=key.column, column=key.row)): -x if key.is_imaginary else x
-        for (own, key), x in total.items()
+        key._replace(place=key.place[::-1]): -x if is_imaginary(key.monomial) else x
+        for key, x in total.items()
     }
 
 
@@ -183,21 +184,22 @@ def band_claim(claim: Claim, bands: Bands) -> BandClaim:
         assert isinstance(layout, Components)
         cells = _listed_entries(layout, size)
     reader = _Reader(bands, is_formula=isinstance(layout, ArrayLayout) and not layout.values.shape)
-    total = split.collected(term for place, value in cells.items() for term in reader.terms(value, place))
+    total = sparse.collected(term for place, value in cells.items() for term in reader.terms(value, place))
     if not reader.is_formula:
-        adjoint = _adjoint(total).items()
-        total |= {(own, key): x for (own, key), x in adjoint if (key.row, key.column) not in cells}
-    is_rounded, mirrored = claim.rounded and all(own == 1 for own, _ in total), _adjoint(total)
-    uneven = [key for (own, key), x in total.items() if mirrored.get((own, key)) != x]
+        total |= {key: x for key, x in _adjoint(total).items() if key.place not in cells}
+    is_rounded, mirrored = claim.rounded and all(key.own == 1 for key in total), _adjoint(total)
+    uneven = [key.place for key, x in total.items() if mirrored.get(key) != x]
     # Rounded numbers may be slightly off. What is not Hermitian then counts as forbidden.
     if uneven and not is_rounded:
+        row, column = uneven[0]
         raise SymtensorError(
-            f"the Hamiltonian is not Hermitian with real parameters: see row {uneven[0].row + 1}, column "
-            f"{uneven[0].column + 1}. Write a complex parameter as a + i b"
+            f"the Hamiltonian is not Hermitian with real parameters: see row {row + 1}, column "
+            f"{column + 1}. Write a complex parameter as a + i b"
         )
-    matrices: dict[Any, dict[BandKey, Any]] = {}
-    for (own, key), x in total.items():
-        matrices.setdefault(own, {})[key] = x
-    used = {reader.symbols[key.field] for _, key in total if key.field}
+    terms: dict[Any, list[Any]] = {}
+    for (own, place, monomial), x in total.items():
+        terms.setdefault(own, []).append(((place, monomial), x))
+    matrices = {own: matrix_of(each) for own, each in terms.items()}
+    used = {reader.symbols.get(variable.name) for key in total for variable, _ in key.monomial}
     fields = [field for field in fields_of(bands) if field in used]
     return BandClaim(matrices, fields, list(reader.notes()), not uneven, is_rounded)

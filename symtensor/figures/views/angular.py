@@ -9,6 +9,7 @@ import numpy as np
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
+from symtensor.exact.monomials import MonomialValues
 from symtensor.figures.amplitudes import Links
 from symtensor.figures.scene import GROUP_COLOURS, NOISE, Drawing
 from symtensor.figures.views.view import Settings, View, amplitude_line
@@ -16,7 +17,7 @@ from symtensor.groups.spin import SPANNED
 from symtensor.models.landau.expansion import LandauExpansion
 from symtensor.results.landau.orders import OrderStatement
 from symtensor.results.landau.spelling import Spelling
-from symtensor.results.models.polynomials import coefficient_symbol
+from symtensor.results.models.terms import coefficient_symbol
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math, listed
 from symtensor.writing.facts import sentence
@@ -41,14 +42,11 @@ class AngularView(View):
             np.eye(len(expansion.terms)),
         )
         self._indices = sorted({index for term in expansion.terms for index in term.polynomials})
-        variables = self._variables()
+        values = MonomialValues(dict(zip(expansion.variables, self._variables())))
         self._table = np.zeros((len(expansion.terms), len(self._indices), len(ANGLES)))
         for n, term in enumerate(expansion.terms):
             for index, polynomial in term.polynomials.items():
-                values = (
-                    float(x) * variables[list(monomial)].prod(axis=0) for monomial, x in polynomial.items()
-                )
-                self._table[n, self._indices.index(index)] = sum(values)
+                self._table[n, self._indices.index(index)] = polynomial.evaluate(values)
 
     def _variables(self) -> Floats:
         """Each variable at each angle. Several vectors start as the source has them, or along x, y and z."""

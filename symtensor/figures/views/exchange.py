@@ -20,7 +20,7 @@ from symtensor.figures.scene import GROUP_COLOURS, INK, NOISE, Drawing, Mesh, St
 from symtensor.figures.views.view import Settings, View, amplitude_line
 from symtensor.models.spin_models.bonds import BondSet
 from symtensor.models.spin_models.exchange import DM_ENTRIES, MORIYA
-from symtensor.results.spin_models.bond import copies, count_of, parameters_of
+from symtensor.results.spin_models.bond import copies, count_of, parameter_symbols
 from symtensor.writing.document import Line, Math
 
 MAX_DRAWN_BONDS = 1500
@@ -47,7 +47,7 @@ class ExchangeView(View):
         self._found = found
         self._symbols: dict[str, Math] = {}
         for shown in found.shown:
-            pairs = zip(parameters_of(shown.exchange).symbols, shown.exchange.form)
+            pairs = zip(parameter_symbols(shown.exchange), shown.exchange.form)
             self._symbols |= {symbol.text: symbol for symbol, term in pairs if term.part == MORIYA}
         count = sum(shown.exchange.orbit.size for shown in found.shown) * network.cells.size
         if count > MAX_DRAWN_BONDS:

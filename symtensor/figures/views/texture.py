@@ -10,16 +10,16 @@ import numpy as np
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
+from symtensor.exact.monomials import WAVE_VECTOR, MonomialValues
 from symtensor.figures import shapes
 from symtensor.figures.amplitudes import Links
 from symtensor.figures.cell import axes_stage
 from symtensor.figures.scene import FACE_ON, INK, NOISE, Drawing, Mesh, Scale, Stage, cameras, oblique_camera
-from symtensor.figures.site_tensors import monomials
 from symtensor.figures.views.view import Settings, View, amplitude_line
 from symtensor.models.kp import Expansion, collinear_axis
 from symtensor.results.frame_axes import PARALLEL
-from symtensor.results.models.polynomials import H_OF_K, coefficient_symbol, term_sum
-from symtensor.writing import notation
+from symtensor.results.models.terms import H_OF_K, coefficient_symbol, numbered, term_sum
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Line, Math, pieces
 
 _SIDES, _RINGS = 96, 13
@@ -28,7 +28,7 @@ _UP = np.array([0, 0, 1.0])
 _ARROWS = "Arrows: the direction of the spin in the upper band."
 _OTHER_ARROWS = "Arrows: the direction of the rest of that spin, in the other two components."
 _LONGEST_FORMULA = 95
-_K_AXES = tuple(map(notation.k_monomial, "xyz"))
+_K_AXES = tuple(map(polynomials.symbol, WAVE_VECTOR.values()))
 
 
 def _read_plane(text: Any) -> tuple[int, float]:
@@ -53,7 +53,7 @@ class TextureView(View):
         self._spin = None if spin is None else "xyz".index(spin)
         self.name = "sphere" if plane is None else "plane"
         self._expansion = expansion
-        self._terms = {f"C{n}": t for n, t in enumerate((t for terms in expansion.terms for t in terms), 1)}
+        self._terms = numbered(term for terms in expansion.terms for term in terms)
         self.links = Links({"coefficient": tuple(self._terms)}, np.eye(len(self._terms)))
         rings = shapes.ring_count(density * _RINGS)
         self._length = 0.8 * np.pi / (rings + 1)
@@ -81,12 +81,10 @@ class TextureView(View):
     def _fields(self, k: Floats) -> Floats:
         """[point, spin axis, coefficient], for k in the frame."""
         fields = np.zeros((len(k), 3, len(self._terms)))
+        values = MonomialValues(dict(zip(WAVE_VECTOR.values(), k.T)))
         for n, term in enumerate(self._terms.values()):
             for axis, polynomial in enumerate(term.h):
-                if polynomial:
-                    fields[:, axis, n] = np.array([*map(float, polynomial.values())]) @ monomials(
-                        [*polynomial], k
-                    )
+                fields[:, axis, n] = polynomial.evaluate(values)
         return fields
 
     def start(self) -> dict[str, float]:

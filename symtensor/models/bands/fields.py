@@ -1,4 +1,4 @@
-"""The fields in which a term can be linear, and how each turns."""
+"""The fields in which a term can be linear, and how each transforms."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from symtensor.errors import SymtensorError, quoted
+from symtensor.exact.floats import Floats
+from symtensor.exact.monomials import CONSTANT, Monomial, Role, Variable, monomial_of
 from symtensor.groups.actions import locked_action
 from symtensor.models.bands.basis import Bands, Spin
 from symtensor.representations.products import Matrices, Power, Representation
@@ -24,12 +26,23 @@ class CoupledField(NamedTuple):
     def keyword(self) -> str:
         return self.name.replace("-", "_")
 
+    def variable(self, component: str) -> Variable:
+        latex = r"\varepsilon" if self is STRAIN else ""
+        return Variable(Role.FIELD, name=self.symbol + component, latex=latex)
+
+    def monomial(self, component: str) -> Monomial:
+        return monomial_of(self.variable(component)) if component else CONSTANT
+
+    def values(self, tensor: Floats) -> dict[Variable, float]:
+        """Read the value of each variable from a vector or a matrix."""
+        return {self.variable(each): tensor[tuple(map("xyz".index, each))] for each in self.components}
+
 
 NO_FIELD = CoupledField("", "", ("",), "C")
 STRAIN = CoupledField("strain", "e", ("xx", "xy", "xz", "yy", "yz", "zz"), "D")
 ELECTRIC = CoupledField("electric-field", "E", ("x", "y", "z"), "F")
 MAGNETIC = CoupledField("magnetic-field", "B", ("x", "y", "z"), "G")
-# Without SOC a magnetic field acts on the orbits and on the spin apart, and turns with each.
+# Without SOC a magnetic field acts on the orbits and on the spin apart, and rotates with each.
 ZEEMAN = CoupledField("zeeman-field", "b", ("x", "y", "z"), "Z")
 FIELDS = (STRAIN, ELECTRIC, MAGNETIC, ZEEMAN)
 

@@ -7,30 +7,29 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from symtensor.errors import SymtensorError, whole_number
-from symtensor.exact import sparse, split
+from symtensor.exact import sparse
+from symtensor.exact.monomials import I_UNIT, Monomial, monomial_at, monomial_of, product
+from symtensor.exact.numbers import tidy_scale
+from symtensor.exact.polynomial_matrices import PolynomialMatrix, flattened, matrix_of
+from symtensor.exact.polynomials import Polynomial
 from symtensor.models.bands.basis import Bands
 from symtensor.models.bands.fields import NO_FIELD, CoupledField, field_representation
 from symtensor.models.bands.levels import degeneracies
 from symtensor.models.bands.operators import Sector, Style, sectors_of
-from symtensor.models.kp import MAX_ORDER, tidy_scale
+from symtensor.models.kp import MAX_ORDER
 from symtensor.representations.invariants import TooMuchWork, invariants
 from symtensor.representations.powers import orderings
 from symtensor.representations.products import Matrices, Power, Product
 
 MAX_UNKNOWNS = 15_000
 
-# {(name of a matrix, component of the field, monomial in k): its coefficient}
-Parts = dict[tuple[str, str, str], Any]
-# {(row, column, 1 for the imaginary part, symbol of a field's component, monomial in k): its coefficient}
-Entries = dict[tuple[int, int, int, str, str], Any]
+Parts = dict[str, Polynomial]  # for each named matrix of a sector, its factor in the field and in k
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,25 +42,52 @@ class BandTerm:
     parts: Parts
 
     @cached_property
-    def entries(self) -> Entries:
-        return split.collected(
-            ((*place, self.field.symbol + component, monomial), x * weight)
-            for (name, component, monomial), weight in self.parts.items()
-            for place, x in self.sector.matrix(name).items()
-        )
+    def matrix(self) -> PolynomialMatrix:
+        terms = []
+        for (name, monomial), weight in flattened(self.parts).items():
+            by_part = monomial, product(monomial, monomial_of(I_UNIT))[0]
+            terms += [(((i, j), by_part[p]), x * weight) for (i, j, p), x in self.sector.matrix(name).items()]
+        return matrix_of(terms)
 
 
 def _without_repeats(found: list[Parts], lower: list[Parts]) -> list[Parts]:
     """Jx^2 + Jy^2 + Jz^2 is a number, so it makes no new term of a `lower` one. The shortest are kept."""
     repeats = [
-        split.collected(
-            (("".join(sorted(name + 2 * a)), *rest), x) for (name, *rest), x in parts.items() for a in "xyz"
+        sparse.collected(
+            (("".join(sorted(name + 2 * axis)), monomial), x)
+            for (name, monomial), x in flattened(parts).items()
+            for axis in "xyz"
         )
         for parts in lower
     ]
-    plainest = sorted(found, key=lambda parts: (len(parts), -max(name.count("z") for name, _, _ in parts)))
-    kept = {id(plainest[n]) for n in sparse.beyond(repeats, plainest)} if repeats else set(map(id, found))
+    if not repeats:
+        return found
+    plainest = sorted(found, key=lambda p: (sum(map(len, p.values())), -max(name.count("z") for name in p)))
+    kept = {id(plainest[n]) for n in sparse.beyond(repeats, [*map(flattened, plainest)])}
     return [parts for parts in found if id(parts) in kept]
+
+
+class _Unknown(NamedTuple):
+    """The coefficient of one product. Each factor is given by its indices, such as "xxz"."""
+
+    k: str
+    field: str
+    matrix: str
+
+
+def _parts(row: Mapping[_Unknown, Any], field: CoupledField, is_momentum: bool) -> Parts:
+    """Turn a tensor into polynomials, in which a product counts once for each order of its factors."""
+    counted = {
+        each: x * orderings(each.k) * orderings(each.field) * (orderings(each.matrix) if is_momentum else 1)
+        for each, x in row.items()
+    }
+    # The part that is written first is positive: by its k for J matrices, else by its matrix.
+    scale = tidy_scale([counted[each] for each in (sorted(row) if is_momentum else row)])
+    terms: dict[str, dict[Monomial, Any]] = {}
+    for each, x in counted.items():
+        monomial, _ = product(field.monomial(each.field), monomial_at(each.k, "k"))
+        terms.setdefault(each.matrix, {})[monomial] = x * scale
+    return {name: Polynomial(each) for name, each in terms.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,20 +123,21 @@ class BandModel:
     @cached_property
     def _wave_vector(self) -> Matrices:
         kept = ["xyz".index(axis) for axis in self.axes]
-        turns = (each.on_k for each in self.bands.generators)
-        return Matrices(len(kept), tuple(tuple(tuple(m[i][j] for j in kept) for i in kept) for m in turns))
+        actions = (each.on_k for each in self.bands.generators)
+        return Matrices(len(kept), tuple(tuple(tuple(m[i][j] for j in kept) for i in kept) for m in actions))
 
     def _solved(self, sector: Sector, field: CoupledField, power: int) -> list[Parts]:
         monomials = list(map("".join, itertools.combinations_with_replacement(self.axes, power)))
-        keys = list(itertools.product(sector.names, field.components, monomials))
+        unknowns = [
+            _Unknown(k, c, name) for name in sector.names for c in field.components for k in monomials
+        ]
         factors = (
             sector.representation,
             field_representation(field, self.bands),
             Power(self._wave_vector, power),
         )
-        counted = slice(0 if sector.style is Style.MOMENTUM else 1, None)
         return [
-            {keys[n]: x * math.prod(map(orderings, keys[n][counted])) for n, x in row.items()}
+            _parts({unknowns[n]: x for n, x in row.items()}, field, sector.style is Style.MOMENTUM)
             for row in invariants(Product(factors, (1,) * len(self.bands.generators)))
         ]
 
@@ -119,11 +146,7 @@ class BandModel:
         for n, (sector, found) in enumerate(zip(self._sectors, solved)):
             if sector.style is Style.MOMENTUM and len(sector.names[0]) > 1:
                 found = _without_repeats(found, solved[n - 2])
-            for parts in found:
-                # The part that is written first is positive: by its k for J matrices, else by its matrix.
-                keys = sorted(parts, key=lambda key: key[::-1]) if sector.style is Style.MOMENTUM else parts
-                scale = tidy_scale([parts[key] for key in keys])
-                yield BandTerm(sector, field, power, sparse.times(parts, scale))
+            yield from (BandTerm(sector, field, power, parts) for parts in found)
 
     @cached_property
     def terms(self) -> dict[CoupledField, list[list[BandTerm]]]:
@@ -147,17 +170,6 @@ class BandModel:
         if len(self.terms[NO_FIELD][0]) == 1:  # By Schur's lemma the bands are one irrep.
             return (self.bands.size,)
         return (1, 1) if self.bands.size == 2 else degeneracies(self.bands)
-
-
-def by_monomial(terms: Iterable[tuple[float, Entries]], size: int) -> dict[tuple[str, str], Any]:
-    """A weighted sum in floats, as {(symbol of a field's component, monomial in k): matrix}."""
-    found = {("", ""): np.zeros((size, size), complex)}
-    for weight, entries in terms:
-        for (i, j, p, symbol, monomial), x in entries.items():
-            if (symbol, monomial) not in found:
-                found[symbol, monomial] = np.zeros((size, size), complex)
-            found[symbol, monomial][i, j] += weight * float(x) * 1j**p
-    return found
 
 
 def band_model(

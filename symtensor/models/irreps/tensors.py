@@ -9,16 +9,18 @@ from typing import NamedTuple
 
 from symtensor.errors import SymtensorError
 from symtensor.exact import sparse
-from symtensor.exact.numbers import reciprocal
+from symtensor.exact.monomials import Role, vector_variables
+from symtensor.exact.numbers import reciprocal, tidy_scale
+from symtensor.exact.polynomials import Polynomial
+from symtensor.exact.sparse import Row
 from symtensor.models.irreps.groups import action_of
-from symtensor.models.kp import tidy_scale
 from symtensor.multipoles.decomposition import irreducible_multipoles
 from symtensor.multipoles.families import family_kind, multiplet
 from symtensor.multipoles.multipole import Multipole
 from symtensor.representations.invariants import TooMuchWork
 from symtensor.representations.irreps import IrrepSet, Labelled
 from symtensor.representations.partners import Partners, independent, partner_sets
-from symtensor.tensors.components import multiplicities, trace_conditions
+from symtensor.tensors.components import components, multiplicities, trace_conditions
 from symtensor.tensors.jahn import Index, JahnSymbol, bracket, product
 from symtensor.tensors.kinds import TensorKind, tensor_kind
 from symtensor.tensors.representation import representation_of
@@ -65,11 +67,19 @@ def tidy(partners: Partners) -> Partners:
     return [dict(sorted(sparse.times(row, scale).items())) for row in partners]
 
 
-class BasisFunction(NamedTuple):
-    """For each partner, the coefficient of each component of `jahn` as a monomial."""
+BasisFunction = tuple[Polynomial, ...]  # one for each partner
 
-    jahn: JahnSymbol
-    partners: Partners
+
+def _as_polynomial(row: Row, jahn: JahnSymbol) -> Polynomial:
+    """Contract a tensor with x, y, z, but its last index with a rotation R or a moment M if it is axial."""
+    indices, terms = components(jahn.tree), sorted(row.items())
+    if jahn != ROTATION and not any(index.spin for index in jahn.indices):
+        return Polynomial.sum(Polynomial.from_indices([(indices[n], 1)]) * x for n, x in terms)
+    last = vector_variables(Role.COMPONENT, "R" if jahn == ROTATION else "M")
+    return Polynomial.sum(
+        Polynomial.from_indices([(indices[n][:-1], 1)]) * Polynomial.of(last[indices[n][-1]]) * x
+        for n, x in terms
+    )
 
 
 def _function_spaces(is_time_odd: bool) -> Iterator[JahnSymbol]:
@@ -85,7 +95,8 @@ def basis_function(irreps: IrrepSet, target: Labelled) -> BasisFunction:
     is_odd = irreps.is_grey and target.is_real and target.irrep.characters[irreps.group.antiunitary[0]] < 0
     for jahn in _function_spaces(is_odd):
         if sets := tensor_sets(irreps, target, jahn):
-            return BasisFunction(jahn, _weighted(min(sets, key=lambda each: sum(map(len, each))), jahn))
+            shortest = min(sets, key=lambda each: sum(map(len, each)))
+            return tuple(_as_polynomial(row, jahn) for row in _weighted(shortest, jahn))
     raise AssertionError("the spaces never end")
 
 

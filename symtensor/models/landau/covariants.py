@@ -33,7 +33,6 @@ from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.representation import representation_of
 
-Monomial = tuple[int, ...]  # its variables in rising order; 3a + i is component i of vector a
 # These give every rotation of the spins. The first two only permute axes, and leave few unknowns.
 _SPIN_ROTATIONS = (
     ((0, -1, 0), (1, 0, 0), (0, 0, 1)),
@@ -55,8 +54,11 @@ class OrderGenerator(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def monomials(variables: int, degree: int) -> dict[Monomial, int]:
-    """Each with the number of orders of its factors, by which an entry of a row counts."""
+def monomials(variables: int, degree: int) -> dict[tuple[int, ...], int]:
+    """List the factors of each monomial, with the number of their orders, by which an entry counts.
+
+    The variable 3a + i is component i of vector a.
+    """
     return {each: orderings(each) for each in choices(range(variables), degree, antisymmetric=False)}
 
 

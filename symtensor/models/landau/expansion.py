@@ -8,10 +8,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from symtensor.errors import Option, SymtensorError, whole_number
-from symtensor.exact import sparse
+from symtensor.exact.monomials import Monomial, Role, monomial_of, vector_variables
+from symtensor.exact.numbers import tidy_scale
+from symtensor.exact.polynomials import Polynomial
 from symtensor.exact.sparse import Row
-from symtensor.models.kp import spin_kind, tidy_scale
-from symtensor.models.landau.covariants import Covariants, Monomial, monomials
+from symtensor.models.kp import spin_kind
+from symtensor.models.landau.covariants import Covariants, monomials
 from symtensor.models.landau.order import OrderParameter
 from symtensor.models.landau.rigid import new_at_fixed_length
 from symtensor.questions.allowed import check_defined
@@ -38,7 +40,7 @@ class LandauTerm(NamedTuple):
 
     degree: int
     power: int | None
-    polynomials: dict[str, dict[Monomial, Any]]
+    polynomials: dict[str, Polynomial]
     without_soc: bool | None
     is_switched_on: bool
 
@@ -52,7 +54,10 @@ class LandauExpansion:
         self.order, self.kind, self.soc = order, kind, read_soc(soc)
         self.highest = whole_number("the degree in the order parameter", highest, MAX_DEGREE)
         self.k_order = None if kind else whole_number("the power of k", k_order, MAX_K_ORDER)
-        self.variables = 3 * order.vectors
+        letters = ["N"] if order.vectors == 1 else [f"L{a + 1}" for a in range(order.vectors)]
+        self.variables = [
+            v for each in letters for v in vector_variables(Role.ORDER_PARAMETER, each).values()
+        ]
         self._kinds = [kind] if kind else [spin_kind(n) for n in range((self.k_order or 0) + 1)]
         self._check()
         self._solved: dict[tuple[TensorKind, int], list[list[Row]]] = {}
@@ -75,10 +80,12 @@ class LandauExpansion:
         if self.kind and not self.soc:
             check_defined(self.kind, Model.SPIN_GROUP)
         size = sum(len(components(each.jahn.tree)) for each in self._kinds)
-        if (unknowns := size * math.comb(self.variables + self.highest - 1, self.highest)) > MAX_UNKNOWNS:
+        if (
+            unknowns := size * math.comb(len(self.variables) + self.highest - 1, self.highest)
+        ) > MAX_UNKNOWNS:
             raise self._too_large(f"it has {unknowns} unknowns and the limit is {MAX_UNKNOWNS}")
         # On average, each operation and time reversal halves or thirds what is left.
-        every = size * math.comb(self.variables + self.highest, self.highest)
+        every = size * math.comb(len(self.variables) + self.highest, self.highest)
         if (terms := every // (2 * len(self.order.lowered.cosets))) > MAX_TERMS:
             raise self._too_large(f"it can have about {terms} terms and the limit is {MAX_TERMS}")
 
@@ -90,8 +97,9 @@ class LandauExpansion:
     @cached_property
     def _spaces(self) -> list[Covariants]:
         """From the narrowest to the one that was asked for. A term is marked by the first that it is in."""
-        limits = [False] * self.knows_limit_without_soc + [True] * self.soc
-        perturbed = [False] + [True] * bool(self.order.symmetry.crystal.perturbations)
+        limits = [False] if self.knows_limit_without_soc else []
+        limits += [True] if self.soc else []
+        perturbed = [False, True] if self.order.symmetry.crystal.perturbations else [False]
         return [Covariants(self.order, self.highest, soc, each) for each in perturbed for soc in limits]
 
     @cached_property
@@ -108,7 +116,7 @@ class LandauExpansion:
         bases.append(whole)
         if self.normal is None:
             return bases
-        indices, size = components(kind.jahn.tree), len(monomials(self.variables, degree))
+        indices, size = components(kind.jahn.tree), len(monomials(len(self.variables), degree))
         return [
             [row for row in rows if AXES[self.normal] not in indices[min(row) // size][1:]] for rows in bases
         ]
@@ -134,7 +142,8 @@ class LandauExpansion:
         ]
         rows = [(degree, row) for degree, _, row in candidates]
         chosen = [
-            candidates[n] for n in new_at_fixed_length(rows, self.variables, len(components(kind.jahn.tree)))
+            candidates[n]
+            for n in new_at_fixed_length(rows, len(self.variables), len(components(kind.jahn.tree)))
         ]
         chosen.sort(key=lambda each: (each[0], self._spaces.index(each[1]), min(each[2])))
         for degree, space, row in chosen:
@@ -146,16 +155,16 @@ class LandauExpansion:
                 space.is_perturbed,
             )
 
-    def _polynomials(self, kind: TensorKind, degree: int, row: Row) -> dict[str, dict[Monomial, Any]]:
-        counted = list(monomials(self.variables, degree).items())
+    def _polynomials(self, kind: TensorKind, degree: int, row: Row) -> dict[str, Polynomial]:
+        counted = list(monomials(len(self.variables), degree).items())
         indices, tree = components(kind.jahn.tree), kind.jahn.tree
         # An entry with indices of k counts once for each of their orders, like one of the order parameter.
         weights: Sequence[int] = [1] * len(indices) if self.kind else multiplicities(tree)
-        entries = {}
+        found: dict[str, dict[Monomial, Any]] = {}
         for column, x in sorted(row.items()):
             n, m = divmod(column, len(counted))
-            entries[indices[n], counted[m][0]] = x * counted[m][1] * weights[n]
-        found: dict[str, dict[Monomial, Any]] = {}
-        for (index, monomial), x in sparse.times(entries, tidy_scale(list(entries.values()))).items():
-            found.setdefault(index, {})[monomial] = x
-        return found
+            factors, count = counted[m]
+            monomial = monomial_of(*(self.variables[each] for each in factors))
+            found.setdefault(indices[n], {})[monomial] = x * count * weights[n]
+        scale = tidy_scale([x for terms in found.values() for x in terms.values()])
+        return {index: Polynomial(terms) * scale for index, terms in found.items()}

@@ -46,7 +46,7 @@ def _partners(shell: Shell, bands: Bands) -> list[Math]:
     if states := shell.multiplet:
         return [_ket(states, place) for place in states.places]
     if shell.member and bands.irreps and bands.irreps.has_real_forms and bands.spin is not Spin.LOCKED:
-        return [shown for shown, _ in spelling.written_function(basis_function(bands.irreps, shell.member))]
+        return spelling.written_function(basis_function(bands.irreps, shell.member))
     return []
 
 

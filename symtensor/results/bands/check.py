@@ -8,18 +8,19 @@ from typing import Any
 
 from symtensor.checking.bands.judging import BandVerdict, JudgedBands, obeys
 from symtensor.checking.judging.verdict import ROUNDING
+from symtensor.exact.monomials import Role, Variable
+from symtensor.exact.polynomial_matrices import PolynomialMatrix, combination, dense, sympy_matrix
+from symtensor.exact.polynomials import Polynomial
 from symtensor.exact.sparse import Row
-from symtensor.models.bands.model import BandModel, Entries
+from symtensor.models.bands.model import BandModel
 from symtensor.results.bands import context, formulas
 from symtensor.results.bands.basis import named_generators
-from symtensor.results.bands.matrices import matrix_expression
 from symtensor.results.checks.check import MAX_WORST, CheckResult, Violation
 from symtensor.results.checks.form import measured, user_product
 from symtensor.results.context import caveats_of
-from symtensor.results.irreps.spelling import UNIT
-from symtensor.results.models.polynomials import H_OF_K
+from symtensor.results.models.terms import H_OF_K
 from symtensor.results.source import crystal_notes
-from symtensor.writing import notation
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Math, Paragraph, Part, listed
 from symtensor.writing.facts import as_notes
 
@@ -27,6 +28,13 @@ _OTHER_BASIS = (
     "The verdict holds for the basis below. If your states have other phases or another order, give their "
     "matrices as the bands."
 )
+
+
+def _measured(entry: Polynomial) -> Math:
+    return notation.signed_sum(
+        (x < 0, notation.juxtaposed([measured(abs(x)), polynomials.written_monomial(monomial)]))
+        for monomial, x in entry.terms.items()
+    )
 
 
 class BandCheck(context.BandResult, CheckResult):
@@ -47,31 +55,36 @@ class BandCheck(context.BandResult, CheckResult):
         own = {"_model": model, "_bands": model.bands, "_order": order, "_is_hermitian": is_hermitian}
         CheckResult.__init__(self, judgement, _verdict=judgement.verdict, **own)
 
-    def _shown(self, vectors: list[Row]) -> list[tuple[Any, Entries]]:
-        """Pair each product of symbols with its matrix. Numbers become floats, without their rounding."""
+    @cached_property
+    def _products(self) -> dict[Variable, Any]:
+        """Each product of the user's symbols is one variable."""
+        products = enumerate(self._verdict.given.terms or ())
+        return {polynomials.variable(Role.PARAMETER, user_product(each), n): each for n, each in products}
+
+    def _shown(self, vectors: list[Row]) -> PolynomialMatrix:
+        """Add up the products times their matrices. Numbers become floats, without their rounding."""
         given = self._verdict.given
         if not self.exact:
             least = ROUNDING * max((abs(float(x)) for row in given.vectors for x in row.values()), default=0)
             vectors = [{n: float(x) for n, x in row.items() if abs(float(x)) > least} for row in vectors]
-        return list(zip(given.terms or (), self._verdict.entries(vectors)))
+        matrices = ({place: x.sorted() for place, x in m.items()} for m in self._verdict.matrices(vectors))
+        return combination(zip(map(Polynomial.of, self._products), matrices))
 
     @cached_property
     def given(self) -> Any:
         """The claim as it was read, as a SymPy matrix."""
-        return matrix_expression(self._shown(self._verdict.given.vectors), self._bands.size)
+        return sympy_matrix(self._shown(self._verdict.given.vectors), self._bands.size, self._products)
 
     @cached_property
     def nearest(self) -> Any:
         """The nearest allowed Hamiltonian, as a SymPy matrix."""
-        return matrix_expression(self._shown(self._verdict.nearest), self._bands.size)
+        return sympy_matrix(self._shown(self._verdict.nearest), self._bands.size, self._products)
 
     @cached_property
     def worst(self) -> tuple[Violation, ...]:
         """The entries that differ most from `nearest`, the worst first."""
-        sizes: dict[tuple[int, int], float] = {}
-        for _, entries in self._shown(self._verdict.forbidden):
-            for (i, j, *_), x in entries.items():
-                sizes[i, j] = sizes.get((i, j), 0) + float(x) ** 2
+        forbidden = self._shown(self._verdict.forbidden).items()
+        sizes = {place: sum(float(x) ** 2 for x in entry.terms.values()) for place, entry in forbidden}
         places = sorted(
             sorted(p for p in sizes if p[0] <= p[1] or p[::-1] not in sizes), key=lambda p: -sizes[p]
         )
@@ -84,7 +97,7 @@ class BandCheck(context.BandResult, CheckResult):
     def broken(self) -> tuple[str, ...]:
         """The generators that a failed claim does not obey."""
         # The allowed part obeys every generator, and would only drown the rest.
-        bands, forbidden = self._bands, [] if self.ok else self._verdict.entries(self._verdict.forbidden)
+        bands, forbidden = self._bands, [] if self.ok else self._verdict.matrices(self._verdict.forbidden)
         return tuple(name for name, each in named_generators(bands) if not obeys(forbidden, each, bands.size))
 
     @property
@@ -96,7 +109,7 @@ class BandCheck(context.BandResult, CheckResult):
     def missing(self) -> tuple[Any, ...]:
         """The matrices of allowed terms that would complete a form."""
         terms, size = list(self._model.named.values()), self._bands.size
-        return tuple(matrix_expression([(1, terms[n].entries)], size) for n in self._judgement.missing)
+        return tuple(sympy_matrix(terms[n].matrix, size) for n in self._judgement.missing)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -105,21 +118,10 @@ class BandCheck(context.BandResult, CheckResult):
         return (*crystal_notes(self._symmetry.crystal), *caveats_of(self._symmetry), *own)
 
     def _block(self, vectors: list[Row]) -> Block:
-        size = self._bands.size
-        cells: list[list[list[tuple[Any, Math]]]] = [[[] for _ in range(size)] for _ in range(size)]
-        for product, entries in self._shown(vectors):
-            for (i, j, is_imaginary, symbol, monomial), x in sorted(entries.items()):
-                factors = [
-                    user_product(product),
-                    formulas.field_symbol(symbol),
-                    notation.k_monomial(monomial),
-                ]
-                factors = [UNIT, *factors] if is_imaginary else factors
-                if not self.exact:
-                    x, factors = (-1 if x < 0 else 1), [measured(abs(x)), *factors]
-                cells[i][j].append((x, notation.juxtaposed(factors)))
-        written = [[notation.linear(cell) for cell in row] for row in cells]
-        return formulas.matrix_block(H_OF_K, written, notation.plain("H"), self._is_hermitian)
+        cells = dense(
+            self._shown(vectors), self._bands.size, polynomials.written if self.exact else _measured
+        )
+        return formulas.matrix_block(H_OF_K, cells, notation.plain("H"), self._is_hermitian)
 
     def _fault_facts(self) -> Iterator[Fact]:
         if self.broken:

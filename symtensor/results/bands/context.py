@@ -17,11 +17,11 @@ from symtensor.models.bands.operators import Style, has_momentum, is_in_blocks, 
 from symtensor.models.kp import collinear_axis
 from symtensor.questions.models import FreeSpins, Model
 from symtensor.results.bands import basis
-from symtensor.results.bands.formulas import GREEK, field_symbol, momentum_product
+from symtensor.results.bands.formulas import GREEK, momentum_product
 from symtensor.results.context import Context, StatedModel, SymmetryResult, WaveVector, model_of
 from symtensor.results.frame_axes import Axes, StatedFrame, axes_of, float_rows
 from symtensor.results.irreps.common import convention_notes
-from symtensor.writing import notation
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Block, Fact, Heading, Line, Math, Paragraph, Part, listed
 from symtensor.writing.facts import Condition, as_notes
 
@@ -180,7 +180,7 @@ def symbol_facts(bands: Bands, present: Sequence[CoupledField]) -> Iterator[Fact
         line += [Math("H^ab", "H^{ab}"), " has the rows of the block a and the columns of the block b. "]
     for field in present:
         meaning = _FIELDS[field]
-        line += [field_symbol(field.symbol + field.components[1]), meaning + " "]
+        line += [polynomials.symbol(field.variable(field.components[1])), meaning + " "]
     if line:
         *first, last = line
         yield Condition("Symbols", [*first, str(last).rstrip()])

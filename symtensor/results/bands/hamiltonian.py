@@ -11,15 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
+from symtensor.exact.polynomial_matrices import PolynomialMatrix, combination, dense, sympy_matrix
 from symtensor.models.bands.fields import NO_FIELD, CoupledField
-from symtensor.models.bands.model import BandModel
+from symtensor.models.bands.model import BandModel, BandTerm
 from symtensor.models.bands.operators import is_in_blocks, whole_style
 from symtensor.results.bands import context, formulas
 from symtensor.results.bands.basis import BandOperation, band_operations, state_names
-from symtensor.results.bands.matrices import matrix_expression, matrix_strings, numeric_function
-from symtensor.results.models.polynomials import H_OF_K
+from symtensor.results.bands.numeric import numeric_function
+from symtensor.results.models.terms import H_OF_K, coefficient
 from symtensor.results.solved import SolvedResult
+from symtensor.writing import polynomials
 from symtensor.writing.document import Block, Equations, Fact, Facts, Heading, Part
+
+
+def _sorted(term: BandTerm) -> PolynomialMatrix:
+    return {place: entry.sorted() for place, entry in term.matrix.items()}
 
 
 class BandHamiltonian(context.BandResult, SolvedResult):
@@ -43,7 +49,7 @@ class BandHamiltonian(context.BandResult, SolvedResult):
 
     def _matrices(self, field: CoupledField) -> tuple[tuple[Any, ...], ...]:
         size, powers = self._model.bands.size, self._model.terms[field]
-        return tuple(tuple(matrix_expression([(1, t.entries)], size) for t in terms) for terms in powers)
+        return tuple(tuple(sympy_matrix(t.matrix, size) for t in terms) for terms in powers)
 
     @property
     def _parameter_names(self) -> list[str]:
@@ -72,8 +78,8 @@ class BandHamiltonian(context.BandResult, SolvedResult):
     @cached_property
     def matrix(self) -> Any:
         """The whole Hamiltonian: every term times its coefficient."""
-        entries = (term.entries for term in self._model.named.values())
-        return matrix_expression(zip(self.coefficients, entries), self._model.bands.size)
+        terms = self._model.named.items()
+        return sympy_matrix(combination((coefficient(name), t.matrix) for name, t in terms), self._bands.size)
 
     @property
     def states(self) -> tuple[str, ...]:
@@ -135,11 +141,12 @@ class BandHamiltonian(context.BandResult, SolvedResult):
         size, powers = self._model.bands.size, self._model.terms[field]
         return {
             "dof": list(self._counts(field)),
-            "terms": [[matrix_strings([("", term.entries)], size) for term in terms] for terms in powers],
+            "terms": [[dense(_sorted(t), size, polynomials.string) for t in terms] for terms in powers],
         }
 
     def _data(self) -> dict[str, Any]:
         model = self._model
+        whole = combination((coefficient(name), _sorted(term)) for name, term in model.named.items())
         return {
             **context.band_data(model.bands),
             "order": model.order,
@@ -149,8 +156,6 @@ class BandHamiltonian(context.BandResult, SolvedResult):
                 {"name": name, "power": term.power, "field": term.field.name or None}
                 for name, term in model.named.items()
             ],
-            "matrix": matrix_strings(
-                ((name, t.entries) for name, t in model.named.items()), model.bands.size
-            ),
+            "matrix": dense(whole, model.bands.size, polynomials.string),
             "degeneracies": list(self.degeneracies),
         }

@@ -14,9 +14,9 @@ from symtensor.models.kp import Term, term_of
 from symtensor.results.checks.check import CheckResult
 from symtensor.results.checks.form import ClaimForm
 from symtensor.results.context import Context, WaveVector
-from symtensor.results.models.polynomials import H_OF_K, PAULI, polynomial_expression, written_term
+from symtensor.results.models.terms import H_OF_K, PAULI, factored_term, k_product
 from symtensor.tensors.components import AXES
-from symtensor.writing import notation
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Block, Equations, Math
 
 
@@ -25,7 +25,7 @@ class _HamiltonianForm(ClaimForm):
 
     def _monomial(self, cell: int) -> Math:
         label = self.cells[cell].label
-        return notation.juxtaposed([notation.k_monomial(label[1:]), PAULI[AXES.index(label[0])]])
+        return polynomials.written(k_product(label[1:]) * PAULI[label[0]])
 
     def symbol(self, cell: int) -> Math:
         return "[" + self._monomial(cell) + "]"
@@ -39,7 +39,7 @@ class _HamiltonianForm(ClaimForm):
         h = dict.fromkeys(AXES, sympy.S.Zero)
         for cell, form in zip(self.cells, forms):
             if form:
-                h[cell.label[0]] += self.value(form) * polynomial_expression({cell.label[1:]: 1})
+                h[cell.label[0]] += self.value(form) * k_product(cell.label[1:]).expression()
         return tuple(h.values())
 
     def block(self, forms: list[Row], is_given: bool) -> Block:
@@ -58,10 +58,10 @@ class _HamiltonianForm(ClaimForm):
         return term_of(powers[start], {column - start: x for column, x in row.items()})
 
     def missing_term(self, row: Row) -> tuple[Any, ...]:
-        return tuple(map(polynomial_expression, self._term(row).h))
+        return tuple(each.expression() for each in self._term(row).h)
 
     def missing_line(self, row: Row) -> list[Math]:
-        return [written_term(self._term(row))]
+        return [polynomials.written(factored_term(self._term(row)))]
 
 
 class HamiltonianCheck(CheckResult):

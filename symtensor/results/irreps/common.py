@@ -12,7 +12,7 @@ import numpy as np
 from symtensor.exact.complexes import Phased, approximate, phased
 from symtensor.exact.matrices import ZERO, Vector
 from symtensor.groups.names.point_groups import oriented_symbol
-from symtensor.models.irreps.tensors import basis_function
+from symtensor.models.irreps.tensors import BasisFunction, basis_function
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.irreps import IrrepSet, Labelled
 from symtensor.representations.labels import Label, rules_of
@@ -84,20 +84,20 @@ class ShownIrreps:
         ]
 
     @cached_property
-    def _functions(self) -> dict[Any, list[tuple[Math, str]]]:
+    def _functions(self) -> dict[Any, BasisFunction]:
         return {}
 
-    def function(self, member: Labelled) -> list[tuple[Math, str]] | None:
-        """Each partner, for reading and for SymPy. A spinor and a wave have no polynomial."""
+    def function(self, member: Labelled) -> BasisFunction | None:
+        """A spinor and a wave have no polynomial."""
         if not self.irreps.has_real_forms:
             return None
         if member.irrep not in self._functions:
-            self._functions[member.irrep] = spelling.written_function(basis_function(self.irreps, member))
+            self._functions[member.irrep] = basis_function(self.irreps, member)
         return self._functions[member.irrep]
 
     def function_line(self, member: Labelled) -> Line:
-        if written := self.function(member):
-            return spelling.in_brackets([shown for shown, _ in written])
+        if function := self.function(member):
+            return spelling.in_brackets(spelling.written_function(function))
         multiplets = dict.fromkeys(name.subscript for name in member.label.names)
         return [
             "in ",
@@ -176,9 +176,9 @@ class ShownIrreps:
         }
 
     def member_data(self, member: Labelled) -> dict[str, Any]:
-        written = self.function(member)
+        function = self.function(member)
         return {
             "label": str(member.label),
             "dim": member.irrep.dim,
-            "function": written and [plain for _, plain in written],
+            "function": function and [*map(spelling.function_string, spelling.scaled_function(function))],
         }

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any
 
 from symtensor.exact.complexes import Complex, Phased, parts, phased
 from symtensor.exact.matrices import Vector
+from symtensor.exact.monomials import Role
 from symtensor.exact.numbers import is_negative, reciprocal
-from symtensor.exact.sparse import Row
+from symtensor.exact.polynomials import Polynomial
 from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.xyz import format_operation
-from symtensor.models.irreps.tensors import ROTATION, BasisFunction
+from symtensor.models.irreps.tensors import BasisFunction
 from symtensor.representations.labels import Label, Name
 from symtensor.representations.little_groups import LittleGroup, signed_order
-from symtensor.results.models.polynomials import scaled_polynomial
-from symtensor.tensors.components import components
-from symtensor.writing import notation
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Line, Math, listed
 
 UNIT = Math("i", "i")
@@ -116,46 +114,23 @@ def coordinates(group: LittleGroup, n: int) -> str:
     return format_operation(group.cosets[n])
 
 
-def _monomial(letters: str) -> Math:
-    return notation.juxtaposed(notation.raised(notation.plain(a), n) for a, n in Counter(letters).items())
+def _factored(partner: Polynomial) -> Polynomial:
+    return polynomials.factored(partner.sorted(Role.UNIT, Role.COMPONENT))
 
 
-def _function_terms(function: BasisFunction, row: Row) -> Iterator[tuple[bool, str, dict[str, Any]]]:
-    """(is imaginary, the factor Mx or Rx if there is one, a polynomial)."""
-    indices = components(function.jahn.tree)
-    letter = "R" if function.jahn == ROTATION else "M" * any(index.spin for index in function.jahn.indices)
-    found: dict[tuple[bool, str], dict[str, Any]] = {}
-    for n, value in sorted(row.items()):
-        monomial, factor = (indices[n][:-1], letter + indices[n][-1]) if letter else (indices[n], "")
-        for is_imaginary, x in zip((False, True), parts(value)):
-            if x:
-                found.setdefault((is_imaginary, factor), {})[monomial] = x
-    return ((*key, polynomial) for key, polynomial in sorted(found.items()))
+def scaled_function(function: BasisFunction) -> list[Polynomial]:
+    """Scale all partners alike, so that the first opens without a number."""
+    scale = reciprocal(_factored(function[0]).leading)
+    return [partner.sorted(Role.UNIT, Role.COMPONENT) * scale for partner in function]
 
 
-def written_function(function: BasisFunction) -> list[tuple[Math, str]]:
-    """Each partner for reading and for SymPy, scaled alike so that the first opens without a number."""
-    found, scale = [], None
-    for row in function.partners:
-        shown, plain = [], []
-        for is_imaginary, factor, polynomial in _function_terms(function, row):
-            size, product = scaled_polynomial(polynomial, _monomial)
-            scale = scale or reciprocal(size)
-            vector = Math(factor, f"{factor[:1]}_{{{factor[1:]}}}") if factor else notation.NOTHING
-            shown.append((size * scale, notation.juxtaposed([*[UNIT] * is_imaginary, product, vector])))
-            plain += [
-                (x * scale, "*".join([*"I" * is_imaginary, *monomial, *[factor] * bool(factor)]))
-                for monomial, x in polynomial.items()
-            ]
-        found.append((_unbracketed(notation.linear(shown)), notation.linear_string(plain)))
-    return found
+def written_function(function: BasisFunction) -> list[Math]:
+    # The scale comes last, or its square root would enter the brackets.
+    forms = [*map(_factored, function)]
+    return [polynomials.written_alone(form * reciprocal(forms[0].leading)) for form in forms]
 
 
-def _unbracketed(formula: Math) -> Math:
-    inner = formula.text[1:-1]
-    if (
-        formula.text[0] + formula.text[-1] == formula.latex[0] + formula.latex[-1] == "()"
-        and ")" not in inner
-    ):
-        return Math(inner, formula.latex[1:-1])
-    return formula
+def function_string(partner: Polynomial) -> str:
+    """In JSON the factors of a basis function repeat, as in x*x*y."""
+    names = ([v.name for v, power in sorted(monomial) for _ in range(power)] for monomial in partner.terms)
+    return notation.linear_string(zip(partner.terms.values(), map("*".join, names)))

@@ -56,10 +56,8 @@ class Irrep:
     @cached_property
     def function(self) -> tuple[Any, ...] | None:
         """Partners in x, y, z, a rotation Rx, Ry, Rz and a moment Mx, My, Mz; None for spinors and waves."""
-        import sympy
-
-        written = self._listing.function(self._member)
-        return tuple(sympy.sympify(plain) for _, plain in written) if written else None
+        function = self._listing.function(self._member)
+        return function and tuple(each.expression() for each in spelling.scaled_function(function))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Irrep) and (self.label, self.matrices) == (other.label, other.matrices)

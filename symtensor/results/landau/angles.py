@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+from collections.abc import Sequence
 from typing import Any
 
 from symtensor.exact import matrices
+from symtensor.exact.monomials import MonomialValues, Role, Variable, monomial_of
+from symtensor.exact.polynomials import Polynomial
 from symtensor.exact.series import cosine, sine
-from symtensor.models.landau.covariants import Monomial
 from symtensor.results import values
-from symtensor.results.landau.spelling import bracketed_sum
-from symtensor.results.models.polynomials import Scaled, times
-from symtensor.results.tensors.trigonometry import Factors, TrigonometricPower, collected
-from symtensor.writing import notation
+from symtensor.results.tensors.trigonometry import TrigonometricPower, collected
 from symtensor.writing.document import Line, Math
+from symtensor.writing.polynomials import bracket_with_size
 
 _THETA, _PHI, _PSI = (Math(name, f"\\{name}") for name in ("theta", "phi", "psi"))
 
 
-def _turn(angle: Any, first: int, second: int) -> matrices.Matrix:
+def _rotation(angle: Any, first: int, second: int) -> matrices.Matrix:
     rows: list[list[Any]] = [list(row) for row in matrices.IDENTITY]
     rows[first][first] = rows[second][second] = cosine(angle)
     rows[second][first], rows[first][second] = sine(angle), -sine(angle)
@@ -30,88 +27,48 @@ def _turn(angle: Any, first: int, second: int) -> matrices.Matrix:
 class Angles:
     """N is the last column of Rz(phi) Ry(theta). More vectors are the columns of that times Rz(psi)."""
 
-    def __init__(self, vectors: int) -> None:
-        self._vectors = vectors
-        self.symbols = values.symbols(["theta", "phi", "psi"][: 2 if vectors == 1 else 3])
-        self._monomials: dict[Monomial, Any] = {(): 1}
+    def __init__(self, variables: Sequence[Variable]) -> None:
+        self._vectors = len(variables) // 3
+        self._symbols = theta, phi, psi = values.symbols(["theta", "phi", "psi"])
+        rotation = matrices.multiply(_rotation(phi, 0, 1), _rotation(theta, 2, 0))
+        if self._vectors == 1:
+            columns = matrices.transpose(rotation)[2:]
+        else:
+            columns = matrices.transpose(matrices.multiply(rotation, _rotation(psi, 0, 1)))
+        self._values = MonomialValues(dict(zip(variables, sum(columns, ()))))
+        self._variables: dict[TrigonometricPower, Variable] = {}
 
-    @cached_property
-    def _variables(self) -> list[Any]:
-        theta, phi, *psi = self.symbols
-        rotation = matrices.multiply(_turn(phi, 0, 1), _turn(theta, 2, 0))
-        if not psi:
-            return [row[2] for row in rotation]
-        return [
-            x
-            for column in matrices.transpose(matrices.multiply(rotation, _turn(psi[0], 0, 1)))
-            for x in column
-        ]
+    def _variable(self, factor: TrigonometricPower) -> Variable:
+        if factor not in self._variables:
+            place, written = (self._symbols.index(factor.angle), factor.function == "cos"), factor.written
+            name = written.text.replace(" ", "*").replace("^", "**")
+            self._variables[factor] = Variable(Role.ORDER_PARAMETER, place, name, written.text, written.latex)
+        return self._variables[factor]
 
-    def _monomial(self, monomial: Monomial) -> Any:
-        if monomial not in self._monomials:
-            self._monomials[monomial] = self._monomial(monomial[:-1]) * self._variables[monomial[-1]]
-        return self._monomials[monomial]
+    def substituted(self, polynomial: Polynomial) -> Polynomial:
+        """Give a polynomial in variables such as sin(theta)^2 and cos(2 phi)."""
+        series = sum(self._values[monomial] * x for monomial, x in polynomial.terms.items())
+        waves = collected({0: series}).items()
+        return Polynomial({monomial_of(*map(self._variable, factors)): x[0] for factors, x in waves})
 
-    def waves(self, polynomial: Mapping[Monomial, Any]) -> dict[Factors, Any]:
-        """The number in front of each product of sines and cosines."""
-        series = sum(self._monomial(monomial) * x for monomial, x in polynomial.items())
-        return {
-            tuple(sorted(factors, key=self._place)): x[0] for factors, x in collected({0: series}).items()
-        }
-
-    def _place(self, factor: TrigonometricPower) -> tuple[int, bool]:
-        return self.symbols.index(factor.angle), factor.function == "cos"
+    def expression(self, polynomial: Polynomial) -> Any:
+        """Give such a polynomial in SymPy."""
+        return polynomial.expression({v: factor.expression for factor, v in self._variables.items()})
 
     @property
     def definition(self) -> Line:
         if self._vectors == 1:
             return [_THETA, " runs from z to the unit vector N, and ", _PHI, " from x towards y."]
-        turns = Math("Rz(phi) Ry(theta) Rz(psi)", r"R_z(\phi) R_y(\theta) R_z(\psi)")
+        rotation = Math("Rz(phi) Ry(theta) Rz(psi)", r"R_z(\phi) R_y(\theta) R_z(\psi)")
         axes = "x and y" if self._vectors == 2 else "x, y and z"
         return [
-            f"The unit vectors are {axes} after the turn ", turns, ". So ", _THETA, " and ", _PHI,
+            f"The unit vectors are {axes} after the turn ", rotation, ". So ", _THETA, " and ", _PHI,
             " are the polar angles of the normal to the first two, and ", _PSI, " turns about it.",
         ]  # fmt: skip
 
 
-def _product(factors: Iterable[TrigonometricPower]) -> Math:
-    return notation.juxtaposed(factor.written for factor in factors)
-
-
-def _scaled(waves: Mapping[Factors, Any]) -> Scaled:
-    """With the factors that all waves share in front."""
-    shared = [factor for factor in next(iter(waves)) if all(factor in each for each in waves)]
-    rest = [([each for each in factors if each not in shared], x) for factors, x in waves.items()]
-    rest.sort(key=lambda each: len(each[0]))
-    return times((1, _product(shared)), bracketed_sum([(x, _product(factors)) for factors, x in rest]))
-
-
-def waves_math(terms: Iterable[tuple[Math, Mapping[Factors, Any]]]) -> Math:
-    """The sum of each coefficient times its waves."""
-    return notation.linear(times((1, name), _scaled(waves)) for name, waves in terms if waves)
-
-
-def waves_string(terms: Iterable[tuple[str, Mapping[Factors, Any]]]) -> str:
-    """The same for JSON."""
-
-    def written(factor: TrigonometricPower) -> str:
-        angle = f"{factor.multiple}*" * (factor.multiple > 1) + factor.angle.name
-        return f"{factor.function}({angle})" + f"**{factor.power}" * (factor.power > 1)
-
-    return notation.linear_string(
-        (x, "*".join([name, *map(written, factors)])) for name, waves in terms for factors, x in waves.items()
-    )
-
-
-def waves_expression(terms: Iterable[tuple[str, Mapping[Factors, Any]]]) -> Any:
-    import sympy
-
-    return sympy.Add(
-        *(
-            math.prod(
-                (factor.expression for factor in factors), start=sympy.Symbol(name) * values.expression(x)
-            )
-            for name, waves in terms
-            for factors, x in waves.items()
-        )
-    )
+def gathered(polynomial: Polynomial) -> Polynomial:
+    """Put the factors that all terms share in front, and the shortest of the other terms first."""
+    common, rest = polynomial.without_common_factor()
+    by_length = {monomial: rest.terms[monomial] for monomial in sorted(rest.terms, key=len)}
+    return common * bracket_with_size(Polynomial(by_length), Role.MIXED)

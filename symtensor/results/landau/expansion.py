@@ -11,19 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
+from symtensor.exact.polynomials import Polynomial
 from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
 from symtensor.results import values
 from symtensor.results.frame_axes import Axes
-from symtensor.results.landau.angles import Angles, waves_expression, waves_math, waves_string
+from symtensor.results.landau.angles import Angles, gathered
 from symtensor.results.landau.orders import OrderStatement
-from symtensor.results.landau.spelling import Polynomial, Spelling
-from symtensor.results.models.polynomials import coefficient_symbol, polynomial_expression, times
+from symtensor.results.landau.spelling import Spelling
+from symtensor.results.models.terms import coefficient_symbol, k_product, numbered, with_coefficients
 from symtensor.results.solved import SolvedResult
 from symtensor.results.tensors.form import kind_data, kind_facts, kind_title
-from symtensor.results.tensors.trigonometry import Factors
 from symtensor.tensors.arrays import symbolic_array
 from symtensor.tensors.components import AXES, components
-from symtensor.writing import notation
+from symtensor.writing import polynomials
 from symtensor.writing.document import (
     Block,
     Equations,
@@ -40,6 +40,10 @@ from symtensor.writing.facts import Condition
 
 # Beyond this many monomials, the Euler angles of two or three vectors make pages of formulas.
 _MOST_IN_EULER_ANGLES = 40
+
+
+def _strings(sums: Mapping[str, Mapping[str, Polynomial]]) -> dict[str, str]:
+    return {index: polynomials.string(with_coefficients(terms)) for index, terms in sums.items()}
 
 
 @dataclass(frozen=True)
@@ -101,11 +105,11 @@ class LandauResult(SolvedResult):
     @cached_property
     def variables(self) -> tuple[Any, ...]:
         """Nx, Ny, Nz for collinear order, and else L1x, L1y, L1z, L2x and so on."""
-        return values.symbols([each.text for each in self._spelling.variables])
+        return values.symbols([each.name for each in self._expansion.variables])
 
     @cached_property
     def _terms(self) -> dict[str, LandauTerm]:
-        return {f"C{n}": term for n, term in enumerate(self._expansion.terms, 1)}
+        return numbered(self._expansion.terms)
 
     def _shaped(self, entries: Mapping[str, Any]) -> Any:
         """A scalar, an array, or the column h, from an expression for each index."""
@@ -115,16 +119,10 @@ class LandauResult(SolvedResult):
             distinct = [entries.get(index, sympy.S.Zero) for index in components(kind.jahn.tree)]
             return symbolic_array(kind.jahn.tree, distinct) if kind.jahn.rank else distinct[0]
         parts = (
-            (x * polynomial_expression({index[1:]: 1}) for index, x in entries.items() if index[0] == axis)
+            (x * k_product(index[1:]).expression() for index, x in entries.items() if index[0] == axis)
             for axis in AXES
         )
         return sympy.ImmutableMatrix([sympy.Add(*each) for each in parts])
-
-    def _expression(self, polynomial: Polynomial) -> Any:
-        import sympy
-
-        monomials = [sympy.Mul(*(self.variables[n] for n in monomial)) for monomial in polynomial]
-        return values.linear_expression(dict(enumerate(polynomial.values())), monomials)
 
     @cached_property
     def terms(self) -> tuple[Coupling, ...]:
@@ -133,18 +131,19 @@ class LandauResult(SolvedResult):
             Coupling(
                 symbol,
                 term.degree,
-                self._shaped({index: self._expression(each) for index, each in term.polynomials.items()}),
+                self._shaped({index: each.expression() for index, each in term.polynomials.items()}),
                 term.without_soc,
             )
             for symbol, term in zip(self.parameters, self._terms.values())
         )
 
     @cached_property
-    def _by_index(self) -> dict[str, list[tuple[str, Polynomial]]]:
-        found: dict[str, list[tuple[str, Polynomial]]] = {}
+    def _by_index(self) -> dict[str, dict[str, Polynomial]]:
+        """For each component, the polynomial that each coefficient multiplies."""
+        found: dict[str, dict[str, Polynomial]] = {}
         for name, term in self._terms.items():
             for index, polynomial in term.polynomials.items():
-                found.setdefault(index, []).append((name, polynomial))
+                found.setdefault(index, {})[name] = polynomial
         return dict(sorted(found.items()))
 
     @cached_property
@@ -154,7 +153,7 @@ class LandauResult(SolvedResult):
 
         return self._shaped(
             {
-                index: sympy.Add(*(sympy.Symbol(name) * self._expression(each) for name, each in terms))
+                index: sympy.Add(*(sympy.Symbol(name) * each.expression() for name, each in terms.items()))
                 for index, terms in self._by_index.items()
             }
         )
@@ -175,19 +174,20 @@ class LandauResult(SolvedResult):
 
     @cached_property
     def _angles(self) -> Angles:
-        return Angles(self._expansion.order.vectors)
+        return Angles(self._expansion.variables)
 
     @cached_property
-    def _waves(self) -> dict[str, list[tuple[str, dict[Factors, Any]]]]:
+    def _in_angles(self) -> dict[str, dict[str, Polynomial]]:
         return {
-            index: [(name, self._angles.waves(each)) for name, each in terms]
+            index: {name: found for name, each in terms.items() if (found := self._angles.substituted(each))}
             for index, terms in self._by_index.items()
         }
 
     @cached_property
     def in_angles(self) -> Any:
         """`array` for unit vectors, in the polar angles theta and phi, and psi for several vectors."""
-        return self._shaped({index: waves_expression(terms) for index, terms in self._waves.items()})
+        sums = {index: with_coefficients(terms) for index, terms in self._in_angles.items()}
+        return self._shaped({index: self._angles.expression(each) for index, each in sums.items()})
 
     @property
     def _shows_angles(self) -> bool:
@@ -202,18 +202,14 @@ class LandauResult(SolvedResult):
         variable = "N" if expansion.order.vectors == 1 else "the order parameter"
         return [*pieces(subject), f", to degree {expansion.highest} in {variable}"]
 
-    def _equations(self) -> Equations:
-        spelling = self._spelling
-        return Equations(
-            [
-                spelling.component(index)
-                + " = "
-                + notation.linear(
-                    times((1, coefficient_symbol(name)), spelling.scaled(p)) for name, p in terms
-                )
-                for index, terms in self._by_index.items()
-            ]
-        )
+    def _equations(
+        self, sums: Mapping[str, Mapping[str, Polynomial]], factored: Callable[[Polynomial], Polynomial]
+    ) -> Equations:
+        rows = []
+        for index, terms in sums.items():
+            total = with_coefficients({name: factored(each) for name, each in terms.items()})
+            rows.append(self._spelling.component(index) + " = " + polynomials.written(total))
+        return Equations(rows)
 
     def _table(self) -> Table:
         expansion = self._expansion
@@ -236,9 +232,8 @@ class LandauResult(SolvedResult):
             found.append(
                 f"H(k) is the sum of the terms times their coefficients, to power {expansion.k_order} in k."
             )
-            found += [f"k lies in the layer, and has no k{AXES[expansion.normal or 0]}."] * (
-                expansion.normal is not None
-            )
+            if expansion.normal is not None:
+                found.append(f"k lies in the layer, and has no k{AXES[expansion.normal]}.")
         elif not self._spelling.is_energy:
             found.append(
                 "Components are Cartesian, with no Voigt factors. Those that are not listed, up to index "
@@ -263,23 +258,17 @@ class LandauResult(SolvedResult):
         if not self._terms:
             yield Part("terms", title, [Paragraph("Symmetry allows no term up to this degree.")])
         elif self._expansion.kind:
-            yield Part("polynomials", title, [self._equations()])
+            yield Part("polynomials", title, [self._equations(self._by_index, self._spelling.factored)])
         if self._terms:
             yield Part("terms", title, [self._table()])
         yield Facts(self._facts())
         if self._shows_angles:
-            rows = [
-                self._spelling.component(index)
-                + " = "
-                + waves_math((coefficient_symbol(name), waves) for name, waves in terms)
-                for index, terms in self._waves.items()
+            blocks: list[Block] = [
+                self._equations(self._in_angles, gathered),
+                Paragraph(self._angles.definition),
             ]
             yield Heading("In angles", 2)
-            yield Part(
-                "angles",
-                [*pieces(title), ", in angles"],
-                [Equations(rows), Paragraph(self._angles.definition)],
-            )
+            yield Part("angles", [*pieces(title), ", in angles"], blocks)
 
     def _term_data(self, name: str, term: LandauTerm) -> dict[str, Any]:
         return {
@@ -288,21 +277,20 @@ class LandauResult(SolvedResult):
             **({} if term.power is None else {"power": term.power}),
             "without_soc": term.without_soc,
             "switched_on": term.is_switched_on,
-            "components": {index: self._spelling.string([("", p)]) for index, p in term.polynomials.items()},
+            "components": {index: polynomials.string(p) for index, p in term.polynomials.items()},
         }
 
     def _data(self) -> dict[str, Any]:
         expansion = self._expansion
-        angles = {index: waves_string(x) for index, x in self._waves.items()} if self._shows_angles else None
         return {
             **self._statement.context_data(expansion.soc),
             "tensor": expansion.kind and kind_data(expansion.kind),
             "order": expansion.highest,
             "k_order": expansion.k_order,
             "dof": list(self.dof),
-            "variables": [each.text for each in self._spelling.variables],
+            "variables": [each.name for each in self._expansion.variables],
             "terms": [self._term_data(*each) for each in self._terms.items()],
-            "components": {index: self._spelling.string(terms) for index, terms in self._by_index.items()},
-            "angles": angles,
+            "components": _strings(self._by_index),
+            "angles": _strings(self._in_angles) if self._shows_angles else None,
             "conventions": self._conventions(),
         }

@@ -68,7 +68,7 @@ class OrderStatement:
         symbols, structure = listed(vector_symbols(order.vectors)), order.symmetry.crystal.structure
         if order.irrep and order.function:
             what = "its sign changes" if order.vectors == 1 else "the vectors mix"
-            partners = spelling.in_brackets([shown for shown, _ in spelling.written_function(order.function)])
+            partners = spelling.in_brackets(spelling.written_function(order.function))
             label = spelling.label(order.irrep)
             return [*symbols, f"; under the operations {what} as ", label, ", like ", *pieces(partners)]
         if order.signs:

@@ -3,27 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property
-from typing import Any, TypeVar
 
-from symtensor.exact import sparse
-from symtensor.exact.numbers import is_negative, reciprocal
-from symtensor.models.kp import tidy_scale
-from symtensor.models.landau.covariants import Monomial
+from symtensor.exact.monomials import Role, monomial_of
+from symtensor.exact.numbers import are_rational, reciprocal
+from symtensor.exact.polynomials import ONE, Polynomial
 from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
-from symtensor.results.models.polynomials import PAULI, Scaled, as_factor, scaled_polynomial, times
+from symtensor.results.models.terms import PAULI, k_product
 from symtensor.results.tensors.form import component_symbol
-from symtensor.tensors.components import AXES, components, multiplicities
-from symtensor.writing import notation
+from symtensor.tensors.components import components, multiplicities
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Math
-
-Polynomial = Mapping[Monomial, Any]
-Outer = TypeVar("Outer", bound=Hashable)
-Inner = TypeVar("Inner", bound=Hashable)
+from symtensor.writing.polynomials import bracket_with_size
 
 
 def vector_symbols(vectors: int) -> list[Math]:
@@ -32,40 +24,16 @@ def vector_symbols(vectors: int) -> list[Math]:
     return [Math(f"L{a}", rf"\mathbf{{L}}_{{{a}}}") for a in range(1, vectors + 1)]
 
 
-def _proportional(
-    parts: Mapping[Outer, Mapping[Inner, Any]],
-) -> list[tuple[dict[Inner, Any], dict[Outer, Any]]]:
-    """Each distinct part up to a factor, with the factor for each key that has it."""
-    found: dict[frozenset[tuple[Inner, Any]], tuple[dict[Inner, Any], dict[Outer, Any]]] = {}
-    for key, part in parts.items():
-        scale = tidy_scale([part[each] for each in sorted(part)])  # type: ignore[type-var]
-        tidy = sparse.times(part, scale)
-        is_whole = all(isinstance(x, (int, Fraction)) for x in tidy.values())
-        shown, factors = found.setdefault(frozenset(tidy.items()), (tidy if is_whole else dict(part), {}))
-        lead = next(iter(shown))
-        factors[key] = part[lead] * reciprocal(shown[lead])
-    return list(found.values())
-
-
-def bracketed_sum(terms: list[Scaled]) -> Scaled:
-    """In brackets, with a number that all share in front."""
-    size = -terms[0][0] if is_negative(terms[0][0]) else terms[0][0]
-    if len(terms) == 1 or any(x not in (size, -size) for x, _ in terms):
-        return as_factor(terms)
-    return times((size, notation.NOTHING), as_factor([(x * reciprocal(size), each) for x, each in terms]))
+def _products(polynomial: Polynomial, *roles: Role) -> Iterator[tuple[Polynomial, Polynomial]]:
+    """Separate the variables of these roles. A part with square roots keeps the scale that it has."""
+    for part, rest in polynomial.separated(*roles).items():
+        scale = 1 if are_rational(part.terms.values()) else rest.leading
+        yield part * scale, rest * reciprocal(scale)
 
 
 @dataclass(frozen=True, eq=False)
 class Spelling:
     expansion: LandauExpansion
-
-    @cached_property
-    def variables(self) -> list[Math]:
-        """Their plain forms are the names in SymPy and JSON."""
-        vectors = self.expansion.order.vectors
-        if vectors == 1:
-            return [Math(f"N{axis}", f"N_{{{axis}}}") for axis in AXES]
-        return [Math(f"L{a}{axis}", f"L_{{{a}{axis}}}") for a in range(1, vectors + 1) for axis in AXES]
 
     @property
     def is_energy(self) -> bool:
@@ -76,57 +44,34 @@ class Spelling:
         assert kind is not None
         return notation.plain("F") if self.is_energy else component_symbol(kind, index)
 
-    def _monomial(self, monomial: Iterable[int]) -> Math:
-        return notation.juxtaposed(
-            notation.raised(self.variables[n], p) for n, p in Counter(monomial).items()
-        )
-
-    def scaled(self, polynomial: Polynomial) -> Scaled:
-        """A number and a product. Polynomials in one vector are factored."""
+    def factored(self, polynomial: Polynomial) -> Polynomial:
+        """Give a single product. Only a polynomial in one vector has its factors found."""
         if self.expansion.order.vectors > 1:
-            return bracketed_sum([(x, self._monomial(monomial)) for monomial, x in polynomial.items()])
-        in_letters = {"".join(AXES[n] for n in monomial): x for monomial, x in polynomial.items()}
-        return scaled_polynomial(in_letters, lambda letters: self._monomial(map(AXES.index, letters)))
+            return bracket_with_size(polynomial, Role.ORDER_PARAMETER)
+        return polynomials.factored(polynomial, Role.ORDER_PARAMETER)
 
     def coupling(self, term: LandauTerm) -> Math:
-        """The term contracted with the tensor, or for the Hamiltonian with k and the Pauli matrices."""
-        kind = self.expansion.kind
-        if kind is None:
-            return self._of_hamiltonian(term)
-        counts = dict(zip(components(kind.jahn.tree), multiplicities(kind.jahn.tree)))
-        shared, products = math.gcd(*(counts[index] for index in term.polynomials)), []
-        for polynomial, factors in _proportional(term.polynomials):
-            symbols = [(x * (counts[index] // shared), self.component(index)) for index, x in factors.items()]
-            products.append(times(self.scaled(polynomial), *[bracketed_sum(symbols)] * (not self.is_energy)))
-        return _opened(products)
+        """Contract a term with the tensor, or for the Hamiltonian with k and the Pauli matrices."""
+        products = self._with_tensor(term) if self.expansion.kind else self._with_k_and_spin(term)
+        return polynomials.written_alone(Polynomial.sum(products))
 
-    def _of_hamiltonian(self, term: LandauTerm) -> Math:
-        by_k: dict[str, dict[tuple[str, Monomial], Any]] = {}
-        for index, polynomial in term.polynomials.items():
-            by_k.setdefault(index[1:], {}).update({(index[0], m): x for m, x in polynomial.items()})
-        products = []
-        for spin, in_k in _proportional(by_k):
-            parts = ({m: x for (own, m), x in spin.items() if own == axis} for axis in AXES)
-            spins = [times(self.scaled(part), (1, sigma)) for part, sigma in zip(parts, PAULI) if part]
-            products.append(times(scaled_polynomial(in_k), bracketed_sum(spins)))
-        return _opened(products)
+    def _with_tensor(self, term: LandauTerm) -> Iterator[Polynomial]:
+        assert self.expansion.kind is not None
+        tree = self.expansion.kind.jahn.tree
+        counts = dict(zip(components(tree), multiplicities(tree)))
+        shared = math.gcd(*(counts[index] for index in term.polynomials))
+        symbols = {i: polynomials.variable(Role.COMPONENT, self.component(i), i) for i in term.polynomials}
+        weights = {monomial_of(symbol): counts[index] // shared for index, symbol in symbols.items()}
+        whole = Polynomial.sum(each * Polynomial.of(symbols[i]) for i, each in term.polynomials.items())
+        for part, rest in _products(whole, Role.ORDER_PARAMETER):
+            tensor = Polynomial({each: x * weights[each] for each, x in rest.terms.items()})
+            yield self.factored(part) * (ONE if self.is_energy else bracket_with_size(tensor, Role.COMPONENT))
 
-    def string(self, polynomials: Iterable[tuple[str, Polynomial]]) -> str:
-        """For JSON: the sum of polynomials, each times a named coefficient or times "" for none."""
-
-        def factors(monomial: Monomial) -> list[str]:
-            return [self.variables[n].text + f"**{p}" * (p > 1) for n, p in Counter(monomial).items()]
-
-        return notation.linear_string(
-            (x, "*".join(filter(None, [name, *factors(monomial)])))
-            for name, polynomial in polynomials
-            for monomial, x in polynomial.items()
+    def _with_k_and_spin(self, term: LandauTerm) -> Iterator[Polynomial]:
+        whole = Polynomial.sum(
+            each * (PAULI[i[0]] * k_product(i[1:])) for i, each in term.polynomials.items()
         )
-
-
-def _opened(products: list[Scaled]) -> Math:
-    """Their sum. A lone sum needs no brackets."""
-    written = notation.linear(products)
-    inner = Math(written.text[1:-1], written.latex[1:-1])
-    is_plain = "(" not in inner.text and notation.bracketed(inner) == written
-    return inner if is_plain else written
+        for spin, in_k in _products(whole, Role.ORDER_PARAMETER, Role.MATRIX):
+            parts = spin.sorted(Role.MATRIX).collected(Role.ORDER_PARAMETER)
+            spins = (self.factored(part) * Polynomial({sigma: 1}) for sigma, part in parts.items())
+            yield polynomials.factored(in_k) * bracket_with_size(Polynomial.sum(spins), Role.MIXED)

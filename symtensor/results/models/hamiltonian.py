@@ -10,29 +10,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
-from symtensor.errors import SymtensorError
 from symtensor.exact import sparse
 from symtensor.exact.numbers import is_negative, reciprocal, terms_of
+from symtensor.exact.polynomial_matrices import NumericHamiltonian
+from symtensor.exact.polynomials import IMAGINARY, Polynomial
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.models.classification import classify
-from symtensor.models.kp import Expansion, NodalPlane, Polynomial, Term, spin_kind
+from symtensor.models.kp import Expansion, NodalPlane, Term, spin_kind
 from symtensor.models.plain_frames import plain_frame
 from symtensor.multipoles.decomposition import channel_multipoles, irreducible_multipoles
 from symtensor.multipoles.harmonics import SHELLS
 from symtensor.questions.models import Model
 from symtensor.results import values
 from symtensor.results.context import Context, WaveVector
-from symtensor.results.models.polynomials import (
-    coefficient_symbol,
-    numbered,
-    polynomial_expression,
-    polynomial_string,
-    polynomial_sum,
-)
 from symtensor.results.models.splitting import axis_facts, hamiltonian_formula, plain_frame_facts
+from symtensor.results.models.terms import coefficient_symbol, numbered, term_strings, with_coefficients
 from symtensor.results.solved import SolvedResult
 from symtensor.results.switched import switched_facts, switched_terms
-from symtensor.writing import notation
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import (
     Block,
     Equations,
@@ -50,19 +45,20 @@ from symtensor.writing.facts import as_notes
 
 HIGHEST_POWER_WITH_MULTIPOLES = 10
 _CONVENTIONS = "k is Cartesian, and time reversal reverses it. The Pauli matrices refer to the spin axes."
-_PAULI_MATRICES = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]], [[1, 0], [0, 1]]])
 
 
-def _plane_terms(plane: NodalPlane) -> Polynomial:
-    return {axis: x for axis, x in zip("xyz", plane.normal) if x}
+def _plane_form(plane: NodalPlane) -> Polynomial:
+    return Polynomial.from_indices(zip("xyz", plane.normal), "k")
 
 
 def _plane_equation(plane: NodalPlane) -> Math:
-    """With no fraction where that can be: sqrt(3) kx + ky, and not kx + (sqrt(3)/3) ky."""
-    given = _plane_terms(plane)
-    scalings = (sparse.times(given, reciprocal(-x if is_negative(x) else x)) for x in given.values())
-    whole = (p for p in scalings if all(q.denominator == 1 for x in p.values() for q, _, _ in terms_of(x)))
-    return notation.linear((x, notation.k_monomial(a)) for a, x in next(whole, given).items()) + " = 0"
+    """Avoid fractions where that can be: sqrt(3) kx + ky, and not kx + (sqrt(3)/3) ky."""
+    given = _plane_form(plane)
+    scalings = (given * reciprocal(-x if is_negative(x) else x) for x in given.terms.values())
+    whole = (
+        p for p in scalings if all(q.denominator == 1 for x in p.terms.values() for q, *_ in terms_of(x))
+    )
+    return polynomials.written(next(whole, given)) + " = 0"
 
 
 def _all_terms(expansion: Expansion) -> list[Term]:
@@ -89,9 +85,7 @@ class HamiltonianResult(SolvedResult):
 
     @cached_property
     def _scalar_terms(self) -> dict[str, Polynomial]:
-        return {
-            f"A{n}": term for n, term in enumerate(t for terms in self._expansion.dispersion for t in terms)
-        }
+        return numbered((term for terms in self._expansion.dispersion for term in terms), "A", 0)
 
     @property
     def _parameter_names(self) -> list[str]:
@@ -106,7 +100,7 @@ class HamiltonianResult(SolvedResult):
     def terms(self) -> tuple[tuple[tuple[Any, ...], ...], ...]:
         """For each power, each term's (hx, hy, hz) in the symbols kx, ky, kz."""
         return tuple(
-            tuple(tuple(map(polynomial_expression, t.h)) for t in terms) for terms in self._expansion.terms
+            tuple(tuple(map(Polynomial.expression, t.h)) for t in terms) for terms in self._expansion.terms
         )
 
     @cached_property
@@ -137,17 +131,13 @@ class HamiltonianResult(SolvedResult):
         """The spin-independent part, with coefficients A0, A1, ..."""
         import sympy
 
-        return sympy.Add(
-            *(sympy.Symbol(name) * polynomial_expression(p) for name, p in self._scalar_terms.items())
-        )
+        return sympy.Add(*(sympy.Symbol(name) * p.expression() for name, p in self._scalar_terms.items()))
 
     @cached_property
     def nodal_planes(self) -> tuple[Any, ...] | None:
         """Linear forms in k that vanish on the nodal planes of a spin-split collinear magnet without SOC."""
         planes = self._expansion.nodal_planes
-        return (
-            None if planes is None else tuple(polynomial_expression(_plane_terms(plane)) for plane in planes)
-        )
+        return None if planes is None else tuple(_plane_form(plane).expression() for plane in planes)
 
     def to_numpy(self, coefficients: ParametersLike) -> Callable[[Any], NDArray[np.complex128]]:
         """Give a function from k of shape (..., 3) to H of shape (..., 2, 2).
@@ -155,25 +145,13 @@ class HamiltonianResult(SolvedResult):
         coefficients: a number for each, in their order or by name. An A that is not given is zero.
         """
         amplitudes = values.amplitudes(coefficients, list(self._terms), list(self._scalar_terms))
-        parts = [(*term.h, {}) for term in self._terms.values()] + [
-            ({}, {}, {}, p) for p in self._scalar_terms.values()
-        ]
-        by_monomial: dict[str, Any] = {"": np.zeros((2, 2), complex)}
-        for amplitude, polynomials in zip(amplitudes, parts):
-            for pauli, polynomial in zip(_PAULI_MATRICES, polynomials):
-                for monomial, c in polynomial.items():
-                    by_monomial[monomial] = by_monomial.get(monomial, 0) + amplitude * float(c) * pauli
-        x, y, z = np.array([[monomial.count(axis) for monomial in by_monomial] for axis in "xyz"])
-        weights, order = np.array(list(by_monomial.values())), self._expansion.order
-
-        def hamiltonian(k: Any) -> NDArray[np.complex128]:
-            k = np.asarray(k, dtype=float)
-            if k.shape[-1:] != (3,):
-                raise SymtensorError(f"k must have the shape (..., 3), not {k.shape}")
-            powers = np.vander(k.ravel(), order + 1, increasing=True).reshape(*k.shape, order + 1)
-            return np.tensordot(powers[..., 0, x] * powers[..., 1, y] * powers[..., 2, z], weights, 1)
-
-        return hamiltonian
+        spins = (
+            {(0, 0): hz, (0, 1): hx - IMAGINARY * hy, (1, 0): hx + IMAGINARY * hy, (1, 1): -hz}
+            for hx, hy, hz in (term.h for term in self._terms.values())
+        )
+        scalars = ({(0, 0): each, (1, 1): each} for each in self._scalar_terms.values())
+        hamiltonian = NumericHamiltonian(zip(amplitudes, [*spins, *scalars]), 2)
+        return lambda k: hamiltonian(np.asarray(k, dtype=float))
 
     def _multipoles(self, term: Term) -> tuple[list[str], list[str]]:
         """The channel and irreducible multipoles of M(n + 1) that an even term about k = 0 has a part in."""
@@ -266,7 +244,8 @@ class HamiltonianResult(SolvedResult):
             table = Table(["Term", "Power", "Channel multipoles", "Irreducible multipoles"], rows)
             yield Part("multipoles", "The multipoles of each term of the spin Hamiltonian", [table])
         yield Paragraph("The spin-independent dispersion:")
-        formula = Math("e(k)", r"\varepsilon(\mathbf{k})") + " = " + polynomial_sum(self._scalar_terms)
+        dispersion = polynomials.factored(with_coefficients(self._scalar_terms))
+        formula = Math("e(k)", r"\varepsilon(\mathbf{k})") + " = " + polynomials.written(dispersion)
         yield Part("dispersion", "Spin-independent dispersion", [Equations([formula])])
 
     def _data(self) -> dict[str, Any]:
@@ -279,9 +258,7 @@ class HamiltonianResult(SolvedResult):
             "order": expansion.order,
             "at": [str(x) for x in expansion.at],
             "dof": list(self.dof),
-            "terms": [
-                [[polynomial_string(p) for p in term.h] for term in terms] for terms in expansion.terms
-            ],
+            "terms": [*map(term_strings, expansion.terms)],
             "coefficients": [
                 {
                     "name": name,
@@ -290,7 +267,7 @@ class HamiltonianResult(SolvedResult):
                 }
                 for name, term in self._terms.items()
             ],
-            "dispersion": [[polynomial_string(p) for p in terms] for terms in expansion.dispersion],
+            "dispersion": [[polynomials.string(p.sorted()) for p in terms] for terms in expansion.dispersion],
             "nodal_planes": planes
-            and [{"form": polynomial_string(_plane_terms(p)), "normal": list(p.direction)} for p in planes],
+            and [{"form": polynomials.string(_plane_form(p)), "normal": list(p.direction)} for p in planes],
         }

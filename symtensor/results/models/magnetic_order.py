@@ -16,8 +16,8 @@ from symtensor.questions.spin_naming import naming_of
 from symtensor.results.context import Context
 from symtensor.results.frame_axes import axes_of, frame_data, frame_line, spin_axes_line
 from symtensor.results.models.naming import naming_data, naming_facts
-from symtensor.results.models.polynomials import polynomial_string
 from symtensor.results.models.splitting import axis_facts, hamiltonian_formula
+from symtensor.results.models.terms import term_strings
 from symtensor.results.result import Result
 from symtensor.writing import notation
 from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Math, Part, listed, pieces
@@ -119,7 +119,7 @@ def _class_data(found: Classification) -> dict[str, Any]:
         "spin_order": found.spin_order.value,
         "leading_power": found.leading_power,
         "wave": found.wave,
-        "leading_terms": [[polynomial_string(p) for p in term.h] for term in found.leading],
+        "leading_terms": term_strings(found.leading),
         "spin_laue_class": found.spin_laue_class,
         "degenerate_by": list(found.degenerate_by),
         **naming_data(found.crystal),

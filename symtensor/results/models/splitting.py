@@ -8,7 +8,7 @@ from symtensor.models.kp import Term, collinear_axis
 from symtensor.models.plain_frames import PlainFrame
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.frame_axes import frame_line
-from symtensor.results.models.polynomials import H_OF_K, numbered, term_sum
+from symtensor.results.models.terms import H_OF_K, numbered, term_sum
 from symtensor.writing import notation
 from symtensor.writing.document import Fact, Math, pieces
 

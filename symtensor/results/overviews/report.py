@@ -18,8 +18,8 @@ from symtensor.questions.symmetry import Symmetry
 from symtensor.results.context import Context, SymmetryResult, model_of, soc_phrase
 from symtensor.results.frame_axes import frame_line, spin_axes_line
 from symtensor.results.models.hamiltonian import HamiltonianResult
-from symtensor.results.models.polynomials import numbered, term_sum
 from symtensor.results.models.splitting import axis_facts, hamiltonian_formula
+from symtensor.results.models.terms import numbered, term_sum
 from symtensor.results.multipoles.multipoles import MultipolesResult
 from symtensor.results.multipoles.order import OrderResult
 from symtensor.results.multipoles.order_parameters import comparison_data, multiplet_blocks

@@ -42,8 +42,8 @@ from symtensor.results.models.magnetic_order import (
     order_data,
     order_facts,
 )
-from symtensor.results.models.polynomials import polynomial_string
 from symtensor.results.models.splitting import hamiltonian_formula, plain_frame_facts
+from symtensor.results.models.terms import term_strings
 from symtensor.results.overviews.responses import count_cell, count_legend, response_data
 from symtensor.writing import notation, text
 from symtensor.writing.document import Block, Fact, Facts, Line, Paragraph, Part, Table, listed, pieces
@@ -225,8 +225,7 @@ class Digest:
             "order": self._order and order_data(self._order),
             "moment_irreps": moment_data(self.limits.main.crystal),
             "moment_tensor": tensor and {"name": tensor.kind.name, "channel": _channels(tensor)},
-            "leading_terms_with_soc": self._with_soc
-            and [[polynomial_string(p) for p in term.h] for term in self._soc_terms],
+            "leading_terms_with_soc": self._with_soc and term_strings(self._soc_terms),
             "responses": {
                 "soc" if symmetry.model is Model.SOC else "no_soc": response_data(found)
                 for symmetry, found in self._responses.items()

@@ -8,7 +8,8 @@ from types import MappingProxyType
 from typing import Any
 
 from symtensor.exact.floats import Floats
-from symtensor.exact.sparse import Row
+from symtensor.exact.monomials import Role
+from symtensor.exact.polynomials import Polynomial
 from symtensor.groups.names.point_groups import crystal_class
 from symtensor.models.spin_models.bonds import Shown
 from symtensor.models.spin_models.exchange import (
@@ -21,23 +22,27 @@ from symtensor.models.spin_models.exchange import (
     ExchangeForm,
     ExchangeTerm,
 )
+from symtensor.results import values
 from symtensor.results.frame_axes import FloatRows, float_rows
-from symtensor.results.spin_models.forms import Parameters
-from symtensor.writing import notation
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Math
 
 _LETTERS = {ISOTROPIC: "J", ANISOTROPIC: r"\Gamma", MORIYA: "D"}
 
 
 def parameter_symbol(part: str, name: str, index: str = "") -> Math:
-    """J2, G2_xy or D2_x."""
-    return Math(
-        part + name + f"_{index}" * bool(index), f"{_LETTERS[part]}_{{{name}{',' * bool(index)}{index}}}"
-    )
+    """Give J2, G2_xy or D2_x."""
+    if not index:
+        return Math(part + name, f"{_LETTERS[part]}_{{{name}}}")
+    return Math(f"{part}{name}_{index}", f"{_LETTERS[part]}_{{{name},{index}}}")
 
 
-def parameters_of(exchange: Exchange) -> Parameters:
-    return Parameters([parameter_symbol(each.part, exchange.orbit.name, each.axes) for each in exchange.form])
+def parameter_symbols(exchange: Exchange) -> list[Math]:
+    return [parameter_symbol(each.part, exchange.orbit.name, each.axes) for each in exchange.form]
+
+
+def parameter_names(exchange: Exchange) -> list[str]:
+    return [symbol.text for symbol in parameter_symbols(exchange)]
 
 
 def switched_symbols(exchange: Exchange) -> list[Math] | None:
@@ -48,20 +53,26 @@ def switched_symbols(exchange: Exchange) -> list[Math] | None:
     def was_zero(term: ExchangeTerm) -> bool:
         place = [*map("xyz".index, term.axes)] or [0, 0]
         i, j = DM_ENTRIES[place[0]] if term.part == MORIYA else place
-        return not entries(exchange.unperturbed, term.part)[i][j]
+        return not any(each.matrix[i][j] for each in exchange.unperturbed or () if each.part == term.part)
 
-    return [symbol for symbol, term in zip(parameters_of(exchange).symbols, exchange.form) if was_zero(term)]
+    return [symbol for symbol, term in zip(parameter_symbols(exchange), exchange.form) if was_zero(term)]
 
 
 @lru_cache(maxsize=4096)
-def entries(form: ExchangeForm, part: str | None = None) -> list[list[Row]]:
-    """Each entry of the matrix, or of one part, as a row over the parameters. Do not change them."""
+def _entries(form: ExchangeForm, name: str, part: str | None) -> list[list[Polynomial]]:
     kept = [(n, term.matrix) for n, term in enumerate(form) if part in (None, term.part)]
-    return [[{n: m[i][j] for n, m in kept if m[i][j]} for j in range(3)] for i in range(3)]
+    variables = [polynomials.variable(Role.PARAMETER, parameter_symbol(t.part, name, t.axes)) for t in form]
+    return [[Polynomial.linear({n: m[i][j] for n, m in kept}, variables) for j in range(3)] for i in range(3)]
 
 
-def dm_entries(form: ExchangeForm) -> list[Row]:
-    return [entries(form, MORIYA)[i][j] for i, j in DM_ENTRIES]
+def entries(shown: Shown, part: str | None = None) -> list[list[Polynomial]]:
+    """Give the exchange matrix of a bond, or one part of it. Do not change the lists."""
+    return _entries(shown.exchange.on(shown.member), shown.exchange.orbit.name, part)
+
+
+def dm_entries(shown: Shown) -> list[Polynomial]:
+    matrix = entries(shown, MORIYA)
+    return [matrix[i][j] for i, j in DM_ENTRIES]
 
 
 def coordinates(position: Floats) -> tuple[float, ...]:
@@ -88,12 +99,18 @@ def copies(shown: Shown) -> Iterator[tuple[Shown, list[tuple[int, int, list[int]
         yield shown.at(member), [*zip(*(each.tolist() for each in orbit.network.in_whole_cell(member.link)))]
 
 
-def matrix_data(shown: Shown, parameters: Parameters) -> dict[str, Any]:
-    form = shown.exchange.on(shown.member)
-    data = {
-        "matrix": [[*map(parameters.string, row)] for row in entries(form)],
-        "dm_vector": [*map(parameters.string, dm_entries(form))],
-    }
+def _strings(rows: list[list[Polynomial]]) -> list[list[str]]:
+    return [[*map(polynomials.string, row)] for row in rows]
+
+
+def _in_sympy(rows: list[list[Polynomial]]) -> Any:
+    import sympy
+
+    return sympy.ImmutableMatrix([[each.expression() for each in row] for row in rows])
+
+
+def matrix_data(shown: Shown) -> dict[str, Any]:
+    data = {"matrix": _strings(entries(shown)), "dm_vector": [*map(polynomials.string, dm_entries(shown))]}
     is_own = isinstance(shown.exchange, ExchangeAlongBond)
     return data | ({"axes": [*map(list, float_rows(shown.exchange.axes(shown.member)))]} if is_own else {})
 
@@ -108,10 +125,10 @@ def basis_data(shown: Shown) -> list[dict[str, str]]:
 
 
 def orbit_data(shown: Shown) -> dict[str, Any]:
-    exchange, orbit, parameters = shown.exchange, shown.exchange.orbit, parameters_of(shown.exchange)
+    exchange, orbit, names = shown.exchange, shown.exchange.orbit, parameter_names(shown.exchange)
     equivalent = []
     for each, pairs in copies(shown):
-        data = matrix_data(each, parameters)
+        data = matrix_data(each)
         equivalent += [{"atoms": [i, j], "cell": cell, **data} for i, j, cell in pairs]
     return {
         "name": orbit.name,
@@ -123,12 +140,10 @@ def orbit_data(shown: Shown) -> dict[str, Any]:
         "coordination": coordination(exchange),
         "start": list(coordinates(shown.start)),
         "end": list(coordinates(shown.end)),
-        "parameters": parameters.names,
-        **matrix_data(shown, parameters),
-        "isotropic": parameters.names[0],
-        "anisotropic": [
-            [*map(parameters.string, row)] for row in entries(exchange.on(shown.member), ANISOTROPIC)
-        ],
+        "parameters": names,
+        **matrix_data(shown),
+        "isotropic": names[0],
+        "anisotropic": _strings(entries(shown, ANISOTROPIC)),
         "equivalent": equivalent,
         **_switched_data(exchange),
     }
@@ -154,12 +169,6 @@ class Bond:
 
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"a bond is immutable, so {name} cannot be set")
-
-    def _in_sympy(self, rows: list[list[Row]]) -> Any:
-        import sympy
-
-        parameters = parameters_of(self._shown.exchange)
-        return sympy.ImmutableMatrix([[*map(parameters.expression, row)] for row in rows])
 
     @property
     def _form(self) -> ExchangeForm:
@@ -187,22 +196,22 @@ class Bond:
     @cached_property
     def matrix(self) -> Any:
         """The whole exchange matrix, in SymPy."""
-        return self._in_sympy(entries(self._form))
+        return _in_sympy(entries(self._shown))
 
     @property
     def isotropic(self) -> Any:
         """The symbol that multiplies S_start . S_end."""
-        return parameters_of(self._shown.exchange).expression({0: 1})
+        return values.symbols(parameter_names(self._shown.exchange))[0]
 
     @property
     def anisotropic(self) -> Any:
         """The symmetric part of the matrix, without its trace."""
-        return self._in_sympy(entries(self._form, ANISOTROPIC))
+        return _in_sympy(entries(self._shown, ANISOTROPIC))
 
     @property
     def dm_vector(self) -> Any:
         """The Dzyaloshinskii-Moriya vector D, whose energy is D . (S_start x S_end)."""
-        return self._in_sympy([[each] for each in dm_entries(self._form)])
+        return _in_sympy([[each] for each in dm_entries(self._shown)])
 
     def _value(self) -> tuple[Any, ...]:
         return type(self), self._shown.exchange.orbit.name, self.start, self.end, self.axes, self._form
@@ -247,8 +256,7 @@ class BondOrbit(Bond):
 
     @property
     def parameters(self) -> tuple[Any, ...]:
-        parameters = parameters_of(self._shown.exchange)
-        return tuple(parameters.expression({n: 1}) for n in range(len(parameters.symbols)))
+        return values.symbols(parameter_names(self._shown.exchange))
 
     @cached_property
     def equivalent(self) -> tuple[Bond, ...]:

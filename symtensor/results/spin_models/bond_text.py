@@ -22,7 +22,7 @@ from symtensor.results.perturbations import site_notes
 from symtensor.results.places import site_line
 from symtensor.results.spin_models import bond
 from symtensor.results.switched import switched_facts
-from symtensor.writing import notation
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import (
     Block,
     Equations,
@@ -141,9 +141,8 @@ def overview(found: BondSet) -> Table:
     )
 
 
-def _formulas(shown: Shown, form: ExchangeForm) -> Iterator[Block]:
-    parameters = bond.parameters_of(shown.exchange)
-    cells = [[*map(parameters.written, row)] for row in bond.entries(form)]
+def _formulas(shown: Shown) -> Iterator[Block]:
+    cells = [[*map(polynomials.written, row)] for row in bond.entries(shown)]
     each = [
         notation.subscripted(_MATRIX, a + b) + " = " + cell
         for a, row in zip("xyz", cells)
@@ -151,8 +150,8 @@ def _formulas(shown: Shown, form: ExchangeForm) -> Iterator[Block]:
         if cell != notation.ZERO
     ]
     yield Grid(_MATRIX, cells, [], Equations(each, claim=True))
-    if bond.count_of(form, MORIYA):
-        x, y, z = map(parameters.written, bond.dm_entries(form))
+    if bond.count_of(shown.exchange.form, MORIYA):
+        x, y, z = map(polynomials.written, bond.dm_entries(shown))
         gap = Math(", ", r",\; ")
         yield Equations([_VECTOR + " = (" + x + gap + y + gap + z + ")"])
 
@@ -162,7 +161,7 @@ def _equivalent(shown: Shown) -> Iterator[Block]:
     alike: dict[ExchangeForm, list[Shown]] = {}
     for each in map(shown.at, shown.exchange.orbit.members):
         alike.setdefault(shown.exchange.on(each.member), []).append(each)
-    for form, bonds in alike.items():
+    for bonds in alike.values():
         if isinstance(shown.exchange, ExchangeAlongBond):
             for each in bonds:
                 yield Paragraph(
@@ -170,7 +169,7 @@ def _equivalent(shown: Shown) -> Iterator[Block]:
                 )
         else:
             yield Paragraph(["On ", *listed([*map(ends_line, bonds)], "; "), ":"])
-        yield from _formulas(shown, form)
+        yield from _formulas(bonds[0])
 
 
 def _switched_facts(exchange: Exchange) -> list[Fact]:
@@ -183,7 +182,7 @@ def _switched_facts(exchange: Exchange) -> list[Fact]:
 
 def orbit_blocks(shown: Shown, facts: Sequence[Fact], with_equivalent: bool) -> Iterator[Block]:
     exchange, orbit = shown.exchange, shown.exchange.orbit
-    symbols, first = bond.parameters_of(exchange).symbols, shown.at(orbit.members[0])
+    symbols, first = bond.parameter_symbols(exchange), shown.at(orbit.members[0])
     groups = [notation.group_symbol(bond.point_group(exchange, flips)) for flips in (True, False)]
     own: list[Fact] = [("Bond", bond_line(shown))]
     if isinstance(exchange, ExchangeAlongBond):
@@ -205,8 +204,8 @@ def orbit_blocks(shown: Shown, facts: Sequence[Fact], with_equivalent: bool) -> 
     yield Heading(f"Orbit {orbit.name}, at {orbit.length:.4f} Angstrom", 2)
     parts = parts[: 3 if exchange.soc else 1]
     yield Facts([*own, ("Symmetry", [groups[0], *pieces(keeping)]), *parts, *_switched_facts(exchange)])
-    title, formulas = f"The exchange on orbit {orbit.name}", _formulas(shown, exchange.on(shown.member))
-    yield Part(f"orbit-{orbit.name}", title, [*formulas], [*own, *facts])
+    title = f"The exchange on orbit {orbit.name}"
+    yield Part(f"orbit-{orbit.name}", title, [*_formulas(shown)], [*own, *facts])
     if with_equivalent:
         repeats = orbit.network.cells.size
         where = f"a primitive cell, which the given cell holds {repeats} times" if repeats > 1 else "the cell"

@@ -13,6 +13,7 @@ from symtensor.arguments import ParametersLike
 from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact.floats import Floats, Ints
 from symtensor.models.spin_models.bonds import ALONG_BOND, BondSet
+from symtensor.results import values
 from symtensor.results.context import Context
 from symtensor.results.frame_axes import Axes
 from symtensor.results.solved import SolvedResult
@@ -23,9 +24,8 @@ from symtensor.results.spin_models.bond import (
     coordinates,
     copies,
     orbit_data,
-    parameters_of,
+    parameter_names,
 )
-from symtensor.results.spin_models.forms import Parameters
 from symtensor.writing.document import Block, Facts, Heading, Paragraph, Part
 from symtensor.writing.facts import as_notes
 from symtensor.writing.text import line_text
@@ -91,15 +91,9 @@ class BondsResult(SolvedResult):
             f'no orbit here has the name {quoted(name)}: give a text from "{first}" to "{last}"'
         )
 
-    @cached_property
-    def _parameters(self) -> Parameters:
-        return Parameters(
-            [each for shown in self._found.shown for each in parameters_of(shown.exchange).symbols]
-        )
-
     @property
     def _parameter_names(self) -> list[str]:
-        return self._parameters.names
+        return [name for shown in self._found.shown for name in parameter_names(shown.exchange)]
 
     @property
     def positions(self) -> tuple[tuple[float, ...], ...]:
@@ -134,7 +128,7 @@ class BondsResult(SolvedResult):
 
         parameters: a number for each, in their order or by name. Those that a mapping leaves out are zero.
         """
-        numbers, rows = iter(self._parameters.numbers(parameters)), []
+        numbers, rows = iter(values.real_amplitudes(parameters, self._parameter_names)), []
         for shown in self._found.shown:
             exchange = shown.exchange
             own = [next(numbers) for _ in exchange.form]

@@ -11,25 +11,26 @@ from typing import Any
 
 import numpy as np
 
+from symtensor import wording
 from symtensor.arguments import ParametersLike
 from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact.numbers import reciprocal, to_sympy
-from symtensor.exact.sparse import Row
+from symtensor.exact.polynomial_matrices import dense, sympy_matrix
 from symtensor.exact.surds import Rational
 from symtensor.models.spin_models import stevens
 from symtensor.models.spin_models.crystal_field import CrystalField, SiteField
-from symtensor.models.spin_models.stevens import OPERATORS, RANKS
+from symtensor.models.spin_models.stevens import OPERATORS, RANKS, Operator
 from symtensor.representations.irreps import Labelled
 from symtensor.representations.labels import rules_of
+from symtensor.results import values
 from symtensor.results.context import Context
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.table import counted
 from symtensor.results.places import position_data
 from symtensor.results.solved import SolvedResult
 from symtensor.results.spin_models import field_text
-from symtensor.results.spin_models.forms import Parameters
 from symtensor.results.switched import switched_facts
-from symtensor.writing import notation
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Paragraph, Part, pieces
 from symtensor.writing.facts import as_notes
 from symtensor.writing.text import line_text
@@ -74,13 +75,13 @@ class CrystalFieldResult(SolvedResult):
     def __init__(self, field: CrystalField, j: Rational | None, with_equivalent: bool) -> None:
         super().__init__(_symmetry=field.symmetry, _field=field, _j=j, _with_equivalent=with_equivalent)
 
-    @cached_property
-    def _parameters(self) -> Parameters:
-        return field_text.stevens_parameters(self._field)
+    @property
+    def _size(self) -> int:
+        return 0 if self._j is None else int(2 * self._j) + 1
 
     @property
     def _parameter_names(self) -> list[str]:
-        return self._parameters.names
+        return [f"B{each.label}" for each in self._field.free]
 
     @property
     def dof_by_rank(self) -> Mapping[int, int]:
@@ -89,10 +90,10 @@ class CrystalFieldResult(SolvedResult):
     def _on_site(self, on: SiteField) -> FieldOnSite:
         import sympy
 
-        pairs = zip(OPERATORS, on.forms)
+        forms = field_text.stevens_forms(self._field, on)
         return FieldOnSite(
             tuple(position_data(on.site)) if on.site else None,
-            tuple(((k, q), self._parameters.expression(form)) for (k, q), form in pairs if form),
+            tuple(((k, q), form.expression()) for (k, q), form in forms.items()),
             sympy.ImmutableMatrix([[*map(to_sympy, row)] for row in on.axes]),
         )
 
@@ -106,12 +107,9 @@ class CrystalFieldResult(SolvedResult):
         """Wybourne's complex parameter for (k, q >= 0), in free real and imaginary parts such as ReW43."""
         import sympy
 
-        parameters, forms = field_text.wybourne_forms(self._field)
         found: dict[tuple[int, int], Any] = {}
-        for (k, q), form in zip(OPERATORS, forms):
-            if form:
-                part = parameters.expression(form) * (sympy.I if q < 0 else 1)
-                found[k, abs(q)] = found.get((k, abs(q)), 0) + part
+        for (k, q), form in field_text.wybourne_forms(self._field).items():
+            found[k, abs(q)] = found.get((k, abs(q)), 0) + form.expression() * (sympy.I if q < 0 else 1)
         return MappingProxyType(found)
 
     @cached_property
@@ -119,33 +117,20 @@ class CrystalFieldResult(SolvedResult):
         """The field on each site of the orbit in the cell as given, in the same parameters."""
         return tuple(map(self._on_site, self._field.orbit))
 
-    def _matrix(self, forms: list[Row], parameters: Parameters) -> Any:
-        import sympy
-
-        assert self._j is not None
-        return sympy.ImmutableMatrix(
-            [
-                [parameters.expression(real) + sympy.I * parameters.expression(imag) for real, imag in row]
-                for row in field_text.matrix_of(forms, self._j)
-            ]
-        ).expand()
-
     @cached_property
     def matrix(self) -> Any:
         """The Hamiltonian in SymPy, on the states m = J, ..., -J; None without `j`."""
-        return None if self._j is None else self._matrix(self._field.first.forms, self._parameters)
+        if self._j is None:
+            return None
+        return sympy_matrix(field_text.field_matrix(self._field, self._j), self._size).expand()
 
     @cached_property
     def operators(self) -> Mapping[tuple[int, int], Any] | None:
         """The matrix of each Stevens operator (k, q) that is in `stevens`; None without `j`."""
         if self._j is None:
             return None
-        one = Parameters([notation.plain("one")])
-        alone = {key: [{0: 1} if each == key else {} for each in OPERATORS] for key in self.stevens}
-        unit = {one.expression({0: 1}): 1}
-        return MappingProxyType(
-            {key: self._matrix(forms, one).xreplace(unit) for key, forms in alone.items()}
-        )
+        matrices = {key: field_text.operator_matrix(Operator(*key), self._j) for key in self.stevens}
+        return MappingProxyType({key: sympy_matrix(m, self._size).expand() for key, m in matrices.items()})
 
     @cached_property
     def _levels(self) -> list[tuple[int, Labelled]]:
@@ -170,16 +155,14 @@ class CrystalFieldResult(SolvedResult):
         count = 1 if atom == 1 else len(self._field.orbit)
         if isinstance(atom, bool) or not isinstance(atom, numbers.Integral) or not 1 <= atom <= count:
             raise SymtensorError(f"atom counts the sites from 1 to {count}, and cannot be {quoted(atom)}")
-        given, on = (
-            self._parameters.numbers(parameters),
-            self._field.orbit[atom - 1] if atom > 1 else self._field.first,
-        )
+        given = values.real_amplitudes(parameters, self._parameter_names)
+        on = self._field.orbit[atom - 1] if atom > 1 else self._field.first
         found = {
             each: sum(float(x) * given[n] for n, x in form.items()) for each, form in zip(OPERATORS, on.forms)
         }
         if self._j is None:
             return np.array([found[each] for each in sorted(found)], dtype=float)
-        matrix = np.zeros((int(2 * self._j) + 1,) * 2, dtype=complex)
+        matrix = np.zeros((self._size, self._size), dtype=complex)
         for operator, size in found.items():
             for place, x in stevens.matrix_entries(operator, self._j).items():
                 matrix[place] += size * float(x) * (1j if operator.q < 0 else 1)
@@ -190,7 +173,7 @@ class CrystalFieldResult(SolvedResult):
         for count, member in self._levels:
             sizes[member.irrep.dim] = sizes.get(member.irrep.dim, 0) + count
         names = {1: "singlet", 2: "doublet", 3: "triplet", 4: "quartet"}
-        words = ", ".join(f"{n} {names[size]}{'s' * (n > 1)}" for size, n in sizes.items())
+        words = ", ".join(wording.counted(n, names[size]) for size, n in sizes.items())
         total = spelling.direct_sum((count, member.label) for count, member in self._levels)
         return [notation.plain(f"J = {self._j}"), " gives ", total, f" ({words})"]
 
@@ -202,14 +185,9 @@ class CrystalFieldResult(SolvedResult):
             marked = [*map(field_text.stevens_symbol, field.switched_on)]
             yield from switched_facts(marked, len(field.unperturbed.basis), self.dof, "parameter")
         if self._j is not None:
-            yield "Levels", [*pieces(self._level_line()), _ZEEMAN * bool(crystal.magnetic_field)]
-            if idle := [
-                s for s, each in zip(self._parameters.names, self._field.free) if each.k > 2 * self._j
-            ]:
-                yield (
-                    "Acting",
-                    f"{self.dof - len(idle)} of them, since a rank above 2J vanishes on this multiplet",
-                )
+            yield "Levels", [*pieces(self._level_line()), _ZEEMAN if crystal.magnetic_field else ""]
+            if (acting := sum(each.k <= 2 * self._j for each in field.free)) < self.dof:
+                yield "Acting", f"{acting} of them, since a rank above 2J vanishes on this multiplet"
 
     @cached_property
     def _context(self) -> Context:
@@ -254,9 +232,8 @@ class CrystalFieldResult(SolvedResult):
             )
 
     def _stevens_data(self, on: SiteField) -> dict[str, str]:
-        return {
-            f"B{each.label}": self._parameters.string(form) for each, form in zip(OPERATORS, on.forms) if form
-        }
+        forms = field_text.stevens_forms(self._field, on)
+        return {f"B{each.label}": polynomials.string(form) for each, form in forms.items()}
 
     def _switched_data(self) -> dict[str, Any]:
         if not self._symmetry.crystal.perturbations:
@@ -265,14 +242,11 @@ class CrystalFieldResult(SolvedResult):
         return {"switched_on": names, "unperturbed_dof": len(self._field.unperturbed.basis)}
 
     def _data(self) -> dict[str, Any]:
-        field, parameters = self._field, self._parameters
-        others, forms = field_text.wybourne_forms(field)
-        present = [
-            (each, field_text.wybourne_symbol(each).text, form)
-            for each, form in zip(OPERATORS, forms)
-            if form
+        field, j = self._field, self._j
+        wybourne = [
+            (each, field_text.wybourne_symbol(each).text, x)
+            for each, x in field_text.wybourne_forms(field).items()
         ]
-        matrix = None if self._j is None else field_text.matrix_of(field.first.forms, self._j)
         levels = [{"label": str(m.label), "dim": m.irrep.dim, "multiplicity": n} for n, m in self._levels]
         return {
             **self._context.data(),
@@ -281,15 +255,15 @@ class CrystalFieldResult(SolvedResult):
             ),
             "dof": self.dof,
             "dof_by_rank": {str(k): n for k, n in self.dof_by_rank.items()},
-            "parameters": parameters.names,
+            "parameters": self._parameter_names,
             "stevens": self._stevens_data(field.first),
             **self._switched_data(),
-            "wybourne": {name: others.string(form) for _, name, form in present},
+            "wybourne": {name: polynomials.string(form) for _, name, form in wybourne},
             "wybourne_from_stevens": {
                 name: notation.linear_string(
                     [(reciprocal(stevens.wybourne_factor(each)), f"B{each.label}/theta_{each.k}")]
                 )
-                for each, name, _ in present
+                for each, name, _ in wybourne
             },
             "equivalent": [
                 {
@@ -299,7 +273,9 @@ class CrystalFieldResult(SolvedResult):
                 }
                 for on in field.orbit
             ],
-            "j": None if self._j is None else str(self._j),
+            "j": None if j is None else str(j),
             "levels": levels or None,
-            "matrix": matrix and [[entry.string(parameters) for entry in row] for row in matrix],
+            "matrix": None
+            if j is None
+            else dense(field_text.field_matrix(field, j), self._size, polynomials.string),
         }

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import Any
 
-from symtensor.exact import sparse
 from symtensor.exact.matrices import Matrix
+from symtensor.exact.monomials import Role, Variable
 from symtensor.exact.numbers import reciprocal
-from symtensor.exact.sparse import Row
+from symtensor.exact.polynomial_matrices import PolynomialMatrix, combination, dense
+from symtensor.exact.polynomials import IMAGINARY, ONE, Polynomial
 from symtensor.exact.surds import Rational
 from symtensor.models.spin_models import stevens
 from symtensor.models.spin_models.crystal_field import CrystalField, SiteField
 from symtensor.models.spin_models.stevens import OPERATORS, Operator
 from symtensor.representations.angular_momentum import projections
 from symtensor.results.places import position
-from symtensor.results.spin_models.forms import Parameters
-from symtensor.writing import notation
+from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Block, Equations, Grid, Line, Math, Paragraph, Table, listed
 
 _H = notation.plain("H")
@@ -53,56 +53,58 @@ def stevens_symbol(operator: Operator, letter: str = "B") -> Math:
 def wybourne_symbol(operator: Operator) -> Math:
     """The real part of the parameter, or for q < 0 its imaginary part."""
     k, q = operator
-    part = "Re" * (q > 0) + "Im" * (q < 0)
-    return Math(f"{part}W{k}{abs(q)}", rf"\mathrm{{{part}}}\," * bool(q) + f"W^{{{k}}}_{{{abs(q)}}}")
+    if not q:
+        return Math(f"W{k}0", f"W^{{{k}}}_{{0}}")
+    part = "Re" if q > 0 else "Im"
+    return Math(f"{part}W{k}{abs(q)}", rf"\mathrm{{{part}}}\,W^{{{k}}}_{{{abs(q)}}}")
 
 
-def stevens_parameters(field: CrystalField) -> Parameters:
-    return Parameters([*map(stevens_symbol, field.free)])
+def _variables(symbols: Iterable[Math], role: Role = Role.PARAMETER) -> list[Variable]:
+    return [polynomials.variable(role, symbol, n) for n, symbol in enumerate(symbols)]
 
 
-def wybourne_forms(field: CrystalField) -> tuple[Parameters, list[Row]]:
-    """The free Wybourne parameters, and each real or imaginary part as a row over them."""
-    scales = [*map(stevens.wybourne_factor, field.free)]
-    forms = [
-        {n: x * scales[n] * reciprocal(stevens.wybourne_factor(operator)) for n, x in form.items()}
+def stevens_parameters(field: CrystalField) -> list[Variable]:
+    return _variables(map(stevens_symbol, field.free))
+
+
+def stevens_forms(field: CrystalField, on: SiteField) -> dict[Operator, Polynomial]:
+    """Give the coefficient of each operator that has one, in the free parameters."""
+    parameters = stevens_parameters(field)
+    return {each: Polynomial.linear(form, parameters) for each, form in zip(OPERATORS, on.forms) if form}
+
+
+def wybourne_forms(field: CrystalField) -> dict[Operator, Polynomial]:
+    """Give each real or imaginary part of Wybourne's parameters, in the free ones."""
+    parameters, scales = (
+        _variables(map(wybourne_symbol, field.free)),
+        [*map(stevens.wybourne_factor, field.free)],
+    )
+    return {
+        operator: Polynomial.linear({n: x * scales[n] for n, x in form.items()}, parameters)
+        * reciprocal(stevens.wybourne_factor(operator))
         for operator, form in zip(OPERATORS, field.first.forms)
-    ]
-    return Parameters([*map(wybourne_symbol, field.free)]), forms
+        if form
+    }
 
 
 def hamiltonian(field: CrystalField, on: SiteField) -> Equations:
-    """Each parameter with the operators that it multiplies."""
-    terms = []
-    for free, row in zip(field.free, on.basis):
-        first, *others = operators = [(x, stevens_symbol(OPERATORS[n], "O")) for n, x in sorted(row.items())]
-        if others:
-            terms.append(
-                (
-                    1,
-                    notation.juxtaposed(
-                        [stevens_symbol(free), notation.bracketed(notation.linear(operators))]
-                    ),
-                )
-            )
-        else:
-            terms.append((first[0], notation.juxtaposed([stevens_symbol(free), first[1]])))
-    return Equations([_H + " = " + notation.linear(terms)])
+    """Write each parameter with the operators that it multiplies."""
+    operators = _variables((stevens_symbol(each, "O") for each in OPERATORS), Role.MATRIX)
+    total = Polynomial.sum(
+        Polynomial.of(parameter) * polynomials.bracket(Polynomial.linear(row, operators), Role.MATRIX, 1)
+        for parameter, row in zip(stevens_parameters(field), on.basis)
+    )
+    return Equations([_H + " = " + polynomials.written(total)])
 
 
 def parameter_table(field: CrystalField) -> Table:
-    own, (others, forms) = stevens_parameters(field), wybourne_forms(field)
-
-    def value(parameters: Parameters, operator: Operator, form: Row) -> Line:
-        return "free" if operator in field.free else parameters.written(form)
-
-    rows: list[list[Line]] = []
-    for operator, form, other in zip(OPERATORS, field.first.forms, forms):
-        if form:
-            theta = Math(f"theta_{operator.k}", rf"\theta_{{{operator.k}}}")
-            ratio = notation.linear([(stevens.wybourne_factor(operator), theta)])
-            rows.append([stevens_symbol(operator), value(own, operator, form)])
-            rows[-1] += [wybourne_symbol(operator), value(others, operator, other), ratio]
+    forms, rows = stevens_forms(field, field.first), list[list[Line]]()
+    for operator, other in wybourne_forms(field).items():
+        is_free = operator in field.free
+        own, theirs = ("free" if is_free else polynomials.written(each) for each in (forms[operator], other))
+        theta = Math(f"theta_{operator.k}", rf"\theta_{{{operator.k}}}")
+        ratio = notation.linear([(stevens.wybourne_factor(operator), theta)])
+        rows.append([stevens_symbol(operator), own, wybourne_symbol(operator), theirs, ratio])
     return Table(["Stevens", "Value", "Wybourne", "Value", notation.plain("B/W")], rows)
 
 
@@ -123,39 +125,22 @@ def orbit_blocks(field: CrystalField) -> Iterator[Block]:
         yield hamiltonian(field, sites[0])
 
 
-class MatrixElement(NamedTuple):
-    """An entry of the Hamiltonian, with each part as a row over the parameters."""
-
-    real: Row
-    imaginary: Row
-
-    def terms(self, symbols: Sequence[Any], with_unit: Any) -> Iterable[tuple[Any, Any]]:
-        yield from ((x, symbols[n]) for n, x in sorted(self.real.items()))
-        yield from ((x, with_unit(symbols[n])) for n, x in sorted(self.imaginary.items()))
-
-    def written(self, parameters: Parameters) -> Math:
-        return notation.linear(self.terms(parameters.symbols, lambda symbol: "i " + symbol))
-
-    def string(self, parameters: Parameters) -> str:
-        return notation.linear_string(self.terms(parameters.names, lambda name: f"I*{name}"))
+def operator_matrix(operator: Operator, j: Rational) -> PolynomialMatrix:
+    unit = IMAGINARY if operator.q < 0 else ONE
+    return {place: unit * x for place, x in stevens.matrix_entries(operator, j).items()}
 
 
-def matrix_of(forms: Sequence[Row], j: Rational) -> list[list[MatrixElement]]:
-    """For the coefficient of each operator as a row over some parameters."""
-    size = len(projections(j))
-    weights: list[list[tuple[Row, Row]]] = [[({}, {}) for _ in range(size)] for _ in range(size)]
-    for n, operator in enumerate(OPERATORS):
-        for (row, column), x in stevens.matrix_entries(operator, j).items() if forms[n] else ():
-            weights[row][column][operator.q < 0][n] = x
-    return [
-        [MatrixElement(*(sparse.combine(part, forms) for part in cell)) for cell in row] for row in weights
-    ]
+def field_matrix(field: CrystalField, j: Rational) -> PolynomialMatrix:
+    """Give the Hamiltonian of the first site, on the states m = j, ..., -j."""
+    forms = stevens_forms(field, field.first).items()
+    total = combination((form, operator_matrix(operator, j)) for operator, form in forms)
+    return {place: entry.sorted() for place, entry in total.items()}
 
 
 def matrix_block(field: CrystalField, j: Rational) -> Grid:
     """Where the matrix is too wide, its entries are listed."""
-    parameters, ms = stevens_parameters(field), projections(j)
-    cells = [[entry.written(parameters) for entry in row] for row in matrix_of(field.first.forms, j)]
+    ms = projections(j)
+    cells = dense(field_matrix(field, j), len(ms), polynomials.written)
     entries = [
         Math(f"<{m}|H|{other}>", rf"\langle{m}|H|{{{other}}}\rangle") + " = " + cell
         for m, row in zip(ms, cells)

@@ -13,7 +13,7 @@ from symtensor.multipoles.decomposition import AllowedSet, allowed_set, multipol
 from symtensor.questions.allowed import allowed
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results.models.polynomials import polynomial_string, scaled_term
+from symtensor.results.models.terms import factored_term, term_strings
 from symtensor.results.multipoles.multipoles import REAL_HARMONICS, relation_rows
 from symtensor.results.tensors.form import (
     TensorForm,
@@ -32,6 +32,7 @@ from symtensor.writing.captioned import TableCell, cell_of
 from symtensor.writing.document import Fact, Grid, Line, Math, listed, pieces
 from symtensor.writing.facts import Aside, as_notes
 from symtensor.writing.latex import NOT_LISTED
+from symtensor.writing.polynomials import written_shape
 from symtensor.writing.text import line_text
 
 FORBIDDEN = cell_of("forbidden")
@@ -205,11 +206,14 @@ def hamiltonian_subject(order: int) -> Subject:
     def form(symmetry: Symmetry) -> AllowedForm:
         by_power, axis = expansion(symmetry, order, ZERO).terms, collinear_axis(symmetry)
         parts = [
-            (Math(f"k^{power}", f"k^{{{power}}}"), listed([scaled_term(term, axis)[1] for term in terms]))
+            (
+                Math(f"k^{power}", f"k^{{{power}}}"),
+                listed([written_shape(factored_term(t, axis)) for t in terms]),
+            )
             for power, terms in enumerate(by_power)
             if terms
         ]
-        data = {"terms": [[[*map(polynomial_string, term.h)] for term in terms] for terms in by_power]}
+        data = {"terms": [*map(term_strings, by_power)]}
         return AllowedForm(
             sum(map(len, by_power)), TableCell(parts) if parts else cell_of(f"none to order {order}"), data
         )
