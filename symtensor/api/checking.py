@@ -15,7 +15,7 @@ from symtensor.api.sources import as_crystal
 from symtensor.api.spin_models import EXCHANGE_NAMES, refuse_unused
 from symtensor.arguments import BandsLike, FrameLike, TensorLike, VectorLike
 from symtensor.checking.bands.judging import judge_bands
-from symtensor.checking.bands.reading import MatrixContext
+from symtensor.checking.bands.reading import MatrixReading
 from symtensor.checking.judging.judgement import CheckQuestion
 from symtensor.checking.judging.tensors import judge_hamiltonian, judge_tensor
 from symtensor.checking.judging.verdict import DEFAULT_RTOL, CheckTolerance
@@ -105,7 +105,7 @@ def check(
         )
     loaded = flag_colourless(as_crystal(crystal), kind, site)
     question = CheckQuestion(loaded, site, choose_model(loaded, soc, model), frame, tolerance)
-    claim = read_claim(values, kind, None if bands is None else MatrixContext(None, is_matrix=True))
+    claim = read_claim(values, kind, None if bands is None else MatrixReading(None, is_matrix=True))
     if kind:
         return CheckResult(judge_tensor(question, claim, kind))
     if claim.stated:

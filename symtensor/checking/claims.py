@@ -66,6 +66,9 @@ class TensorSeries:
         )
 
 
+AnyLayout = ClaimLayout | TensorSeries
+
+
 class Ions(NamedTuple):
     """The atoms of a calculation, at fractional positions in its lattice."""
 

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from symtensor.checking.axes.lattices import Overlay, cell_of, overlays, reduced
-from symtensor.checking.axes.structures import AxesFit
+from symtensor.checking.axes.structures import AxesFit, Overlay, cell_of, overlays, reduced
 from symtensor.checking.claims import Ions
 from symtensor.crystals.search.parent import searched_parent
 from symtensor.crystals.structure.atoms import POSITION_TOLERANCE
@@ -40,8 +39,10 @@ def group_fits(group: Group, frame: Frame, lattice: Floats, ions: Ions | None) -
         parent = searched_parent(structure, POSITION_TOLERANCE)
         primitive = parent.tiling.lattice @ structure.input_axes
         targets.append(cartesian_rotations(parent.rotations.astype(float), primitive))
-    turns = np.array([each.axes for each in overlays(primitive, primitive) if each.strain <= _SYMMETRIC_CELL])
-    targets.append(np.concatenate([turns.reshape(-1, 3, 3), -turns.reshape(-1, 3, 3), [np.eye(3)]]))
+    holohedry = np.array(
+        [each.axes for each in overlays(primitive, primitive) if each.strain <= _SYMMETRIC_CELL]
+    )
+    targets.append(np.concatenate([holohedry.reshape(-1, 3, 3), -holohedry.reshape(-1, 3, 3), [np.eye(3)]]))
     for target in targets:
         by_ions = target is not targets[-1]
         if is_kept and (not by_ions or _lie_in(own, axes, target)):
@@ -55,8 +56,8 @@ def group_fits(group: Group, frame: Frame, lattice: Floats, ions: Ions | None) -
 
 
 def _lie_in(rotations: Floats, axes: Floats, target: Floats) -> bool:
-    gaps = np.abs((axes @ rotations @ axes.T)[:, None] - target).max(axis=(2, 3))
-    return bool(gaps.min(axis=1).max() < _SAME_ROTATION)
+    differences = np.abs((axes @ rotations @ axes.T)[:, None] - target).max(axis=(2, 3))
+    return bool(differences.min(axis=1).max() < _SAME_ROTATION)
 
 
 def _rotation_axes(rotations: Floats) -> list[Floats]:
@@ -82,7 +83,7 @@ def _across(axis: Floats, vectors: Floats) -> Floats:
 
 
 def _alignments(rotations: Floats, target: Floats, lattice: Floats) -> Iterator[Floats]:
-    """Axes that put two of the group's axes on two of the target's. About a single axis any turn will do."""
+    """Put two of the group's axes on two of the target's. A single axis leaves the angle free."""
     own = _rotation_axes(rotations)
     theirs = [sign * axis for axis in _rotation_axes(target) for sign in (1, -1)]
     for first in theirs if own else ():

@@ -14,7 +14,7 @@ import numpy as np
 from symtensor.checking.bands.reading import BandClaim, band_claim
 from symtensor.checking.claims import Claim
 from symtensor.checking.judging.components import labelled_components
-from symtensor.checking.judging.judgement import Cause, Judgement, passing_causes
+from symtensor.checking.judging.judgement import Judgement, LikelyCause, passing_causes
 from symtensor.checking.judging.placing import ClaimFrame
 from symtensor.checking.judging.vectors import ClaimVectors
 from symtensor.checking.judging.verdict import ROUNDING, AllowedBasis, CheckTolerance, Verdict
@@ -32,8 +32,8 @@ from symtensor.models.kp import MAX_ORDER
 from symtensor.representations.powers import orderings
 
 _BROKEN = 1e-6
-_REVERSED = Cause("reversed", {}, "It is allowed with the states in the opposite order.")
-_CONJUGATED = Cause(
+_REVERSED = LikelyCause("reversed", {}, "It is allowed with the states in the opposite order.")
+_CONJUGATED = LikelyCause(
     "conjugated", {}, "Its complex conjugate is allowed, so its basis may be the conjugate of this one."
 )
 
@@ -89,7 +89,7 @@ def _verdict(
     return BandVerdict(given, AllowedBasis(rows), tolerance, read.is_rounded)
 
 
-def _causes(read: BandClaim, model: BandModel, failed: Verdict) -> Iterator[Cause]:
+def _causes(read: BandClaim, model: BandModel, failed: Verdict) -> Iterator[LikelyCause]:
     """Try the usual ways in which a basis differs from ours."""
     judge, last = partial(_verdict, read, model, failed.tolerance), model.bands.size - 1
     flipped = ({(last - i, last - j): x for (i, j), x in each.items()} for each in read.matrices.values())

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from symtensor.checking.claims import ArrayLayout, Claim, Components
 from symtensor.checking.limits import bounded_power, checked_size
-from symtensor.checking.values.context import Context
+from symtensor.checking.values.entries import Reading
 from symtensor.checking.values.pauli import in_k, plain_name, wave_vector
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact import sparse, split
@@ -25,7 +25,7 @@ _GREEK = {"sigma": "s", "tau": "t", "rho": "r"}
 _AS_MATRIX = "write the Hamiltonian as a matrix"
 
 
-class MatrixContext(Context):
+class MatrixReading(Reading):
     def formula(self, text: str, where: str) -> Any:
         """Names such as Jx and Bz are one symbol here, and not a product."""
         if re.search(r"[JL]_?\{?[xyz]\}?\s*,\s*[JL]", text):

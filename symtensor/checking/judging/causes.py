@@ -11,7 +11,7 @@ import numpy as np
 from symtensor.checking.claims import Claim
 from symtensor.checking.judging import misreadings
 from symtensor.checking.judging.components import tensor_components
-from symtensor.checking.judging.judgement import LEAST_GAIN, Cause, Trials
+from symtensor.checking.judging.judgement import LEAST_GAIN, LikelyCause, Trials
 from symtensor.checking.judging.misreadings import RARE_ORDERS, USUAL_ORDERS, Misreading
 from symtensor.checking.judging.placing import INPUT, in_input_axes
 from symtensor.checking.judging.spaces import TensorSpace
@@ -30,7 +30,9 @@ _MAX_COMPONENTS_ROTATED = 260  # Above it, only the named frames are tried.
 _CHANCE = 1e-6
 _AS_READ = Misreading()
 _NAMES = {"frame": "axes", "order": "voigt-order", "factors": "voigt-factor", "permutation": "transposed"}
-_SOC = Cause("soc", {}, "It is allowed with spin-orbit coupling, which leaves only the magnetic subgroup.")
+_SOC = LikelyCause(
+    "soc", {}, "It is allowed with spin-orbit coupling, which leaves only the magnetic subgroup."
+)
 _DECIMALS = (
     "It would pass within rtol, but decimals beside symbols are judged exactly: "
     "write fractions and roots, such as sqrt(3)/2 for 0.866."
@@ -46,10 +48,10 @@ def find_causes(
     shown: Symmetry,
     space: TensorSpace,
     solve: Callable[[Symmetry], TensorSpace],
-) -> list[Cause]:
+) -> list[LikelyCause]:
     """Find the simplest causes that fit. `solve` gives the allowed space of another symmetry."""
     if claim.rounded and verdict.residual <= verdict.tolerance.rtol:
-        return [Cause("decimals", {}, _DECIMALS, verdict.residual)]
+        return [LikelyCause("decimals", {}, _DECIMALS, verdict.residual)]
     if len(verdict.components.weights) > MAX_COMPONENTS_SEARCHED:
         return []
     if verdict.float_residual <= verdict.threshold:  # An exact claim is off by less than floats can see.
@@ -72,7 +74,7 @@ class _Search:
     space: TensorSpace
     unknowns: int
 
-    def first_fit(self, trials: Trials) -> Cause | None:
+    def first_fit(self, trials: Trials) -> LikelyCause | None:
         for cause, verdict in trials:
             residual = verdict.float_residual
             gain = residual / self.failed.float_residual if residual > ROUNDING else 0.0
@@ -97,7 +99,9 @@ class _Search:
                     reread = replace(given, components=tensor_components(kind, reading.cells(kind, listed)))
                 for frame, basis in frames:
                     details = {key: x for key, x in {"frame": frame, **reading._asdict()}.items() if x}
-                    cause = Cause(" and ".join(_NAMES[key] for key in _NAMES if key in details), details)
+                    cause = LikelyCause(
+                        " and ".join(_NAMES[key] for key in _NAMES if key in details), details
+                    )
                     yield cause, replace(self.failed, given=reread, basis=basis)
 
         yield [
@@ -145,5 +149,5 @@ class _Search:
             if self._against(space.fixed_by((action,)), spin_axes).float_residual <= self.failed.threshold
         ]
         subgroup = space.group.subgroup(set(point_closure(kept)).__contains__)
-        cause = Cause("subgroup", {"subgroup": tuple(subgroup.ordered)})
+        cause = LikelyCause("subgroup", {"subgroup": tuple(subgroup.ordered)})
         yield cause, self._against(space.fixed_by(subgroup.generators), spin_axes)

@@ -30,7 +30,7 @@ class CheckQuestion(NamedTuple):
     tolerance: CheckTolerance
 
 
-class Cause(NamedTuple):
+class LikelyCause(NamedTuple):
     """A change makes a failed claim pass, with this `residual`.
 
     details:  such as the "frame", or the "order" of the Voigt pairs.
@@ -44,10 +44,12 @@ class Cause(NamedTuple):
 
 
 # The changes that are tried for one kind of mistake, each with the verdict after it.
-Trials = Iterable[tuple[Cause, Verdict]]
+Trials = Iterable[tuple[LikelyCause, Verdict]]
 
 
-def passing_causes(failed: Verdict, mistakes: Iterable[Trials], gain: float = LEAST_GAIN) -> Iterator[Cause]:
+def passing_causes(
+    failed: Verdict, mistakes: Iterable[Trials], gain: float = LEAST_GAIN
+) -> Iterator[LikelyCause]:
     """Give, for each kind of mistake, the first change with which the claim passes."""
     for trials in mistakes:
         for cause, verdict in trials:
@@ -109,7 +111,7 @@ class Judgement:
     kind: TensorKind | None
     verdict: Verdict
     placement: ClaimFrame
-    find_causes: Callable[[], Iterable[Cause]]
+    find_causes: Callable[[], Iterable[LikelyCause]]
     wanted: Sequence[int] | None = None
     parts: Sequence[JudgedPart] = ()
     shown_part: JudgedPart | None = None
@@ -129,7 +131,7 @@ class Judgement:
         return part.partner if part and not part.ok and self.verdict.ok else None
 
     @cached_property
-    def causes(self) -> list[Cause]:
+    def causes(self) -> list[LikelyCause]:
         return [] if self.verdict.ok else list(self.find_causes())
 
     @property

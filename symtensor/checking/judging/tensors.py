@@ -7,21 +7,27 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from symtensor.checking.claims import Claim, Components
+from symtensor.checking.cells import written_cells
+from symtensor.checking.claims import Claim, Components, OrbitStatement
 from symtensor.checking.judging.causes import find_causes
-from symtensor.checking.judging.components import hamiltonian_components
-from symtensor.checking.judging.ions import judged_ions, with_atoms
+from symtensor.checking.judging.components import (
+    hamiltonian_components,
+    labelled_components,
+    tensor_components,
+)
 from symtensor.checking.judging.judgement import CheckQuestion, Judgement
-from symtensor.checking.judging.orbits import check_rest_of_orbit
-from symtensor.checking.judging.outcar_axes import outcar_placements
-from symtensor.checking.judging.placing import ClaimFrame, exact_frame, is_named, placed_in
-from symtensor.checking.judging.series import Stack
+from symtensor.checking.judging.placing import ClaimFrame, exact_frame, is_named, outcar_placements, placed_in
+from symtensor.checking.judging.series import Stack, judged_ions, with_atoms
 from symtensor.checking.judging.spaces import TensorSpace, hamiltonian_space, tensor_space
 from symtensor.checking.judging.vectors import ClaimVectors, claim_vectors, tensor_vectors
+from symtensor.checking.judging.verdict import AllowedBasis, CheckTolerance, Verdict
 from symtensor.crystals.sites import find_site
 from symtensor.errors import SymtensorError
+from symtensor.exact import sparse
 from symtensor.exact.matrices import Vector
 from symtensor.models.kp import MAX_ORDER, Expansion, expansion, spin_kind
+from symtensor.multipoles.ordering import order_over_orbit
+from symtensor.questions.allowed import allowed
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 from symtensor.tensors.kinds import TensorKind, tensor_kind
@@ -47,7 +53,7 @@ def judge_tensor(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Jud
         question = question._replace(site=claim.orbit.site)
     judgement = _judge_one(question, claim, kind)
     if claim.orbit and judgement.ok:
-        check_rest_of_orbit(claim.orbit, kind, judgement.placement.exact)
+        _check_rest_of_orbit(claim.orbit, kind, judgement.placement.exact)
     if kind.name in _WITH_ANTISYMMETRIC_FORM and judgement.verdict.breaks_own_symmetry:
         return _as_antisymmetric(question, claim, kind) or judgement
     return judgement
@@ -142,3 +148,29 @@ def judge_hamiltonian(question: CheckQuestion, claim: Claim, order: Any, at: Vec
     judgement = _judged(question, claim, None, given, partial(_hamiltonian_space, highest, at))
     row_powers = (len(components.cells[min(row)].label) - 1 for row in judgement.verdict.basis.rows)
     return replace(judgement, wanted=[n for n, power in enumerate(row_powers) if power <= order]), order
+
+
+def _check_rest_of_orbit(stated: OrbitStatement, kind: TensorKind, symmetry: Symmetry) -> None:
+    """Judge all values as one vector, against the allowed tensors of the site carried over its orbit."""
+    tensor = allowed(kind, symmetry)
+    orbit = order_over_orbit(tensor)
+    by_group = dict(enumerate([orbit.total, *orbit.tensors]))
+    lines, values, forms = [], [], []
+    for line, group, sign, value, multipole in stated.values:
+        if group not in by_group:
+            raise SymtensorError(f"line {line}: the orbit of this site has no group {group}")
+        if multipole:
+            written, weights = [value], [multipole.weights]
+        else:
+            cells, written, _ = written_cells(value, kind)
+            weights = [{column: multiple} for column, multiple in tensor_components(kind, cells).places]
+        lines += [line] * len(weights)
+        values += [sign * written[n] if n < len(written) else 0 for n in range(len(weights))]
+        forms += [sparse.combine(row, by_group[group]) for row in weights]
+    given = claim_vectors(labelled_components(dict.fromkeys(range(len(values)), 1)), values, numeric=False)
+    basis = AllowedBasis(sparse.transposed(forms, (tensor.source or tensor).dof))
+    if breaches := Verdict(given, basis, CheckTolerance(0, 0)).breaches:
+        raise SymtensorError(
+            f"line {lines[min(breach.cell for breach in breaches)]}: by the symmetry of this orbit, these "
+            "values do not follow from the tensor in group 1, which is itself allowed"
+        )

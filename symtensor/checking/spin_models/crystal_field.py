@@ -12,10 +12,10 @@ import numpy as np
 from symtensor.checking.claims import Components
 from symtensor.checking.judging.components import WeightedComponents, labelled_components
 from symtensor.checking.judging.judgement import (
-    Cause,
     CheckQuestion,
     JudgedPart,
     Judgement,
+    LikelyCause,
     Trials,
     judged_parts,
     passing_causes,
@@ -104,7 +104,7 @@ class RankVerdict(Verdict):
 
 def _causes(
     source: CrystalData, field: CrystalField, is_wybourne: bool, failed: Verdict, shown: Symmetry
-) -> Iterator[Cause]:
+) -> Iterator[LikelyCause]:
     def against(basis: list[Row], is_wybourne: bool) -> Verdict:
         components = _components((cell.label for cell in failed.components.cells), is_wybourne)
         seen = _space(field, basis, is_wybourne).seen_from(shown.frame.axes, shown.spin_axes)
@@ -120,10 +120,12 @@ def _causes(
                 else format_coordinates(site.matrix, site.offset)
             )
             sentence = f"It passes on another site of the same orbit, --site {place}."
-            yield Cause("site", {"site": place}, sentence), against(basis, is_wybourne)
+            yield LikelyCause("site", {"site": place}, sentence), against(basis, is_wybourne)
 
     name, example = ("Stevens", "B44") if is_wybourne else ("Wybourne", "ReW44")
-    other = Cause("normalisation", {}, f"It passes as {name} parameters, which have names like {example}.")
+    other = LikelyCause(
+        "normalisation", {}, f"It passes as {name} parameters, which have names like {example}."
+    )
     frames = other_frames(source, field.symmetry.site, failed, _space(field, field.basis, is_wybourne), shown)
     return passing_causes(
         failed, [frames, on_other_sites(), [(other, against(field.basis, not is_wybourne))]]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from symtensor.checking.claims import ArrayLayout, Claim, Components
-from symtensor.checking.judging.judgement import Cause, CheckQuestion, Judgement, Trials, passing_causes
+from symtensor.checking.judging.judgement import CheckQuestion, Judgement, LikelyCause, Trials, passing_causes
 from symtensor.checking.judging.placing import PRINTED_AXES, ClaimFrame, exact_frame, in_axes, placed_in
 from symtensor.checking.judging.spaces import TensorSpace
 from symtensor.checking.judging.vectors import tensor_vectors
@@ -42,12 +42,14 @@ def _space(shown: Shown, symmetry: Symmetry) -> TensorSpace:
     return TensorSpace(own, AllowedBasis(rows), (EXCHANGE,), symmetry.group)
 
 
-def _bond_cause(shown: Shown) -> Cause:
+def _bond_cause(shown: Shown) -> LikelyCause:
     ends = "; ".join(",".join(f"{round(x, 4) + 0.0:g}" for x in end) for end in (shown.start, shown.end))
-    return Cause("bond", {"bond": ends}, f'It passes on another bond of the same orbit, --bond "{ends}".')
+    return LikelyCause(
+        "bond", {"bond": ends}, f'It passes on another bond of the same orbit, --bond "{ends}".'
+    )
 
 
-def _causes(found: BondSet, failed: Verdict, placement: ClaimFrame) -> Iterator[Cause]:
+def _causes(found: BondSet, failed: Verdict, placement: ClaimFrame) -> Iterator[LikelyCause]:
     [shown], symmetry = found.shown, found.symmetry
     orbit, frame = shown.exchange.orbit, symmetry.frame
 
@@ -68,7 +70,7 @@ def _causes(found: BondSet, failed: Verdict, placement: ClaimFrame) -> Iterator[
     ]
     if not found.soc:
         with_soc = against(shown._replace(exchange=type(shown.exchange)(orbit, frame, True)))
-        mistakes.append([(Cause("soc", {}, "It is allowed with spin-orbit coupling."), with_soc)])
+        mistakes.append([(LikelyCause("soc", {}, "It is allowed with spin-orbit coupling."), with_soc)])
     return passing_causes(failed, mistakes)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from symtensor.checking.claims import ArrayLayout, Components
 from symtensor.checking.text.latex import latex_layout
-from symtensor.checking.values.context import Context
+from symtensor.checking.values.entries import Reading
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.numbers import to_sympy
 from symtensor.models.spin_models.stevens import OPERATORS, matrix_entries
@@ -29,7 +29,7 @@ def is_hamiltonian(text: str) -> bool:
     return bool(_HAMILTONIAN.search(re.sub("[#%].*", "", text)))
 
 
-def hamiltonian_parameters(text: str, context: Context) -> list[tuple[str, Any]]:
+def hamiltonian_parameters(text: str, reading: Reading) -> list[tuple[str, Any]]:
     import sympy
 
     projections = {
@@ -38,9 +38,9 @@ def hamiltonian_parameters(text: str, context: Context) -> list[tuple[str, Any]]
     j = max(map(abs, projections), default=Fraction(0))
     place = {str(m): j - m + 1 for m in projections}
     text = _ENTRY.sub(lambda m: f"H_{{{place.get(m[1])},{place.get(m[2])}}}", with_plain_names(text))
-    own = Context(None, is_matrix=True, notes=context.notes)
+    own = Reading(None, is_matrix=True, notes=reading.notes)
     layout = latex_layout(re.sub(r"(?m)^#.*", "", text), own)
-    context.saw_decimal |= own.saw_decimal
+    reading.saw_decimal |= own.saw_decimal
     if isinstance(layout, ArrayLayout) and not layout.values.shape:
         return _of_sum(layout.values.item().expand())
     if isinstance(layout, Components) and projections and all(n.denominator == 1 for n in place.values()):
@@ -52,7 +52,7 @@ def hamiltonian_parameters(text: str, context: Context) -> list[tuple[str, Any]]
         raise SymtensorError(
             f"the matrix of a crystal field must be square, with up to {_MOST_STATES} states"
         )
-    context.note(f"The matrix is read in the states of J = {Fraction(len(rows) - 1, 2)}, from m = J down.")
+    reading.note(f"The matrix is read in the states of J = {Fraction(len(rows) - 1, 2)}, from m = J down.")
     return _of_matrix(sympy.Matrix(rows).xreplace({sympy.Symbol("i"): sympy.I}))
 
 

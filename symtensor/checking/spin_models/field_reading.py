@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from symtensor.checking.claims import Claim, Components
-from symtensor.checking.limits import MAX_TABLE_LENGTH, check_text_length
-from symtensor.checking.reading import names_a_file
+from symtensor.checking.reading import file_content, path_in
 from symtensor.checking.spin_models.field_formulas import (
     hamiltonian_parameters,
     is_hamiltonian,
@@ -25,12 +22,10 @@ from symtensor.checking.text.lines import rows_of
 from symtensor.checking.text.own_output import printed_claim
 from symtensor.checking.text.splitting import TextRow, with_decimal_point, with_decimal_points
 from symtensor.checking.text.statements import Passage
-from symtensor.checking.values.context import Context
-from symtensor.checking.values.json_text import is_json, parsed_json
-from symtensor.checking.values.objects import NPY_MARK, npy_array, scalar_entry
+from symtensor.checking.values.entries import Reading
+from symtensor.checking.values.objects import scalar_entry
 from symtensor.checking.values.settling import settled
-from symtensor.checking.values.stored import stated_frame, values_of
-from symtensor.crystals.readers.text import decode, read_file
+from symtensor.checking.values.stored import from_json, stated_frame, values_of
 from symtensor.errors import SymtensorError, quoted
 from symtensor.models.spin_models.stevens import OPERATORS, Operator
 from symtensor.tensors.jahn_reading import parse_jahn
@@ -44,6 +39,7 @@ _NAME = re.compile(r"(re|im)?([bw]?)([0-9])([-m]?)([0-9])(s?)")
 _ROW = re.compile(r"([0-9])[\s,;]+([-+]?[0-9])[\s,;]+(\S.*)")
 # A semicolon before a bare number separates the cells of one row.
 _STATEMENT_END = re.compile(r";(?!\s*[-+.0-9]+(?:[,;eE]|\s*$))|\\\\|,\s*(?=\$?[A-Za-z][^=,]*=)")
+_FORMATS = "text, JSON or .npy"
 _ACCEPTED = (
     "write B20, B43, and B4m3, B4-3 or B43s for q = -3, or a pair (k, q); "
     "for Wybourne's parameters write W20, ReW43 and ImW43"
@@ -74,19 +70,19 @@ def _operator(key: Any) -> tuple[Operator, bool]:
     raise SymtensorError(f"{quoted(key)} is no parameter of rank 2, 4 or 6: {_ACCEPTED}")
 
 
-def _text_pairs(text: str, context: Context) -> list[tuple[str, Any]]:
+def _text_pairs(text: str, reading: Reading) -> list[tuple[str, Any]]:
     """Lines such as `B20 = 0.5`, `B20 0.5` or `2 0 0.5`, or a Hamiltonian."""
-    text = printed_claim(text, context)
+    text = printed_claim(text, reading)
     if is_hamiltonian(text):
-        return hamiltonian_parameters(text, context)
+        return hamiltonian_parameters(text, reading)
     if re.search(r"(?m)^[^#%!]*?(?:\\begin|\\\[|\$\$)", text):
-        text = "\n".join(statement.text for statement in latex_statements(text, context))
+        text = "\n".join(statement.text for statement in latex_statements(text, reading))
     numbered = (Passage(n, re.split("[#%!]", line)[0]) for n, line in enumerate(text.splitlines(), 1))
     lines = [line for line in numbered if line.text.strip()]
     if len(lines) > 1 and not re.search("[0-9=]", lines[0].text):
-        context.note(f"Line {lines[0].line}, {quoted(lines[0].text)}, was read as a header.")
+        reading.note(f"Line {lines[0].line}, {quoted(lines[0].text)}, was read as a header.")
         if any(side_columns(header.cells) for header in rows_of(lines[:1])):
-            lines = [Passage(n, " ".join(row)) for n, row in without_side_columns(rows_of(lines), context)]
+            lines = [Passage(n, " ".join(row)) for n, row in without_side_columns(rows_of(lines), reading)]
         lines = lines[1:]
     rows = [
         TextRow(number, _cells(statement))
@@ -94,7 +90,7 @@ def _text_pairs(text: str, context: Context) -> list[tuple[str, Any]]:
         for piece in _STATEMENT_END.split(line)
         if (statement := piece.strip(" \t,;"))
     ]
-    return [(name, value) for _, (name, value) in with_decimal_points(rows, context)]
+    return [(name, value) for _, (name, value) in with_decimal_points(rows, reading)]
 
 
 def _cells(statement: str) -> list[str]:
@@ -108,38 +104,29 @@ def _cells(statement: str) -> list[str]:
     return cells
 
 
-def _pairs(values: Any, context: Context) -> list[tuple[Any, Any]]:
-    if isinstance(values, os.PathLike) or (isinstance(values, str) and names_a_file(values)):
-        path = Path(os.path.expanduser(os.fsdecode(values)))
-        if not os.path.isfile(path):
-            raise SymtensorError(f"{quoted(path, 200)} is not a file: give the path of text, JSON or .npy")
-        data = read_file(path)
-        values = npy_array(data) if data.startswith(NPY_MARK) else decode(data, may_be_empty=True)
+def _pairs(values: Any, reading: Reading) -> list[tuple[Any, Any]]:
+    values = from_json(file_content(path, _FORMATS) if (path := path_in(values, _FORMATS)) else values)
     if isinstance(values, str):
-        check_text_length(len(values), MAX_TABLE_LENGTH)
-        if not is_json(values):
-            return _text_pairs(values, context)
-        values = parsed_json(values)
+        return _text_pairs(values, reading)
     if isinstance(values, Mapping) and values.get("result") == "check":
-        values = values_of(values, context)
+        values = values_of(values, reading)
     if isinstance(values, Mapping) and "format_version" in values:
         if not isinstance(values.get("stevens"), Mapping):
             raise SymtensorError(f"a {quoted(values.get('result'))} result is no crystal field")
-        context.is_symbolic, context.stated = True, stated_frame(values) if "frame" in values else None
+        reading.is_symbolic, reading.stated = True, stated_frame(values)
         values = values["stevens"]
     if isinstance(values, Mapping):
         return list(values.items())
-    if isinstance(values, (list, tuple, np.ndarray)) and np.array(values, dtype=object).shape == (
-        len(OPERATORS),
-    ):
-        context.note("The 27 values are read as Stevens parameters, by k and then from q = -k to k.")
+    is_array = isinstance(values, (list, tuple, np.ndarray))
+    if is_array and np.array(values, dtype=object).shape == (len(OPERATORS),):
+        reading.note("The 27 values are read as Stevens parameters, by k and then from q = -k to k.")
         return [((k, q), value) for (k, q), value in zip(sorted(OPERATORS), values)]
     raise SymtensorError('give a crystal field as a mapping such as {"B20": 0.5}, as text, or as 27 numbers')
 
 
-def _symbolic(value: Any, context: Context) -> Any:
+def _symbolic(value: Any, reading: Reading) -> Any:
     """A formula that names a parameter is no number with a unit."""
-    context.is_symbolic |= isinstance(value, str) and bool(re.search(r"[BW][_^{]*[246]", value))
+    reading.is_symbolic |= isinstance(value, str) and bool(re.search(r"[BW][_^{]*[246]", value))
     return with_plain_names(value) if isinstance(value, str) else value
 
 
@@ -155,12 +142,12 @@ def _resolved(found: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_field(values: Any) -> FieldClaim:
-    context, entries, notations = Context(CRYSTAL_FIELD), {}, set()
-    for key, value in _pairs(values, context):
+    reading, entries, notations = Reading(CRYSTAL_FIELD), {}, set()
+    for key, value in _pairs(values, reading):
         operator, is_wybourne = _operator(key)
         if operator.label in entries:
             raise SymtensorError(f"the parameter {quoted(key)} is given twice")
-        entries[operator.label] = scalar_entry(_symbolic(value, context), f"parameter {quoted(key)}", context)
+        entries[operator.label] = scalar_entry(_symbolic(value, reading), f"parameter {quoted(key)}", reading)
         notations.add(is_wybourne)
     if len(notations) != 1:
         raise SymtensorError(
@@ -168,5 +155,5 @@ def read_field(values: Any) -> FieldClaim:
             if entries
             else "there are no parameters to check"
         )
-    found = dict(zip(entries, context.values(list(entries.values()))))
-    return FieldClaim(settled(Components(_resolved(found)), context), notations.pop())
+    found = dict(zip(entries, reading.values(list(entries.values()))))
+    return FieldClaim(settled(Components(_resolved(found)), reading), notations.pop())

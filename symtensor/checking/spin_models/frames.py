@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from symtensor.checking.claims import Claim
-from symtensor.checking.judging.judgement import Cause, Trials
+from symtensor.checking.judging.judgement import LikelyCause, Trials
 from symtensor.checking.judging.placing import INPUT, in_axes, input_axes, is_named
 from symtensor.checking.judging.spaces import AllowedSpace
 from symtensor.checking.judging.verdict import Verdict
@@ -27,9 +27,9 @@ def frame_of(claim: Claim, frame: Any) -> Any:
     return stated if is_named(frame, "crystal") and stated in (*NAMED_FRAMES, ALONG_BOND) else frame
 
 
-def frame_cause(name: str) -> Cause:
+def frame_cause(name: str) -> LikelyCause:
     sentence = f"It passes in the {name} frame. Give --frame {name} (frame= in Python)."
-    return Cause("axes", {"frame": name}, sentence)
+    return LikelyCause("axes", {"frame": name}, sentence)
 
 
 def other_frames(

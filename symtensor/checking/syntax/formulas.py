@@ -140,7 +140,7 @@ def _filled(tree: Any, values: list[Any]) -> Any:
         return bounded_power(*parts)
     if not parts:
         return tree
-    turns = parts[0] / (2 * sympy.pi)
-    if not turns.is_Rational or turns.q > MAX_ROOT_OF_UNITY:
+    fraction = parts[0] / (2 * sympy.pi)
+    if not fraction.is_Rational or fraction.q > MAX_ROOT_OF_UNITY:
         raise SymtensorError(f"an angle must be 2 pi k/n, with n up to {MAX_ROOT_OF_UNITY}")
     return tree.func(parts[0])

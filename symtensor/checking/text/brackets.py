@@ -12,7 +12,7 @@ from symtensor.checking.syntax.units import is_unit, unit_name
 from symtensor.checking.text.splitting import TextRow, masked, spaced_cells, spans
 from symtensor.checking.text.statements import Passage
 from symtensor.checking.values.arrays import ArrayShape
-from symtensor.checking.values.context import Context
+from symtensor.checking.values.entries import Reading
 from symtensor.errors import SymtensorError, quoted
 
 Nested = list["Nested"] | TextRow
@@ -33,7 +33,7 @@ def inside(text: str) -> str | None:
     return None if is_formula and not is_number(inner.strip()) else inner
 
 
-def nested_rows(source: Passage, context: Context) -> tuple[Nested, Fraction] | None:
+def nested_rows(source: Passage, reading: Reading) -> tuple[Nested, Fraction] | None:
     """The rows of a text that is one array, and the factor beside it."""
     text = _SCALAR_TYPE.sub(r"\1", source.text).strip().rstrip(";.").rstrip()
     if constructor := _CONSTRUCTOR.match(text):
@@ -44,7 +44,7 @@ def nested_rows(source: Passage, context: Context) -> tuple[Nested, Fraction] | 
         raise SymtensorError(f"line {source.line}: the brackets of {quoted(text)} do not pair up")
     if not groups or inside(array := text[slice(*groups[0].span())]) is None:
         return None
-    factor = _factor(text[: groups[0].start()], text[groups[0].end() :], context)
+    factor = _factor(text[: groups[0].start()], text[groups[0].end() :], reading)
     if factor is None:
         is_list = len(groups) > 1 and not _GROUP.sub("", outside).strip(" \n\t,;")
         if not is_list or any(inside(text[slice(*group.span())]) is None for group in groups):
@@ -53,11 +53,11 @@ def nested_rows(source: Passage, context: Context) -> tuple[Nested, Fraction] | 
     return _nested(Passage(source.line, array[1:-1]), 0), factor
 
 
-def _factor(before: str, after: str, context: Context) -> Fraction | None:
+def _factor(before: str, after: str, reading: Reading) -> Fraction | None:
     """Of "1e-3 * [...]" or "[...] × 10^-12 C/N". None if anything else stands there."""
     before, after = before.strip().rstrip("*×").strip(), without_markup(after).removeprefix("*").strip()
     if after and is_unit(after):
-        context.note(f"The unit {quoted(unit_name(after))} is taken to hold for every entry.")
+        reading.note(f"The unit {quoted(unit_name(after))} is taken to hold for every entry.")
         after = ""
     factor = Fraction(1)
     for text in filter(None, (before, after)):

@@ -9,7 +9,7 @@ from symtensor.checking.syntax.labels import without_unit
 from symtensor.checking.syntax.markup import without_markup
 from symtensor.checking.syntax.numbers import is_number
 from symtensor.checking.text.splitting import TextRow
-from symtensor.checking.values.context import ALLOW_FOR_ERRORS, Context
+from symtensor.checking.values.entries import ALLOW_FOR_ERRORS, Reading
 from symtensor.errors import quoted
 
 _ERROR = re.compile(
@@ -37,11 +37,11 @@ def side_columns(header: Sequence[str]) -> dict[int, str]:
     return found
 
 
-def without_side_columns(rows: list[TextRow], context: Context) -> list[TextRow]:
+def without_side_columns(rows: list[TextRow], reading: Reading) -> list[TextRow]:
     """A note names each column that is set aside, and so it does for a last row of uncertainties."""
     top, last = rows[0], rows[-1]
     if len(rows) > 2 and _ERROR.fullmatch(_plain(last.cells[0])):
-        context.note(
+        reading.note(
             f"The row {quoted(last.cells[0])} holds uncertainties, and was set aside. {ALLOW_FOR_ERRORS}"
         )
         rows = rows[:-1]
@@ -50,7 +50,7 @@ def without_side_columns(rows: list[TextRow], context: Context) -> list[TextRow]
         return rows
     for n, content in found.items():
         advice = "" if content == "remarks" else f" {ALLOW_FOR_ERRORS}"
-        context.note(f"The column {quoted(top.cells[n])} holds {content}, and was set aside.{advice}")
+        reading.note(f"The column {quoted(top.cells[n])} holds {content}, and was set aside.{advice}")
     top, *body = (TextRow(line, [x for n, x in enumerate(cells) if n not in found]) for line, cells in rows)
     # A last column of units is joined to the values, and so loses its heading.
     return [TextRow(top.line, top.cells[:-1]) if top.cells[-1].lower() in ("unit", "units") else top, *body]

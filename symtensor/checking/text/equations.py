@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from symtensor.checking.claims import ArrayLayout, Components
+from symtensor.checking.claims import ClaimLayout, Components
 from symtensor.checking.limits import check_entry_count
 from symtensor.checking.syntax.labels import INDEX
 from symtensor.checking.syntax.numbers import is_number
@@ -15,7 +15,7 @@ from symtensor.checking.syntax.tokens import split_name
 from symtensor.checking.text.splitting import TextRow, with_decimal_points
 from symtensor.checking.text.statements import RELATION, Passage, statements_in
 from symtensor.checking.values.arrays import grid_of
-from symtensor.checking.values.context import Context, GivenValue
+from symtensor.checking.values.entries import GivenValue, Reading
 from symtensor.checking.values.linear_forms import solved
 from symtensor.checking.values.multipoles import (
     MULTIPOLE,
@@ -41,32 +41,32 @@ class _Chain(NamedTuple):
     equal: list[bool]
 
 
-def equations_layout(passages: list[Passage], context: Context) -> ArrayLayout | Components:
-    if context.kind:
+def equations_layout(passages: list[Passage], reading: Reading) -> ClaimLayout:
+    if reading.kind:
         passages = [
-            Passage(line, with_components_apart(text)) for line, text in with_points(passages, context)
+            Passage(line, with_components_apart(text)) for line, text in with_points(passages, reading)
         ]
     statements = statements_in(passages)
     if not statements:
         raise SymtensorError("there are no entries to check")
     check_entry_count(len(statements))
-    marked = context.with_products([statement.text for statement in statements])
+    marked = reading.with_products([statement.text for statement in statements])
     statements = [Passage(statement.line, text) for statement, text in zip(statements, marked)]
-    if context.kind is None:
-        return _hamiltonian(statements, context)
-    if found := multipoles_in([statement.text for statement in statements], context):
+    if reading.kind is None:
+        return _hamiltonian(statements, reading)
+    if found := multipoles_in([statement.text for statement in statements], reading):
         if any(
             name in found
             for each in statements
             for name in MULTIPOLE.findall(each.text.split("=")[0].strip())
         ):
-            return _multipoles(statements, found, context)
-        context.note(f"Multipoles such as {next(iter(found.values())).name} are read as free parameters.")
+            return _multipoles(statements, found, reading)
+        reading.note(f"Multipoles such as {next(iter(found.values())).name} are read as free parameters.")
         statements = [_with_symbols(statement, found) for statement in statements]
-    statements = [_with_subscripts(statement, context.kind) for statement in statements]
-    written = [_chain(each) for statement in statements for each in _separated(statement, context)]
+    statements = [_with_subscripts(statement, reading.kind) for statement in statements]
+    written = [_chain(each) for statement in statements for each in _separated(statement, reading)]
     # The names come first, with 0 for each number: only they tell components from other symbols.
-    named = [_named(chain, context) for chain in written]
+    named = [_named(chain, reading) for chain in written]
     is_whole = len(named) == 1 and _is_whole_tensor(named[0])
     letter = split_name(named[0].members[0])[0] if is_whole else _tensor_letter(named)
     ties = {
@@ -75,9 +75,9 @@ def equations_layout(passages: list[Passage], context: Context) -> ArrayLayout |
         for n, (entry, value) in enumerate(zip(one.members, other.members))
         if _holds_only(letter, value) or (is_whole and not n)
     }
-    chains = _with_values(written, ties, context)
+    chains = _with_values(written, ties, reading)
     if is_whole:
-        return _whole_tensor(chains[0], context.kind.jahn.rank)
+        return _whole_tensor(chains[0], reading.kind.jahn.rank)
     return _related(chains, dict(pair for chain in chains for pair in _indices(chain, letter)))
 
 
@@ -95,52 +95,52 @@ def _with_symbols(statement: Passage, found: dict[str, Multipole]) -> Passage:
     return statement._replace(text=text)
 
 
-def _multipoles(statements: list[Passage], found: dict[str, Multipole], context: Context) -> Components:
+def _multipoles(statements: list[Passage], found: dict[str, Multipole], reading: Reading) -> Components:
     """Values of multipoles, or relations between them."""
-    assert context.kind is not None
-    by_symbol = {context.formula(_symbol(each), ""): each for each in found.values()}
+    assert reading.kind is not None
+    by_symbol = {reading.formula(_symbol(each), ""): each for each in found.values()}
     written = [_chain(_with_symbols(statement, found)) for statement in statements]
     ties = set()
     for statement, chain in zip(statements, written):
-        symbols = [member.free_symbols for member in _named(chain, context).members]
+        symbols = [member.free_symbols for member in _named(chain, reading).members]
         others = [split_name(symbol) for symbol in set().union(*symbols) - set(by_symbol)]
-        has_component = any(own == context.kind.letter and re.fullmatch("[xyz,]+", at) for own, at in others)
+        has_component = any(own == reading.kind.letter and re.fullmatch("[xyz,]+", at) for own, at in others)
         if has_component or by_symbol.keys().isdisjoint(set().union(*symbols)):
             raise mixed_error(statement.text, found)
         ties |= {entry.given for entry, own in zip(chain.members, symbols) if own and own <= set(by_symbol)}
-    chains = _with_values(written, ties, context)
+    chains = _with_values(written, ties, reading)
     listed = _related(chains, {symbol: each.name for symbol, each in by_symbol.items()})
     by_name = {each.name: each for each in found.values()}
-    return tensor_of([(by_name[name], x) for name, x in zip(listed.values, solved(listed))], context)
+    return tensor_of([(by_name[name], x) for name, x in zip(listed.values, solved(listed))], reading)
 
 
-def _with_values(written: list[_Chain], ties: set[Any], context: Context) -> list[_Chain]:
+def _with_values(written: list[_Chain], ties: set[Any], reading: Reading) -> list[_Chain]:
     entries = [entry for chain in written for entry in chain.members]
-    values = iter(context.values(entries, lambda entry: entry.given in ties))
+    values = iter(reading.values(entries, lambda entry: entry.given in ties))
     return [chain._replace(members=[next(values) for _ in chain.members]) for chain in written]
 
 
-def with_points(passages: list[Passage], context: Context) -> list[Passage]:
+def with_points(passages: list[Passage], reading: Reading) -> list[Passage]:
     """A comma between digits, in a member that is then one number, does not end the equation."""
     rows = [TextRow(line, re.split(r"(=|;|,(?![0-9}])|\\\\|&|\n)", text)) for line, text in passages]
-    return [Passage(line, "".join(cells)) for line, cells in with_decimal_points(rows, context)]
+    return [Passage(line, "".join(cells)) for line, cells in with_decimal_points(rows, reading)]
 
 
-def _hamiltonian(statements: list[Passage], context: Context) -> ArrayLayout | Components:
+def _hamiltonian(statements: list[Passage], reading: Reading) -> ClaimLayout:
     parts: dict[str, Any] = {}
     for line, text in statements:
         # The argument in f(k) becomes a factor k, which may stand only in the identity term.
         *left, right = RELATION.split(re.sub(r"\(\s?k\s?\)", " k ", text))
         if any(_UNEQUAL.match(sign) for sign in left[1::2]):
             raise SymtensorError(f"line {line}: {quoted(text)} is an inequality: write H = ...")
-        name = r"H_\{?([0-9]+, ?[0-9]+|[1-9]{2})\}?" if context.is_matrix else r"h_?\{?([xyz])\}?"
+        name = r"H_\{?([0-9]+, ?[0-9]+|[1-9]{2})\}?" if reading.is_matrix else r"h_?\{?([xyz])\}?"
         part = re.fullmatch(f"{name}(?: k)?", " ".join(left[0].split())) if left else None
         if parts and (not part or part[1] in parts or "" in parts):
-            others = "entries such as H_{1,2} = ..." if context.is_matrix else "h_x, h_y and h_z"
+            others = "entries such as H_{1,2} = ..." if reading.is_matrix else "h_x, h_y and h_z"
             raise SymtensorError(
                 f"line {line}: {quoted(text)} starts a second equation: give one H = ..., or {others}"
             )
-        parts[part[1] if part else ""] = context.formula(right, f"line {line}")
+        parts[part[1] if part else ""] = reading.formula(right, f"line {line}")
     return grid_of([parts[""]], ()) if "" in parts else Components(parts)
 
 
@@ -155,7 +155,7 @@ def _with_subscripts(statement: Passage, kind: TensorKind) -> Passage:
     return statement._replace(text=re.sub(pattern, rf"{first[1] or 'T'}_{{\1}}", statement.text))
 
 
-def _separated(statement: Passage, context: Context) -> list[Passage]:
+def _separated(statement: Passage, reading: Reading) -> list[Passage]:
     """ "c11 = 165 c12 = 64" is two statements, though "d26 = -2 d11 = -4.66" is one."""
     sides = statement.text.split("=")
     middles = [_VALUE_AND_NAME.fullmatch(side.strip()) for side in sides[1:-1]]
@@ -164,16 +164,16 @@ def _separated(statement: Passage, context: Context) -> list[Passage]:
         return [statement]
     if all(_USUAL_FACTOR.fullmatch(value) for value, _ in pairs):
         return [statement]
-    context.note(f"Line {statement.line} is read as {len(pairs) + 1} separate values, and not as one chain.")
+    reading.note(f"Line {statement.line} is read as {len(pairs) + 1} separate values, and not as one chain.")
     names, values = [sides[0], *(name for _, name in pairs)], [*(value for value, _ in pairs), sides[-1]]
     return [Passage(statement.line, f"{name}={value}") for name, value in zip(names, values)]
 
 
-def _named(chain: _Chain, context: Context) -> _Chain:
+def _named(chain: _Chain, reading: Reading) -> _Chain:
     import sympy
 
     members = (
-        sympy.S.Zero if is_number(text) else context.formula(text, at) for text, at, _ in chain.members
+        sympy.S.Zero if is_number(text) else reading.formula(text, at) for text, at, _ in chain.members
     )
     return chain._replace(members=list(members))
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from symtensor.checking.claims import ArrayLayout, Components, TensorSeries
+from symtensor.checking.claims import AnyLayout, ArrayLayout
 from symtensor.checking.limits import bounded_product, check_text_length
 from symtensor.checking.syntax.markup import BRACED
 from symtensor.checking.syntax.numbers import is_number
@@ -14,7 +14,7 @@ from symtensor.checking.text.splitting import TextRow
 from symtensor.checking.text.statements import RELATION, Passage, statements_in
 from symtensor.checking.text.tables import table_layout
 from symtensor.checking.values.arrays import grid_of
-from symtensor.checking.values.context import Context
+from symtensor.checking.values.entries import Reading
 from symtensor.errors import SymtensorError, quoted
 
 BEGIN_MARK, END_MARK = "% symtensor:begin", "% symtensor:end"
@@ -54,15 +54,15 @@ def is_latex(text: str) -> bool:
     return BEGIN_MARK in text or bool(re.search(r"(?m)^(?! *(?:!|//))[^#%\n]*?(?:\\[A-Za-z\[(\\]|\$)", text))
 
 
-def latex_layout(source: str, context: Context) -> ArrayLayout | Components | TensorSeries:
+def latex_layout(source: str, reading: Reading) -> AnyLayout:
     check_text_length(len(source))
     text = _content(source)
-    if context.kind and "&" in text and r"\begin" not in text and not RELATION.search(text):
+    if reading.kind and "&" in text and r"\begin" not in text and not RELATION.search(text):
         text = rf"\begin{{tabular}}{{}}{text}\end{{tabular}}"  # rows cut out of a table
     grids = [grid for grid in _GRID.finditer(text) if "matrix" in grid[1] or not RELATION.search(grid[2])]
     matrices = [grid for grid in grids if "matrix" in grid[1]]
     if matrices and (table := next((grid for grid in grids if "matrix" not in grid[1]), None)):
-        context.note(f"Only the matrix was read, and not the table on line {_line(text, table.start())}.")
+        reading.note(f"Only the matrix was read, and not the table on line {_line(text, table.start())}.")
     grids = matrices or grids
     if len(grids) > 1:
         lines = ", ".join(str(_line(text, grid.start())) for grid in grids[:5])
@@ -71,23 +71,23 @@ def latex_layout(source: str, context: Context) -> ArrayLayout | Components | Te
         text = _GRID.sub(lambda grid: _blanked(grid[0][: grid.start(2) - grid.start()]) + _body(grid), text)
         if match := re.search(rf"\\begin\{{({_GRIDS})\}}", text):
             raise SymtensorError(rf"line {_line(text, match.start())}: \end{{{match[1]}}} is missing")
-        return equations_layout(_mathematics(text, context), context)
+        return equations_layout(_mathematics(text, reading), reading)
     [grid] = grids
-    layout = table_layout(_rows(grid, text), context, labelled="matrix" not in grid[1])
+    layout = table_layout(_rows(grid, text), reading, labelled="matrix" not in grid[1])
     around = f"{text[: grid.start()]} {_STAND_IN} {_blanked(grid[0])}{text[grid.end() :]}"
     if not isinstance(layout, ArrayLayout) or grid[1].startswith(("tabular", "longtable")):
         if other := RELATION.search(around):
-            context.note(
+            reading.note(
                 f"Only the table was read, and not the equation on line {_line(around, other.end())}."
             )
         return layout
-    return _scaled(layout, around, context)
+    return _scaled(layout, around, reading)
 
 
-def latex_statements(source: str, context: Context) -> list[Passage]:
+def latex_statements(source: str, reading: Reading) -> list[Passage]:
     """Each equation, without its markup."""
     check_text_length(len(source))
-    return statements_in(with_points(_mathematics(_content(source), context), context))
+    return statements_in(with_points(_mathematics(_content(source), reading), reading))
 
 
 def _line(text: str, position: int) -> int:
@@ -138,14 +138,14 @@ def _rows(grid: re.Match[str], text: str) -> list[TextRow]:
     return rows
 
 
-def _mathematics(text: str, context: Context) -> list[Passage]:
+def _mathematics(text: str, reading: Reading) -> list[Passage]:
     """Displayed formulas; failing those, inline equations; failing those, all of the text."""
     displayed = _passages(_DISPLAY, text)
     inline = _passages(_INLINE, _DISPLAY.sub(lambda match: _blanked(match[0]), text))
     equations = [passage for passage in inline if RELATION.search(passage.text) or _STAND_IN in passage.text]
     if displayed and not any(_STAND_IN in passage.text for passage in equations):
         if equations:
-            context.note(f"Equations inside the prose, as on line {equations[0].line}, were not read.")
+            reading.note(f"Equations inside the prose, as on line {equations[0].line}, were not read.")
         return displayed
     if equations or inline:
         prose = _INLINE.sub(lambda match: "\0" + _blanked(match[0]), text)
@@ -155,7 +155,7 @@ def _mathematics(text: str, context: Context) -> list[Passage]:
                 "put each whole equation between dollars, or none"
             )
         return equations or inline
-    if r"\\" in text or "&" in text or _STAND_IN in text or context.kind is None:
+    if r"\\" in text or "&" in text or _STAND_IN in text or reading.kind is None:
         return [Passage(1, text)]
     return [Passage(number, line) for number, line in enumerate(text.split("\n"), 1)]
 
@@ -169,32 +169,32 @@ def _passages(pattern: re.Pattern[str], text: str) -> list[Passage]:
     return passages
 
 
-def _scaled(grid: ArrayLayout, around: str, context: Context) -> ArrayLayout:
+def _scaled(grid: ArrayLayout, around: str, reading: Reading) -> ArrayLayout:
     r"""The matrix times the factor beside it, as in d = \frac{1}{2} (...) \times 10^{-12}."""
-    passages = [Passage(line, _UNIT.sub(" ", text)) for line, text in _mathematics(around, context)]
+    passages = [Passage(line, _UNIT.sub(" ", text)) for line, text in _mathematics(around, reading)]
     statements = statements_in(passages)
     own = next((statement for statement in statements if _STAND_IN in statement.text), None)
     if others := [statement for statement in statements if statement is not own]:
-        context.note(f"Only the matrix was read, and not {quoted(others[0].text)} on line {others[0].line}.")
+        reading.note(f"Only the matrix was read, and not {quoted(others[0].text)} on line {others[0].line}.")
     if own is None:
         return grid
-    has_decimals = context.saw_decimal
+    has_decimals = reading.saw_decimal
     side = next(side for side in RELATION.split(own.text) if _STAND_IN in side)
-    where, stand_in = f"beside the matrix on line {own.line}", context.formula(_STAND_IN, "")
-    factor, rest = context.formula(_without_unit(side, context), where).as_independent(stand_in, as_Add=False)
+    where, stand_in = f"beside the matrix on line {own.line}", reading.formula(_STAND_IN, "")
+    factor, rest = reading.formula(_without_unit(side, reading), where).as_independent(stand_in, as_Add=False)
     if rest != stand_in:
         raise SymtensorError(f"{where}: only a factor may stand here; write out sums, powers and transposes")
-    if factor.free_symbols and has_decimals and not context.is_symbolic:
+    if factor.free_symbols and has_decimals and not reading.is_symbolic:
         factor, symbols = factor.as_independent(*factor.free_symbols, as_Add=False)
-        context.note(f"The entries are numbers, so the factor {quoted(symbols)} is set aside as their unit.")
+        reading.note(f"The entries are numbers, so the factor {quoted(symbols)} is set aside as their unit.")
     return grid_of([bounded_product([factor, entry]) for entry in grid.values.flat], grid.values.shape)
 
 
-def _without_unit(side: str, context: Context) -> str:
+def _without_unit(side: str, reading: Reading) -> str:
     """The side of an equation that holds the matrix, without a unit at its end."""
-    for gap in re.finditer(" ", side[-80:]):
-        unit = side[-80:][gap.end() :]
+    for space in re.finditer(" ", side[-80:]):
+        unit = side[-80:][space.end() :]
         if is_unit(unit) and not could_be_symbols(unit):
-            context.note(f"The unit {quoted(unit_name(unit))} is taken to hold for every entry.")
+            reading.note(f"The unit {quoted(unit_name(unit))} is taken to hold for every entry.")
             return side.removesuffix(unit)
     return side

@@ -26,7 +26,7 @@ from symtensor.checking.text.splitting import (
 )
 from symtensor.checking.text.statements import Passage
 from symtensor.checking.text.tables import LENGTHS
-from symtensor.checking.values.context import Context
+from symtensor.checking.values.entries import Reading
 from symtensor.checking.values.multipoles import MULTIPOLE
 from symtensor.errors import SymtensorError, quoted
 
@@ -65,7 +65,7 @@ _RANK_AND_ORDER = re.compile(r"(?<=[QMGTEHY)]_)([5-9],-?[0-9])(?=\s+\S)")
 _BRACKETED_ROW = re.compile(r"([^\s(\[{]{1,12}\s+)?([(\[{]\0*[)\]}])[,;]?")
 
 
-def content_lines(text: str, context: Context) -> list[Passage]:
+def content_lines(text: str, reading: Reading) -> list[Passage]:
     """A comment is kept if it labels the columns, or names the frequency of a matrix."""
     found: list[Passage] = []
     has_data = False
@@ -73,17 +73,17 @@ def content_lines(text: str, context: Context) -> list[Passage]:
         check_text_length(len(line), what=f"line {number}")
         content, *comment = (part.strip(" ") for part in _at_comment(_RANK_AND_ORDER.sub(r"{\1}", line)))
         if not content.strip() and comment:
-            is_kept = is_heading(comment[0]) or (not has_data and _labels_columns(comment[0], context))
-            content = comment[0] if is_kept and context.kind else ""
+            is_kept = is_heading(comment[0]) or (not has_data and _labels_columns(comment[0], reading))
+            content = comment[0] if is_kept and reading.kind else ""
         if content.strip(' \t,;"') and not _RULE.fullmatch(content[:200]):
             found.append(Passage(number, with_plain_exponents(content.replace("i j=", "ij"))))
-            has_data = has_data or not _is_title(found[-1].text, context)
-    lines = _without_titles(found, context)
+            has_data = has_data or not _is_title(found[-1].text, reading)
+    lines = _without_titles(found, reading)
     has_heading = len(lines) > 1 and is_heading(lines[0].text)
     if has_heading and not any("=" in line.text or is_heading(line.text) for line in lines[1:]):
-        context.note(f"Line {lines[0].line}, {quoted(lines.pop(0).text)}, was skipped as a title.")
-    if len(lines) > 1 and context.kind and "=" not in lines[-1].text and _is_footer(lines[-1].text, context):
-        _skip(lines.pop(), "remark", lines[-1:], context)
+        reading.note(f"Line {lines[0].line}, {quoted(lines.pop(0).text)}, was skipped as a title.")
+    if len(lines) > 1 and reading.kind and "=" not in lines[-1].text and _is_footer(lines[-1].text, reading):
+        _skip(lines.pop(), "remark", lines[-1:], reading)
     return lines
 
 
@@ -93,15 +93,15 @@ def _at_comment(line: str) -> list[str]:
     return [line[: mark.start()], line[mark.end() :]] if mark else [line]
 
 
-def _without_titles(found: list[Passage], context: Context) -> list[Passage]:
+def _without_titles(found: list[Passage], reading: Reading) -> list[Passage]:
     lines: list[Passage] = []
     titles: list[Passage] = []
     for line, following in zip(found, [*found[1:], *found[-1:]]):
         is_early = len(titles) < _MAX_TITLE_LINES and all(is_heading(each.text) for each in lines[:2])
-        is_title = is_early and _is_title(line.text, context) and not _heads_errors(line, following)
+        is_title = is_early and _is_title(line.text, reading) and not _heads_errors(line, following)
         (titles if is_title else lines).append(line)
     for title in titles:
-        _skip(title, "title", lines[:2], context)
+        _skip(title, "title", lines[:2], reading)
     return lines
 
 
@@ -141,14 +141,14 @@ def _may_hold_value(line: str, is_in_list: bool) -> bool:
     return bool(has_value and (named or is_in_list))
 
 
-def _skip(line: Passage, role: str, neighbours: list[Passage], context: Context) -> None:
+def _skip(line: Passage, role: str, neighbours: list[Passage], reading: Reading) -> None:
     if _may_hold_value(line.text, any(map(_is_listed, neighbours))):
         raise SymtensorError(
             f"line {line.line}: {quoted(line.text)} may hold a value, and is unlike the other rows: "
             f"give a component and its value alone, or start the line with # if it is a {role}"
         )
-    context.note(f"Line {line.line}, {quoted(line.text)}, was skipped as a {role}.")
-    context.heed_heading(_words(line.text)[0])
+    reading.note(f"Line {line.line}, {quoted(line.text)}, was skipped as a {role}.")
+    reading.heed_heading(_words(line.text)[0])
 
 
 def is_heading(line: str) -> bool:
@@ -162,18 +162,18 @@ def _words(line: str) -> list[str]:
     return [word for cell in cells for word in spaced_cells(cell) if word]
 
 
-def _is_header(line: str, context: Context) -> bool:
+def _is_header(line: str, reading: Reading) -> bool:
     words = _words(line)
-    return bool(standard_order(words) or standard_order(words[1:]) or is_series_header(words, context.kind))
+    return bool(standard_order(words) or standard_order(words[1:]) or is_series_header(words, reading.kind))
 
 
-def _labels_columns(comment: str, context: Context) -> bool:
+def _labels_columns(comment: str, reading: Reading) -> bool:
     cells = _header_cells(comment)
     is_list = len(cells) < 6 and bool(_LIST_HEADING.match(comment))
-    return _is_header(comment, context) or (is_list and bool(side_columns(cells)))
+    return _is_header(comment, reading) or (is_list and bool(side_columns(cells)))
 
 
-def _is_title(line: str, context: Context) -> bool:
+def _is_title(line: str, reading: Reading) -> bool:
     words = _words(line)
     if not words or is_matlab_line(line) or is_heading(line):
         return False
@@ -189,13 +189,13 @@ def _is_title(line: str, context: Context) -> bool:
     is_prose = is_prose or bool(_UNIT_IN_BRACKETS.search(line))
     is_numbered = re.fullmatch(r"(?i)tab(?:le|\.) ?\w+[.:]?|atom +[0-9]+.*|ion +[0-9]+", line.strip(' \t,;"'))
     has_few_numbers = 2 * len(numbers) < len(words) or is_numbered
-    return bool(is_prose and has_few_numbers and not is_data and not _is_header(line, context))
+    return bool(is_prose and has_few_numbers and not is_data and not _is_header(line, reading))
 
 
-def _is_footer(line: str, context: Context) -> bool:
+def _is_footer(line: str, reading: Reading) -> bool:
     words = _words(line)
     is_row = not words or is_number(words[0]) or names_component(words[0]) or re.search(r"[\]}]|dtype", line)
-    return not is_row and (len(set(words)) > 1 or is_unit(without_markup(line))) and _is_title(line, context)
+    return not is_row and (len(set(words)) > 1 or is_unit(without_markup(line))) and _is_title(line, reading)
 
 
 def rows_of(lines: list[Passage]) -> list[TextRow]:

@@ -1,13 +1,21 @@
-"""The one tensor or Hamiltonian in a result that we wrote as text, Markdown or LaTeX."""
+"""The tensor or Hamiltonian in a result that we wrote as text, Markdown or LaTeX."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from dataclasses import replace
 
-from symtensor.checking.text.latex import BEGIN_MARK
-from symtensor.checking.text.own_orbit import printed_orbit
-from symtensor.checking.values.context import Context
-from symtensor.checking.values.multipoles import MULTIPOLE
+from symtensor.checking.claims import (
+    ArrayLayout,
+    ClaimLayout,
+    Components,
+    OrbitStatement,
+    OrbitValue,
+)
+from symtensor.checking.text.latex import BEGIN_MARK, latex_layout
+from symtensor.checking.values.entries import Reading
+from symtensor.checking.values.multipoles import MULTIPOLE, multipole_named, plain_label
 from symtensor.checking.values.stored import LANDAU
 from symtensor.errors import SymtensorError, quoted
 
@@ -35,9 +43,14 @@ _DM_VECTOR = re.compile(r"D\}? &?= \(")
 _ORDER_PARAMETER = re.compile(r"(?m)^[^%\n]*?(?:N_?\{?[xyz]|L_?\{?[1-3]|theta|phi)")
 _MATRIX_ROW = re.compile(r"(?m)^ +(?:\S[^=\n]* = )?\[ (.*) \] *$")
 _INDEX = re.compile(rf"{MULTIPOLE.pattern}|_([xyz0-9,]+)")
+_NAME = r"\^\{\\text\{(?:sum|group ([0-9]+))\}\}"
+_OPPOSITE = re.compile(rf"Group [0-9]+: \$[^$=]*{_NAME} = (-?)[^$=]*{_NAME}\$")
+_MULTIPOLE_ROW = re.compile(r"(?m)^(?:\| )?(\$.*?\$) [&|] [a-z]+ [&|] (.*) [&|] (.*?) (?:\\\\\*?|\|)$")
+_SITE = re.compile(r"Site:(?:\*\*|\}) (.+?) at \$")
+_LINE_BREAK = re.compile(r"\\penalty[0-9]+|\\allowbreak")
 
 
-def printed_claim(text: str, context: Context) -> str:
+def printed_claim(text: str, reading: Reading) -> str:
     """Of a result of ours, the answer alone, on the lines where it stands. Any other text as it is."""
     titles = ((style, match[1]) for style, title in _TITLES.items() if (match := title.match(text[:1000])))
     style, title = next(titles, ("", ""))
@@ -46,7 +59,7 @@ def printed_claim(text: str, context: Context) -> str:
         return text
     if re.search(", to degree [0-9]+ in ", title) and _ORDER_PARAMETER.search(text):
         raise SymtensorError(LANDAU)
-    context.names = "multipoles" if "multipoles" in title else "components"
+    reading.names = "multipoles" if "multipoles" in title else "components"
     if style == "part":
         return _part(text, title)
     lead = next((lead for lead in _LEADS if lead in text), "")
@@ -55,8 +68,8 @@ def printed_claim(text: str, context: Context) -> str:
     found = [
         each for each in _FORMULAS[style].finditer(text, text.index(lead)) if not _DM_VECTOR.search(each[0])
     ]
-    if title.endswith("over an orbit") and style != "text" and context.kind:
-        return printed_orbit(text, found, context)
+    if title.endswith("over an orbit") and style != "text" and reading.kind:
+        return _printed_orbit(text, found, reading)
     is_several = _SEVERAL.search(title) or "Over:" in text or len(_FRAME.findall(text)) > 1
     if not found or (is_several and len(found) > 1):
         raise SymtensorError(
@@ -64,7 +77,7 @@ def printed_claim(text: str, context: Context) -> str:
         )
     which = " nearest allowed" if "nearest" in lead else ""
     named = f", {quoted(frame[1], 100)}" if style == "text" else ""
-    context.note(f"Only the{which} formulas of this printed result were read, and not its frame{named}.")
+    reading.note(f"Only the{which} formulas of this printed result were read, and not its frame{named}.")
     formulas = _as_latex(found[0][0]) if style == "text" else found[0][0]
     return "\n" * text.count("\n", 0, found[0].start()) + formulas
 
@@ -88,3 +101,52 @@ def _as_latex(formulas: str) -> str:
     if rows := [re.sub(" {2,}", " & ", row.strip()) for row in _MATRIX_ROW.findall(claim)]:
         return "\\begin{pmatrix} " + " \\\\\n".join(rows) + " \\end{pmatrix}"
     return claim
+
+
+def _printed_orbit(text: str, formulas: list[re.Match[str]], reading: Reading) -> str:
+    """Give the formula of group 1, and keep every value: each group's tensor, the sum and the multipoles."""
+    tensors: dict[int, ClaimLayout] = {}
+    values, first = [], ""
+    for formula in formulas:
+        line = text.count("\n", 0, formula.start()) + 1
+        if not (name := re.search(_NAME, formula[0])):
+            raise SymtensorError(f"line {line}: this formula belongs to no group of sites, nor to their sum")
+        # With a label of its own, the tensor's letter differs from that of its parameters.
+        group, alone = int(name[1] or 0), "\n" * (line - 1) + formula[0].replace(name[0], "^{g}")
+        layout = latex_layout(alone, replace(reading, is_symbolic=True, notes=[]))
+        assert isinstance(layout, ArrayLayout | Components)
+        tensors[group], first = layout, alone if group == 1 else first
+        values.append(OrbitValue(line, group, 1, layout))
+    for match in _OPPOSITE.finditer(text):
+        line, sign = text.count("\n", 0, match.start()) + 1, -1 if match[2] else 1
+        if (other := tensors.get(int(match[3] or 0))) is None:
+            raise SymtensorError(f"line {line}: the tensor in group {match[3]} is not given")
+        values.append(OrbitValue(line, int(match[1] or 0), sign, other))
+    if not first or not (site := _SITE.search(text)):
+        raise SymtensorError("this result over an orbit lacks its site, or the tensor in group 1")
+    groups = sorted({value.group for value in values} - {0})
+    reading.orbit = OrbitStatement(
+        re.sub(r"[\\$]", "", site[1]), [*values, *_multipoles(text, groups, reading)]
+    )
+    reading.note(
+        "The tensor in group 1 of this printed result is shown. If it is allowed, the other groups, the sum "
+        "and the multipoles were found to follow from it. The frame was not read."
+    )
+    return first
+
+
+def _multipoles(text: str, groups: list[int], reading: Reading) -> Iterator[OrbitValue]:
+    """Read rows such as "M_z & antiferro & its value in group 1 & + -"."""
+    assert reading.kind is not None
+    for row in _MULTIPOLE_ROW.finditer(text):
+        line = text.count("\n", 0, row.start()) + 1
+        name, first, pattern = (_LINE_BREAK.sub(" ", cell) for cell in row.groups())
+        if not (multipole := multipole_named(plain_label(name), reading.kind)):
+            raise SymtensorError(f"line {line}: {reading.kind.name} has no multipole {quoted(name)}")
+        value = reading.formula(first, f"line {line}")
+        if pattern.startswith("sum"):
+            yield OrbitValue(line, 0, 1, reading.formula(pattern[3:], f"line {line}"), multipole)
+            pattern = "+"
+        signs = re.findall("[-+]", pattern)
+        for group, sign in enumerate(signs * len(groups) if "in all" in pattern else signs, 1):
+            yield OrbitValue(line, group, -1 if sign == "-" else 1, value, multipole)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from symtensor.checking.syntax.numbers import PLAIN_NUMBER, read_number
 from symtensor.checking.text.splitting import TextRow
 from symtensor.checking.text.statements import Passage
-from symtensor.checking.values.context import Context
+from symtensor.checking.values.entries import Reading
 from symtensor.errors import SymtensorError, quoted
 
 _INPUT = re.compile(r"(?m)^[ \t]*(?:>>>? |In ?\[[0-9]+\]:=? |julia> |octave:[0-9]+> )(.*)$|^>>>?[ \t]*$")
@@ -70,15 +70,15 @@ def side_by_side(parts: list[list[TextRow]]) -> list[TextRow]:
     return [TextRow(rows[0].line, [cell for row in rows for cell in row.cells]) for rows in zip(*parts)]
 
 
-def espresso_block(text: str, context: Context) -> str:
+def espresso_block(text: str, reading: Reading) -> str:
     """Of Quantum ESPRESSO's output, the last block of the property alone, on the lines where it stands."""
     titles = {
         name: found[-1] for name, title in _ESPRESSO.items() if (found := list(re.finditer(title, text)))
     }
-    if not titles or context.kind is None:
+    if not titles or reading.kind is None:
         return text
     is_whole_output = len(titles) > 1 or "Program P" in text
-    name = context.kind.name if is_whole_output else next(iter(titles))
+    name = reading.kind.name if is_whole_output else next(iter(titles))
     if name not in titles:
         raise SymtensorError(
             f"this output of Quantum ESPRESSO holds {' and '.join(titles)}, and no {quoted(name)}"
@@ -101,5 +101,5 @@ def espresso_block(text: str, context: Context) -> str:
             " ".join(w[:3]) if len(w) == 6 and all(map(PLAIN_NUMBER.fullmatch, w)) else " ".join(w)
             for w in map(str.split, rows)
         ]
-    context.note(f"Read from Quantum ESPRESSO's {quoted(titles[name][0])} on line {line}.")
+    reading.note(f"Read from Quantum ESPRESSO's {quoted(titles[name][0])} on line {line}.")
     return "\n" * line + "\n".join("" if row in atoms else row for row in rows)

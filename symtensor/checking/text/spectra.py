@@ -14,7 +14,7 @@ from symtensor.checking.syntax.labels import index_in, names_component, standard
 from symtensor.checking.syntax.markup import without_markup
 from symtensor.checking.syntax.numbers import is_number
 from symtensor.checking.text.splitting import TextRow
-from symtensor.checking.values.context import Context, GivenValue
+from symtensor.checking.values.entries import GivenValue, Reading
 from symtensor.checking.values.multipoles import multipoles_in, plain_label
 from symtensor.errors import SymtensorError, quoted
 from symtensor.tensors.kinds import TensorKind
@@ -78,11 +78,11 @@ def is_series_header(cells: Sequence[str], kind: TensorKind | None) -> bool:
     return bool(kind and _header(cells, kind))
 
 
-def series_table(rows: list[TextRow], context: Context) -> TensorSeries | None:
-    if context.kind is None or len(rows) < 2 or not (header := _header(rows[0].cells, context.kind)):
+def series_table(rows: list[TextRow], reading: Reading) -> TensorSeries | None:
+    if reading.kind is None or len(rows) < 2 or not (header := _header(rows[0].cells, reading.kind)):
         return None
     (variable, columns), (top, *body) = header, rows
-    if found := multipoles_in([plain_label(cell) for cell in top.cells[1:]], context):
+    if found := multipoles_in([plain_label(cell) for cell in top.cells[1:]], reading):
         raise SymtensorError(
             f"line {top.line}: {quoted(next(iter(found)))} is a multipole, and a spectrum needs components"
         )
@@ -98,7 +98,7 @@ def series_table(rows: list[TextRow], context: Context) -> TensorSeries | None:
         for line, cells in body
         for n, cell in enumerate(cells[1:], 2)
     ]
-    table = context.numbers(entries).reshape(len(body), -1)
+    table = reading.numbers(entries).reshape(len(body), -1)
     indices = tuple(dict.fromkeys(column.component for column in columns))
     values = np.zeros((len(body), len(indices)), dtype=complex)
     for column, numbers in zip(columns, table.T):

@@ -10,7 +10,7 @@ from symtensor.checking.syntax.markup import without_markup
 from symtensor.checking.syntax.numbers import PLAIN_NUMBER, is_number
 from symtensor.checking.syntax.units import could_be_symbols, is_unit
 from symtensor.checking.text.statements import Passage
-from symtensor.checking.values.context import Context
+from symtensor.checking.values.entries import Reading
 from symtensor.errors import SymtensorError, quoted
 
 _HIDDEN = "\0"
@@ -61,7 +61,7 @@ def with_decimal_point(cell: str) -> str | None:
     return changed if changed != cell and not is_number(cell) and is_number(changed) else None
 
 
-def with_decimal_points(rows: list[TextRow], context: Context) -> list[TextRow]:
+def with_decimal_points(rows: list[TextRow], reading: Reading) -> list[TextRow]:
     """Commas inside cells mark decimals, unless they could as well group thousands."""
     cells = [(row.line, cell.strip()) for row in rows for cell in row.cells]
     with_comma = [(line, cell) for line, cell in cells if with_decimal_point(cell)]
@@ -73,7 +73,7 @@ def with_decimal_points(rows: list[TextRow], context: Context) -> list[TextRow]:
         raise SymtensorError(
             f"line {line}: the comma in {quoted(cell)} may mark decimals or thousands: use decimal points"
         )
-    context.note("Commas inside numbers are read as decimal points.")
+    reading.note("Commas inside numbers are read as decimal points.")
     return [TextRow(line, [with_decimal_point(cell) or cell for cell in row]) for line, row in rows]
 
 

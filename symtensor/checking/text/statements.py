@@ -12,7 +12,7 @@ from symtensor.errors import SymtensorError, quoted
 
 RELATION = re.compile(r"(\\neq?(?![A-Za-z])|\\not\s*=|!=|≠|==?|\\equiv|\\approx)")
 _BREAK_OR_BRACKET = re.compile(
-    r"(?P<gap>\\\\|&|\\q?quad|\\text\{\s*and\s*\}|(?<=\s)and(?=\s)|;|,(?![xyz]+(?![\w^]))|(?<![xyz]),)|_[0-9]+,-?[0-9]+(?![0-9.])|\\?[(\[{]|\\?[)\]}]|\\."
+    r"(?P<stop>\\\\|&|\\q?quad|\\text\{\s*and\s*\}|(?<=\s)and(?=\s)|;|,(?![xyz]+(?![\w^]))|(?<![xyz]),)|_[0-9]+,-?[0-9]+(?![0-9.])|\\?[(\[{]|\\?[)\]}]|\\."
 )
 _CONTINUED_ROW = re.compile(r"\\\\(\s*)&(\s*)\\q?quad(?=\s*(?:\{\}\s*)?[+-])")
 
@@ -42,13 +42,13 @@ def _pieces(passage: Passage) -> Iterator[Passage]:
     text = _CONTINUED_ROW.sub(r" \1\2", passage.text) + " ;"
     line, start, depth = passage.line, 0, 0
     breaks = list(_BREAK_OR_BRACKET.finditer(text))
-    check_entry_count(sum(bool(match["gap"]) for match in breaks))
+    check_entry_count(sum(bool(match["stop"]) for match in breaks))
     for match in breaks:
-        depth += (match[0][-1] in "([{") - (match[0][-1] in ")]}" and not match["gap"])
-        if match["gap"] and (depth <= 0 or match.end() == len(text)):
+        depth += (match[0][-1] in "([{") - (match[0][-1] in ")]}" and not match["stop"])
+        if match["stop"] and (depth <= 0 or match.end() == len(text)):
             piece = text[start : match.start()]
             if plain := without_markup(piece):
-                if match["gap"] in ",;" and match.end() < len(text) and _ends_open(plain):
+                if match["stop"] in ",;" and match.end() < len(text) and _ends_open(plain):
                     raise SymtensorError(f"line {line}: {quoted(plain)} breaks off before its value ends")
                 yield Passage(line + piece.count("\n", 0, len(piece) - len(piece.lstrip())), plain)
             line, start = line + piece.count("\n"), match.end()

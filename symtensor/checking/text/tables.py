@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from symtensor.checking.claims import ArrayLayout, Components, TensorSeries
+from symtensor.checking.claims import AnyLayout, Components
 from symtensor.checking.limits import check_number_count
 from symtensor.checking.syntax.labels import (
     index_in,
@@ -23,7 +23,7 @@ from symtensor.checking.text.spectra import series_table
 from symtensor.checking.text.splitting import TextRow, with_decimal_points, with_unit_joined
 from symtensor.checking.text.triangles import is_left_out, matrix_of, with_zero
 from symtensor.checking.values.arrays import ArrayShape, array_layout
-from symtensor.checking.values.context import Context, GivenValue
+from symtensor.checking.values.entries import GivenValue, Reading
 from symtensor.checking.values.multipoles import MULTIPOLE, listed_multipoles, plain_label
 from symtensor.errors import SymtensorError, quoted
 
@@ -32,43 +32,43 @@ LENGTHS = (1, 3, 6, 9, 18, 27)
 
 
 def table_layout(
-    rows: list[TextRow], context: Context, labelled: bool = True, factor: Fraction | int = 1
-) -> ArrayLayout | Components | TensorSeries:
+    rows: list[TextRow], reading: Reading, labelled: bool = True, factor: Fraction | int = 1
+) -> AnyLayout:
     """`labelled` is whether the first row and column may be labels."""
-    if labelled and context.kind:
-        rows = _tidied(without_side_columns(rows, context) if rows else rows, context)
-        if multipoles := _multipoles(rows, context):
+    if labelled and reading.kind:
+        rows = _tidied(without_side_columns(rows, reading) if rows else rows, reading)
+        if multipoles := _multipoles(rows, reading):
             return multipoles
-        if series := series_table(rows, context):
+        if series := series_table(rows, reading):
             return series
         if pairs := _index_value_pairs(rows):
-            return _components(pairs, context)
+            return _components(pairs, reading)
         _refuse_two_values(rows)
-    return array_layout(*table_entries(rows, context, labelled, factor), context, is_table=True)
+    return array_layout(*table_entries(rows, reading, labelled, factor), reading, is_table=True)
 
 
 def table_entries(
-    rows: list[TextRow], context: Context, labelled: bool = True, factor: Fraction | int = 1
+    rows: list[TextRow], reading: Reading, labelled: bool = True, factor: Fraction | int = 1
 ) -> tuple[list[GivenValue], ArrayShape]:
     """The entries of a matrix, in the standard order of its rows and columns."""
-    rows = _tidied(rows, context)
-    top, side = _labels(rows) if labelled and context.kind else (None, None)
+    rows = _tidied(rows, reading)
+    top, side = _labels(rows) if labelled and reading.kind else (None, None)
     body = rows[top is not None :]
-    matrix = matrix_of(body, side is not None, context)
+    matrix = matrix_of(body, side is not None, reading)
     if top and len(top.cells) != len(matrix[0]):
         raise SymtensorError(f"line {top.line} has {len(top.cells)} labels for {len(matrix[0])} columns")
-    down, across = _order(side, len(matrix), "rows", context), _order(top, len(matrix[0]), "columns", context)
+    down, across = _order(side, len(matrix), "rows", reading), _order(top, len(matrix[0]), "columns", reading)
     entries = [matrix[row][column] for row in down for column in across]
     if factor != 1:
         entries = [entry._replace(factor=entry.factor * factor) for entry in entries]
     return entries, (len(down), len(across))
 
 
-def _tidied(rows: list[TextRow], context: Context) -> list[TextRow]:
+def _tidied(rows: list[TextRow], reading: Reading) -> list[TextRow]:
     if not any(row.cells for row in rows):
         raise SymtensorError("there are no entries to check")
     check_number_count(sum(len(row.cells) for row in rows))
-    rows = with_decimal_points(_without_blank_margins(rows), context)
+    rows = with_decimal_points(_without_blank_margins(rows), reading)
     return [TextRow(line, with_unit_joined(cells)) for line, cells in rows]
 
 
@@ -132,18 +132,18 @@ def _are_labels(cells: Sequence[str]) -> bool:
     return are_names and len(set(cells)) == len(cells)
 
 
-def _multipoles(rows: list[TextRow], context: Context) -> Components | None:
+def _multipoles(rows: list[TextRow], reading: Reading) -> Components | None:
     """Names and values in two columns, with or without a heading, or in two rows."""
     first, last = rows[0].cells, rows[-1].cells
     if len(rows) == 2 and len(first) == len(last) and all(map(is_number, last)):
         rows = [TextRow(rows[1].line, list(pair)) for pair in zip(first, last)]
     elif len(rows) > 1 and not re.search("[0-9]", first[-1]) and not MULTIPOLE.match(plain_label(first[0])):
-        context.heed_heading(first[0])
+        reading.heed_heading(first[0])
         rows = rows[1:]
     # Spaces cut the name of a channel in two, as in "d_xy M_z".
     pairs = [(" ".join(cells[:-1]), GivenValue(cells[-1], f"line {line}")) for line, cells in rows]
     is_list = all(len(row.cells) == 2 or MULTIPOLE.fullmatch(label) for row, (label, _) in zip(rows, pairs))
-    return listed_multipoles(pairs, context) if is_list else None
+    return listed_multipoles(pairs, reading) if is_list else None
 
 
 def _index_value_pairs(rows: list[TextRow]) -> list[TextRow]:
@@ -169,7 +169,7 @@ def _refuse_two_values(rows: list[TextRow]) -> None:
             )
 
 
-def _components(rows: list[TextRow], context: Context) -> Components:
+def _components(rows: list[TextRow], reading: Reading) -> Components:
     entries: dict[str, GivenValue] = {}
     for line, (label, cell) in rows:
         # The heading "index" ends like the label of a component.
@@ -179,15 +179,15 @@ def _components(rows: list[TextRow], context: Context) -> Components:
             raise SymtensorError(f"line {line}: the component {quoted(index)} is given twice")
         if index:
             entry = GivenValue(cell, f"line {line}, at {quoted(label)}")
-            entries[index] = with_zero(entry, context) if cell else entry
+            entries[index] = with_zero(entry, reading) if cell else entry
             if has_word(remark := label.removeprefix(without_unit(label))) and not is_unit(remark):
-                context.note(f"The label {quoted(label)} is read as the component {index}.")
+                reading.note(f"The label {quoted(label)} is read as the component {index}.")
         elif re.match(r"(?:[-+−$({<>~≈ ]|\\?sqrt|\\t?frac)*\.?[0-9]", cell):
             raise SymtensorError(f'line {line}: {quoted(label)} is no index such as "xyz" or "14"')
-    return Components(dict(zip(entries, context.values(list(entries.values())))))
+    return Components(dict(zip(entries, reading.values(list(entries.values())))))
 
 
-def _order(labels: TextRow | None, count: int, name: str, context: Context) -> list[int]:
+def _order(labels: TextRow | None, count: int, name: str, reading: Reading) -> list[int]:
     as_written = list(range(count))
     if labels is None:
         return as_written
@@ -201,5 +201,5 @@ def _order(labels: TextRow | None, count: int, name: str, context: Context) -> l
     done = (
         "are read in the order written" if order in (None, as_written) else "were put in the standard order"
     )
-    context.note(f"The {name} labelled {shown} {done}.")
+    reading.note(f"The {name} labelled {shown} {done}.")
     return order or as_written

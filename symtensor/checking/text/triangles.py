@@ -8,7 +8,7 @@ from symtensor.checking.cells import mirror_sign
 from symtensor.checking.syntax.markup import without_markup
 from symtensor.checking.syntax.numbers import PLAIN_NUMBER
 from symtensor.checking.text.splitting import TextRow
-from symtensor.checking.values.context import Context, GivenValue
+from symtensor.checking.values.entries import GivenValue, Reading
 from symtensor.errors import SymtensorError, quoted
 
 _ZERO_MARK = re.compile(r"|\.|\*|-{1,3}")  # without markup, \cdot is *
@@ -29,7 +29,7 @@ def _is_zero(entry: GivenValue) -> bool:
     return bool(PLAIN_NUMBER.fullmatch(entry.given)) and not float(entry.given)
 
 
-def matrix_of(rows: list[TextRow], skipped: int, context: Context) -> list[list[GivenValue]]:
+def matrix_of(rows: list[TextRow], skipped: int, reading: Reading) -> list[list[GivenValue]]:
     """An entry for every place. The first `skipped` cells of each row are labels."""
     matrix = [
         # In LaTeX text, -- is the dash that stands for one minus sign.
@@ -46,9 +46,9 @@ def matrix_of(rows: list[TextRow], skipped: int, context: Context) -> list[list[
         gaps = [[GivenValue("", f"line {row.line}")] * (size - width) for row, width in zip(rows, widths)]
         matrix = [row + gap if widths == rising else gap + row for row, gap in zip(matrix, gaps)]
     _check_widths(rows, matrix)
-    if context.kind and size > 2 and size == len(matrix[0]):
-        _mirror(matrix, is_ragged, context)
-    return _with_zeros(matrix, context)
+    if reading.kind and size > 2 and size == len(matrix[0]):
+        _mirror(matrix, is_ragged, reading)
+    return _with_zeros(matrix, reading)
 
 
 def _check_widths(rows: list[TextRow], matrix: list[list[GivenValue]]) -> None:
@@ -62,30 +62,30 @@ def _check_widths(rows: list[TextRow], matrix: list[list[GivenValue]]) -> None:
             )
 
 
-def _mirror(matrix: list[list[GivenValue]], is_ragged: bool, context: Context) -> None:
+def _mirror(matrix: list[list[GivenValue]], is_ragged: bool, reading: Reading) -> None:
     """Fill a triangle that is left out as a whole."""
-    assert context.kind is not None
+    assert reading.kind is not None
     upper = [(i, j) for j in range(len(matrix)) for i in range(j)]
     for name, places in (("upper", upper), ("lower", [(j, i) for i, j in upper])):
         given, other = [matrix[i][j] for i, j in places], [matrix[j][i] for i, j in places]
         if not all(is_left_out(entry.given) for entry in other) or all(is_blank(e.given) for e in given):
             continue
-        if sign := mirror_sign(context.kind, len(matrix)):
+        if sign := mirror_sign(reading.kind, len(matrix)):
             for (i, j), entry in zip(places, given):
                 matrix[j][i] = entry._replace(factor=sign)
-            context.note(f"Only the {name} triangle is given. The other follows from the index symmetry.")
+            reading.note(f"Only the {name} triangle is given. The other follows from the index symmetry.")
         elif is_ragged or not any(is_blank(entry.given) for entry in given):
             if not all(map(_is_zero, given)):
                 raise SymtensorError(
                     f"{other[0].where}: only the {name} triangle is given, and the matrix of "
-                    f"{context.kind.name} need not be symmetric: give all of it"
+                    f"{reading.kind.name} need not be symmetric: give all of it"
                 )
             for i, j in places:
                 matrix[j][i] = matrix[i][j]
         return
 
 
-def _with_zeros(matrix: list[list[GivenValue]], context: Context) -> list[list[GivenValue]]:
+def _with_zeros(matrix: list[list[GivenValue]], reading: Reading) -> list[list[GivenValue]]:
     entries = [entry for row in matrix for entry in row]
     empty = [entry for entry in entries if not entry.given]
     has_decimals = empty and any(
@@ -96,8 +96,8 @@ def _with_zeros(matrix: list[list[GivenValue]], context: Context) -> list[list[G
             raise SymtensorError(
                 f"{lost.where} is empty, in a table that writes out its zeros: give the number, or 0"
             )
-        context.note(f"The table writes out its zeros, but {empty[0].where} is empty: is a value missing?")
-    return [[with_zero(entry, context) for entry in row] for row in matrix]
+        reading.note(f"The table writes out its zeros, but {empty[0].where} is empty: is a value missing?")
+    return [[with_zero(entry, reading) for entry in row] for row in matrix]
 
 
 def _lost_entry(matrix: list[list[GivenValue]]) -> GivenValue | None:
@@ -110,8 +110,8 @@ def _lost_entry(matrix: list[list[GivenValue]]) -> GivenValue | None:
     return None
 
 
-def with_zero(entry: GivenValue, context: Context) -> GivenValue:
+def with_zero(entry: GivenValue, reading: Reading) -> GivenValue:
     if not is_blank(entry.given):
         return entry
-    context.note("Blank cells, dots and dashes are read as zero.")
+    reading.note("Blank cells, dots and dashes are read as zero.")
     return entry._replace(given="0")

@@ -10,7 +10,7 @@ import numpy as np
 from symtensor.checking.cells import fits
 from symtensor.checking.claims import ArrayLayout, Complexes, TensorSeries
 from symtensor.checking.limits import check_number_count
-from symtensor.checking.values.context import Context, GivenValue
+from symtensor.checking.values.entries import GivenValue, Reading
 from symtensor.errors import SymtensorError, quoted
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import TensorKind
@@ -35,14 +35,14 @@ def _squeezed(shape: ArrayShape) -> ArrayShape:
 
 
 def array_layout(
-    entries: Sequence[GivenValue], shape: ArrayShape, context: Context, is_table: bool = False
+    entries: Sequence[GivenValue], shape: ArrayShape, reading: Reading, is_table: bool = False
 ) -> ArrayLayout | TensorSeries:
     """In a table of text, rows are tensors only if the first column says where they belong."""
-    if may_be_series(shape, context.kind, is_table) and not context.is_symbolic:
+    if may_be_series(shape, reading.kind, is_table) and not reading.is_symbolic:
         check_number_count(len(entries))
-        if series := series_of(context.numbers(entries).reshape(shape), context):
+        if series := series_of(reading.numbers(entries).reshape(shape), reading):
             return series
-    return grid_of(context.values(entries), shape)
+    return grid_of(reading.values(entries), shape)
 
 
 def fits_series(kind: TensorKind, shape: ArrayShape) -> bool:
@@ -62,22 +62,22 @@ def may_be_series(shape: ArrayShape, kind: TensorKind | None, is_table: bool = F
     return has_plain_rows or fits_series(kind, (shape[1] - 1,))
 
 
-def series_of(values: Complexes, context: Context) -> TensorSeries | None:
+def series_of(values: Complexes, reading: Reading) -> TensorSeries | None:
     """For a shape that `may_be_series`. None if the values are more likely one tensor of another kind."""
-    kind, values = context.kind, values.squeeze()
+    kind, values = reading.kind, values.squeeze()
     assert kind is not None
     if values.ndim == 2 and fits_series(kind, (values.shape[1] - 1,)):
         steps = np.diff(values[:, 0].real)
         if values[:, 0].imag.any() or not (all(steps > 0) or all(steps < 0)):
             return None
-        context.note("The first column is read as the frequency, and the rest of each row as a tensor.")
+        reading.note("The first column is read as the frequency, and the rest of each row as a tensor.")
         return TensorSeries(values[:, 1:], "Frequency", tuple(f"{x:.10g}" for x in values[:, 0].real))
     is_optical = kind.jahn.has(IndexSymmetry.ONSAGER) or bool(kind.named and "omega" in kind.named.equation)
     if set(values.shape) == {3} and not (is_optical or values.imag.any()):
         return None
     axis = "first" if fits_series(kind, values.shape[1:]) else "last"
     values = values if axis == "first" else np.moveaxis(values, -1, 0)
-    context.note(f"The array is read as {len(values)} tensors along its {axis} axis, counted from 0.")
+    reading.note(f"The array is read as {len(values)} tensors along its {axis} axis, counted from 0.")
     return TensorSeries(values, "Index", tuple(map(str, range(len(values)))))
 
 
@@ -85,13 +85,13 @@ def series_of_arrays(
     variable: str,
     labels: Sequence[str],
     arrays: Sequence[tuple[list[GivenValue], ArrayShape]],
-    context: Context,
+    reading: Reading,
 ) -> TensorSeries:
     """From the entries and the shape of the tensor at each label."""
     shape = common_shape(labels, arrays)
-    if context.kind is None:
+    if reading.kind is None:
         raise SymtensorError("a Hamiltonian cannot be given as a series: give one")
-    values = context.numbers([entry for entries, _ in arrays for entry in entries])
+    values = reading.numbers([entry for entries, _ in arrays for entry in entries])
     return TensorSeries(values.reshape(len(arrays), *_squeezed(shape)), variable, tuple(labels))
 
 

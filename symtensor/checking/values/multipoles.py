@@ -12,7 +12,7 @@ from symtensor.checking.claims import Components
 from symtensor.checking.limits import bounded_sum
 from symtensor.checking.syntax.labels import INDEX, without_unit
 from symtensor.checking.syntax.markup import without_markup
-from symtensor.checking.values.context import Context, GivenValue
+from symtensor.checking.values.entries import GivenValue, Reading
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.numbers import to_sympy
 from symtensor.multipoles.decomposition import channel_multipoles, irreducible_multipoles
@@ -65,10 +65,10 @@ def _differs(each: Multipole, kind: TensorKind) -> bool:
     return each.weights != {column: sign}
 
 
-def multipoles_in(texts: Sequence[str], context: Context) -> dict[str, Multipole]:
+def multipoles_in(texts: Sequence[str], reading: Reading) -> dict[str, Multipole]:
     """The multipoles in some equations or labels, by their spelling. Other names settle those like M_xyz."""
-    kind = context.kind
-    if kind is None or context.names == "components":
+    kind = reading.kind
+    if kind is None or reading.names == "components":
         return {}
     spelled = {name: multipole_named(name, kind) for text in texts for name in MULTIPOLE.findall(text)}
     found = {name: each for name, each in spelled.items() if each}
@@ -80,7 +80,7 @@ def multipoles_in(texts: Sequence[str], context: Context) -> dict[str, Multipole
                 f"{kind.name} has no multipole {quoted(name)}; its names are like {examples}"
             )
     doubtful = [name for name in found if _as_component(name, kind)]
-    if not doubtful or context.names == "multipoles":
+    if not doubtful or reading.names == "multipoles":
         return found
     sure = {name: each for name, each in found.items() if name not in doubtful}
     letters = "|".join({name[0] for name in doubtful})
@@ -108,20 +108,20 @@ def multipoles_in(texts: Sequence[str], context: Context) -> dict[str, Multipole
             f"{quoted(name)} may be the multipole of that name or the Cartesian component {component}: "
             f"write {component} for the component, or list another multipole too, as in {other} = 0"
         )
-    context.note(f"{name} is read as the Cartesian component {component}, and not as the multipole.")
+    reading.note(f"{name} is read as the Cartesian component {component}, and not as the multipole.")
     return sure
 
 
-def listed_multipoles(pairs: Sequence[tuple[str, GivenValue]], context: Context) -> Components | None:
+def listed_multipoles(pairs: Sequence[tuple[str, GivenValue]], reading: Reading) -> Components | None:
     """The tensor, if the labels of these values name multipoles."""
     labels = [plain_label(label) for label, _ in pairs]
-    found = multipoles_in(labels, context)
+    found = multipoles_in(labels, reading)
     if not any(label in found for label in labels):
         return None
     if stray := [given for (given, _), label in zip(pairs, labels) if label not in found]:
         raise mixed_error(stray[0], found)
-    values = context.values([entry for _, entry in pairs])
-    return tensor_of([(found[label], value) for label, value in zip(labels, values)], context)
+    values = reading.values([entry for _, entry in pairs])
+    return tensor_of([(found[label], value) for label, value in zip(labels, values)], reading)
 
 
 def plain_label(label: str) -> str:
@@ -136,10 +136,10 @@ def mixed_error(text: str, found: Mapping[str, Multipole]) -> SymtensorError:
     )
 
 
-def tensor_of(values: Sequence[tuple[Multipole, Any]], context: Context) -> Components:
+def tensor_of(values: Sequence[tuple[Multipole, Any]], reading: Reading) -> Components:
     """The Cartesian components. Multipoles that are not listed are zero."""
-    assert context.kind is not None
-    multipoles, tree = [each for each, _ in values], context.kind.jahn.tree
+    assert reading.kind is not None
+    multipoles, tree = [each for each, _ in values], reading.kind.jahn.tree
     for n, each in enumerate(multipoles):
         if each in multipoles[:n]:
             raise SymtensorError(f"the multipole {quoted(each.name)} is given twice")
@@ -148,13 +148,13 @@ def tensor_of(values: Sequence[tuple[Multipole, Any]], context: Context) -> Comp
                 f"{quoted(multipoles[0].name)} and {quoted(each.name)} belong to two sets: "
                 "give either irreducible or channel multipoles"
             )
-    context.note(
+    reading.note(
         f"The names, such as {multipoles[0].name}, are read as multipoles, whose weights have absolute "
         "values that add up to 1. Those that are not listed are zero."
     )
     # Whole numbers may be rounded, which the fractions of the weights would hide.
     are_whole = all(value.is_Integer for _, value in values) and any(value for _, value in values)
-    context.saw_decimal |= are_whole and not context.saw_sympy
+    reading.saw_decimal |= are_whole and not reading.saw_sympy
     rows = zip(components(tree), expansion(multipoles, multiplicities(tree)))
     return Components(
         {

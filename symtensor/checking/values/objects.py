@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import cmath
-import io
 import math
 import numbers
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from symtensor.checking.claims import ArrayLayout, Components, TensorSeries
+from symtensor.checking.claims import AnyLayout, Components, TensorSeries
 from symtensor.checking.limits import (
     MAX_NESTING,
     bounded_sum,
@@ -31,43 +29,29 @@ from symtensor.checking.values.arrays import (
     series_of,
     series_of_arrays,
 )
-from symtensor.checking.values.context import Context, GivenValue
+from symtensor.checking.values.entries import GivenValue, Reading
 from symtensor.checking.values.multipoles import MULTIPOLE, listed_multipoles, plain_label
 from symtensor.checking.values.stored import basis_of, is_result, matrix_of, values_of
 from symtensor.errors import SymtensorError, quoted
 
-NPY_MARK = b"\x93NUMPY"
 
-
-def npy_array(data: bytes) -> Any:
-    """The array in a .npy file. Pickles are never loaded."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return np.load(io.BytesIO(data), allow_pickle=False)
-    except Exception:  # a damaged header fails in the tokenizer, the allocator or NumPy itself
-        raise SymtensorError(
-            "the .npy file is damaged or holds pickled objects: save an array of floats"
-        ) from None
-
-
-def object_layout(values: Any, context: Context) -> ArrayLayout | Components | TensorSeries:
-    if isinstance(values, Mapping) and context.is_matrix:
-        values = matrix_of(values, context)
+def object_layout(values: Any, reading: Reading) -> AnyLayout:
+    if isinstance(values, Mapping) and reading.is_matrix:
+        values = matrix_of(values, reading)
     if isinstance(values, Mapping):
-        return _mapping_layout(values, context)
+        return _mapping_layout(values, reading)
     if isinstance(values, np.ndarray) and values.dtype.kind in "iufc":
-        context.saw_decimal = True  # a NumPy array is numbers, also where they happen to be whole
+        reading.saw_decimal = True  # a NumPy array is numbers, also where they happen to be whole
         check_number_count(values.size)
-        is_series = may_be_series(values.shape, context.kind) and np.isfinite(values).all()
-        if is_series and (series := series_of(np.asarray(values, dtype=complex), context)):
+        is_series = may_be_series(values.shape, reading.kind) and np.isfinite(values).all()
+        if is_series and (series := series_of(np.asarray(values, dtype=complex), reading)):
             return series
-    return array_layout(*_entries(values, "", context), context)
+    return array_layout(*_entries(values, "", reading), reading)
 
 
-def _entries(values: Any, path: str, context: Context) -> tuple[list[GivenValue], ArrayShape]:
+def _entries(values: Any, path: str, reading: Reading) -> tuple[list[GivenValue], ArrayShape]:
     shape = _shape(values)
-    return [scalar_entry(value, where, context) for value, where in _leaves(values, shape, path)], shape
+    return [scalar_entry(value, where, reading) for value, where in _leaves(values, shape, path)], shape
 
 
 def _rows(values: Any) -> Any:
@@ -103,32 +87,32 @@ def _leaves(values: Any, shape: tuple[int, ...], path: str) -> Iterator[tuple[An
         yield from _leaves(row, shape[1:], f"{path}[{position}]")
 
 
-def scalar_entry(value: Any, where: str, context: Context) -> GivenValue:
+def scalar_entry(value: Any, where: str, reading: Reading) -> GivenValue:
     """A float is written out, so that it is the decimal that it prints as, like any other."""
     import sympy
 
     if isinstance(value, (float, np.floating, Decimal, complex, np.complexfloating)):
         if not cmath.isfinite(value):
             raise SymtensorError(f"{where} is {quoted(value)}: every entry must be finite")
-        context.saw_decimal = True
+        reading.saw_decimal = True
         return GivenValue(str(value), where)
     if isinstance(value, str):
         return GivenValue(value, where)
     if isinstance(value, sympy.Expr) and not value.is_Matrix:
-        context.saw_sympy = True
-        context.is_symbolic |= bool(value.free_symbols)
-        return GivenValue(_sympy_scalar(value, where, context), where)
+        reading.saw_sympy = True
+        reading.is_symbolic |= bool(value.free_symbols)
+        return GivenValue(_sympy_scalar(value, where, reading), where)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         exact = sympy.Rational(int(value.numerator), int(value.denominator))
         is_short = exact.is_Integer and abs(exact) < 2**63
-        return GivenValue(str(exact) if is_short else _sympy_scalar(exact, where, context), where)
+        return GivenValue(str(exact) if is_short else _sympy_scalar(exact, where, reading), where)
     raise SymtensorError(
         f"{where} is of type {quoted(type(value).__name__)}: give numbers, SymPy expressions or formulas as"
         " text, alone, in nested lists, in an array or in a mapping {index: value}"
     )
 
 
-def _sympy_scalar(value: Any, where: str, context: Context) -> Any:
+def _sympy_scalar(value: Any, where: str, reading: Reading) -> Any:
     import sympy
 
     try:
@@ -137,57 +121,57 @@ def _sympy_scalar(value: Any, where: str, context: Context) -> Any:
         raise SymtensorError(f"{where}: {error}") from None
     if value.has(sympy.nan, sympy.oo, -sympy.oo, sympy.zoo):
         raise SymtensorError(f"{where} is {quoted(value)}: every entry must be finite")
-    floats = {number: scalar_entry(float(number), where, context) for number in value.atoms(sympy.Float)}
+    floats = {number: scalar_entry(float(number), where, reading) for number in value.atoms(sympy.Float)}
     return value.xreplace(
-        {number: context.formula(str(entry.given), where) for number, entry in floats.items()}
+        {number: reading.formula(str(entry.given), where) for number, entry in floats.items()}
     )
 
 
-def _mapping_layout(values: Mapping[Any, Any], context: Context) -> ArrayLayout | Components | TensorSeries:
-    if is_result(values) and (listed := values_of(values, context)) is not None:
-        return object_layout(listed, context)
+def _mapping_layout(values: Mapping[Any, Any], reading: Reading) -> AnyLayout:
+    if is_result(values) and (listed := values_of(values, reading)) is not None:
+        return object_layout(listed, reading)
     if is_result(values):
-        context.is_symbolic = True
-        return Components(_general_sum(basis_of(values, context), context, values.get("numeric") is True))
+        reading.is_symbolic = True
+        return Components(_general_sum(basis_of(values, reading), reading, values.get("numeric") is True))
     if values and all(is_number(str(key)) and _shape(value) for key, value in values.items()):
-        return _by_frequency(values, context)
-    if context.kind and any(MULTIPOLE.match(plain_label(str(key))) for key in values):
-        pairs = [(str(key), scalar_entry(_rows(x), quoted(key), context)) for key, x in values.items()]
-        if multipoles := listed_multipoles(pairs, context):
+        return _by_frequency(values, reading)
+    if reading.kind and any(MULTIPOLE.match(plain_label(str(key))) for key in values):
+        pairs = [(str(key), scalar_entry(_rows(x), quoted(key), reading)) for key, x in values.items()]
+        if multipoles := listed_multipoles(pairs, reading):
             return multipoles
-    return Components(_by_index(values, context))
+    return Components(_by_index(values, reading))
 
 
-def _by_frequency(values: Mapping[Any, Any], context: Context) -> TensorSeries:
+def _by_frequency(values: Mapping[Any, Any], reading: Reading) -> TensorSeries:
     check_number_count(len(values) * math.prod(_shape(next(iter(values.values())))))
-    arrays = {str(key): _entries(value, f"[{key}]", context) for key, value in values.items()}
-    return series_of_arrays("Frequency", list(arrays), list(arrays.values()), context)
+    arrays = {str(key): _entries(value, f"[{key}]", reading) for key, value in values.items()}
+    return series_of_arrays("Frequency", list(arrays), list(arrays.values()), reading)
 
 
-def _general_sum(members: list[Mapping[Any, Any]], context: Context, numeric: bool) -> dict[str, Any]:
+def _general_sum(members: list[Mapping[Any, Any]], reading: Reading, numeric: bool) -> dict[str, Any]:
     """C_1 times the first member of a basis, plus C_2 times the second, and so on."""
     import sympy
 
     if numeric:
-        context.saw_decimal = True
-        context.note("The result is numeric, so one weighted sum of its basis is checked.")
+        reading.saw_decimal = True
+        reading.note("The result is numeric, so one weighted sum of its basis is checked.")
     terms: dict[str, list[Any]] = {}
     for number, member in enumerate(members, 1):
         weight = 1 + sympy.Rational(1, number + 1) if numeric else sympy.Symbol(f"C_{number}")
-        for index, value in _by_index(member, context).items():
+        for index, value in _by_index(member, reading).items():
             terms.setdefault(index, []).append(weight * value)
     return {index: bounded_sum(parts) for index, parts in terms.items()}
 
 
-def _by_index(values: Mapping[Any, Any], context: Context) -> dict[str, Any]:
+def _by_index(values: Mapping[Any, Any], reading: Reading) -> dict[str, Any]:
     check_entry_count(len(values))
     found = {}
     for key, value in values.items():
         index = _index(key)
         if index in found:
             raise SymtensorError(f"the component {quoted(index)} is given twice")
-        found[index] = scalar_entry(_rows(value), f"component {quoted(key)}", context)
-    return dict(zip(found, context.values(list(found.values()))))
+        found[index] = scalar_entry(_rows(value), f"component {quoted(key)}", reading)
+    return dict(zip(found, reading.values(list(found.values()))))
 
 
 def _index(key: Any) -> str:

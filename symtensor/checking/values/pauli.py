@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from symtensor.checking.claims import ArrayLayout, Components
-from symtensor.checking.values.context import Context
+from symtensor.checking.claims import ClaimLayout, Components
+from symtensor.checking.values.entries import Reading
 from symtensor.errors import SymtensorError, quoted
 
 _PAULI = re.compile(r"(?:sigma|s|S)\^?([0123xyz])")
@@ -20,13 +20,13 @@ def wave_vector() -> tuple[Any, ...]:
     return tuple(sympy.symbols("kx ky kz"))
 
 
-def as_hamiltonian(layout: ArrayLayout | Components, context: Context) -> Components:
+def as_hamiltonian(layout: ClaimLayout, reading: Reading) -> Components:
     """Give the coefficient of each monomial in h. The term that multiplies the identity is set aside."""
     import sympy
 
     identity, *parts = _parts(layout)
     if identity != 0:
-        context.note("The term that multiplies the identity does not split the spins and was set aside.")
+        reading.note("The term that multiplies the identity does not split the spins and was set aside.")
     found: dict[str, Any] = {}
     for axis, part in zip("xyz", parts):
         for summand in filter(None, sympy.Add.make_args(_checked(part.expand(), f"h_{axis}"))):
@@ -37,7 +37,7 @@ def as_hamiltonian(layout: ArrayLayout | Components, context: Context) -> Compon
     return Components(found)
 
 
-def _parts(layout: ArrayLayout | Components) -> list[Any]:
+def _parts(layout: ClaimLayout) -> list[Any]:
     """The factors of the identity and of the three Pauli matrices."""
     import sympy
 

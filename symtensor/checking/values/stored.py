@@ -1,16 +1,19 @@
-"""A result of symtensor, read back from its JSON or `to_dict()`."""
+"""JSON, and a result of symtensor that is read back from its JSON or `to_dict()`."""
 
 from __future__ import annotations
 
+import json
+import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from symtensor.checking.claims import StoredStatement
-from symtensor.checking.limits import check_entry_count
+from symtensor.checking.limits import MAX_NESTING, MAX_TABLE_LENGTH, check_entry_count, check_text_length
 from symtensor.checking.syntax.tokens import FREE_ANGLE
-from symtensor.checking.values.context import Context
+from symtensor.checking.values.entries import Reading
 from symtensor.errors import SymtensorError, quoted
 
 LANDAU = (
@@ -19,28 +22,53 @@ LANDAU = (
 )
 
 
+def from_json(values: Any) -> Any:
+    """Parse text that is JSON. Any other text, and any object, stays as it is."""
+    if not isinstance(values, str):
+        return values
+    check_text_length(len(values), MAX_TABLE_LENGTH)
+    is_marked = re.match(r'\s*(\{\s*["}]|\[[^"]*")', values)
+    try:
+        # Numbers stay text, so that they meet the same limits as in any other format.
+        parsed = json.loads(values, object_pairs_hook=_without_repeats, parse_int=str, parse_float=str)
+    except json.JSONDecodeError as error:
+        if not is_marked:  # Bare numbers in brackets may also be what NumPy or MATLAB printed.
+            return values
+        raise SymtensorError(f"line {error.lineno}, column {error.colno}: bad JSON: {error.msg}") from None
+    except RecursionError:
+        raise SymtensorError(f"lists nest deeper than the limit of {MAX_NESTING}") from None
+    return parsed if is_marked or isinstance(parsed, list) else values
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise SymtensorError(f"the key {quoted(key)} is given twice")
+    return dict(pairs)
+
+
 def is_result(values: Mapping[Any, Any]) -> bool:
     return any(key in values for key in ("basis", "terms", "format_version"))
 
 
-def matrix_of(result: Mapping[Any, Any], context: Context) -> Any:
+def matrix_of(result: Mapping[Any, Any], reading: Reading) -> Any:
     """That of a band model."""
     if result.get("result") == "check" and "broken" in result:
-        return values_of(result, context)
+        return values_of(result, reading)
     if result.get("result") != "band-hamiltonian" or "matrix" not in result:
         raise SymtensorError("give the matrix of the bands, a formula, or a result of band_hamiltonian")
-    context.stated = stated_frame(result) if "frame" in result else None
+    reading.stated = stated_frame(result)
     return result["matrix"]
 
 
-def values_of(result: Mapping[Any, Any], context: Context) -> Any:
+def values_of(result: Mapping[Any, Any], reading: Reading) -> Any:
     """The tensor of a result that has its values and no basis, or else None."""
     name = result.get("result")
     if name == "landau":
         raise SymtensorError(LANDAU)
     if name not in ("check", "multipoles", "transformed-tensor"):
         return None
-    if name != "check" and not context.kind:
+    if name != "check" and not reading.kind:
         raise SymtensorError("this result is a tensor, and cannot be checked as a Hamiltonian")
     if name == "transformed-tensor" and (result.get("angles") or result.get("cell_angles")):
         raise SymtensorError(f"this result cannot be checked: {FREE_ANGLE}")
@@ -53,14 +81,14 @@ def values_of(result: Mapping[Any, Any], context: Context) -> Any:
     except (KeyError, TypeError):
         raise SymtensorError(f"this {quoted(name)} result is damaged: its values are missing") from None
     if name == "check":
-        context.note("The nearest allowed form in this result was read.")
-    context.names = "multipoles" if name == "multipoles" else "components"
-    context.is_symbolic = result.get("exact", result.get("numeric") is not True) is True
-    context.stated = stated_frame(result) if "frame" in result else None
+        reading.note("The nearest allowed form in this result was read.")
+    reading.names = "multipoles" if name == "multipoles" else "components"
+    reading.is_symbolic = result.get("exact", result.get("numeric") is not True) is True
+    reading.stated = stated_frame(result)
     return found
 
 
-def basis_of(result: Mapping[Any, Any], context: Context) -> list[Mapping[Any, Any]]:
+def basis_of(result: Mapping[Any, Any], reading: Reading) -> list[Mapping[Any, Any]]:
     """Each tensor of its basis, or each term of its Hamiltonian, as {index: value}."""
     if result.get("result") == "band-hamiltonian":
         raise SymtensorError(
@@ -71,13 +99,13 @@ def basis_of(result: Mapping[Any, Any], context: Context) -> list[Mapping[Any, A
             f"this {quoted(result.get('result'))} result cannot be checked, since it is not one tensor or "
             "Hamiltonian: ask for one, of one site or bond"
         )
-    wanted, other = ("basis", "Hamiltonian") if context.kind else ("terms", "tensor")
+    wanted, other = ("basis", "Hamiltonian") if reading.kind else ("terms", "tensor")
     if wanted not in result:
         raise SymtensorError(
             f'this result has no "{wanted}": it is a {other}, and cannot be checked as the other'
         )
     members = _list(result[wanted], wanted)
-    if not context.kind:
+    if not reading.kind:
         members = [
             dict(zip("xyz", _list(term, "each term", 3)))
             for power in members
@@ -86,11 +114,13 @@ def basis_of(result: Mapping[Any, Any], context: Context) -> list[Mapping[Any, A
     for number, member in enumerate(members, 1):
         if not isinstance(member, Mapping):
             raise SymtensorError(f"member {number} of the basis must be a mapping {{index: value}}")
-    context.stated = stated_frame(result) if "frame" in result else None
+    reading.stated = stated_frame(result)
     return members
 
 
-def stated_frame(result: Mapping[Any, Any]) -> StoredStatement:
+def stated_frame(result: Mapping[Any, Any]) -> StoredStatement | None:
+    if "frame" not in result:
+        return None
     frame = result["frame"]
     try:
         axes = np.array([frame["axes"], frame.get("spin_axes") or frame["axes"]], dtype=float)

@@ -119,4 +119,4 @@ def scanned(source: FileOrBytes) -> Scan:
         return Scan(collector.blocks, step.lattice, Ions(step.positions, elements))
     rows = [NUMBER.findall(row)[:3] for _, row in collector.cell.rows[:3]] if collector.cell else []
     lattice = np.array(rows, dtype=float) if [len(row) for row in rows] == [3, 3, 3] else None
-    return Scan(collector.blocks, lattice, notes=[fault] * bool(fault))
+    return Scan(collector.blocks, lattice, notes=[fault] if fault else [])

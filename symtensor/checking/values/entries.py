@@ -39,7 +39,7 @@ class GivenValue(NamedTuple):
 
 
 @contextmanager
-def _reading(text: str, where: str) -> Iterator[None]:
+def _naming_the_entry(text: str, where: str) -> Iterator[None]:
     try:
         yield
     except SymtensorError as error:
@@ -47,7 +47,7 @@ def _reading(text: str, where: str) -> Iterator[None]:
 
 
 @dataclass
-class Context:
+class Reading:
     """`kind` is None for a spin Hamiltonian. Values stay exact until the whole claim has been seen.
 
     is_symbolic: whether entries are formulas. A Hamiltonian, a stored result and SymPy symbols settle that.
@@ -89,7 +89,7 @@ class Context:
         """The exact value of a formula, in LaTeX or plain text."""
         text = text.strip()
         if text not in self._known:
-            with _reading(text, where):
+            with _naming_the_entry(text, where):
                 if len(text) > MAX_EXPRESSION_LENGTH:
                     raise SymtensorError(
                         f"it has {len(text)} characters; the limit is {MAX_EXPRESSION_LENGTH}"
@@ -206,7 +206,7 @@ class Context:
 def _number(entry: GivenValue) -> WrittenNumber | None:
     if not isinstance(entry.given, str):
         return None
-    with _reading(entry.given, entry.where):
+    with _naming_the_entry(entry.given, entry.where):
         return read_number(entry.given.strip())
 
 
