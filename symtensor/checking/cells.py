@@ -21,7 +21,7 @@ Widths = tuple[int, ...]
 
 
 class WrittenComponent(NamedTuple):
-    """A written entry: `factor` times one Cartesian component.
+    """A written entry is `factor` times one Cartesian component.
 
     slots: its index in the order of the Jahn symbol, split into axes and the pairs written as one digit.
     """
@@ -44,7 +44,7 @@ def _cell(kind: TensorKind, slots: tuple[str, ...]) -> WrittenComponent:
 
 
 def _contractions(kind: TensorKind) -> list[Widths]:
-    """The ways to split the indices into axes (1) and Voigt pairs (2), the Cartesian one first."""
+    """Give the ways to split the indices into axes (1) and Voigt pairs (2), the Cartesian one first."""
     tree, rank = kind.jahn.tree, kind.jahn.rank
     found = [(1,) * rank, tuple(voigt.slot_widths(tree))]
     if 2 not in found[1] and rank > 2:  # As the 3x6 matrix of [V3].
@@ -55,7 +55,7 @@ def _contractions(kind: TensorKind) -> list[Widths]:
 
 
 def pair_starts(widths: Widths) -> list[int]:
-    """The position of the first index of each pair."""
+    """Give the position of the first index of each pair."""
     return [end - 2 for end, width in zip(itertools.accumulate(widths), widths) if width == 2]
 
 
@@ -74,7 +74,7 @@ def _all_slots(widths: Widths) -> Iterator[tuple[str, ...]]:
 
 
 def fits(kind: TensorKind, shape: tuple[int, ...]) -> bool:
-    """Whether an array of this shape is one tensor of the kind."""
+    """Tell whether an array of this shape is one tensor of the kind."""
     shapes = [_shape(widths) for widths in _contractions(kind)]
     return any(
         shape in (full, (math.prod(full),)) or (len(shape) == 2 and shape[::-1] == full) for full in shapes
@@ -82,7 +82,7 @@ def fits(kind: TensorKind, shape: tuple[int, ...]) -> bool:
 
 
 def mirror_sign(kind: TensorKind, size: int) -> int:
-    """1 or -1 if the tensor's square matrix is symmetric or antisymmetric in every crystal, else 0."""
+    """Give 1 or -1 if the tensor's square matrix is symmetric or antisymmetric in every crystal, else 0."""
     if not fits(kind, (size, size)):
         return 0
     cells = grid_cells(kind, (size, size))[0]
@@ -91,7 +91,7 @@ def mirror_sign(kind: TensorKind, size: int) -> int:
 
 
 def grid_cells(kind: TensorKind, shape: tuple[int, ...]) -> tuple[list[WrittenComponent], list[str]]:
-    """The cells of an array, last axis fastest, and notes on how it was read."""
+    """Give the cells of an array, last axis fastest, and notes on how it was read."""
     contractions = _contractions(kind)
     if kind.has_moment_index and kind.jahn.rank == 3 and shape in ((3, 6), (18,)):
         return _transposed(kind, (2, 1)), ["Matrix rows are the moment index."]
@@ -129,7 +129,7 @@ def _transposed(kind: TensorKind, widths: Widths) -> list[WrittenComponent]:
 
 
 def indexed_cell(kind: TensorKind, written: str) -> WrittenComponent:
-    """The cell of an index such as "xy,z", "123", "14", or a moment tensor's compact "3,6"."""
+    """Give the cell of an index such as "xy,z", "123", "14", or a moment tensor's compact "3,6"."""
     digits, rank = written.replace(",", "").translate(_DIGITS), kind.jahn.rank
     candidates = [(digits, widths) for widths in _contractions(kind)]
     if written.replace(",", "").isalpha():

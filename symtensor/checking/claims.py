@@ -18,7 +18,7 @@ ION = "ion"  # the variable of a series with a tensor on each ion
 
 @dataclass(frozen=True, eq=False)
 class ArrayLayout:
-    """An array in the shape that was written: (3, 3, 3), (27,), (3, 6), (6, 3), (6, 6), (6,), ().
+    """An array keeps the shape that was written: (3, 3, 3), (27,), (3, 6), (6, 3), (6, 6), (6,), ().
 
     A single row or column is one-dimensional. Rows and columns with labels such as XX YY ZZ XY YZ ZX
     have been put in the order 11, 22, 33, 23, 13, 12; nothing else is converted.
@@ -29,7 +29,7 @@ class ArrayLayout:
 
 @dataclass(frozen=True)
 class Components:
-    """Values by index as written ("xy,z", "14", "123"; "" for a scalar). Unlisted components are zero.
+    """Values keep their index as written ("xy,z", "14", "123"; "" for a scalar). Unlisted ones are zero.
 
     In a spin Hamiltonian h . sigma, "zxy" is the coefficient of kx ky in hz.
     Each of the `relations` is a linear expression that is claimed to vanish. Where there are any, every
@@ -45,7 +45,7 @@ ClaimLayout = ArrayLayout | Components
 
 @dataclass(frozen=True, eq=False)
 class TensorSeries:
-    """Numeric tensors in one layout, such as one at each frequency, or one on each atom.
+    """Numeric tensors share one layout, such as one at each frequency, or one on each atom.
 
     values:   values[n] is the nth tensor: an array in the shape written, or a row over the `indices`.
     variable: what tells the tensors apart, and `labels` its value for each.
@@ -70,7 +70,7 @@ AnyLayout = ClaimLayout | TensorSeries
 
 
 class Ions(NamedTuple):
-    """The atoms of a calculation, at fractional positions in its lattice."""
+    """The atoms of a calculation stand at fractional positions in its lattice."""
 
     positions: Floats
     elements: tuple[str, ...]
@@ -78,7 +78,7 @@ class Ions(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StoredStatement:
-    """What a stored result says of itself: its frame, and for a Hamiltonian its `order` and `at`."""
+    """A stored result states its frame, and for a Hamiltonian its `order` and `at`."""
 
     frame: str
     axes: Floats
@@ -106,7 +106,7 @@ class OrbitStatement(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """What was read.
+    """A reader gives this: the values, and what their source says of their axes. It has judged nothing.
 
     numeric: the values are floats or complex. Otherwise they are exact SymPy expressions.
     notes:   what the reader chose or set aside, as sentences for the user.

@@ -28,7 +28,7 @@ MAX_MAGNITUDE = 1e100
 
 
 class Size(NamedTuple):
-    """Upper bounds for an expression once it is multiplied out."""
+    """These bounds hold for an expression once it is multiplied out."""
 
     terms: int
     degree: int
@@ -73,7 +73,7 @@ def bounded_power(base: Any, exponent: Any) -> Any:
 
 @lru_cache(maxsize=4096)
 def checked_size(expression: Any) -> Size:
-    """The size of a SymPy expression, unless it is beyond the limits."""
+    """Give the size of a SymPy expression, unless it is beyond the limits."""
     if expression.is_Add:
         return _sum_size(expression.args)
     if expression.is_Mul:

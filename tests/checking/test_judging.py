@@ -9,7 +9,9 @@ import sympy
 import symtensor as st
 from symtensor.api.sources import as_crystal
 from symtensor.app.cli import main
-from symtensor.checking.judging.verdict import DEFAULT_RTOL
+from symtensor.checking.judging.components import labelled_components
+from symtensor.checking.judging.vectors import claim_vectors
+from symtensor.checking.judging.verdict import DEFAULT_RTOL, AllowedBasis, CheckTolerance, Verdict
 from symtensor.groups.names.point_groups import all_point_groups
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
@@ -218,3 +220,23 @@ def test_latex_compiles(tmp_path):
     compile_latex("\n\n".join(result.to_latex() for result in results), tmp_path)
     compile_latex(results[0].to_latex(standalone=True), tmp_path)
     assert st.check("32", "elastic", results[0].to_latex())
+
+
+def test_the_judge_takes_any_labelled_components():
+    hoppings = labelled_components({"t_x": 1, "t_y": 1, "t_z": 2})
+    basis, tolerance = AllowedBasis([{0: 1, 1: 1, 2: 1}, {2: 3}]), CheckTolerance(1e-3, 0)
+    floats = Verdict(claim_vectors(hoppings, [1.0, 3.0, 5.0], numeric=True), basis, tolerance)
+    exact = Verdict(
+        claim_vectors(hoppings, list(map(sympy.Integer, (1, 3, 5))), numeric=False), basis, tolerance
+    )
+    for verdict in (floats, exact):
+        assert (verdict.ok, verdict.residual) == (False, pytest.approx((2 / 60) ** 0.5))
+        assert verdict.nearest == [pytest.approx({0: 2, 1: 2, 2: 5})]
+        assert [(breach.cell, breach.relation) for breach in verdict.breaches] == [(1, {0: 1})]
+    form = Verdict(claim_vectors(hoppings, [sympy.Symbol("t")] * 3, numeric=False), basis, tolerance)
+    assert (form.ok, form.missing([0, 1])) == (True, [1])
+
+
+def test_a_spin_hamiltonian_has_the_limit_of_every_claim():
+    with pytest.raises(st.SymtensorError, match="above the limit"):
+        st.check("4mm1'", "kp", r"H = 1.5e120 k_x \sigma_y")

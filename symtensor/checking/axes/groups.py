@@ -22,7 +22,7 @@ _LONGEST_EDGE = 6  # in the vectors of a reduced cell
 
 
 def group_fits(group: Group, frame: Frame, lattice: Floats, ions: Ions | None) -> tuple[list[AxesFit], bool]:
-    """The fits, and whether the ions have the group's rotations in them. `frame` is the crystal frame."""
+    """Find the fits to the crystal `frame`, and tell whether the ions have the group's rotations in them."""
     rotations = np.array(list({coset.rotation for coset in group.cosets}), dtype=float)
     own, in_cell = cartesian_rotations(rotations, frame.lattice), cartesian_rotations(rotations, lattice)
     is_kept = np.abs(in_cell @ in_cell.transpose(0, 2, 1) - np.eye(3)).max() <= _SYMMETRIC_CELL
@@ -61,7 +61,7 @@ def _lie_in(rotations: Floats, axes: Floats, target: Floats) -> bool:
 
 
 def _rotation_axes(rotations: Floats) -> list[Floats]:
-    """One unit vector along each axis or mirror normal, those of the highest order first."""
+    """Find a unit vector along each axis or mirror normal, those of the highest order first."""
     proper = rotations * np.sign(np.linalg.det(rotations))[:, None, None]
     found: list[Floats] = []
     for rotation in sorted(proper, key=lambda each: -round(np.trace(each))):
@@ -78,7 +78,7 @@ def _triad(first: Floats, second: Floats) -> Floats:
 
 
 def _across(axis: Floats, vectors: Floats) -> Floats:
-    """The first vector that is well off the axis."""
+    """Give the first vector that is well off the axis."""
     return vectors[np.argmax(lengths(np.cross(vectors, axis)) > 0.3 * lengths(vectors))]
 
 
@@ -97,7 +97,7 @@ def _alignments(rotations: Floats, target: Floats, lattice: Floats) -> Iterator[
 
 
 def _has_cell(group: Group, directions: Floats, primitive: Floats) -> bool:
-    """Whether the shortest lattice vectors along three directions span a cell with the group's centring."""
+    """Tell whether the shortest vectors along three directions span a cell with the group's centring."""
     edges = []
     for along in directions @ np.linalg.inv(reduced(primitive)):
         multiples = np.arange(1, _LONGEST_EDGE + 1)[:, None] * along / np.abs(along).max()

@@ -39,7 +39,7 @@ class Overlay(NamedTuple):
 
     @property
     def axes(self) -> Floats:
-        """Rows x, y, z of the calculation in the crystal frame: what is left without the strain.
+        """Remove the strain, which leaves the rows x, y, z of the calculation in the crystal frame.
 
         Reversing all three edges changes the hand of a cell and none of its rotations.
         """
@@ -48,7 +48,7 @@ class Overlay(NamedTuple):
 
     @property
     def strain(self) -> float:
-        """Half the spread of the principal stretches, so that a change of size alone gives 0."""
+        """Take half the spread of the principal stretches, so that a change of size alone gives 0."""
         return float(np.ptp(np.log(np.linalg.svd(self.change, compute_uv=False)))) / 2
 
 
@@ -61,7 +61,7 @@ def reduced(lattice: Floats) -> Floats:
 
 
 def overlays(source: Floats, calculation: Floats) -> list[Overlay]:
-    """Each rotation under which the coarser of two lattices is part of the finer one."""
+    """Find each rotation under which the coarser of two lattices is part of the finer one."""
     ratio = abs(np.linalg.det(calculation) / np.linalg.det(source))
     if ratio >= 1:
         return [Overlay(change) for change in _embeddings(reduced(source), reduced(calculation))]
@@ -81,7 +81,7 @@ def _embeddings(fine: Floats, coarse: Floats) -> list[NDArray[np.floating]]:
 
 
 def _triples(lattice: Floats, wanted: Floats, cells: int, strain: float) -> list[Floats]:
-    """Three lattice vectors that are shaped like the wanted ones, have their hand, and span so many cells."""
+    """Find three lattice vectors with the shape and hand of the wanted ones, which span so many cells."""
     slack, edges = 1.5 * strain, lengths(wanted)
     reach = np.ceil(edges.max() * (1 + slack) * lengths(np.linalg.inv(lattice).T)).astype(int)
     if np.prod(2.0 * reach + 1) > _MOST_TRIED:
@@ -104,7 +104,7 @@ def _triples(lattice: Floats, wanted: Floats, cells: int, strain: float) -> list
 
 
 class AxesFit(NamedTuple):
-    """Rows x, y, z of the calculation in the crystal frame, and the source's atom under each ion, if known.
+    """`axes` are the calculation's x, y, z in the crystal frame, and `atoms` lie under its ions, if known.
 
     is_same_cell: the calculation's lattice vectors are the source's a, b, c.
     """
@@ -118,7 +118,7 @@ class AxesFit(NamedTuple):
 def structure_fits(
     structure: Structure, tolerance: float, lattice: Floats, ions: Ions | None
 ) -> list[AxesFit]:
-    """The best fits, which are several where the lattice or the atoms have more symmetry than the source."""
+    """Find the best fits. There are several if the lattice or atoms have more symmetry than the source."""
     primitive = lattice
     if ions:
         own = cell_of(lattice, ions).structure(tolerance)

@@ -33,7 +33,7 @@ _MOST_SLOTS_PERMUTED = 4
 
 
 class Misreading(NamedTuple):
-    """How the values are written. An empty field is as it was read.
+    """It says how the values are written. An empty field is as it was read.
 
     factors:     for each symmetric pair, how many times too large its shear entries are.
     order:       the pairs that stand at the places 1 to 6.
@@ -45,7 +45,7 @@ class Misreading(NamedTuple):
     permutation: tuple[int, ...] = ()
 
     def cells(self, kind: TensorKind, listed: Sequence[WrittenComponent]) -> list[WrittenComponent]:
-        """What the listed cells then stand for."""
+        """Tell what the listed cells then stand for."""
         if self.permutation:
             return [cell._replace(slots=tuple(cell.slots[n] for n in self.permutation)) for cell in listed]
         starts = voigt_pairs(kind, listed)
@@ -72,14 +72,14 @@ def _own_factors(kind: TensorKind, listed: Sequence[WrittenComponent], count: in
 
 
 def voigt_pairs(kind: TensorKind, listed: Sequence[WrittenComponent]) -> list[int]:
-    """Where each pair starts that was written as one digit, or may have been expanded from one."""
+    """Tell where each pair starts that was written as one digit, or may have been expanded from one."""
     if is_contracted(listed):
         return pair_starts(min((tuple(map(len, cell.slots)) for cell in listed), key=len))
     return pair_starts(tuple(voigt.slot_widths(kind.jahn.tree))) if kind.jahn.rank > 2 else []
 
 
 def other_factors(kind: TensorKind, listed: Sequence[WrittenComponent]) -> list[Misreading]:
-    """A factor of 2 too many or too few on any pairs, and Mandel's square root of 2 on all."""
+    """Try a factor of 2 too many or too few on any pairs, and Mandel's square root of 2 on all."""
     count = len(voigt_pairs(kind, listed))
     if not 0 < count <= _MOST_SLOTS_PERMUTED:
         return []
@@ -95,7 +95,7 @@ def other_orders(
 
 
 def transpositions(listed: Sequence[WrittenComponent]) -> list[Misreading]:
-    """Every order of a few slots; of many, the reversal and the first or last slot moved to the other end."""
+    """Try every order of a few slots. Of many, reverse them, or move the first or last to the other end."""
     layouts = {tuple(map(len, cell.slots)) for cell in listed}
     if len(layouts) != 1:
         return []
@@ -116,7 +116,7 @@ def _unit_rows(*rows: tuple[int, ...]) -> Matrix:
 
 @cache
 def orientations() -> tuple[Matrix, ...]:
-    """Exact frames as rows in the crystal frame, the simplest first."""
+    """List exact frames as rows in the crystal frame, the simplest first."""
     signed = (
         tuple(tuple(sign * x for x in row) for sign, row in zip(signs, rows))
         for rows in itertools.permutations(IDENTITY)

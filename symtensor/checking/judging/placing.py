@@ -69,7 +69,7 @@ def placed_in(symmetry: Symmetry, frame: Any, claim: Claim, symbolic: bool) -> C
 
 
 def input_axes(crystal: CrystalData) -> Floats:
-    """Rows x, y, z of the source's own Cartesian axes, in the crystal frame."""
+    """Give the rows x, y, z of the source's own Cartesian axes, in the crystal frame."""
     return np.eye(3) if crystal.structure is None else crystal.structure.input_axes.T
 
 
@@ -78,7 +78,7 @@ def has_own_axes(crystal: CrystalData) -> bool:
 
 
 def in_axes(symmetry: Symmetry, name: str, axes: Floats) -> Symmetry:
-    """For display: the symmetry in a calculation's measured axes, which its spin indices share."""
+    """Show the symmetry in a calculation's measured axes, which its spin indices share."""
     crystal, frame = symmetry.crystal, Frame(name, axes, symmetry.frame.lattice)
     has_direction = crystal.point_group is not None
     return replace(

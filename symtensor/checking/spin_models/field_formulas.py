@@ -20,7 +20,7 @@ _MOST_STATES = 32
 
 
 def with_plain_names(text: str) -> str:
-    """B_4^{-2} and B4m2 as one symbol, and not as a power or a product."""
+    """Spell B_4^{-2} and B4m2 as one symbol, and not as a power or a product."""
     text = _IN_LATEX.sub(lambda m: f"{m[1]}{m[2]}{'m' if m[3] else ''}{m[4] or m[5]}", text)
     return re.sub(r"([BO])([246]m?[0-6])(?![0-9])", r"\1_{\2}", text)
 

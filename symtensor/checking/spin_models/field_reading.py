@@ -54,7 +54,7 @@ class FieldClaim(NamedTuple):
 
 
 def _operator(key: Any) -> tuple[Operator, bool]:
-    """The operator, and whether the name is one of Wybourne's."""
+    """Give the operator, and whether the name is one of Wybourne's."""
     text = re.sub(
         r"\\mathrm|\\,|[\s_^{}()\[\],$&+]", "", str(key)[:60].replace("\N{MINUS SIGN}", "-")
     ).lower()
@@ -71,7 +71,7 @@ def _operator(key: Any) -> tuple[Operator, bool]:
 
 
 def _text_pairs(text: str, reading: Reading) -> list[tuple[str, Any]]:
-    """Lines such as `B20 = 0.5`, `B20 0.5` or `2 0 0.5`, or a Hamiltonian."""
+    """Read lines such as `B20 = 0.5`, `B20 0.5` or `2 0 0.5`, or a Hamiltonian."""
     text = printed_claim(text, reading)
     if is_hamiltonian(text):
         return hamiltonian_parameters(text, reading)
@@ -94,7 +94,7 @@ def _text_pairs(text: str, reading: Reading) -> list[tuple[str, Any]]:
 
 
 def _cells(statement: str) -> list[str]:
-    """A name and a value. A comma marks decimals only where none separates these."""
+    """Split off a name and a value. A comma marks decimals only where none separates these."""
     row = _ROW.fullmatch(statement)
     separator = r"\s*[=:]\s*" if re.search("[=:]", statement) else r"[\s,;]+"
     cells = [f"B{row[1]}{row[2]}", row[3]] if row else re.split(separator, statement, maxsplit=1)

@@ -39,7 +39,7 @@ _DIVISOR_AND_MORE = re.compile(rf"/{_FACTOR}(?=[#fsc])")
 
 
 def evaluated(tokens: Sequence[Any], patterns: set[str]) -> Any:
-    """The value of a formula. `patterns` collects what the parser was asked, over a whole claim."""
+    """Give the value of a formula. `patterns` collects what the parser was asked, over a whole claim."""
     levels: list[list[Any]] = [[]]
     awaited: list[str] = []
     for token in tokens:
@@ -128,7 +128,7 @@ def _check_outline(outline: str, items: list[Any]) -> None:
 
 
 def _filled(tree: Any, values: list[Any]) -> Any:
-    """The parser's tree, evaluated with the values in place of the placeholders."""
+    """Evaluate the parser's tree with the values in place of the placeholders."""
     import sympy
 
     if tree.is_Symbol:

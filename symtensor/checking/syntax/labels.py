@@ -22,12 +22,12 @@ _ORDERS = (
 
 
 def without_unit(label: str) -> str:
-    """A label without the brackets at its end, as in "C11 (GPa)"."""
+    """Drop the brackets at the end of a label, as in "C11 (GPa)"."""
     return _UNIT.sub("", label[:_LONGEST_LABEL])
 
 
 def index_in(label: str) -> str | None:
-    r"""The index in a label such as "XY", "14", "d14 (pC/N)" or "$\sigma_{xy}$", if it has one."""
+    r"""Give the index in a label such as "XY", "14", "d14 (pC/N)" or "$\sigma_{xy}$", if it has one."""
     if len(label) > _LONGEST_LABEL:
         return None
     text = re.sub(r"[\s\\{}:]", "", without_unit(without_markup(label)))
@@ -36,7 +36,7 @@ def index_in(label: str) -> str | None:
 
 
 def names_component(label: str) -> bool:
-    """Whether a label has an index, and is no word that happens to end like one, as "Quartz" does."""
+    """Tell whether a label has an index, and is no word that happens to end like one, as "Quartz" does."""
     name = without_unit(label)
     return bool(index_in(label)) and ("_" in name or not has_word(name.removeprefix("eps")))
 
@@ -46,7 +46,7 @@ def _places(labels: Sequence[str]) -> list[str]:
 
 
 def standard_order(labels: Sequence[str]) -> list[int] | None:
-    """Where x, y, z, or the pairs 11, 22, 33, 23, 13, 12, stand among the labels; None if they do not."""
+    """Find where x, y, z, or the pairs 11, 22, 33, 23, 13, 12, stand among the labels, or give None."""
     places = _places(labels[:7])
     for order in _ORDERS:
         if sorted(places) == sorted(order):
@@ -55,7 +55,7 @@ def standard_order(labels: Sequence[str]) -> list[int] | None:
 
 
 def missing_labels(labels: Sequence[str]) -> list[str]:
-    """What labels lack that are mostly those of the axes, or of the pairs."""
+    """List what is lacking from labels that are mostly those of the axes, or of the pairs."""
     places = _places(labels[:30])
     order = max(_ORDERS, key=lambda order: len(set(order) & set(places)))
     is_meant = 2 * len(set(order) & set(places)) > len(places)

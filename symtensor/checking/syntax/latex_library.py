@@ -29,7 +29,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @lru_cache(maxsize=512)
 def parse_pattern(pattern: str) -> Expr:
-    """The unevaluated SymPy tree of a pattern, in the Symbols x_0, x_1, ..."""
+    """Give the unevaluated SymPy tree of a pattern, in the Symbols x_0, x_1, ..."""
     # A runtime of another version says so on standard output, and the pinned one uses deprecated imports.
     with _ONE_AT_A_TIME, redirect_stdout(io.StringIO()), warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -50,14 +50,14 @@ _MATHEMATICA_PRECISION = re.compile(r"(?<=[0-9.])``?[0-9.]*")
 
 
 def with_plain_exponents(text: str) -> str:
-    """Exponents from a PDF, in raised digits and in Mathematica's notation, written with ^ or e."""
+    """Write exponents from a PDF, in raised digits or in Mathematica's notation with ^ or e."""
     text = _FLAT_EXPONENT.sub(lambda match: f"*10^{{{match[1].replace(' ', '')}}}", text.replace("−", "-"))
     text = re.sub("[⁰¹²³⁴-⁹⁻⁺]+", lambda run: f"^{{{unicodedata.normalize('NFKC', run[0])}}}", text)
     return _MATHEMATICA_PRECISION.sub("", _MATHEMATICA.sub("e", text)).replace("−", "-")
 
 
 def without_markup(text: str) -> str:
-    """The formula without fonts, spacing and sized brackets, and with Unicode mathematics spelled out."""
+    """Drop fonts, spacing and sized brackets, and spell out Unicode mathematics."""
     text = with_plain_exponents(text)
     if not text.isascii():
         text = re.sub("[₀-₉ₓ]+", lambda run: f"_{{{unicodedata.normalize('NFKC', run[0])}}}", text)

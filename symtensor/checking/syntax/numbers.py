@@ -56,7 +56,7 @@ class WrittenNumber(NamedTuple):
 
     @property
     def may_be_formula(self) -> bool:
-        """Whether its letters could be symbols, as in "2 C" and "2i"."""
+        """Tell whether its letters could be symbols, as in "2 C" and "2i"."""
         return could_be_symbols(self.unit) or bool(self.imag and not self.real)
 
 
@@ -67,7 +67,7 @@ def fraction_of(digits: str, tens: str = "0") -> Fraction:
 
 
 def is_number(text: str) -> bool:
-    """One that is too long to be read counts too."""
+    """A number that is too long to be read counts too."""
     try:
         return bool(PLAIN_NUMBER.fullmatch(text) or read_number(text))
     except SymtensorError:
@@ -76,7 +76,7 @@ def is_number(text: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def read_number(text: str) -> WrittenNumber | None:
-    """The number that plain text or LaTeX spells, if it spells one."""
+    """Give the number that plain text or LaTeX spells, if it spells one."""
     if PLAIN_NUMBER.fullmatch(text):
         digits, _, tens = text.lower().partition("e")
         return WrittenNumber(fraction_of(digits, tens or "0"), measured=not text.lstrip("+-").isdigit())
@@ -93,7 +93,7 @@ def read_number(text: str) -> WrittenNumber | None:
 
 
 def _enclosed(text: str) -> tuple[WrittenNumber, int] | None:
-    """(1.2 ± 0.1)e-3, (1+2j), or Fortran's (1.0,2.0). A lone (1.2) may be an accountant's -1.2."""
+    """Read (1.2 ± 0.1)e-3, (1+2j), or Fortran's (1.0,2.0). A lone (1.2) may be an accountant's -1.2."""
     if match := _PAIR.match(text):
         real, imag = (_whole(part.strip()) for part in match.groups())
         if real and imag and not (real.imag or imag.imag):
@@ -112,7 +112,7 @@ def _whole(text: str) -> WrittenNumber | None:
 
 
 def _complex(text: str) -> tuple[WrittenNumber | None, int]:
-    """The number at the start of the text, and where it ends."""
+    """Give the number at the start of the text, and where it ends."""
     first, is_imaginary, end = _part(text, 0)
     if first is None or not re.match(" ?[+-]", text[end:]):
         return first, end
@@ -124,7 +124,7 @@ def _complex(text: str) -> tuple[WrittenNumber | None, int]:
 
 
 def _part(text: str, start: int) -> tuple[WrittenNumber | None, bool, int]:
-    """A real or an imaginary part, whether it is imaginary, and where it ends."""
+    """Read a real or an imaginary part, and tell whether it is imaginary, and where it ends."""
     sign = _SIGN.match(text, start)
     assert sign is not None
     if not start and len(sign[1] or "") > 1:

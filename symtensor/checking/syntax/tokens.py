@@ -39,7 +39,7 @@ _KNOWN_WORDS = re.compile(rf"[_^]\s*{BRACED}|\\[A-Za-z]+|{_GREEK}|sqrt|cos|sin|[
 
 
 def has_word(text: str) -> bool:
-    """Whether three letters in a row make a word, which is not read as a product of three symbols."""
+    """Tell whether three letters in a row make a word, which is not read as a product of three symbols."""
     return bool(re.search(r"[A-Za-z]{3}", _KNOWN_WORDS.sub(" ", text)))
 
 
@@ -60,13 +60,13 @@ def with_products_marked(texts: Sequence[str]) -> list[str]:
 
 
 def split_name(symbol: Any) -> tuple[str, str]:
-    """The letter of a Symbol, with its label, and its subscript."""
+    """Give the letter of a Symbol, with its label, and its subscript."""
     letter, _, subscript = str(symbol).partition("_")
     return letter, subscript
 
 
 def tokens_of(formula: str) -> tuple[list[Any], bool]:
-    """The tokens, and whether a decimal is among them."""
+    """Give the tokens, and whether a decimal is among them."""
     import sympy
 
     text = without_markup(formula)
@@ -99,7 +99,7 @@ def tokens_of(formula: str) -> tuple[list[Any], bool]:
 
 
 def _symbol(letter: str, text: str, at: int) -> tuple[Any, int]:
-    """The symbol with all its scripts, raised to its power if it has one, and where they end."""
+    """Give the symbol with all its scripts, raised to its power if it has one, and where they end."""
     import sympy
 
     scripts = {}

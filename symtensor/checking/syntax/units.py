@@ -24,7 +24,7 @@ def _plain(text: str) -> str:
 
 
 def is_unit(text: str) -> bool:
-    """Whether text without markup is a unit, such as pC/N, C m^-2 or (GPa)."""
+    """Tell whether text without markup is a unit, such as pC/N, C m^-2 or (GPa)."""
     if len(text) > _LONGEST or sum(map(text.count, "([")) != sum(map(text.count, ")]")):
         return False
     plain = _plain(text)
@@ -34,16 +34,16 @@ def is_unit(text: str) -> bool:
 
 
 def could_be_symbols(unit: str) -> bool:
-    """Whether a unit such as C or T is as likely a parameter."""
+    """Tell whether a unit such as C or T is as likely a parameter."""
     return bool(_LETTERS.fullmatch(_plain(unit)))
 
 
 def unit_name(unit: str) -> str:
-    """One spelling for the ways to typeset a unit."""
+    """Give one spelling for the ways to typeset a unit."""
     name = re.sub(r" ?([/^_]) ?", r"\1", _plain(unit)).replace("mu ", "u")
     return re.sub(r"(?<=[A-Za-z])(?=-?[0-9])", "^", name)
 
 
 def unit_key(name: str) -> str:
-    """The same for pm/V and pm V^-1."""
+    """Give the same key for pm/V and pm V^-1."""
     return re.sub(r"/([A-Za-z]+)(?:\^([1-4]))?$", lambda last: f" {last[1]}^-{last[2] or 1}", name)

@@ -25,7 +25,7 @@ _WRAPPED_LINE = 55  # NumPy breaks a row only near column 75
 
 
 def inside(text: str) -> str | None:
-    """What one pair of brackets around the whole text holds, unless they are part of a number or formula."""
+    """Give what brackets around the whole text hold, unless they are part of a number or formula."""
     if not _GROUP.fullmatch(masked(text)) or (text[0] == "(" and is_number(text)):
         return None
     inner = text[1:-1]
@@ -34,7 +34,7 @@ def inside(text: str) -> str | None:
 
 
 def nested_rows(source: Passage, reading: Reading) -> tuple[Nested, Fraction] | None:
-    """The rows of a text that is one array, and the factor beside it."""
+    """Give the rows of a text that is one array, and the factor beside it."""
     text = _SCALAR_TYPE.sub(r"\1", source.text).strip().rstrip(";.").rstrip()
     if constructor := _CONSTRUCTOR.match(text):
         text = text[constructor.end() :]
@@ -54,7 +54,7 @@ def nested_rows(source: Passage, reading: Reading) -> tuple[Nested, Fraction] | 
 
 
 def _factor(before: str, after: str, reading: Reading) -> Fraction | None:
-    """Of "1e-3 * [...]" or "[...] × 10^-12 C/N". None if anything else stands there."""
+    """Read the factor in "1e-3 * [...]" or "[...] × 10^-12 C/N". Anything else there gives None."""
     before, after = before.strip().rstrip("*×").strip(), without_markup(after).removeprefix("*").strip()
     if after and is_unit(after):
         reading.note(f"The unit {quoted(unit_name(after))} is taken to hold for every entry.")
@@ -111,7 +111,7 @@ def _row(source: Passage) -> TextRow:
 
 
 def flattened(nested: Nested) -> tuple[list[TextRow], ArrayShape]:
-    """The innermost rows in order, and the lengths of the lists that hold them."""
+    """Give the innermost rows in order, and the lengths of the lists that hold them."""
     if isinstance(nested, TextRow):
         return [nested], ()
     parts = [flattened(part) for part in nested]

@@ -26,7 +26,7 @@ def _plain(label: str) -> str:
 
 
 def side_columns(header: Sequence[str]) -> dict[int, str]:
-    """What each column holds that a header marks as no values."""
+    """Tell what each column holds that a header marks as no values."""
     if any(map(is_number, header)):
         return {}
     names = [*map(_plain, header)]

@@ -34,7 +34,7 @@ _USUAL_FACTOR = re.compile(r"[+-]? ?(?:[234]|0\.5|0\.25)")
 
 
 class _Chain(NamedTuple):
-    """Members, and for each neighbouring two whether they are said to be equal."""
+    """`equal` tells for each two neighbouring members whether they are said to be equal."""
 
     where: str
     members: list[Any]
@@ -82,7 +82,7 @@ def equations_layout(passages: list[Passage], reading: Reading) -> ClaimLayout:
 
 
 def _symbol(each: Multipole) -> str:
-    """The name of a multipole as one symbol, whose label sets it apart from any component."""
+    """Give the name of a multipole as one symbol, whose label sets it apart from any component."""
     letter, _, harmonic = each.name.split()[0].partition("_")
     label = each.name.partition(" ")[2] or (f"({each.copy})" if each.copy else "m")
     return f" {letter[0]}^{{{letter[2:3] if '/' in letter else ''}{label}}}_{{{harmonic or 's'}}} "
@@ -96,7 +96,7 @@ def _with_symbols(statement: Passage, found: dict[str, Multipole]) -> Passage:
 
 
 def _multipoles(statements: list[Passage], found: dict[str, Multipole], reading: Reading) -> Components:
-    """Values of multipoles, or relations between them."""
+    """Read values of multipoles, or relations between them."""
     assert reading.kind is not None
     by_symbol = {reading.formula(_symbol(each), ""): each for each in found.values()}
     written = [_chain(_with_symbols(statement, found)) for statement in statements]
@@ -179,7 +179,7 @@ def _named(chain: _Chain, reading: Reading) -> _Chain:
 
 
 def _holds_only(letter: str, value: Any) -> bool:
-    """Whether a member is made of components, with nothing else but their factors."""
+    """Tell whether a member is made of components, with nothing else but their factors."""
     names = [split_name(symbol) for symbol in value.free_symbols]
     return bool(names) and all(own == letter and index for own, index in names)
 
@@ -196,7 +196,7 @@ def _chain(statement: Passage) -> _Chain:
 
 
 def _is_whole_tensor(chain: _Chain) -> bool:
-    """Whether the left side is d or d_{ijk}, with no index of one component."""
+    """Tell whether the left side is d or d_{ijk}, with no index of one component."""
     name = chain.members[0]
     is_letter = name.is_Symbol or name.is_NumberSymbol  # a tensor may be called pi
     return len(chain.members) == 2 and is_letter and bool(re.fullmatch("[i-n,]*", split_name(name)[1]))
@@ -243,7 +243,7 @@ def _indices(chain: _Chain, letter: str) -> Iterator[tuple[Any, str]]:
 
 
 def _tensor_letter(chains: list[_Chain]) -> str:
-    """The letter that leads every chain. Symbols with another letter are free parameters."""
+    """Give the letter that leads every chain. Symbols with another letter are free parameters."""
     letter = ""
     for chain in chains:
         leading = next(filter(None, map(_indexed, chain.members)), [])
@@ -256,7 +256,7 @@ def _tensor_letter(chains: list[_Chain]) -> str:
 
 
 def _assignments(chains: list[_Chain], indices: dict[Any, str]) -> dict[str, Any] | None:
-    """The values, if every chain only gives components one, as d_14 = -d_25 = 0.7 does."""
+    """Give the values, if every chain only gives components one, as d_14 = -d_25 = 0.7 does."""
     values = {}
     for chain in chains:
         *components, value = chain.members

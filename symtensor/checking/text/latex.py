@@ -85,7 +85,7 @@ def latex_layout(source: str, reading: Reading) -> AnyLayout:
 
 
 def latex_statements(source: str, reading: Reading) -> list[Passage]:
-    """Each equation, without its markup."""
+    """Give each equation, without its markup."""
     check_text_length(len(source))
     return statements_in(with_points(_mathematics(_content(source), reading), reading))
 
@@ -100,7 +100,7 @@ def _blanked(text: str) -> str:
 
 
 def _content(source: str) -> str:
-    """What is marked, or else the body of the document, without comments, rules and labels."""
+    """Keep what is marked, or else the body of the document, without comments, rules and labels."""
     if source.count(BEGIN_MARK) > 1:
         raise SymtensorError(f'{source.count(BEGIN_MARK)} parts are marked "{BEGIN_MARK}": keep one')
     text = _between(source, BEGIN_MARK, END_MARK)
@@ -119,7 +119,7 @@ def _between(text: str, opening: str, closing: str) -> str:
 
 
 def _body(grid: re.Match[str]) -> str:
-    """The inside of an environment, without its column format."""
+    """Give the inside of an environment, without its column format."""
     start = re.match(r"\[\w\]", grid[2]) if "matrix" in grid[1] else _COLUMN_FORMAT.match(grid[2])
     return _blanked(start[0]) + grid[2][start.end() :] if start else grid[2]
 
@@ -139,7 +139,7 @@ def _rows(grid: re.Match[str], text: str) -> list[TextRow]:
 
 
 def _mathematics(text: str, reading: Reading) -> list[Passage]:
-    """Displayed formulas; failing those, inline equations; failing those, all of the text."""
+    """Take displayed formulas; failing those, inline equations; failing those, all of the text."""
     displayed = _passages(_DISPLAY, text)
     inline = _passages(_INLINE, _DISPLAY.sub(lambda match: _blanked(match[0]), text))
     equations = [passage for passage in inline if RELATION.search(passage.text) or _STAND_IN in passage.text]
@@ -170,7 +170,7 @@ def _passages(pattern: re.Pattern[str], text: str) -> list[Passage]:
 
 
 def _scaled(grid: ArrayLayout, around: str, reading: Reading) -> ArrayLayout:
-    r"""The matrix times the factor beside it, as in d = \frac{1}{2} (...) \times 10^{-12}."""
+    r"""Multiply the matrix by the factor beside it, as in d = \frac{1}{2} (...) \times 10^{-12}."""
     passages = [Passage(line, _UNIT.sub(" ", text)) for line, text in _mathematics(around, reading)]
     statements = statements_in(passages)
     own = next((statement for statement in statements if _STAND_IN in statement.text), None)
@@ -191,7 +191,7 @@ def _scaled(grid: ArrayLayout, around: str, reading: Reading) -> ArrayLayout:
 
 
 def _without_unit(side: str, reading: Reading) -> str:
-    """The side of an equation that holds the matrix, without a unit at its end."""
+    """Give the side of an equation that holds the matrix, without a unit at its end."""
     for space in re.finditer(" ", side[-80:]):
         unit = side[-80:][space.end() :]
         if is_unit(unit) and not could_be_symbols(unit):

@@ -88,7 +88,7 @@ def content_lines(text: str, reading: Reading) -> list[Passage]:
 
 
 def _at_comment(line: str) -> list[str]:
-    """The line before and after its comment mark. None stands inside brackets, as in "xy (fit #2)"."""
+    """Give the line before and after its comment mark. None stands inside brackets, as in "xy (fit #2)"."""
     mark = _COMMENT.search(_PARENTHESES.sub(lambda inner: "\0" * len(inner[0]), line))
     return [line[: mark.start()], line[mark.end() :]] if mark else [line]
 
@@ -106,7 +106,7 @@ def _without_titles(found: list[Passage], reading: Reading) -> list[Passage]:
 
 
 def _heads_errors(line: Passage, following: Passage) -> bool:
-    """Whether it is a header that marks a column as no values, and so must stay."""
+    """Tell whether it is a header that marks a column as no values, and so must stay."""
     cells, below = _header_cells(line.text), _header_cells(following.text)
     has_names = _is_name(below[0]) or any(map(names_component, cells))
     return bool(side_columns(cells)) and has_names and len(below) in (len(cells), len(cells) - 1)
@@ -123,7 +123,7 @@ def _is_name(word: str) -> bool:
 
 
 def _is_listed(line: Passage) -> bool:
-    """Whether a line gives one component by name, where that of a matrix gives a row."""
+    """Tell whether a line gives one component by name, where that of a matrix gives a row."""
     first, *rest = _words(line.text) or [""]
     is_pair = len(rest) == 1 or (not is_number(first) and 0 < sum(map(is_number, rest)) < 3)
     return bool(re.search(r"=\s*[^\s\[({]", line.text) or (is_pair and _is_name(first)))
@@ -229,7 +229,7 @@ def _is_regular(rows: list[TextRow]) -> bool:
 
 
 def _tabbed_rows(lines: list[Passage]) -> list[TextRow]:
-    """Cells from a spreadsheet, where blank ones count. Tabs that only align are spaces."""
+    """Read cells from a spreadsheet, where blank ones count. Tabs that only align are spaces."""
     if not all("\t" in line.text for line in lines):
         return []
     rows = [TextRow(line, [cell.strip(' "') for cell in text.split("\t")]) for line, text in lines]

@@ -51,7 +51,7 @@ _LINE_BREAK = re.compile(r"\\penalty[0-9]+|\\allowbreak")
 
 
 def printed_claim(text: str, reading: Reading) -> str:
-    """Of a result of ours, the answer alone, on the lines where it stands. Any other text as it is."""
+    """Keep only the answer of a result of ours, on the lines where it stands. Other text stays as it is."""
     titles = ((style, match[1]) for style, title in _TITLES.items() if (match := title.match(text[:1000])))
     style, title = next(titles, ("", ""))
     title = title.replace("\n% ", " ")

@@ -49,7 +49,7 @@ def _bodies(lines: list[Passage]) -> list[Passage]:
 
 
 def _without_name(lines: list[Passage]) -> list[Passage]:
-    """Without the "eps =" before an array."""
+    """Drop the "eps =" before an array."""
     if not lines or not (name := _NAME.match(lines[0].text)) or _KEYWORDS.search(name[0]):
         return lines
     rest = lines[0].text[name.end() :]
@@ -83,7 +83,7 @@ def _table(lines: list[Passage]) -> tuple[list[TextRow], Fraction]:
 
 
 def _headed_matrices(lines: list[Passage], reading: Reading) -> ArrayLayout | TensorSeries:
-    """A matrix under each frequency, or the pages of an array with three indices."""
+    """Read a matrix under each frequency, or the pages of an array with three indices."""
     starts = [n for n, line in enumerate(lines) if is_heading(line.text)]
     arrays = []
     for start, end in zip(starts, [*starts[1:], len(lines)]):

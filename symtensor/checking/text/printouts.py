@@ -33,7 +33,7 @@ _ESPRESSO_ROW = re.compile(r" *(?:(?:[EP]\*?[xyz] *)?\(.*\)|i j=.*|atom +[0-9]+.
 
 
 def without_session(text: str) -> str:
-    """Without prompts and boxes, and with the same lines. A command counts only if nothing was printed."""
+    """Drop prompts and boxes, but keep the lines. A command counts only if nothing was printed."""
     text = _SIZE.sub("", _OUTPUT.sub("", text))
     printed = _INPUT.sub("", text)
     text = printed if re.search("[0-9]", printed) else _INPUT.sub(r"\1", text)
@@ -48,7 +48,7 @@ def is_matlab_line(text: str) -> bool:
 
 
 def matlab_parts(lines: list[Passage]) -> tuple[list[list[Passage]], Fraction]:
-    """The lines under each "Columns 1 through 4", and the factor "1.0e+03 *" above them all."""
+    """Give the lines under each "Columns 1 through 4", and the factor "1.0e+03 *" above them all."""
     factor = Fraction(1)
     if lines and (match := _FACTOR.fullmatch(lines[0].text)) and (number := read_number(match[1])):
         factor, lines = number.real, lines[1:]
@@ -71,7 +71,7 @@ def side_by_side(parts: list[list[TextRow]]) -> list[TextRow]:
 
 
 def espresso_block(text: str, reading: Reading) -> str:
-    """Of Quantum ESPRESSO's output, the last block of the property alone, on the lines where it stands."""
+    """Keep only the property's last block in Quantum ESPRESSO's output, on the lines where it stands."""
     titles = {
         name: found[-1] for name, title in _ESPRESSO.items() if (found := list(re.finditer(title, text)))
     }

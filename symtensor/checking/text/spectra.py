@@ -54,7 +54,7 @@ def _column(label: str, kind: TensorKind) -> _Column | None:
 
 
 def _header(cells: Sequence[str], kind: TensorKind) -> tuple[str, list[_Column]] | None:
-    """The name of the first column, and what the others hold."""
+    """Give the name of the first column, and what the others hold."""
     columns: list[_Column] = []
     cells = _with_parts_joined(cells)
     while len(columns) < len(cells) - 1 and (column := _column(cells[-1 - len(columns)], kind)):

@@ -31,7 +31,7 @@ class TextRow(NamedTuple):
 
 
 def masked(text: str) -> str:
-    """The text with all that stands inside brackets hidden, at the same length."""
+    """Hide all that stands inside brackets, and keep the length of the text."""
     pieces, depth, start = [], 0, 0
     for match in _BRACKET.finditer(text):
         is_opening = match[0] in "([{"
@@ -46,7 +46,7 @@ def masked(text: str) -> str:
 
 
 def spans(text: str, separator: str) -> list[tuple[int, int]]:
-    """The start and end of each piece between the matches of a pattern outside brackets."""
+    """Give the start and end of each piece between the matches of a pattern outside brackets."""
     cuts = [at for match in re.finditer(separator, masked(text)) for at in match.span()]
     return list(zip([0, *cuts[1::2]], [*cuts[::2], len(text)]))
 
@@ -56,7 +56,7 @@ def split(text: str, separator: str) -> list[str]:
 
 
 def with_decimal_point(cell: str) -> str | None:
-    """The cell, if it is a number once its commas are read as decimal points."""
+    """Give the cell, if it is a number once its commas are read as decimal points."""
     changed = re.sub(r"(?<=[0-9])(?:,|\{,\})(?=[0-9])", ".", cell) if "," in cell else cell
     return changed if changed != cell and not is_number(cell) and is_number(changed) else None
 
@@ -78,7 +78,7 @@ def with_decimal_points(rows: list[TextRow], reading: Reading) -> list[TextRow]:
 
 
 def is_one_or_two_cells(text: str) -> bool:
-    """Whether a line is like "148,241"."""
+    """Tell whether a line is like "148,241"."""
     return bool(_DECIMAL_COMMA.fullmatch(text))
 
 

@@ -18,14 +18,14 @@ _CONTINUED_ROW = re.compile(r"\\\\(\s*)&(\s*)\\q?quad(?=\s*(?:\{\}\s*)?[+-])")
 
 
 class Passage(NamedTuple):
-    """Text, and the line of the source on which it starts."""
+    """The text starts on this line of the source."""
 
     line: int
     text: str
 
 
 def statements_in(passages: list[Passage]) -> list[Passage]:
-    """One equation or chain each: split at rows, columns and commas, and joined again where one goes on."""
+    """Split equations and chains at rows, columns and commas, and join them again where one goes on."""
     pieces = [piece for passage in passages for piece in _pieces(passage)]
     for goes_on in (_is_unfinished, _is_further_term):
         groups: list[list[Passage]] = []

@@ -50,7 +50,7 @@ def table_layout(
 def table_entries(
     rows: list[TextRow], reading: Reading, labelled: bool = True, factor: Fraction | int = 1
 ) -> tuple[list[GivenValue], ArrayShape]:
-    """The entries of a matrix, in the standard order of its rows and columns."""
+    """Give the entries of a matrix, in the standard order of its rows and columns."""
     rows = _tidied(rows, reading)
     top, side = _labels(rows) if labelled and reading.kind else (None, None)
     body = rows[top is not None :]
@@ -91,7 +91,7 @@ def _without_blank_margins(rows: list[TextRow]) -> list[TextRow]:
 
 
 def _labels(rows: list[TextRow]) -> tuple[TextRow | None, TextRow | None]:
-    """Those of the columns and of the rows.
+    """Find the labels of the columns and of the rows.
 
     Beside numbers, names such as x and XY are labels. Anything else is only where the table has one row or
     column more than a tensor.
@@ -118,12 +118,12 @@ def _are_names(cells: Sequence[str]) -> bool:
 
 
 def _are_axes(cells: Sequence[str]) -> bool:
-    """Whether they are x, y, z or pairs of those, with no letter before them that could make a symbol."""
+    """Tell whether they are x, y, z or pairs of those, with no letter before them that could make a symbol."""
     return all(re.fullmatch(r"[xyzXYZ]{1,2}:?", cell.strip("$ ")) for cell in cells)
 
 
 def _are_labels(cells: Sequence[str]) -> bool:
-    """Distinct names, indices such as 11 22 33 23 13 12, or a count from 0."""
+    """Labels are distinct names, indices such as 11 22 33 23 13 12, or a count from 0."""
     if len(cells) == 1:
         return cells[0].removesuffix(":").isalpha()
     if standard_order(cells) or (len(cells) in LENGTHS and list(cells) == list(map(str, range(len(cells))))):
@@ -133,7 +133,7 @@ def _are_labels(cells: Sequence[str]) -> bool:
 
 
 def _multipoles(rows: list[TextRow], reading: Reading) -> Components | None:
-    """Names and values in two columns, with or without a heading, or in two rows."""
+    """Read names and values in two columns, with or without a heading, or in two rows."""
     first, last = rows[0].cells, rows[-1].cells
     if len(rows) == 2 and len(first) == len(last) and all(map(is_number, last)):
         rows = [TextRow(rows[1].line, list(pair)) for pair in zip(first, last)]
@@ -147,7 +147,7 @@ def _multipoles(rows: list[TextRow], reading: Reading) -> Components | None:
 
 
 def _index_value_pairs(rows: list[TextRow]) -> list[TextRow]:
-    """Two columns, indices and values, with or without a heading; or two rows, as in "c11 c12 c44"."""
+    """Find indices and values in two columns, perhaps under a heading, or two rows, as "c11 c12 c44"."""
     first, last = rows[0].cells, rows[-1].cells
     has_header = len(rows) == 2 and len(first) == len(last) > 1 and all(map(index_in, first))
     if has_header and (len(first) > 2 or (_are_names(first) and all(map(is_number, last)))):

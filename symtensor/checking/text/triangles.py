@@ -30,7 +30,7 @@ def _is_zero(entry: GivenValue) -> bool:
 
 
 def matrix_of(rows: list[TextRow], skipped: int, reading: Reading) -> list[list[GivenValue]]:
-    """An entry for every place. The first `skipped` cells of each row are labels."""
+    """Give an entry for every place. The first `skipped` cells of each row are labels."""
     matrix = [
         # In LaTeX text, -- is the dash that stands for one minus sign.
         [
@@ -43,8 +43,8 @@ def matrix_of(rows: list[TextRow], skipped: int, reading: Reading) -> list[list[
     rising = list(range(1, size + 1))
     is_ragged = size > 2 and widths in (rising, rising[::-1])
     if is_ragged:
-        gaps = [[GivenValue("", f"line {row.line}")] * (size - width) for row, width in zip(rows, widths)]
-        matrix = [row + gap if widths == rising else gap + row for row, gap in zip(matrix, gaps)]
+        blanks = [[GivenValue("", f"line {row.line}")] * (size - width) for row, width in zip(rows, widths)]
+        matrix = [row + pad if widths == rising else pad + row for row, pad in zip(matrix, blanks)]
     _check_widths(rows, matrix)
     if reading.kind and size > 2 and size == len(matrix[0]):
         _mirror(matrix, is_ragged, reading)
@@ -101,7 +101,7 @@ def _with_zeros(matrix: list[list[GivenValue]], reading: Reading) -> list[list[G
 
 
 def _lost_entry(matrix: list[list[GivenValue]]) -> GivenValue | None:
-    """An empty cell of a square matrix that is on the diagonal, or opposite a value."""
+    """Find an empty cell of a square matrix that is on the diagonal, or opposite a value."""
     for i, row in enumerate(matrix if len(matrix) == len(matrix[0]) else ()):
         for j, entry in enumerate(row):
             opposite = matrix[j][i]

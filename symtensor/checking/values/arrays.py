@@ -22,7 +22,7 @@ ArrayShape = tuple[int, ...]
 
 
 def grid_of(entries: Sequence[Expr], shape: ArrayShape) -> ArrayLayout:
-    """A Grid of exact values, without axes of length 1."""
+    """Make an array of exact values, without axes of length 1."""
     if not entries:
         raise SymtensorError("there are no entries to check")
     values = np.empty(len(entries), dtype=object)
@@ -63,7 +63,7 @@ def may_be_series(shape: ArrayShape, kind: TensorKind | None, is_table: bool = F
 
 
 def series_of(values: Complexes, reading: Reading) -> TensorSeries | None:
-    """For a shape that `may_be_series`. None if the values are more likely one tensor of another kind."""
+    """Read a shape that `may_be_series`, or give None if it is more likely one tensor of another kind."""
     kind, values = reading.kind, values.squeeze()
     assert kind is not None
     if values.ndim == 2 and fits_series(kind, (values.shape[1] - 1,)):
@@ -87,7 +87,7 @@ def series_of_arrays(
     arrays: Sequence[tuple[list[GivenValue], ArrayShape]],
     reading: Reading,
 ) -> TensorSeries:
-    """From the entries and the shape of the tensor at each label."""
+    """Make a series from the entries and the shape of the tensor at each label."""
     shape = common_shape(labels, arrays)
     if reading.kind is None:
         raise SymtensorError("a Hamiltonian cannot be given as a series: give one")

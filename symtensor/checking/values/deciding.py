@@ -44,7 +44,7 @@ _NO_ARITHMETIC = re.compile(
 
 
 class Sort(Enum):
-    """What an entry says about the input that it is in."""
+    """It tells what an entry says about the input that it is in."""
 
     NOTHING = auto()  # 0, 1, -1, a fraction or a root, which belong in either
     NUMBER = auto()
@@ -61,14 +61,14 @@ def has_letters(text: str) -> bool:
 
 
 def is_constant(text: str) -> bool:
-    r"""Whether text without symbols is one exact number, such as 1/2 or \sqrt{3}/2, and no arithmetic."""
+    r"""Tell whether text without symbols is one exact number, such as 1/2 or \sqrt{3}/2, and no arithmetic."""
     plain = without_markup(text)
     is_sum_of_decimals = "." in plain and re.search(r"[0-9.)}] ?[+-]", plain)
     return bool(_FRACTION.fullmatch(plain) or (_FUNCTIONS.search(plain) and not is_sum_of_decimals))
 
 
 def is_arithmetic(text: str) -> bool:
-    """Whether text without symbols can only be a calculation, as (165-64)/2 and -2*2.33 can."""
+    """Tell whether text without symbols can only be a calculation, as (165-64)/2 and -2*2.33 can."""
     plain = re.sub(r"(?<![0-9.])10 ?\^", "10*", without_markup(text.replace("**", "*")))
     plain = re.sub("[ {}]", "", _FUNCTIONS.sub("(1)", _EXPONENT.sub("", plain)))
     return bool(re.search(r"[*/()]|[0-9.]\+", plain)) and not _NO_ARITHMETIC.search(plain)
@@ -113,7 +113,7 @@ def is_symbolic(texts: Sequence[str], sorts: Sequence[Sort], are_assigned: bool)
 
 
 def _is_plain_formula(text: str, lettered: Sequence[str], is_among_decimals: bool) -> bool:
-    """Whether its letters are no word, unit, footnote mark, or part of a damaged number."""
+    """Tell whether its letters are no word, unit, footnote mark, or part of a damaged number."""
     if re.search(r"[A-Za-z]\.|[0-9.] ?\^ ?\{? ?[A-Za-z\\]", text):
         return False
     names = _NAME.findall(re.sub(r"_ ?(?:\{[^{}]*\}|\w+)", "", text))

@@ -31,7 +31,7 @@ _IN_BRACKETS = re.compile(r"[ $]*\( *[0-9.]+(?:[eE][+-]?[0-9]+)? *\)[ $]*")
 
 
 class GivenValue(NamedTuple):
-    """Text or a SymPy value, its place for messages, and a factor that the layout puts on it."""
+    """`given` is text or a SymPy value. Messages name it by `where`, and the layout puts a factor on it."""
 
     given: str | Expr
     where: str
@@ -77,7 +77,7 @@ class Reading:
             self.names = f"{word[1]}s"
 
     def with_products(self, texts: Sequence[str]) -> list[str]:
-        """The texts with a sign in each product that could be a number, as 2e11 could."""
+        """Give the texts with a sign in each product that could be a number, as 2e11 could."""
         marked = with_products_marked(texts)
         if changed := next((new for old, new in zip(texts, marked) if old != new), None):
             self.note(
@@ -86,7 +86,7 @@ class Reading:
         return marked
 
     def formula(self, text: str, where: str) -> Expr:
-        """The exact value of a formula, in LaTeX or plain text."""
+        """Give the exact value of a formula, in LaTeX or plain text."""
         text = text.strip()
         if text not in self._known:
             with _naming_the_entry(text, where):
@@ -104,7 +104,7 @@ class Reading:
     def values(
         self, entries: Sequence[GivenValue], is_tie: Callable[[GivenValue], bool] | None = None
     ) -> list[Expr]:
-        """The exact values of all entries of an input.
+        """Give the exact values of all entries of an input.
 
         `is_tie` is given for the members of equations. A tie, such as the "-2 d11" of a relation,
         holds only components, and belongs in either sort of input.
@@ -137,7 +137,7 @@ class Reading:
         return found
 
     def numbers(self, entries: Sequence[GivenValue]) -> Complexes:
-        """The entries of an input that can only be numeric, as floats. There may be very many."""
+        """Give the entries of an input that can only be numeric, as floats. There may be very many."""
         found, read = np.zeros(len(entries), dtype=complex), []
         for n, entry in enumerate(entries):
             if isinstance(entry.given, str) and PLAIN_NUMBER.fullmatch(entry.given):
@@ -162,7 +162,7 @@ class Reading:
         return self.is_symbolic if deciding.has_letters(entry.given) else self._is_calculable(entry)
 
     def _is_calculable(self, entry: GivenValue) -> bool:
-        """For text without symbols. What a reader might take otherwise gets a note."""
+        """Tell whether text without symbols is arithmetic. What a reader might take otherwise gets a note."""
         if deciding.is_constant(entry.given):
             return True
         if not deciding.is_arithmetic(entry.given):
@@ -181,7 +181,7 @@ class Reading:
         return real + sympy.I * sympy.Rational(number.imag) if number.imag else real
 
     def _set_aside(self, read: list[tuple[GivenValue, WrittenNumber]]) -> None:
-        """Units and uncertainties, which take no part in the verdict."""
+        """Note units and uncertainties, which take no part in the verdict."""
         units = {number.unit: entry for entry, number in reversed(read) if number.unit and not number.is_zero}
         distinct = list({unit_key(unit): unit for unit in units}.values())
         if len(distinct) > 1:
@@ -217,7 +217,7 @@ def _sort(entry: GivenValue, number: WrittenNumber | None) -> Sort:
 
 
 def _share_a_unit(numbers: list[WrittenNumber | None], sorts: list[Sort]) -> bool:
-    """Whether the only letters are one that follows decimals, as the T of tesla does."""
+    """Tell whether the only letters are one that follows decimals, as the T of tesla does."""
     units = {number and number.unit for number, sort in zip(numbers, sorts) if sort is Sort.DOUBTFUL}
     return Sort.FORMULA not in sorts and len(units) == 1 and None not in units
 

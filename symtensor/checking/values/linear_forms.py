@@ -14,7 +14,7 @@ from symtensor.exact.sparse import Row
 
 
 def linear_forms(expressions: Iterable[Any], first: Sequence[Any] = ()) -> tuple[list[Any], list[Row]]:
-    """The distinct products of symbols, after those in `first`, and each expression as a row over them.
+    """List the products of symbols, after those in `first`, and give each expression as a row over them.
 
     Such products are linearly independent, so a claim holds for all values of its symbols exactly if it
     holds for the coefficients of each. The imaginary unit counts as a symbol.
@@ -57,7 +57,7 @@ def _split(summand: Any) -> tuple[Any, Any]:
 
 
 def are_independent(terms: Sequence[Any]) -> bool:
-    """Whether the terms can take any values, as a and a*b can, but not a and a^2."""
+    """Tell whether the terms can take any values, as a and a*b can, but not a and a^2."""
     columns: dict[Any, int] = {}
     exponents = [
         {
@@ -72,7 +72,7 @@ def are_independent(terms: Sequence[Any]) -> bool:
 
 
 def solved(layout: Components) -> list[Any]:
-    """The value of each listed component, in those that the relations leave free and the other symbols."""
+    """Give the value of each listed component, in those that the relations leave free and the other symbols."""
     import sympy
 
     if not layout.relations:

@@ -51,7 +51,7 @@ def multipole_named(name: str, kind: TensorKind) -> Multipole | None:
 
 
 def _as_component(name: str, kind: TensorKind) -> str | None:
-    """The axes of the component that a name could also stand for. In M_z2 the digit is a power."""
+    """Give the axes of the component that a name could also stand for. In M_z2 the digit is a power."""
     index = re.fullmatch(r"[A-Za-z]_([xyz]+|[1-6],[1-6]+)", _key(name))
     try:
         return indexed_cell(kind, index[1]).axes if index else None
@@ -60,13 +60,13 @@ def _as_component(name: str, kind: TensorKind) -> str | None:
 
 
 def _differs(each: Multipole, kind: TensorKind) -> bool:
-    """Whether the multipole is another tensor than the component of its name, as M_xy is and Q_xy is not."""
+    """Tell whether a multipole differs from the component of its name, as M_xy does and Q_xy does not."""
     column, sign = locate(kind.jahn.tree, _as_component(each.name, kind) or "")
     return each.weights != {column: sign}
 
 
 def multipoles_in(texts: Sequence[str], reading: Reading) -> dict[str, Multipole]:
-    """The multipoles in some equations or labels, by their spelling. Other names settle those like M_xyz."""
+    """Find the multipoles in equations or labels, by their spelling. Other names settle those like M_xyz."""
     kind = reading.kind
     if kind is None or reading.names == "components":
         return {}
@@ -88,7 +88,7 @@ def multipoles_in(texts: Sequence[str], reading: Reading) -> dict[str, Multipole
     others = re.findall(rf"(?<![A-Za-z\\])(?:{letters})( ?)_?\{{?({INDEX})", rest)
     leading = [set(MULTIPOLE.findall(head)) & set(found) for head in heads]
     if not all(leading):  # Components lead, and any multipoles are their parameters.
-        is_meant = bool(others) and not any(leading) and all(gap or "," in index for gap, index in others)
+        is_meant = bool(others) and not any(leading) and all(space or "," in index for space, index in others)
         is_meant = is_meant or (bool(sure) and not others and not any(leading))
     else:
         is_meant = bool(sure) and (not others or any(names & set(sure) for names in leading))
@@ -113,7 +113,7 @@ def multipoles_in(texts: Sequence[str], reading: Reading) -> dict[str, Multipole
 
 
 def listed_multipoles(pairs: Sequence[tuple[str, GivenValue]], reading: Reading) -> Components | None:
-    """The tensor, if the labels of these values name multipoles."""
+    """Give the tensor, if the labels of these values name multipoles."""
     labels = [plain_label(label) for label, _ in pairs]
     found = multipoles_in(labels, reading)
     if not any(label in found for label in labels):
@@ -137,7 +137,7 @@ def mixed_error(text: str, found: Mapping[str, Multipole]) -> SymtensorError:
 
 
 def tensor_of(values: Sequence[tuple[Multipole, Any]], reading: Reading) -> Components:
-    """The Cartesian components. Multipoles that are not listed are zero."""
+    """Give the Cartesian components. Multipoles that are not listed are zero."""
     assert reading.kind is not None
     multipoles, tree = [each for each, _ in values], reading.kind.jahn.tree
     for n, each in enumerate(multipoles):

@@ -55,7 +55,7 @@ def _entries(values: Any, path: str, reading: Reading) -> tuple[list[GivenValue]
 
 
 def _rows(values: Any) -> Any:
-    """A list for anything that has rows, else the scalar."""
+    """Give a list for anything that has rows, else the scalar."""
     if isinstance(values, Mapping) and set(values) == {"real", "imag"}:  # as our JSON has a complex number
         return f"({values['real']},{values['imag']})"
     if hasattr(values, "tolist"):
@@ -149,7 +149,7 @@ def _by_frequency(values: Mapping[Any, Any], reading: Reading) -> TensorSeries:
 
 
 def _general_sum(members: list[Mapping[Any, Any]], reading: Reading, numeric: bool) -> dict[str, Any]:
-    """C_1 times the first member of a basis, plus C_2 times the second, and so on."""
+    """Add C_1 times the first member of a basis, C_2 times the second, and so on."""
     import sympy
 
     if numeric:

@@ -38,7 +38,7 @@ def as_hamiltonian(layout: ClaimLayout, reading: Reading) -> Components:
 
 
 def _parts(layout: ClaimLayout) -> list[Any]:
-    """The factors of the identity and of the three Pauli matrices."""
+    """Give the factors of the identity and of the three Pauli matrices."""
     import sympy
 
     if isinstance(layout, Components):
@@ -64,7 +64,7 @@ def plain_name(symbol: Any) -> str:
 
 
 def in_k(expression: Any) -> Any:
-    """With every spelling of kx, ky, kz, k+, k- and the imaginary unit replaced."""
+    """Replace every spelling of kx, ky, kz, k+, k- and the imaginary unit."""
     import sympy
 
     kx, ky, kz = wave_vector()

@@ -66,7 +66,7 @@ def _floating(layout: ClaimLayout) -> ClaimLayout:
 
 
 def _checked_floats(values: NDArray[np.inexact]) -> NDArray[np.inexact]:
-    """Complex only if an imaginary part is not zero."""
+    """The values stay complex only if an imaginary part is not zero."""
     largest = np.abs(values).max(initial=0)
     if not largest <= MAX_MAGNITUDE:
         raise SymtensorError(f"an entry of size {largest:.3g} is above the limit of {MAX_MAGNITUDE:g}")

@@ -52,7 +52,7 @@ def is_result(values: Mapping[Any, Any]) -> bool:
 
 
 def matrix_of(result: Mapping[Any, Any], reading: Reading) -> Any:
-    """That of a band model."""
+    """Give the matrix of a stored band model."""
     if result.get("result") == "check" and "broken" in result:
         return values_of(result, reading)
     if result.get("result") != "band-hamiltonian" or "matrix" not in result:
@@ -62,7 +62,7 @@ def matrix_of(result: Mapping[Any, Any], reading: Reading) -> Any:
 
 
 def values_of(result: Mapping[Any, Any], reading: Reading) -> Any:
-    """The tensor of a result that has its values and no basis, or else None."""
+    """Give the tensor of a result that has its values and no basis, or else None."""
     name = result.get("result")
     if name == "landau":
         raise SymtensorError(LANDAU)
@@ -89,7 +89,7 @@ def values_of(result: Mapping[Any, Any], reading: Reading) -> Any:
 
 
 def basis_of(result: Mapping[Any, Any], reading: Reading) -> list[Mapping[Any, Any]]:
-    """Each tensor of its basis, or each term of its Hamiltonian, as {index: value}."""
+    """Give each tensor of its basis, or each term of its Hamiltonian, as {index: value}."""
     if result.get("result") == "band-hamiltonian":
         raise SymtensorError(
             'this is a band model: check it as "kp", and name its bands with --bands (bands=)'

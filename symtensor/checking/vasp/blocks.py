@@ -103,7 +103,7 @@ def _by_ion(block: OutcarBlock, tensors: Floats, scan: Scan, *remarks: str) -> O
 
 
 def _pairs(block: OutcarBlock, width: int) -> tuple[Floats, Floats]:
-    """Of a table whose last six columns are labelled pairs: the columns before those, and the tensors."""
+    """Split a table into its first columns, and the tensors in its last six, which are labelled pairs."""
     order = standard_order(block.rows[0][1].split()[-6:]) if len(block.rows) > 1 else None
     if not order or len(order) != 6:
         raise block.damaged("it must have a header that names six components, and rows of numbers")
@@ -116,7 +116,7 @@ def _pairs(block: OutcarBlock, width: int) -> tuple[Floats, Floats]:
 
 
 def _step(block: OutcarBlock) -> float:
-    """The size of the last printed digit."""
+    """Give the size of the last printed digit."""
     digits, _, tens = NUMBER.findall(block.rows[1][1])[-1].partition("E")
     return 0.0 if tens else 10.0 ** -len(digits.partition(".")[2])
 
@@ -170,7 +170,7 @@ _OUTPUTS = (
 
 
 def read_outcar(source: FileOrBytes, kind: TensorKind | None) -> Claim:
-    """The last block of the property asked for, in standard Voigt order and in VASP's units."""
+    """Give the last block of the property asked for, in standard Voigt order and in VASP's units."""
     asked = kind.name if kind else "a spin Hamiltonian"
     output = next((output for output in _OUTPUTS if asked in output.names), None)
     if output is None:

@@ -35,7 +35,7 @@ _MOST_TITLES = 100
 
 
 class OutcarBlock(NamedTuple):
-    """A title, its line, and the numbered lines after it that are neither blank nor a rule."""
+    """A block has a title, its line, and the numbered lines after it that are neither blank nor a rule."""
 
     title: str
     line: int
@@ -66,7 +66,7 @@ class Scan:
 
 
 def is_outcar(text: str) -> bool:
-    """A whole OUTCAR, or blocks cut from one."""
+    """Recognise a whole OUTCAR, or blocks cut from one."""
     return outcar.is_outcar(text) or bool(_EXCERPT.search(text))
 
 
