@@ -15,3 +15,13 @@ def counted(count: int, noun: str, several: str | None = None) -> str:
     ('1 parameter', '0 parameters', '2 matrices')
     """
     return f"{count} {plural(count, noun, several)}"
+
+
+def first_few(items: list[str], most: int) -> str:
+    """List the choices in a message, with dots for those that would make it too long."""
+    return ", ".join([*items[:most], "..."] if len(items) > most else items)
+
+
+def and_more(count: int, shown: int) -> str:
+    """End a list of which only some items are shown."""
+    return f" and {count - shown} more" if count > shown else ""

@@ -12,6 +12,7 @@ import numpy as np
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.figures.scene import NOISE
+from symtensor.wording import first_few
 
 # Tied amplitudes that were typed with a few digits still count as consistent.
 _TIE_TOLERANCE = 1e-3
@@ -38,7 +39,7 @@ class Links:
         return {name: float(f"{value:.12g}") for name, value in zip(self.names, values)}
 
     def moved(self, parameters: Floats, amplitudes: Any) -> Floats:
-        """The nearest parameters that have these amplitudes."""
+        """Find the nearest parameters that have these amplitudes."""
         self._check(amplitudes)
         if not amplitudes:
             return parameters
@@ -61,7 +62,7 @@ class Links:
         names = self.names
         for name, value in amplitudes.items():
             if name not in names:
-                known = ", ".join(names[:60]) + ", ..." * (len(names) > 60)
+                known = first_few(names, 60)
                 raise SymtensorError(
                     f"{quoted(name)} is not an allowed amplitude here; symmetry allows {known or 'none'}"
                 )

@@ -185,13 +185,13 @@ class DrawnCell:
         length = float(np.clip(2 * self.reach, 2.0, 2.6))
         places, atoms = self._drawn_atoms(additions)
         arrows = list(self._moments(places, atoms, length)) if moments else []
-        margin = max(self.reach, 0.55 * length * bool(arrows), 0.6)
+        margin = max(self.reach, 0.55 * length if arrows else 0, 0.6)
         corners = corners @ self.lattice
         outline = (corners[:, None] + margin * shapes.sphere(12).vertices).reshape(-1, 3)
         beyond = (additions.places[:, None] + 0.4 * shapes.sphere(4).vertices).reshape(-1, 3)
         outline = np.concatenate([outline, beyond, *(mesh.shape.vertices for mesh in arrows if len(beyond))])
         compass, labels = self._compass(outline, camera)
-        legend = [*self._colours.items(), *[("moment", _MOMENT_COLOUR)] * bool(arrows)]
+        legend = [*self._colours.items(), *([("moment", _MOMENT_COLOUR)] if arrows else [])]
         meshes = [
             Mesh(edges, _EDGE_COLOUR),
             *self._atoms(places, atoms, shrink),

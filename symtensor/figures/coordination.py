@@ -101,10 +101,10 @@ class Coordination:
         if len(described) == 2 and described["bonds"] == described["polyhedra"]:
             described = {"bonds and polyhedra": described["bonds"]}
         for option, text in described.items():
-            has_green = "polyhedra" in option and self._reversed & {
-                s.centre for s in self._shells["polyhedra"]
-            }
-            green = "; green where the moment is reversed" * bool(has_green)
+            centres = (
+                {shell.centre for shell in self._shells["polyhedra"]} if "polyhedra" in option else set()
+            )
+            green = "; green where the moment is reversed" if centres & self._reversed else ""
             yield f"{option.capitalize()}: {text}{green}."
 
     def additions(self) -> Additions:

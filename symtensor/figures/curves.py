@@ -10,7 +10,7 @@ import numpy as np
 from symtensor.exact.floats import Floats
 from symtensor.figures.extras import require
 from symtensor.figures.flat import GRID, FlatFigure
-from symtensor.figures.lettering import plotly_text, wrapped
+from symtensor.figures.lettering import plotly_text
 from symtensor.figures.scene import GROUP_COLOURS, INK
 from symtensor.figures.sheet import USUAL_WIDTH
 from symtensor.figures.views.angular import AngularView
@@ -66,7 +66,7 @@ class CurvesFigure(FlatFigure):
         angles = np.degrees(self._drawing.data["angles"]).round(6).tolist()
         traces = [
             {
-                "type": "scatter", "mode": "lines", "name": plotly_text(next(iter(wrapped([label], 80)))),
+                "type": "scatter", "mode": "lines", "name": plotly_text(label),
                 "x": angles, "y": values.tolist(), "line": {"color": colour, "dash": dash},
             }
             for label, values, colour, (_, dash) in self._curves()

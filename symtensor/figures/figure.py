@@ -6,7 +6,7 @@ import base64
 import io
 import numbers
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -146,10 +146,13 @@ class Figure:
     def _caption(self) -> list[Line]:
         return [*self._drawing.caption, *self._view.conditions]
 
+    def _texts(self) -> tuple[Line, Sequence[Line]]:
+        return self._settings.sheet.shown(self._view.title, self._caption())
+
     def _scene(self) -> Scene:
         view, camera, sheet = self._view, self._settings.camera, self._settings.sheet
-        texts = sheet.shown_title(view.title), sheet.shown_caption(self._caption())
-        return Scene(*texts, view.stage(camera), self._drawing, view.presets[camera], view.presets, sheet)
+        stage = view.stage(camera)
+        return Scene(*self._texts(), stage, self._drawing, view.presets[camera], view.presets, sheet)
 
     def _plotly(self, alone: bool = True) -> dict[str, Any]:
         return (for_plotly.with_camera_buttons if alone else for_plotly.plotly_json)(self._scene())

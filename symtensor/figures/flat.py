@@ -5,34 +5,28 @@ from __future__ import annotations
 from typing import Any
 
 from symtensor.figures.figure import Figure
-from symtensor.figures.lettering import plotly_text, wrapped
+from symtensor.figures.for_plotly import PIXELS
+from symtensor.figures.lettering import plotly_rows
 from symtensor.figures.scene import INK
 from symtensor.figures.sheet import USUAL_WIDTH
-from symtensor.writing.document import Line
 
 GRID = "#d5d9e0"
-_PIXELS = 96  # in an inch
 
 
 class FlatFigure(Figure):
-    def _texts(self) -> tuple[Line, list[Line]]:
-        sheet = self._settings.sheet
-        return sheet.shown_title(self._view.title), [*sheet.shown_caption(self._caption())]
-
     def _plotly_layout(self, shape: float, gap: float = 3) -> dict[str, Any]:
         """`shape` is the plot's height over its width, and `gap` the room for its labels in font sizes."""
         sheet, (title, caption) = self._settings.sheet, self._texts()
-        font, width = round(sheet.between(9.5, 12), 1), (sheet.width or USUAL_WIDTH) * _PIXELS
+        font, width = round(sheet.between(9.5, 12), 1), (sheet.width or USUAL_WIDTH) * PIXELS
         letters = int((width - 28) / (0.54 * font))
-        heading = [plotly_text(row) for row in wrapped([title], int(letters / 1.5))] * bool(title)
-        rows = [plotly_text(row) for row in wrapped(caption, letters)]
+        heading, rows = plotly_rows([title], int(letters / 1.5)), plotly_rows(caption, letters)
         labels = round(gap * font)
         margin = {"l": labels, "r": labels, "t": round(labels + 2.2 * font * len(heading))}
         margin["b"] = round(labels + 1.45 * font * len(rows) + 10)
         size = {}
         if sheet.width:
             taken = margin["t"] + margin["b"]
-            room = _PIXELS * sheet.room(taken / _PIXELS, shape * (width - 2 * labels) / _PIXELS)
+            room = PIXELS * sheet.room(taken / PIXELS, shape * (width - 2 * labels) / PIXELS)
             size = {"width": round(width), "height": round(room + taken)}
         text = {"xref": "paper", "yref": "paper", "x": 0, "xanchor": "left", "xshift": 8 - labels}
         text |= {"align": "left", "showarrow": False}

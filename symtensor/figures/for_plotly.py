@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symtensor.exact.floats import Floats
-from symtensor.figures.lettering import plotly_text, wrapped
+from symtensor.figures.lettering import plotly_rows, plotly_text
 from symtensor.figures.scene import INK, Mesh, Scale, Scene, Stage
 
 # Plotly would otherwise offer to upload the figure.
@@ -22,7 +22,7 @@ CONFIG = {
 }
 _FONT = "system-ui, 'Segoe UI', Helvetica, Arial, sans-serif"
 _CAPTION_WIDTH, _CAPTION_ROWS = 96, 4
-_PIXELS = 96  # in an inch, as in CSS
+PIXELS = 96  # in an inch, as in CSS
 _SHADED = {"ambient": 0.58, "diffuse": 0.5, "specular": 0.18, "roughness": 0.45, "fresnel": 0.05}
 _FLAT = {"ambient": 1, "diffuse": 0, "specular": 0, "fresnel": 0}
 # The narrowest shape of the plotting area, width over height, in which the whole picture is still seen.
@@ -93,26 +93,20 @@ class _Page(NamedTuple):
 def _page(scene: Scene) -> _Page:
     sheet, scale = scene.sheet, scene.drawing.scale
     font = round(sheet.between(9.5, 12), 1)
-    letters = int((sheet.width * _PIXELS - 28) / (0.54 * font)) if sheet.width else _CAPTION_WIDTH
-    title = [plotly_text(row) for row in wrapped([scene.title], int(letters / 1.5) if sheet.width else 1000)]
-    title, rows = title * bool(scene.title), [plotly_text(row) for row in wrapped(scene.caption, letters)]
+    letters = int((sheet.width * PIXELS - 28) / (0.54 * font)) if sheet.width else _CAPTION_WIDTH
+    title = plotly_rows([scene.title], int(letters / 1.5) if sheet.width else 1000)
+    rows = plotly_rows(scene.caption, letters)
     # A caption keeps room for a few rows, so that the picture stays in place while a slider moves.
     below = 10 + 4 / 3 * font * (max(len(rows), _CAPTION_ROWS) if rows else 0)
     right = 14 if sheet.width and not scale else 90
-    margin = {
-        "l": 14,
-        "r": right,
-        "t": round(10 + font * (1 + 2 * len(title)) * bool(title)),
-        "b": round(below),
-    }
+    above = 10 + font * (1 + 2 * len(title)) if title else 10
+    margin = {"l": 14, "r": right, "t": round(above), "b": round(below)}
     if sheet.width is None:
         return _Page(title, rows, font, {"margin": margin}, _NARROWEST)
     _, half = scene.stage.extent(scene.camera)
-    across, taken = sheet.width * _PIXELS - 14 - right, margin["t"] + margin["b"]
-    room = _PIXELS * sheet.room(
-        taken / _PIXELS, across / _PIXELS * float(np.clip(half[1] / half[0], 0.7, 1.3))
-    )
-    size = {"margin": margin, "width": round(sheet.width * _PIXELS), "height": round(room + taken)}
+    across, taken = sheet.width * PIXELS - 14 - right, margin["t"] + margin["b"]
+    room = PIXELS * sheet.room(taken / PIXELS, across / PIXELS * float(np.clip(half[1] / half[0], 0.7, 1.3)))
+    size = {"margin": margin, "width": round(sheet.width * PIXELS), "height": round(room + taken)}
     return _Page(title, rows, font, size, across / room)
 
 

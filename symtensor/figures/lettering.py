@@ -74,6 +74,10 @@ def plotly_text(line: Line) -> str:
     )
 
 
+def plotly_rows(lines: Iterable[Line], width: int) -> list[str]:
+    return [plotly_text(row) for row in wrapped(filter(None, lines), width)]
+
+
 def matplotlib_text(line: Line) -> str:
     return "".join(
         printable(piece).replace("\\", "\N{SET MINUS}").replace("$", r"\$")

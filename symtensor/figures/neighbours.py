@@ -15,6 +15,7 @@ from symtensor.crystals.structure.cells import distances
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.figures.shapes import Faces
+from symtensor.wording import first_few
 
 LONGEST_BOND = 10.0  # Angstrom
 MAX_BONDS = 5000
@@ -83,7 +84,7 @@ class Neighbours:
             for kind, own in lengths.items()
         ]
         more = len(kinds) - _MOST_DESCRIBED
-        return "; ".join(kinds[:_MOST_DESCRIBED]) + f"; and {more} more" * (more > 0)
+        return "; ".join(kinds[:_MOST_DESCRIBED]) + (f"; and {more} more" if more > 0 else "")
 
     def _read(self, part: str | None, option: str) -> tuple[Faces, Faces | None, float | None]:
         if part is None:
@@ -108,7 +109,7 @@ class Neighbours:
         known = list(dict.fromkeys(itertools.chain(*elements, *self._structure.labels)))
         raise SymtensorError(
             f"the {option} name {quoted(name)}, which is no element or label here: "
-            f"choose from {', '.join(known[:30])}{', ...' * (len(known) > 30)}"
+            f"choose from {first_few(known, 30)}"
         )
 
     def _usual_centres(self) -> Faces:
@@ -133,13 +134,13 @@ class Neighbours:
     def _shell(self, centre: int, partners: Faces | None, length: float | None) -> CoordinationShell:
         lattice, positions = self._structure.lattice, self._structure.positions
         partners = self._usual_partners(centre) if partners is None else partners
-        gaps = positions[partners] - positions[centre]
+        offsets = positions[partners] - positions[centre]
         radius = length
         if radius is None:
             own_image = np.linalg.norm(lattice, axis=1).min()
             # Far enough that a gap which reaches the end of the search is the widest.
-            radius = _SHELL**2 * np.where(partners == centre, own_image, distances(lattice, gaps)).min()
-        steps = (gaps - np.rint(gaps) + _cells_within(radius, lattice)[:, None]) @ lattice
+            radius = _SHELL**2 * np.where(partners == centre, own_image, distances(lattice, offsets)).min()
+        steps = (offsets - np.rint(offsets) + _cells_within(radius, lattice)[:, None]) @ lattice
         lengths = np.linalg.norm(steps, axis=2)
         near = (lengths > _SAME_LENGTH) & (lengths <= radius + _SAME_LENGTH)
         if length is None:

@@ -34,7 +34,7 @@ class PolarFigure(FlatFigure):
             radii = self._drawing.data[name]
             is_weak = 0 < radii.max() < _WEAK * self._peak()
             factor = max(n for n in _FACTORS if n * radii.max() <= self._peak()) if is_weak else 1
-            yield name + f" × {factor}" * (factor > 1), factor * radii, style
+            yield f"{name} × {factor}" if factor > 1 else name, factor * radii, style
 
     def _static(self, rasterised: bool) -> Any:
         require("matplotlib")

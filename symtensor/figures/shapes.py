@@ -85,10 +85,10 @@ def balls(centres: Floats, radius: float, sides: int) -> Shape:
     return copies(centres[:, None] + radius * ball.vertices, ball.faces)
 
 
-def _turned(
+def _revolved(
     starts: Floats, vectors: Floats, widths: Floats, profile: Sequence[tuple[float, float]], sides: int
 ) -> Shape:
-    """A profile of (radius, height) pairs, turned about each vector."""
+    """Revolve a profile of (radius, height) pairs about each vector."""
     radii, heights = np.array(profile).T
     first, second = across(unit(vectors))
     axes = np.stack([first * widths[:, None], second * widths[:, None], vectors], 1)
@@ -100,7 +100,7 @@ def arrows(starts: Floats, vectors: Floats, slenderness: float, sides: int = 12,
     neck = 1 - min(0.42, max(0.035, 7 * slenderness))
     shaft = [(1.0, height) for height in np.linspace(0, neck, pieces + 1)]
     widths = slenderness * np.linalg.norm(vectors, axis=1)
-    return _turned(
+    return _revolved(
         starts, vectors, widths, [(0, 0), *shaft, (2.4 if slenderness > 0.01 else 3.6, neck), (0, 1)], sides
     )
 
@@ -108,7 +108,7 @@ def arrows(starts: Floats, vectors: Floats, slenderness: float, sides: int = 12,
 def cones(starts: Floats, vectors: Floats, slenderness: float) -> Shape:
     """`slenderness` is the radius of the base over the height."""
     widths = slenderness * np.linalg.norm(vectors, axis=1)
-    return _turned(starts, vectors, widths, [(0, 0), (1, 0), (0, 1)], 12)
+    return _revolved(starts, vectors, widths, [(0, 0), (1, 0), (0, 1)], 12)
 
 
 def small_arrows(centres: Floats, vectors: Floats) -> Shape:
@@ -118,7 +118,7 @@ def small_arrows(centres: Floats, vectors: Floats) -> Shape:
 
 def rods(starts: Floats, vectors: Floats, radius: float, sides: int = 4, pieces: int = 24) -> Shape:
     profile = [(1.0, height) for height in np.linspace(0, 1, pieces + 1)]
-    return _turned(starts, vectors, np.full(len(starts), radius), profile, sides)
+    return _revolved(starts, vectors, np.full(len(starts), radius), profile, sides)
 
 
 def hull(points: Floats, tolerance: float) -> list[Faces]:

@@ -28,11 +28,10 @@ class Sheet(NamedTuple):
     width: float | None = None
     height: float | None = None
 
-    def shown_title(self, usual: Line) -> Line:
-        return self.title if isinstance(self.title, str) else usual if self.title else ""
-
-    def shown_caption(self, usual: Sequence[Line]) -> Sequence[Line]:
-        return usual if self.caption else []
+    def shown(self, title: Line, caption: Sequence[Line]) -> tuple[Line, Sequence[Line]]:
+        """Give the title and the caption that are drawn in place of the usual ones."""
+        usual = title if self.title else ""
+        return self.title if isinstance(self.title, str) else usual, caption if self.caption else []
 
     def between(self, narrow: float, wide: float) -> float:
         """A measure such as a font size, from its values in a journal's column and at the usual width."""

@@ -25,7 +25,7 @@ from symtensor.results.source import crystal_data, crystal_notes, group_line, la
 from symtensor.results.tensors.form import kind_data, kind_facts
 from symtensor.tensors.kinds import TensorKind
 from symtensor.writing import notation
-from symtensor.writing.document import Fact, Line, Math
+from symtensor.writing.document import Fact, Line, Math, pieces
 from symtensor.writing.facts import Condition, Note, as_notes, sentence
 
 _PARENT_NOTE = (
@@ -68,6 +68,10 @@ def model_of(symmetry: Symmetry) -> StatedModel:
 
 def soc_phrase(symmetry: Symmetry) -> str:
     return "with SOC" if symmetry.model is Model.SOC else "without SOC"
+
+
+def soc_heading(symmetry: Symmetry) -> str:
+    return "With SOC" if symmetry.model is Model.SOC else "Without SOC"
 
 
 class WaveVector(NamedTuple):
@@ -149,8 +153,15 @@ class Context:
         group = Condition("Group", group_line(crystal))
         return [source_fact(crystal), *perturbation_facts(crystal), group, *self._facts_after_group()]
 
+    def short_caption(self) -> Iterator[Line]:
+        """Write what a figure must say of its source, whose name and group are in the title."""
+        yield from (["Under ", *pieces(line)] for _, line in perturbation_facts(self.crystal))
+        if layer := layer_line(self.crystal):
+            yield ["This is ", *pieces(layer), "."]
+        yield from self.all_notes()
+
     def caption(self) -> list[Line]:
-        """Write sentences for a figure, whose title names the source and the group."""
+        """Write a sentence for each fact but the source and the group, for a figure that has room."""
         return [sentence(fact) for fact in (*perturbation_facts(self.crystal), *self._facts_after_group())]
 
     def _facts_after_group(self) -> Iterator[Fact]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from symtensor.groups.frames.frame import Frame
+from symtensor.groups.frames.frame import AxisDirection, Frame
 from symtensor.groups.spin import SpinOrder
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
@@ -34,14 +34,18 @@ def float_rows(rows: Any) -> FloatRows:
     return tuple(map(tuple, (rows.round(14) + 0.0).tolist()))
 
 
+def axis_along(name: Math, direction: AxisDirection) -> Line:
+    if direction.reciprocal:
+        return [name, " normal to ", notation.indices(direction.indices, "()")]
+    return name + PARALLEL + notation.indices(direction.indices)
+
+
 def frame_axes(frame: Frame) -> list[str | Math]:
     """List the axes before any rotation by a matrix. Numbers are components in the crystal frame."""
     axes: list[Line] = []
     for n, (axis, direction) in enumerate(zip("xyz", frame.directions)):
-        if direction and direction.reciprocal:
-            axes.append([notation.plain(axis), " normal to ", notation.indices(direction.indices, "()")])
-        elif direction:
-            axes.append([axis + PARALLEL + notation.indices(direction.indices)])
+        if direction:
+            axes.append(axis_along(notation.plain(axis), direction))
         elif frame.is_exact:
             axes.append([f"{axis} = {'yzx'[n]}" + Math(" cross ", r" \times ") + "zxy"[n]])
         else:

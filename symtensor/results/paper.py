@@ -75,7 +75,7 @@ def _with_source(title: Line, facts: Sequence[Fact]) -> Line:
 
 
 def table_alone(table: CaptionedTable, request: LatexOptions) -> str:
-    """For a result that is one table."""
+    """Write a result that is one table."""
     request.chosen(["table"])
     kept = [fact for fact in table.facts if not isinstance(fact, Aside)]
     shorter = replace(table, title=_with_source(table.title, table.facts), facts=kept)
@@ -130,7 +130,7 @@ def _as_formulas(part: Part, blocks: list[PlainBlock], request: LatexOptions) ->
 
 
 def part_alone(blocks: Sequence[Block], request: LatexOptions) -> str:
-    """The part under a comment that has all that the result says of it."""
+    """Write the part under a comment that has all that the result says of it."""
     parts = [block for block in blocks if isinstance(block, Part)]
     if not parts:
         raise SymtensorError("this result has no equation or table that can stand alone")

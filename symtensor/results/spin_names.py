@@ -34,7 +34,8 @@ def _rotation_latex(text: str) -> str:
     match = re.fullmatch(r"(m|-?[0-9]+)([^^]*)(?:\^([0-9]+))?", text)
     assert match is not None
     name, axis = re.sub("-([0-9]+)", r"\\bar{\1}", match[1]), re.sub("-([0-9])", r"\\bar{\1}", match[2])
-    return name + f"_{{{axis}}}".replace(")", r"^\circ)") * bool(axis) + f"^{{{match[3]}}}" * bool(match[3])
+    subscript = f"_{{{axis}}}".replace(")", r"^\circ)") if axis else ""
+    return name + subscript + (f"^{{{match[3]}}}" if match[3] else "")
 
 
 def spin_rotation(spin: SpinRotation) -> Math:
@@ -42,7 +43,7 @@ def spin_rotation(spin: SpinRotation) -> Math:
 
 
 def spin_symbol(name: str) -> Math:
-    """A name of our own making. `load` reads its LaTeX too."""
+    """Typeset a name of our own making. `load` reads its LaTeX too."""
     symbol, _, ending = name.partition(":")
     parts = re.split(r"\^\{([^}]*)\}", symbol)
     latex = "".join(
@@ -50,8 +51,8 @@ def spin_symbol(name: str) -> Math:
         for n, part in enumerate(parts)
     )
     order, *alone = ending.split("+")
-    latex += rf"\text{{:{order}}}" * bool(order) + "".join(f"{{+}}{_rotation_latex(each)}" for each in alone)
-    return Math(name, latex)
+    latex += rf"\text{{:{order}}}" if order else ""
+    return Math(name, latex + "".join(f"{{+}}{_rotation_latex(each)}" for each in alone))
 
 
 def spin_only_line(group: SpinPointGroup) -> list[str | Math]:
@@ -69,12 +70,10 @@ def _number_phrase(group: SpinPointGroup) -> str:
     if number is None:
         return "not in Litvin's list"
     # A number names a type, so it must not pass for the orientation too.
-    is_turned = by_number(number, group.order).spins != group.spins
-    return (
-        f"Litvin's No. {number}"
-        + " without the spin translations" * bool(group.translation_generators)
-        + f", in other axes than litvin:{number}" * is_turned
-    )
+    is_rotated = by_number(number, group.order).spins != group.spins
+    axes = f", in other axes than litvin:{number}" if is_rotated else ""
+    without = " without the spin translations" if group.translation_generators else ""
+    return f"Litvin's No. {number}{without}{axes}"
 
 
 def spin_group_line(group: SpinPointGroup) -> list[str | Math]:
@@ -99,13 +98,13 @@ def spin_group_data(group: SpinPointGroup | None) -> dict[str, Any]:
 
 
 def source_spin_data(crystal: CrystalData) -> dict[str, Any]:
-    """No keys unless the source is a spin point group."""
+    """Give keys only if the source is a spin point group."""
     naming = source_naming(crystal)
     return spin_group_data(naming.group) if naming else {}
 
 
 def frame_option(naming: Naming) -> str:
-    """What to give as `frame`, for the axes that the name's symbol refers to."""
+    """Tell what to give as `frame`, for the axes that the name's symbol refers to."""
     along = naming.symmetry.request.along
     return ",".join(f"{'xyz'[n]}={notation.indices(axis).text}" for n, axis in along) or "crystal"
 

@@ -16,9 +16,11 @@ from symtensor.questions.allowed import AllowedTensor, allowed
 from symtensor.questions.symmetry import Symmetry
 from symtensor.questions.verification import allowed_numerically
 from symtensor.tensors import voigt
+from symtensor.wording import counted
 from symtensor.writing import notation
 from symtensor.writing.document import Fact, Math, listed
 
+_ZERO_BEFORE = "without the perturbation it is zero"
 _OTHER_AXES = "the spin axes are not those without the field, so no component is marked"
 
 
@@ -30,9 +32,7 @@ def switched_facts(marked: Sequence[Math] | str | None, before: int, after: int,
     """Where the parts cannot be compared, `marked` says why. None stands for other spin axes."""
     if after == before:
         return [("Switched on", "nothing: this form is that without the perturbation")]
-    count = "without the perturbation " + (
-        f"it has {before} {noun}{'s' * (before > 1)}" if before else "it is zero"
-    )
+    count = f"without the perturbation it has {counted(before, noun)}" if before else _ZERO_BEFORE
     if marked is None or isinstance(marked, str):
         return [("Switched on", f"{marked or _OTHER_AXES}; {count}")]
     if not marked:
@@ -101,7 +101,7 @@ class SwitchedTensor:
 
 
 def switched_terms(expansion: Expansion, terms: dict[str, Term]) -> tuple[list[str] | None, list[int]]:
-    """The terms that have a part that was zero, and the count for each power without the perturbation."""
+    """Give the terms that have a part that was zero, and the unperturbed count for each power."""
     before = Expansion(expansion.symmetry.unperturbed, expansion.order, expansion.at).terms
     counts = [*map(len, before)]
     if any(counts) and not _shares_spin_axes(expansion.symmetry):

@@ -53,5 +53,5 @@ class TabularResult(Result):
 
 
 def table_of(result: TabularResult) -> CaptionedTable:
-    """For a writer that lays the table out in its own way."""
+    """Give the table to a writer that lays it out in its own way."""
     return result._table()

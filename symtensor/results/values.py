@@ -15,7 +15,7 @@ from symtensor.exact.sparse import Row
 
 
 def expression(value: Any) -> Any:
-    """An exact number in SymPy; a Float only for the floats of a numeric result."""
+    """Give an exact number in SymPy, and a Float only for the floats of a numeric result."""
     import sympy
 
     return sympy.Float(value) if isinstance(value, float) else to_sympy(value)
@@ -40,7 +40,7 @@ def linear_expression(form: Row, variables: Sequence[Any]) -> Any:
 
 
 def amplitudes(values: Any, names: Sequence[str], optional: Sequence[str] = ()) -> NDArray[Any]:
-    """A number for each name and then each optional one, from a mapping by name or symbol, or a sequence."""
+    """Read a number for each name and then each optional one, from a mapping or a sequence."""
     known = [*names, *optional]
     if isinstance(values, Mapping):
         given = {str(key).replace(",", ""): value for key, value in values.items()}

@@ -38,6 +38,9 @@ class TableCell:
         return listed(self.lines, "; ")
 
 
+Column = tuple[Line, Sequence[TableCell | Line]]  # Its heading and its cells.
+
+
 def cell_of(content: TableCell | Line) -> TableCell:
     return content if isinstance(content, TableCell) else TableCell([("", content)])
 
@@ -46,29 +49,34 @@ def inline_matrix(grid: Grid) -> Math:
     return Math("", matrix_latex(grid.cells, r" \\ "))
 
 
+class ForLists(str):
+    """The end of a fact, which applies only if a matrix is shown as a list."""
+
+
 @dataclass(frozen=True)
 class CaptionedTable:
-    """The title and the facts make the caption.
-
-    summary:   facts that are a part of the answer, and come first.
-    list_note: the end of a fact, which applies only if a matrix is shown as a list.
-    """
+    """The title and the facts make the caption. The `summary` is a part of the answer, and comes first."""
 
     title: Line
     facts: Sequence[Fact]
     header: Sequence[Line]
     rows: Sequence[Sequence[TableCell | Line]]
     summary: Sequence[Fact] = ()
-    list_note: str = ""
+
+    @staticmethod
+    def of_columns(
+        title: Line, facts: Sequence[Fact], columns: Sequence[Column], summary: Sequence[Fact] = ()
+    ) -> CaptionedTable:
+        header, cells = zip(*columns)
+        return CaptionedTable(title, facts, header, list(zip(*cells)), summary)
 
     @property
     def all_facts(self) -> list[Fact]:
         return [*self.summary, *self.facts]
 
     def stated(self, has_lists: bool) -> list[Fact]:
-        cut = "" if has_lists else self.list_note
         return [
-            (label, line.removesuffix(cut).rstrip() if isinstance(line, str) else line)
+            (label, [piece for piece in pieces(line) if has_lists or not isinstance(piece, ForLists)])
             for label, line in self.all_facts
         ]
 
@@ -82,7 +90,7 @@ class CaptionedTable:
         return Table(self.header, rows)
 
     def blocks(self) -> Iterator[Block]:
-        """With a typeset table, under its caption."""
+        """Give a typeset table under its caption."""
         yield from (
             Heading(self.title),
             Facts(self.stated(has_lists=False)),
@@ -90,11 +98,11 @@ class CaptionedTable:
         )
 
     def answer_first(self, rows: Iterable[Block]) -> Iterator[Block]:
-        """For a terminal, with the rows as the `table` or as `records`."""
+        """Give the blocks for a terminal, with the rows as the `table` or as `records`."""
         yield from (Heading(self.title), Facts(self.summary), *rows, Facts(self.facts))
 
     def records(self) -> Iterator[Block]:
-        """A paragraph for each row, since a terminal has no room for a matrix inside a table."""
+        """Give a paragraph for each row, since a terminal has no room for a matrix inside a table."""
         for row in self.cells:
             yield Facts(
                 [

@@ -44,7 +44,7 @@ def render_tables(tables: Sequence[CaptionedTable], standalone: bool = False) ->
 
 
 def framed(body: str, standalone: bool) -> str:
-    """A whole document, or a fragment that says which packages it needs."""
+    """Make a whole document, or a fragment that says which packages it needs."""
     if standalone:
         return f"{_PREAMBLE}{body}\n\\end{{document}}"
     return f"% Needs \\usepackage{{amsmath,array,booktabs,longtable}}\n{body}"
@@ -53,7 +53,7 @@ def framed(body: str, standalone: bool) -> str:
 def _heading(heading: Heading, standalone: bool) -> str:
     title = line_latex(heading.line)
     if standalone:
-        bold = r"\boldmath " * ("$" in title)
+        bold = r"\boldmath " if "$" in title else ""
         return f"\\{'sub' * (heading.level - 1)}section*{{{bold}{title}}}"
     # REVTeX would set a section in capitals, which makes MNTE of MnTe, and beamer would not show it.
     font = r"\raggedright\interlinepenalty=10000" + _HEADING_FONTS[heading.level - 1]
@@ -78,7 +78,7 @@ def block_latex(block: PlainBlock, standalone: bool) -> str:
         return _heading(block, standalone)
     if isinstance(block, Paragraph):
         sentence = line_latex(block.line)
-        return rf"\par{{\raggedright {sentence}\par}}" + r"\nopagebreak" * sentence.endswith(":")
+        return rf"\par{{\raggedright {sentence}\par}}" + (r"\nopagebreak" if sentence.endswith(":") else "")
     if isinstance(block, Facts):
         rows = [rf"\textbf{{{escape(label)}:}} {line_latex(line)}" for label, line in block.rows]
         return "{\\raggedright " + "\\\\\n".join(rows) + "\\par}\\smallskip" if rows else ""

@@ -17,7 +17,7 @@ _USUAL_GAP, _TIGHT_GAP = 10, 5  # between the columns of a matrix
 
 
 def aligned_rows(formulas: Iterable[Math], width: float) -> list[str]:
-    """Rows for an align environment, with long formulas continued on further rows."""
+    """Give the rows of an align environment, with long formulas continued on further rows."""
     sides = [re.split(r" (?=[=] |\\neq )", formula.latex, maxsplit=1) for formula in formulas]
     room = width - max((math_width(left) for left, *_ in sides), default=0)
     rows = []
@@ -61,9 +61,9 @@ def _equation(body: str, label: str) -> str:
 
 
 def matrix_display(grid: Grid, width: float, numbered: bool = False, label: str = "") -> str:
-    """The matrix without its relations, which must be one that `fits`."""
+    """Set a matrix that `fits`, without its relations."""
     body = _claimed(f"{grid.name.latex} = {matrix_latex(grid.cells)}", grid.instead.claim)
-    if grid_width(grid) > width - _NUMBER_WIDTH * numbered:
+    if grid_width(grid) > (width - _NUMBER_WIDTH if numbered else width):
         body = f"\\setlength{{\\arraycolsep}}{{{_TIGHT_GAP / 20}em}}\n{body}"
     if font := smaller_font(grid_width(grid, _TIGHT_GAP), width):
         body = f"\\mbox{{{font}${body}\n$}}"
@@ -71,15 +71,15 @@ def matrix_display(grid: Grid, width: float, numbered: bool = False, label: str 
 
 
 def _breakable(environment: str, rows: str) -> str:
-    """Not in braces, which beamer would read as the title of a frame."""
+    """Group the rows without braces, which beamer would read as the title of a frame."""
     return (
         f"\\begingroup\\allowdisplaybreaks\\begin{{{environment}}}\n{rows}\n\\end{{{environment}}}\\endgroup"
     )
 
 
 def equations_display(equations: Equations, width: float, numbered: bool = False, label: str = "") -> str:
-    """With one number for them all, or with none."""
-    rows = aligned_rows(equations.rows, width - _NUMBER_WIDTH * numbered)
+    """Set the equations with one number for them all, or with none."""
+    rows = aligned_rows(equations.rows, (width - _NUMBER_WIDTH if numbered else width))
     if not rows:
         return ""
     if not numbered:

@@ -45,11 +45,10 @@ def _escaped_character(character: str) -> str:
 
 
 def escape(text: str) -> str:
-    """Text that prints as it stands, whatever it holds. A word may break at a hyphen, or if very long."""
+    """Make any text print as it stands. A word may break at a hyphen, or if very long."""
     chunks = re.split(rf"([^\s-]{{{LONGEST_WORD}}})(?=\S)", text)
-    escaped = (
-        "".join(map(_escaped_character, chunk)) + r"\allowbreak{}" * (n % 2) for n, chunk in enumerate(chunks)
-    )
+    escaped = ["".join(map(_escaped_character, chunk)) for chunk in chunks]
+    escaped[1::2] = [word + r"\allowbreak{}" for word in escaped[1::2]]
     return "".join(escaped).replace("--", "-{}-")
 
 

@@ -68,7 +68,7 @@ def _head(layout: ColumnLayout) -> list[str]:
 
 
 def _body(layout: ColumnLayout, is_ruled: bool = False) -> list[TableRow]:
-    """The rows, each with what sets it off from the one above."""
+    """Give the rows, each with what sets it off from the one above."""
     between = "\\midrule[0.1pt]\n" if is_ruled else "\\addlinespace[2pt]\n"
     return [
         row._replace(latex=between + row.latex) if n and layout.is_tall and not row.is_continued else row
@@ -87,7 +87,7 @@ def _whole_tabular(layout: ColumnLayout) -> str:
 
 
 def _stack(layout: ColumnLayout) -> Iterator[str]:
-    """Tabulars that look like one, between which a page or a slide can break."""
+    """Give tabulars that look like one, between which a page or a slide can break."""
     lines, count = _head(layout), 0
     for row in _body(layout):
         if count and count + row.lines > MAX_LINES:
@@ -100,10 +100,10 @@ def _stack(layout: ColumnLayout) -> Iterator[str]:
 
 def _longtable(layout: ColumnLayout, caption: str = "", for_any_class: bool = False) -> str:
     head, rows = _head(layout), [row.latex for row in _body(layout, bool(caption))]
-    ends = [_NO_DEPTH * (for_any_class and not row.startswith(r"\midrule")) for row in rows[1:]]
+    ends = [_NO_DEPTH if for_any_class and not row.startswith(r"\midrule") else "" for row in rows[1:]]
     return "\n".join(
         [
-            rf"\begin{{longtable}}{'[l]' * (not caption)}{{@{{}}{layout.columns}@{{}}}}",
+            rf"\begin{{longtable}}{'' if caption else '[l]'}{{@{{}}{layout.columns}@{{}}}}",
             *([rf"\caption[]{caption} \\"] if caption else []),
             *head,
             r"\endfirsthead",
@@ -111,7 +111,7 @@ def _longtable(layout: ColumnLayout, caption: str = "", for_any_class: bool = Fa
             r"\endhead",
             *(row + end for row, end in zip(rows, [*ends, ""])),
             r"\bottomrule",
-            r"\end{longtable}" + r"\addtocounter{table}{-1}" * (not caption),
+            r"\end{longtable}" + ("" if caption else r"\addtocounter{table}{-1}"),
         ]
     )
 
@@ -121,7 +121,7 @@ def _spanning(table: str) -> str:
 
 
 def in_text(table: Table, standalone: bool) -> str:
-    """Without a caption or a number. In a document of our own, a long one repeats its header."""
+    """Set a table without a caption or a number. In a document of our own, a long one repeats its header."""
     room = PAGE_WIDTH if standalone else COLUMN_WIDTH
     layout = _layout(table, room)
     if spans := not standalone and layout.least_width > SCRIPT_SIZE * room:
@@ -138,26 +138,26 @@ def in_text(table: Table, standalone: bool) -> str:
 
 
 def _caption(table: CaptionedTable, layout: ColumnLayout, label: str) -> str:
-    """In its braces."""
+    """Write the caption, in its braces."""
     lines = [("", table.title), *table.stated(layout.has_lists)]
     sentences = (
         (rf"\emph{{{escape(name)}:}} " if name else "")
         + line_latex(line)
-        + "." * (not line_text(line).endswith((".", "?", "!")))
+        + ("" if line_text(line).endswith((".", "?", "!")) else ".")
         for name, line in lines
     )
     return "{" + "\n".join(sentences) + (rf"\label{{{label}}}" if label else "") + "}"
 
 
 def long_table(table: CaptionedTable, standalone: bool, label: str = "") -> str:
-    """A table that runs over pages, and in REVTeX over both columns."""
+    """Set a table that runs over pages, and in REVTeX over both columns."""
     layout = _layout(table, PAGE_WIDTH if standalone else TEXT_WIDTH)
     lines = [
         r"\begingroup\setlength{\LTcapwidth}{\textwidth}\setlength{\linewidth}{\textwidth}",
         _settings(layout, PAGE_WIDTH if standalone else SLIDE_WIDTH),
-        *[_BREAK_UNDER_RULES, _CAPTION_FOR_BEAMER] * (not standalone),
+        *([] if standalone else [_BREAK_UNDER_RULES, _CAPTION_FOR_BEAMER]),
         _longtable(layout, _caption(table, layout, label), not standalone),
-        *[_ROOM_FOR_FLOATS] * (not standalone),
+        *([] if standalone else [_ROOM_FOR_FLOATS]),
         r"\endgroup",
     ]
     return "\n".join(lines) if standalone else _spanning("\n".join(lines))
@@ -165,7 +165,7 @@ def long_table(table: CaptionedTable, standalone: bool, label: str = "") -> str:
 
 def _lines_afloat(table: CaptionedTable, layout: ColumnLayout, width: float) -> float:
     caption = sum(sum(word_widths(line)) for line in (table.title, *(line for _, line in table.all_facts)))
-    return layout.lines + 0.25 * len(layout.rows) * layout.is_tall + caption / width
+    return layout.lines + (0.25 * len(layout.rows) if layout.is_tall else 0) + caption / width
 
 
 def _suits_one_column(table: CaptionedTable, narrow: ColumnLayout, wide: ColumnLayout) -> bool:
@@ -178,7 +178,7 @@ def _suits_one_column(table: CaptionedTable, narrow: ColumnLayout, wide: ColumnL
 
 
 def for_paper(table: CaptionedTable, standalone: bool, label: str = "") -> str:
-    """A float of one column if that suits the table, else of two, or a longtable if it is too long."""
+    """Set a float of one column if that suits the table, else of two, or a longtable if it is long."""
     width = PAGE_WIDTH if standalone else TEXT_WIDTH
     layout = _layout(table, width)
     if _lines_afloat(table, layout, width) > _MOST_LINES_AFLOAT:
@@ -188,7 +188,7 @@ def for_paper(table: CaptionedTable, standalone: bool, label: str = "") -> str:
         environment, room, layout = "table", COLUMN_WIDTH, narrow
     return "\n".join(
         [
-            *[_FLOAT_FOR_BEAMER] * (environment == "table*"),
+            *([_FLOAT_FOR_BEAMER] if environment == "table*" else []),
             rf"\begin{{{environment}}}",
             rf"\caption{_caption(table, layout, label)}",
             rf"\smallskip\centering{_settings(layout, room)}",

@@ -24,11 +24,10 @@ from symtensor.writing.latex_widths import PAGE_WIDTH
 
 
 def escape(text: str) -> str:
-    """Text that stays text: no HTML, link, emphasis or formula can be made of it."""
+    """Keep text as text: no HTML, link, emphasis or formula can be made of it."""
     # MathJax still sees a dollar that is written as an entity, so it gets a backslash as well.
-    return re.sub(
-        r"[\\`*_\[\]<>&|#~$]", lambda c: "\\" * 2 * (c[0] == "$") + f"&#{ord(c[0])};", printable(text)
-    )
+    escaped = re.sub(r"[\\`*_\[\]<>&|#~$]", lambda c: f"&#{ord(c[0])};", printable(text))
+    return escaped.replace("&#36;", r"\\&#36;")
 
 
 def line_markdown(line: Line) -> str:

@@ -53,7 +53,7 @@ def _atom_cards(order: Any) -> list[Any]:
     """Make a card for each group of sites with the same tensor."""
     data, write = order.to_dict(), _in_colour(order)
     _heading, *tensors = _sections(order)[1]
-    cards = []
+    cards: list[Any] = []
     for group, tensor in zip(data["groups"][:_MOST_CARDS], tensors):
         number, partner = group["group"], group["partner"]
         atoms = [

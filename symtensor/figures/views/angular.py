@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from symtensor.crystals.readers.cif.tags import ANGLES
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.exact.monomials import MonomialValues
 from symtensor.figures.amplitudes import Links
 from symtensor.figures.scene import GROUP_COLOURS, NOISE, Drawing
-from symtensor.figures.views.view import Settings, View, amplitude_line
+from symtensor.figures.views.view import FlatView, Settings, amplitude_line, unequal_amplitudes
 from symtensor.groups.spin import SPANNED
 from symtensor.models.landau.expansion import LandauExpansion
 from symtensor.results.landau.orders import OrderStatement
@@ -22,12 +23,12 @@ from symtensor.writing import notation
 from symtensor.writing.document import Line, Math, listed
 from symtensor.writing.facts import sentence
 
-ANGLES = np.radians(np.linspace(0, 360, 721))
 _PLANES = ("xy", "yz", "zx", "yx", "zy", "xz")
 
 
-class AngularView(View):
+class AngularView(FlatView):
     name = "angular"
+    described_as = "an angular plot"
 
     def __init__(self, expansion: LandauExpansion, plane: Any) -> None:
         super().__init__(expansion.order.symmetry)
@@ -54,21 +55,17 @@ class AngularView(View):
         start = np.eye(3)[[first] if order.vectors == 1 else list(SPANNED[order.group.order])]
         if order.vectors > 1 and self._statement.state is not None:
             start = self._statement.state
-        turns = np.tile(np.eye(3), (len(ANGLES), 1, 1))
-        turns[:, first, first] = turns[:, second, second] = np.cos(ANGLES)
-        turns[:, second, first], turns[:, first, second] = np.sin(ANGLES), -np.sin(ANGLES)
-        return np.einsum("tij,aj->ait", turns, start).reshape(-1, len(ANGLES))
+        rotations = np.tile(np.eye(3), (len(ANGLES), 1, 1))
+        rotations[:, first, first] = rotations[:, second, second] = np.cos(ANGLES)
+        rotations[:, second, first], rotations[:, first, second] = np.sin(ANGLES), -np.sin(ANGLES)
+        return np.einsum("tij,aj->ait", rotations, start).reshape(-1, len(ANGLES))
 
     def start(self) -> dict[str, float]:
         """The terms of the lowest degree that varies in this plane, with unequal values."""
         terms = self._expansion.terms
         varying = [n for n in range(len(terms)) if np.ptp(self._table[n], axis=1).max() > NOISE]
         lowest = [n for n in varying if terms[n].degree == terms[varying[0]].degree]
-        return {f"C{n + 1}": round(1 / count, 2) for count, n in enumerate(lowest, 1)}
-
-    def check(self, settings: Settings) -> None:
-        if settings.camera != "oblique" or settings.lobes != "auto":
-            raise SymtensorError("an angular plot is flat, and has no camera or lobes: leave them out")
+        return unequal_amplitudes(f"C{n + 1}" for n in lowest)
 
     def draw(self, settings: Settings) -> Drawing:
         curves = np.tensordot(settings.parameters, self._table, 1)

@@ -21,6 +21,7 @@ from symtensor.figures.views.view import Settings, View, amplitude_line
 from symtensor.models.spin_models.bonds import BondSet
 from symtensor.models.spin_models.exchange import DM_ENTRIES, MORIYA
 from symtensor.results.spin_models.bond import copies, count_of, parameter_symbols
+from symtensor.wording import and_more
 from symtensor.writing.document import Line, Math
 
 MAX_DRAWN_BONDS = 1500
@@ -73,13 +74,8 @@ class ExchangeView(View):
                 vectors[done : done + count] = own @ shown.exchange.axes(each.member)
                 middles, which = with_face_copies(network.positions[[i for i, _, _ in pairs]] + step / 2)
                 for middle, n in zip(middles, which):
-                    yield (
-                        (middle - step / 2) @ lattice,
-                        (middle + step / 2) @ lattice,
-                        number,
-                        pairs[n][:2],
-                        vectors,
-                    )
+                    start, end = (middle - step / 2) @ lattice, (middle + step / 2) @ lattice
+                    yield start, end, number, pairs[n][:2], vectors
             done += count
 
     def start(self) -> dict[str, float]:
@@ -112,7 +108,7 @@ class ExchangeView(View):
         stage = self.cell.stage(camera, 0.55, additions=self.additions)
         middles = ((self._starts + self._ends) / 2)[:, None] + self._length * shapes.sphere(8).vertices / 2
         outline = np.concatenate([stage.outline, self._starts, self._ends, middles.reshape(-1, 3)])
-        vectors = [("D vector", _VECTOR_COLOUR)] * bool(self._symbols)
+        vectors = [("D vector", _VECTOR_COLOUR)] if self._symbols else []
         legend = [*stage.legend, *self._legend[:_MOST_DESCRIBED], *vectors]
         return replace(stage, outline=outline, legend=legend)
 
@@ -137,14 +133,11 @@ class ExchangeView(View):
     def _caption(self, settings: Settings) -> Iterator[Line]:
         orbits = [shown.exchange.orbit for shown in self._found.shown]
         described = ", ".join(f"{orbit.name} at {orbit.length:.3f} Å" for orbit in orbits[:_MOST_DESCRIBED])
-        more = f" and {len(orbits) - _MOST_DESCRIBED} more" * (len(orbits) > _MOST_DESCRIBED)
+        more = and_more(len(orbits), _MOST_DESCRIBED)
         yield f"Bonds of the paramagnet: orbit {described}{more}. Cones point from i to j."
         if not self._symbols:
-            yield (
-                "Symmetry allows no Dzyaloshinskii-Moriya vector on them"
-                + " without SOC" * (not self._found.soc)
-                + "."
-            )
+            limit = "" if self._found.soc else " without SOC"
+            yield f"Symmetry allows no Dzyaloshinskii-Moriya vector on them{limit}."
             return
         yield "An arrow is the Dzyaloshinskii-Moriya vector in D·(Si × Sj), and reverses with its bond."
         yield amplitude_line(self.links.values(settings.parameters), self._symbols.__getitem__)

@@ -103,7 +103,7 @@ class FieldView(TensorView):
         vectors = self._basis @ settings.parameters
         sizes = np.linalg.norm(vectors, axis=1)
         natural = np.linalg.norm(settings.parameters) * self.reach ** (self._dual - self._decay)
-        peak = float(sizes.max() * (sizes.max() > NOISE * natural))
+        peak = float(sizes.max()) if sizes.max() > NOISE * natural else 0.0
         shown = (sizes >= max(settings.threshold, NOISE) * peak) & (peak > 0)
         arrows = shapes.unit(vectors) * self._length * np.sqrt(sizes / settings.limit(peak))[:, None]
         meshes = []
@@ -119,19 +119,14 @@ class FieldView(TensorView):
         decay = Math(f"mu ~ r^-{self._decay}", rf"\mu\propto r^{{-{self._decay}}}")
         summed = "" if self.alone else ", summed over 3×3×3 cells"
         ending = f"Length ∝ √size; cut at {threshold:.0%}." if peak else "It vanishes for these amplitudes."
-        return [
-            f"Arrows: the {_NAMES[self._dual]} ",
-            _FORMULAS[self._dual],
-            ", with ",
-            decay,
-            f"{summed}. {ending}",
-        ]
+        field: list[str | Math] = [f"Arrows: the {_NAMES[self._dual]} ", _FORMULAS[self._dual]]
+        return [*field, ", with ", decay, f"{summed}. {ending}"]
 
     def _cell_stage(self, camera: Floats) -> Stage:
         stage = self.cell.stage(camera, shrink=0.55, moments=False, additions=self.additions)
         count = self.tensors.group_of.max() + 1
         groups = [
-            (f"near group {n + 1}" + ", ..." * int(n + len(GROUP_COLOURS) < count), colour)
+            (f"near group {n + 1}" + (", ..." if n + len(GROUP_COLOURS) < count else ""), colour)
             for n, colour in enumerate(GROUP_COLOURS[:count])
         ]
         return replace(stage, legend=[*stage.legend, *groups])

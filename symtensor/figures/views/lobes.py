@@ -22,8 +22,8 @@ class LobesView(TensorView):
 
     def __init__(self, tensor: AllowedTensor, atom: int | None) -> None:
         super().__init__(tensor, atom)
-        sides = next(row for most, *row in _SIDES if len(self.centres) <= most)[tensor.kind.jahn.rank > 3]
-        self._sphere = shapes.sphere(int(sides))
+        _, coarse, fine = next(row for row in _SIDES if len(self.centres) <= row[0])
+        self._sphere = shapes.sphere(fine if tensor.kind.jahn.rank > 3 else coarse)
         self._directions = self._sphere.vertices @ self.symmetry.frame.axes
         self._faces = shapes.copies(self.centres[:, None] + self._directions, self._sphere.faces).faces
         self._tables: dict[str, Floats] = {}
@@ -44,7 +44,7 @@ class LobesView(TensorView):
         on_orbit = (projection.coefficients @ settings.parameters) @ self._tables[choice]
         peak = float(np.abs(on_orbit).max())
         is_visible = peak > NOISE * np.linalg.norm(settings.parameters)
-        limit, values = settings.limit(peak * is_visible), on_orbit[self.site_of_centre]
+        limit, values = settings.limit(peak if is_visible else 0), on_orbit[self.site_of_centre]
         vertices = (
             self.centres[:, None] + (np.abs(values) * (self.reach / limit))[..., None] * self._directions
         )

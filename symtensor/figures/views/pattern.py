@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from symtensor.crystals.readers.cif.tags import ANGLES
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.exact.series import series_to_sympy
 from symtensor.figures.amplitudes import Links
 from symtensor.figures.scene import NOISE, Drawing
-from symtensor.figures.views.view import Settings, View
+from symtensor.figures.views.view import FlatView, Settings, unequal_amplitudes
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.results.tensors.form import TensorForm
 from symtensor.results.tensors.pattern import Pattern
@@ -22,12 +23,12 @@ from symtensor.results.tensors.rotated_form import RotatedForm
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math, listed, pieces
 
-ANGLES = np.radians(np.linspace(0, 360, 721))
 _LONGEST_FORMULA = 200
 
 
-class PatternView(View):
+class PatternView(FlatView):
     name = "pattern"
+    described_as = "a polarisation pattern"
 
     def __init__(self, tensor: AllowedTensor, face: Any) -> None:
         super().__init__(tensor.symmetry)
@@ -58,12 +59,7 @@ class PatternView(View):
         return table
 
     def start(self) -> dict[str, float]:
-        """Unequal values, since equal ones can give a pattern of higher symmetry."""
-        return {self.form.names[n]: round(1 / count, 2) for count, n in enumerate(self._present, 1)}
-
-    def check(self, settings: Settings) -> None:
-        if settings.camera != "oblique" or settings.lobes != "auto":
-            raise SymtensorError("a polarisation pattern is flat, and has no camera or lobes: leave them out")
+        return unequal_amplitudes(self.form.names[n] for n in self._present)
 
     def draw(self, settings: Settings) -> Drawing:
         noise = NOISE * np.linalg.norm(settings.parameters)
@@ -100,10 +96,10 @@ class PatternView(View):
         if self.orientation.cell_angles:
             yield ["Cell: ", *pieces(cell_line(self.orientation)), "."]
         yield from self.orientation.notes
-        frame, *others = super()._conditions()
-        name, *axes = pieces(frame)
-        yield [f"The parameters are those of the {str(name).lower()}", *axes]
-        yield from others
+        yield from super()._conditions()
+
+    def _frame_opening(self) -> str:
+        return f"The parameters are those of the {self.symmetry.frame.name} frame: "
 
 
 def _breakable(formula: Math) -> Line:

@@ -57,7 +57,7 @@ class TensorView(View):
             return
         values = self.links.values(settings.parameters)
         names = next(names for names in self.links.sets.values() if settings.lead in names)
-        where = " on atom 1" * (len(self.cell.sites) > 1)
+        where = " on atom 1" if len(self.cell.sites) > 1 else ""
         yield amplitude_line({name: values[name] for name in names}, notation.multipole_name, where)
 
     def _conditions(self) -> Iterator[Line]:

@@ -17,7 +17,7 @@ from symtensor.figures.cell import axes_stage
 from symtensor.figures.scene import FACE_ON, INK, NOISE, Drawing, Mesh, Scale, Stage, cameras, oblique_camera
 from symtensor.figures.views.view import Settings, View, amplitude_line
 from symtensor.models.kp import Expansion, collinear_axis
-from symtensor.results.frame_axes import PARALLEL
+from symtensor.results.frame_axes import axis_along
 from symtensor.results.models.terms import H_OF_K, coefficient_symbol, numbered, term_sum
 from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Line, Math, pieces
@@ -57,7 +57,7 @@ class TextureView(View):
         self.links = Links({"coefficient": tuple(self._terms)}, np.eye(len(self._terms)))
         rings = shapes.ring_count(density * _RINGS)
         self._length = 0.8 * np.pi / (rings + 1)
-        self._turn, self._height = np.eye(3), 0.0
+        self._plane_axes, self._height = np.eye(3), 0.0
         if plane is None:
             self._where: Math = notation.plain("|k| = 1")
             surface, self._points = shapes.sphere(_SIDES), shapes.latitude_points(rings)
@@ -65,16 +65,16 @@ class TextureView(View):
         else:
             axis, self._height = _read_plane(plane)
             self._where = _K_AXES[axis] + f" = {self._height:g}"
-            self._turn, self._length = np.roll(np.eye(3), 2 - axis, axis=0), 1.75 / (rings + 1)
+            self._plane_axes, self._length = np.roll(np.eye(3), 2 - axis, axis=0), 1.75 / (rings + 1)
             surface, self._points = shapes.disc(_SIDES), _disc_points(rings // 2)
             lifted = self._points + 0.3 * self._length * _UP
-        to_crystal = self._turn @ self.symmetry.frame.axes
+        to_crystal = self._plane_axes @ self.symmetry.frame.axes
         self._surface = shapes.Shape(
-            (surface.vertices - _SUNK * bool(plane) * _UP) @ to_crystal, surface.faces
+            (surface.vertices - (_SUNK if plane else 0) * _UP) @ to_crystal, surface.faces
         )
         self._feet = lifted @ to_crystal
         self._k, self._arrow_k = (
-            (p + self._height * _UP) @ self._turn for p in (surface.vertices, self._points)
+            (p + self._height * _UP) @ self._plane_axes for p in (surface.vertices, self._points)
         )
         self._basis, self._arrow_basis = self._fields(self._k), self._fields(self._arrow_k)
 
@@ -112,7 +112,7 @@ class TextureView(View):
         data = {"k": self._k @ axes, "h": h @ spin_axes, "values": values}
         data |= {"points": self._arrow_k @ axes, "vectors": at_arrows @ spin_axes, "shown": shown}
         return Drawing(
-            data, meshes, [meaning, *[arrows] * bool(peak), *self._formula(settings.parameters)], scale
+            data, meshes, [meaning, *([arrows] if peak else []), *self._formula(settings.parameters)], scale
         )
 
     def _surface_words(self) -> list[str | Math]:
@@ -132,7 +132,7 @@ class TextureView(View):
                 Math(f"<sigma_{letter}>", rf"\langle\sigma_{{{letter}}}\rangle"),
                 " of the upper band.",
             ]
-        return 2 * h[:, axis] * bool(peak), scale, ["Colour: ", symbol, *ending]
+        return (2 if peak else 0) * h[:, axis], scale, ["Colour: ", symbol, *ending]
 
     def _spin_axis(self, axis: int) -> Line:
         """Where a spin axis points, so that the colour bar needs no caption."""
@@ -144,16 +144,14 @@ class TextureView(View):
             return ["spin ", notation.plain("z"), " along the moments"]
         if not (symmetry.rules.spins_in_lattice and symmetry.frame.rotation is None and direction):
             return ["spin ", f"{letter} = " + notation.decimals(symmetry.spin_axes[axis], 2)]
-        if direction.reciprocal:
-            return ["spin ", notation.plain(letter), " normal to ", notation.indices(direction.indices, "()")]
-        return ["spin ", letter + PARALLEL + notation.indices(direction.indices)]
+        return ["spin ", *pieces(axis_along(notation.plain(letter), direction))]
 
     def _splitting(self, h: Floats, peak: float, settings: Settings) -> tuple[Floats, Scale, Line]:
         """With a sign if all spins lie along one axis."""
         limit = settings.limit(2 * peak)
         where, size = self._surface_words(), notation.plain("2|h|")
         if not peak:
-            advice = ": try another plane" * bool(self.name == "plane" and settings.parameters.any())
+            advice = ": try another plane" if self.name == "plane" and settings.parameters.any() else ""
             return (
                 0 * h[:, 0],
                 Scale(limit, size, False),
@@ -175,27 +173,29 @@ class TextureView(View):
         amplitudes = self.links.values(parameters)
         terms = {name: self._terms[name] for name, value in amplitudes.items() if value}
         formula = H_OF_K + " = " + term_sum(terms, collinear_axis(self.symmetry))
-        shown: list[Line] = [formula] * (len(formula.text) <= _LONGEST_FORMULA)
+        shown: list[Line] = [formula] if len(formula.text) <= _LONGEST_FORMULA else []
         return [*shown, amplitude_line(amplitudes, coefficient_symbol)]
 
     @cached_property
     def presets(self) -> dict[str, Floats]:
         usual = cameras(self.symmetry.frame.lattice, self._oblique())
-        return usual | ({FACE_ON: self._turn @ self.symmetry.frame.axes} if self.name == "plane" else {})
+        return usual | (
+            {FACE_ON: self._plane_axes @ self.symmetry.frame.axes} if self.name == "plane" else {}
+        )
 
     def _oblique(self) -> Floats:
-        return oblique_camera(self._turn @ self.symmetry.frame.axes, 52 if self.name == "plane" else 24)
+        return oblique_camera(self._plane_axes @ self.symmetry.frame.axes, 52 if self.name == "plane" else 24)
 
     def _stage(self, camera: Floats) -> Stage:
         axes = self.symmetry.frame.axes
         if camera is not self.presets.get(FACE_ON):
             return axes_stage(axes, camera, _K_AXES)
-        in_plane = self._turn[:2].argmax(axis=1)
+        in_plane = self._plane_axes[:2].argmax(axis=1)
         return axes_stage(axes[in_plane], camera, tuple(_K_AXES[n] for n in in_plane), reach=1.2)
 
     def _subject(self) -> Line:
         at = self._expansion.at
-        return ": spin splitting and texture" + f" about ({', '.join(map(str, at))})" * any(at)
+        return ": spin splitting and texture" + (f" about ({', '.join(map(str, at))})" if any(at) else "")
 
 
 def _peak(h: Floats, settings: Settings) -> float:

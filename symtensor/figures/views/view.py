@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -17,12 +17,13 @@ from symtensor.figures.scene import Drawing, Stage, cameras
 from symtensor.figures.sheet import Sheet
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
+from symtensor.results.context import Context
 from symtensor.results.frame_axes import frame_definition, spin_axes_line
-from symtensor.results.perturbations import perturbation_facts
-from symtensor.results.source import crystal_notes, layer_line
+from symtensor.wording import and_more
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math, listed, pieces
 
+ANGLES = np.radians(np.linspace(0, 360, 721))
 _MOST_LISTED = 6
 
 
@@ -125,19 +126,33 @@ class View:
     def _model(self) -> str:
         return "" if self.name == "structure" else f". {_MODELS[self.symmetry.model]}"
 
+    def _frame_opening(self) -> str:
+        return f"{self.symmetry.frame.name.capitalize()} frame: "
+
     def _conditions(self) -> Iterator[Line]:
         symmetry, structure = self.symmetry, self.symmetry.crystal.structure
         yield from self._coordination.caption() if self._coordination else ()
-        frame = symmetry.frame
-        yield [f"{frame.name.capitalize()} frame: ", *pieces(frame_definition(frame)), f"{self._model()}."]
+        yield [self._frame_opening(), *pieces(frame_definition(symmetry.frame)), f"{self._model()}."]
         if not symmetry.rules.spins_in_lattice or (structure and not structure.oriented):
             yield ["Spin axes: ", *pieces(spin_axes_line(symmetry)), "."]
         if structure is None and symmetry.site is not None:
             yield "The cell is nominal, and free coordinates have generic values."
-        yield from (["Under ", *pieces(line)] for _, line in perturbation_facts(symmetry.crystal))
-        if layer := layer_line(symmetry.crystal):
-            yield ["This is ", *pieces(layer), "."]
-        yield from (*crystal_notes(symmetry.crystal), *symmetry.frame.notes)
+        yield from Context(symmetry.crystal, caveats=symmetry.frame.notes).short_caption()
+
+
+class FlatView(View):
+    """A plot against an angle, which has no camera and no lobes."""
+
+    described_as: str
+
+    def check(self, settings: Settings) -> None:
+        if settings.camera != "oblique" or settings.lobes != "auto":
+            raise SymtensorError(f"{self.described_as} is flat, and has no camera or lobes: leave them out")
+
+
+def unequal_amplitudes(names: Iterable[str]) -> dict[str, float]:
+    """Give values to start from. Equal ones could give a picture of higher symmetry."""
+    return {name: round(1 / count, 2) for count, name in enumerate(names, 1)}
 
 
 _MODELS = {
@@ -151,6 +166,6 @@ def amplitude_line(amplitudes: dict[str, float], symbol: Callable[[str], Math], 
     """The amplitudes that are not zero; `symbol` writes a name."""
     largest_first = sorted(filter(amplitudes.get, amplitudes), key=lambda name: -abs(amplitudes[name]))
     terms = [symbol(name) + notation.plain(f" = {amplitudes[name]:.3g}") for name in largest_first]
-    more = f" and {len(terms) - _MOST_LISTED} more" * (len(terms) > _MOST_LISTED)
+    more = and_more(len(terms), _MOST_LISTED)
     shown = listed(terms[:_MOST_LISTED]) or ["all zero"]
     return [f"Amplitudes{where} (free parameters, not predictions): ", *shown, f"{more}."]

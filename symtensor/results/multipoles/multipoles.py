@@ -83,7 +83,7 @@ class MultipoleValue:
         return self.value != 0
 
     def __str__(self) -> str:
-        """An equation with the components in brackets, since their symbols can have the multipole's name."""
+        """Write an equation with the components in brackets, since their symbols can have the multipole's name."""
         return f"{self.name} = " + re.sub(r"_(\w+)", r"[\1]", str(self.value))
 
 
@@ -99,7 +99,7 @@ def written_combination(row: Row, multipoles: Sequence[Multipole]) -> Math:
 
 
 def relation_rows(found: AllowedSet) -> list[Math]:
-    """Each allowed multipole that is not independent, in terms of those that are."""
+    """Write each allowed multipole that is not independent, in terms of those that are."""
     return [
         notation.multipole_name(each.name) + " = " + written_combination(row, found.multipoles)
         for n, (each, row) in enumerate(zip(found.multipoles, found.relations))
@@ -272,7 +272,7 @@ class MultipolesResult(DerivedTensor):
         names = [notation.multipole_name(each.name) for each in found.multipoles]
         rows = [
             [
-                notation.multipole_name(each.family + f"({each.copy})" * bool(each.copy)),
+                notation.multipole_name(f"{each.family}({each.copy})" if each.copy else each.family),
                 str(each.l),
                 str(each.dof),
                 listed([names[n] for n in each.members if found.values[n]]) or "forbidden",

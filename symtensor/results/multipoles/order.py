@@ -37,6 +37,7 @@ from symtensor.results.tensors.form import (
     tensor_letter,
 )
 from symtensor.results.tensors.remarks import subject_data
+from symtensor.wording import counted
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
@@ -137,7 +138,7 @@ class OrderResult(DerivedTensor):
         return [notation.multipole_name(multipole.name), order.value, self._form.written(forms[0]), pattern]
 
     def _named(self, which: str) -> Math:
-        """In words, since a number above the letter would read as a rank."""
+        """Mark the tensor in words, since a number above the letter would read as a rank."""
         letter = tensor_letter(self._tensor.kind, self._form.apart)
         return letter + Math(f"({which})", rf"^{{\text{{{which}}}}}")
 
@@ -172,7 +173,7 @@ class OrderResult(DerivedTensor):
         kind, orbit, form = self._tensor.kind, self._orbit, self._form
         title = [*pieces(kind_title(kind)), ", over an orbit"]
         sites, groups = len(orbit.group_of), len(orbit.tensors)
-        count = f"{sites} site{'s' * (sites > 1)} in {groups} group{'s' * (groups > 1)}"
+        count = f"{counted(sites, 'site')} in {counted(groups, 'group')}"
         facts = [
             Condition("Orbit", f"{count}; the sites of a group have the same tensor"),
             parameters_fact(form, ", components on the first site"),

@@ -46,13 +46,13 @@ def _row(multiplet: OrderParameter, phase: str) -> list[Line]:
 
 
 def multiplet_blocks(comparison: Comparison) -> Iterator[Block]:
-    """The table of order parameters, in which what is new against the paramagnet comes first."""
+    """Give the table of order parameters, in which what is new against the paramagnet comes first."""
     symmetry = comparison.symmetry
     header: list[Line] = [notation.plain("(P,T)"), "Multipole", "Allowed", "Order", "Permits part of"]
     if is_ordered(symmetry.crystal):
         header.insert(0, "Origin")
         rows = [
-            ["new", *_row(multiplet, "; ".join(filter(None, [phase, "needs SOC" * needs_soc])))]
+            ["new", *_row(multiplet, "; ".join(filter(None, [phase, "needs SOC" if needs_soc else ""])))]
             for multiplet, phase, needs_soc in comparison.new
         ]
         rows += [["parent", *_row(m, standing_phase(m.family, m.l))] for m in comparison.inherited]

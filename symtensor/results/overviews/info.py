@@ -52,7 +52,7 @@ def _cell_parameters(structure: Structure) -> list[float]:
 
 
 def _moment_form(position: WyckoffPosition) -> str:
-    """The allowed moment in multiples of a, b, c, each free number named after its first axis."""
+    """Write the allowed moment in multiples of a, b, c, each free number named after its first axis."""
     columns = [matrices.ZERO] * 3
     for direction in position.moment:
         columns[next(n for n, x in enumerate(direction) if x)] = direction
@@ -73,13 +73,10 @@ class Description:
 
     @cached_property
     def _frames(self) -> dict[str, Symmetry]:
-        names = [
-            "crystal",
-            *["standard"] * bool(self._crystal.setting),
-            "magnetic",
-            *["site"] * bool(self._site),
-        ]
-        return {name: symmetry_of(self._crystal, self._site, self._model, name) for name in names}
+        exists = {"crystal": True, "standard": self._crystal.setting, "magnetic": True, "site": self._site}
+        return {
+            name: symmetry_of(self._crystal, self._site, self._model, name) for name in exists if exists[name]
+        }
 
     @cached_property
     def _order(self) -> Classification | None:
@@ -146,8 +143,8 @@ class Description:
         crystal, cell = self._crystal, _cell_parameters(structure)
         if structure.is_magnetic:
             group = spin_group_of(crystal)
-            turning = sum(op.spin != matrices.IDENTITY for op in group.translations)
-            counts = f"{len(group.cosets)} spatial rotations, {turning} spin translations in the cell"
+            rotating = sum(op.spin != matrices.IDENTITY for op in group.translations)
+            counts = f"{len(group.cosets)} spatial rotations, {rotating} spin translations in the cell"
             yield "Spin group", f"{counts}, without SOC"
         if self._parent:
             symbol = notation.group_symbol(self._parent.type.space_group_symbol)
@@ -197,7 +194,7 @@ class Description:
 
     def _site_blocks(self) -> Iterator[Block]:
         facts = Context(self._crystal).facts()
-        limit = ", with SOC" * bool(self._crystal.point_group)
+        limit = ", with SOC" if self._crystal.point_group else ""
         if self.sites:
             yield Heading(f"Sites{limit}", 2)
             header = ["Site", "In cell", "Wyckoff", "Symmetry", "Position", "Moment", "Allowed"]
@@ -221,7 +218,7 @@ class Description:
             yield Paragraph(note)
 
     def blocks(self) -> Iterator[Block]:
-        """All but the opening."""
+        """Give all but the opening."""
         yield from self._site_blocks()
         yield Heading("Groups and cell" if self._crystal.structure else "The group", 2)
         yield Facts(list(self._group_facts()))

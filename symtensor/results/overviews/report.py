@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import Any
 
 from symtensor.crystals.sites import Site
@@ -15,7 +15,7 @@ from symtensor.multipoles.ordering import Ordering, order_over_orbit
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results.context import Context, SymmetryResult, model_of, soc_phrase
+from symtensor.results.context import Context, SymmetryResult, model_of, soc_heading, soc_phrase
 from symtensor.results.frame_axes import frame_line, spin_axes_line
 from symtensor.results.models.hamiltonian import HamiltonianResult
 from symtensor.results.models.splitting import axis_facts, hamiltonian_formula
@@ -24,12 +24,13 @@ from symtensor.results.multipoles.multipoles import MultipolesResult
 from symtensor.results.multipoles.order import OrderResult
 from symtensor.results.multipoles.order_parameters import comparison_data, multiplet_blocks
 from symtensor.results.overviews.info import Description, Info
-from symtensor.results.overviews.summary import Digest
+from symtensor.results.overviews.summary import Digest, limits_phrase
 from symtensor.results.places import site_line
 from symtensor.results.result import Result
 from symtensor.results.source import source_name
 from symtensor.results.tensors.form import TensorForm
 from symtensor.results.tensors.tensor import TensorResult
+from symtensor.wording import counted
 from symtensor.writing import notation, text
 from symtensor.writing.document import (
     Block,
@@ -56,35 +57,37 @@ _INDICES = (
 )
 
 
-def _limit_name(symmetry: Symmetry) -> str:
-    return "With SOC" if symmetry.model is Model.SOC else "Without SOC"
-
-
 def _marked(
     multipoles: Iterable[Multipole], without_soc: Container[Multipole] | None = None
 ) -> list[str | Math]:
-    """The names, with those last that `without_soc` lacks."""
+    """List the names, with those last that `without_soc` lacks."""
     kept: list[Line] = []
     added: list[Line] = []
     for each in multipoles:
-        (kept if without_soc is None or each in without_soc else added).append(
-            notation.multipole_name(each.name)
-        )
-    return [*listed(kept), *(["; " * bool(kept) + "only with SOC: ", *listed(added)] if added else [])]
-
-
-def _shown(tensors: list[AllowedTensor]) -> list[AllowedTensor]:
-    """Only a magnetic tensor is written out in both limits."""
-    return tensors if tensors[0].kind.family == "M" else tensors[:1]
-
-
-def _limits_phrase(tensors: list[AllowedTensor]) -> str:
-    return "with and without SOC" if tensors[1:] else soc_phrase(tensors[0].symmetry)
+        names = kept if without_soc is None or each in without_soc else added
+        names.append(notation.multipole_name(each.name))
+    if not added:
+        return listed(kept)
+    return [*listed(kept), "; only with SOC: " if kept else "only with SOC: ", *listed(added)]
 
 
 def _counts(by_kind: list[list[AllowedTensor]], corner: str = "Free parameters") -> Table:
-    rows = [[_limit_name(row[0].symmetry), *(str(tensor.dof) for tensor in row)] for row in zip(*by_kind)]
+    rows = [[soc_heading(row[0].symmetry), *(str(tensor.dof) for tensor in row)] for row in zip(*by_kind)]
     return Table([corner, *(tensors[0].kind.name for tensors in by_kind)], rows)
+
+
+def _section(
+    title: str,
+    opening: Sequence[Block],
+    by_kind: list[list[AllowedTensor]],
+    detail: Callable[..., Iterator[Block]],
+) -> Iterator[Block]:
+    """Count each tensor in each limit. Only a magnetic one is then written out in both."""
+    yield Heading(f"{title}, {limits_phrase([tensor.symmetry for tensor in by_kind[0]])}", 2)
+    yield from (*opening, _counts(by_kind))
+    for main, *others in by_kind:
+        if main.dof:
+            yield from detail(main, *others) if main.kind.family == "M" else detail(main)
 
 
 def _by_limit(results: Iterable[SymmetryResult]) -> dict[str, Any]:
@@ -104,13 +107,8 @@ class Report(Result):
 
     def __init__(self, limits: Limits, brief: bool = False) -> None:
         main = limits.main
-        super().__init__(
-            _limits=limits,
-            _main=main,
-            _is_brief=brief,
-            _summary=Digest(limits),
-            _info=Description(main.crystal, main.site, False),
-        )
+        info = Description(main.crystal, main.site, False)
+        super().__init__(_limits=limits, _main=main, _is_brief=brief, _summary=Digest(limits), _info=info)
 
     def _blocks(self) -> Iterator[Block]:
         title = Heading(["Symmetry report: ", source_name(self._main.crystal)])
@@ -131,18 +129,11 @@ class Report(Result):
         yield Heading("Conventions", 2)
         yield Facts(list(self._conventions()))
         if by_kind := self._limits.tensors(None):
-            yield Heading(f"The system, {_limits_phrase(by_kind[0])}", 2)
-            yield _counts(by_kind)
-            for tensors in by_kind:
-                yield from self._system_blocks(*_shown(tensors)) if tensors[0].dof else ()
+            yield from _section("The system", [], by_kind, self._system_blocks)
             yield from self._hamiltonian_blocks()
         for site in self._info.sites:
-            by_kind = self._limits.tensors(site)
-            yield Heading(f"Site {site.label}, {_limits_phrase(by_kind[0])}", 2)
-            yield Paragraph(site_line(self._main.crystal, site))
-            yield _counts(by_kind)
-            for tensors in by_kind:
-                yield from self._site_blocks(_shown(tensors)) if tensors[0].dof else ()
+            where = [Paragraph(site_line(self._main.crystal, site))]
+            yield from _section(f"Site {site.label}", where, self._limits.tensors(site), self._site_blocks)
 
     def _conventions(self) -> Iterator[Fact]:
         main, plain = self._main, self._limits.without_soc or self._main
@@ -172,13 +163,12 @@ class Report(Result):
             yield from TensorForm(other).brief()
             yield Facts([("Channel", _marked(each for each in beside if each.is_channel))])
 
-    def _site_blocks(self, tensors: list[AllowedTensor]) -> Iterator[Block]:
+    def _site_blocks(self, *tensors: AllowedTensor) -> Iterator[Block]:
         main, orbit = tensors[0], order_over_orbit(tensors[0])
         orders = [orbit.orders(), *map(self._limits.orders_without_soc, tensors[1:])]
         plain = orders[-1] if self._limits.comparable else None
-        groups = len(orbit.tensors)
-        limit = soc_phrase(main.symmetry)
-        yield Heading(f"{main.kind.name}, {limit}: {groups} group{'s' * (groups > 1)} of sites", 3)
+        groups = counted(len(orbit.tensors), "group")
+        yield Heading(f"{main.kind.name}, {soc_phrase(main.symmetry)}: {groups} of sites", 3)
         if main.kind.jahn.rank <= HIGHEST_SITE_FORM:
             yield from TensorForm(main).brief()
         rows: list[list[Line]] = []
@@ -192,7 +182,7 @@ class Report(Result):
             ]
             if any(cells):
                 rows.append([order.value, "channel" if is_channel else "irreducible", *cells])
-        yield Table(["Order", "Multipoles", *(_limit_name(tensor.symmetry) for tensor in tensors)], rows)
+        yield Table(["Order", "Multipoles", *(soc_heading(tensor.symmetry) for tensor in tensors)], rows)
 
     def _hamiltonian_blocks(self) -> Iterator[Block]:
         yield Heading(f"Spin Hamiltonian to order {self._limits.rank - 1} in k", 2)
@@ -203,7 +193,7 @@ class Report(Result):
                 yield Paragraph("Only SOC permits these further terms:")
                 yield Equations([Math("H'(k)", r"H'(\mathbf{k})") + " = " + added])
                 continue
-            yield Paragraph(f"{_limit_name(symmetry)}:")
+            yield Paragraph(f"{soc_heading(symmetry)}:")
             equations = Equations([hamiltonian_formula(terms, symmetry)])
             name = "hamiltonian-with-soc" if n else "hamiltonian"
             yield Part(name, "Spin Hamiltonian", [equations], Context.of(symmetry).facts())

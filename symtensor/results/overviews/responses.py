@@ -19,13 +19,13 @@ from symtensor.writing.document import Block, Facts, Heading, Paragraph, Part, T
 def count_cell(response: Response) -> str:
     if response.dof is None:
         return "not defined"
-    marks = ", switched on" if response.is_switched_on else ", new" * response.is_new
+    marks = ", switched on" if response.is_switched_on else ", new" if response.is_new else ""
     return f"{response.dof}{marks}" if response.dof else "forbidden"
 
 
 def count_legend(symmetry: Symmetry) -> str:
-    new = " A new response is one that the paramagnet forbids." * is_ordered(symmetry.crystal)
-    on = " One that is switched on needs the perturbation." * bool(symmetry.crystal.perturbations)
+    new = " A new response is one that the paramagnet forbids." if is_ordered(symmetry.crystal) else ""
+    on = " One that is switched on needs the perturbation." if symmetry.crystal.perturbations else ""
     return f"A number counts the free parameters.{new}{on}"
 
 
@@ -39,7 +39,7 @@ def response_data(responses: Iterable[Response]) -> list[dict[str, Any]]:
 
 def _by_category(responses: Sequence[Response]) -> Table:
     rows = [
-        [category, ", ".join(each.named.name + f" ({each.dof})" * bool(each.dof) for each in members)]
+        [category, ", ".join(f"{r.named.name} ({r.dof})" if r.dof else r.named.name for r in members)]
         for category, members in groupby(responses, lambda each: each.named.category)
     ]
     return Table(["Category", "Properties"], rows)
@@ -87,7 +87,7 @@ class Responses(SymmetryResult):
         yield Heading(f"Responses, {limit}")
         yield Part("responses", "Main responses", [Table(["Response", "Property", "Parameters"], rows)])
         yield Facts(Context.of(symmetry, conventions=count_legend(symmetry)).facts())
-        also = " in the paramagnet too" * is_ordered(symmetry.crystal)
+        also = " in the paramagnet too" if is_ordered(symmetry.crystal) else ""
         standing = [each for each in every if each.dof and not each.is_switched_on]
         lists = {
             "switched-on": ("Switched on", [each for each in every if each.is_switched_on]),

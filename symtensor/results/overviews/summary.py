@@ -32,7 +32,7 @@ from symtensor.questions.allowed import AllowedTensor
 from symtensor.questions.models import Model
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry
-from symtensor.results.context import Context, model_of, soc_phrase
+from symtensor.results.context import Context, model_of, soc_heading, soc_phrase
 from symtensor.results.frame_axes import StatedFrame, spin_axes_line
 from symtensor.results.irreps.moments import moment_data, moment_facts
 from symtensor.results.models.magnetic_order import (
@@ -64,10 +64,14 @@ def _members(names: Sequence[str]) -> Line:
 def _multiplets_line(found: Sequence[tuple[OrderParameter, str]]) -> Line:
     low = [(m, phase) for m, phase in found[1:] if holding_rank(m.family, m.l) <= _HIGHEST_NAMED_RANK]
     lines = [
-        [multiplet_name(m.family, m.l), " ", *pieces(_members(m.multipoles)), f" ({phase})" * bool(phase)]
+        [multiplet_name(m.family, m.l), " ", *pieces(_members(m.multipoles)), f" ({phase})" if phase else ""]
         for m, phase in [*found[:1], *low][:_MOST_MEMBERS]
     ]
     return listed(lines, "; ") or "none"
+
+
+def limits_phrase(symmetries: Sequence[Symmetry]) -> str:
+    return "with and without SOC" if symmetries[1:] else soc_phrase(symmetries[0])
 
 
 def _channels(tensor: AllowedTensor) -> list[str]:
@@ -107,9 +111,9 @@ class Digest:
             return f"{where}, not ferroic: a translation turns the moments, so their multipoles cancel"
         name = multiplet_name("M", tensor.kind.jahn.rank) if has_full_rank(tensor) else "magnetic moment"
         has_own_axis = collinear_axis(tensor.symmetry) and not tensor.symmetry.rules.spins_in_lattice
-        axis = [", with the spin axis z along the moments"] * bool(has_own_axis)
+        axis = ", with the spin axis z along the moments" if has_own_axis else ""
         members = pieces(_members(_channels(tensor)))
-        return [f"{where}, the {name} tensor {tensor.kind.name}: ", *members, *axis]
+        return [f"{where}, the {name} tensor {tensor.kind.name}: ", *members, axis]
 
     def _order_facts(self) -> Iterator[Fact]:
         found, crystal = self._order, self.limits.main.crystal
@@ -142,7 +146,8 @@ class Digest:
             return
         orders = (each for each in (self._order, self._order and self._order.underlying) if each)
         other_axes = any(not each.symmetry.rules.spins_in_lattice for each in orders)
-        where = " with SOC, to the lowest power of k" + ", with spins in the axes of the frame" * other_axes
+        spins = ", with spins in the axes of the frame" if other_axes else ""
+        where = f" with SOC, to the lowest power of k{spins}"
         yield "Splitting", [hamiltonian_formula(self._soc_terms, symmetry), where]
 
     def _frame_hint(self) -> list[Fact]:
@@ -170,9 +175,8 @@ class Digest:
     @cached_property
     def _context(self) -> Context:
         main, plain = self.limits.main, self.limits.without_soc or self.limits.main
-        why_no_soc = (
-            _SPIN_POINT_GROUP if main.crystal.spin_point_group else _NO_AXIS.format(Option("axis", "0,0,1"))
-        )
+        no_axis = _NO_AXIS.format(Option("axis", "0,0,1"))
+        why_no_soc = _SPIN_POINT_GROUP if main.crystal.spin_point_group else no_axis
         return Context(
             main.crystal,
             main.site,
@@ -185,18 +189,18 @@ class Digest:
     def _response_blocks(self, facts: Sequence[Fact]) -> Iterator[Block]:
         rows = list(zip(*self._responses.values()))
         shown = [row for row in rows if any(each.dof != 0 for each in row)]
-        limits = [soc_phrase(symmetry) for symmetry in self._responses]
         forbidden = ", ".join(MAIN_RESPONSES[row[0].named.name] for row in rows if row not in shown)
         legend = count_legend(self.limits.main)
         if shown:
             shown.sort(key=lambda row: not any(each.is_new for each in row))
             cells = [[MAIN_RESPONSES[r[0].named.name], r[0].named.name, *map(count_cell, r)] for r in shown]
-            table = Table(["Response", "Property", *("W" + limit[1:] for limit in limits)], cells)
+            table = Table(["Response", "Property", *map(soc_heading, self._responses)], cells)
             yield Part("responses", "Main responses", [table], [*facts, Condition("Conventions", legend)])
-        sentences = [legend] * bool(shown)
-        sentences += [f"Forbidden {' and '.join(limits)}: {forbidden}."] * bool(forbidden)
+        sentences = [legend] if shown else []
+        if forbidden:
+            sentences.append(f"Forbidden {limits_phrase([*self._responses])}: {forbidden}.")
         if sentences:
-            yield Paragraph(" ".join(sentences).replace("with SOC and without", "with and without"))
+            yield Paragraph(" ".join(sentences))
 
     def blocks(self, room: int | None = None) -> list[Block]:
         """With `room`, the longest notes and facts give way until the text has at most so many lines."""
@@ -207,11 +211,11 @@ class Digest:
         )
         responses, left_out = list(self._response_blocks(stated)), 0
         while True:
-            cut = [("Left out", f"{left_out} of the longest entries, which the whole report has")]
+            cut = f"{left_out} of the longest entries, which the whole report has"
             blocks: list[Block] = [
                 Part("summary", "Summary", [Facts(answers)], stated),
                 *responses,
-                Facts([*stated, *notes, *cut * bool(left_out)]),
+                Facts([*stated, *notes, *([("Left out", cut)] if left_out else [])]),
             ]
             if room is None or text.render(blocks).count("\n") < room or not answers[1:]:
                 return blocks

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
+from symtensor.crystals.readers.cif.block import Column
 from symtensor.errors import Option
 from symtensor.exact import sparse
 from symtensor.groups.operations import PointOperation
@@ -35,11 +36,12 @@ from symtensor.results.places import operation_line
 from symtensor.results.solved import SolvedResult
 from symtensor.results.source import source_name
 from symtensor.results.surveys.neel import NeelNames
-from symtensor.results.surveys.subjects import list_conventions, list_note
+from symtensor.results.surveys.subjects import list_conventions
 from symtensor.results.tabular import TabularResult
 from symtensor.results.tensors.form import TensorForm, component_name, kind_data, kind_title, tensor_letter
 from symtensor.tensors import voigt
 from symtensor.tensors.kinds import TensorKind
+from symtensor.wording import counted
 from symtensor.writing import notation
 from symtensor.writing.captioned import CaptionedTable, TableCell, cell_of
 from symtensor.writing.document import Equations, Fact, Grid, Line, Math, listed, pieces
@@ -48,7 +50,7 @@ from symtensor.writing.text import line_text
 
 _SAME_NAME = "States that share a name differ in the sizes of the moments, or in those of other atoms."
 _OWN_AXES = "no symmetry fixes them in the lattice, so each state gives its own, in the crystal frame"
-_ANY_TURN = (
+_ANY_ROTATION = (
     "Without SOC, turning all spins alike costs no energy. The states listed are those that the parent's "
     "operations make, which stay equal in energy when SOC fixes the direction of the moments."
 )
@@ -139,7 +141,7 @@ class Domains(TabularResult, SolvedResult):
             "reversed": tuple(component_name(kind, entry.label) for entry in self._reversed(state)),
             "same_as": state.equals + 1,
             "opposite_of": None if state.opposes is None else state.opposes + 1,
-            "name": line_text(names.name(operation)) if names else None,
+            "name": line_text(self._state_names[n]) if names else None,
             "neel_vector": names.vector(operation) if names else None,
             "spin_axes": None if state.spin_axes is None else float_rows(state.spin_axes),
         }
@@ -164,7 +166,7 @@ class Domains(TabularResult, SolvedResult):
     def _parent_line(self) -> Line:
         parent = self._descent.parent.crystal
         name = source_name(parent) if parent.structure else notation.group_symbol(parent.name)
-        grey = ", taken as grey" * self._descent.made_grey
+        grey = ", taken as grey" if self._descent.made_grey else ""
         point_group = notation.group_symbol(parent.point_group or "")
         if not parent.group.periodic:
             return [point_group, f" ({'magnetic point group' if grey else parent.understood}){grey}"]
@@ -192,13 +194,16 @@ class Domains(TabularResult, SolvedResult):
             return "none, since no lattice translation is lost"
         return f"{count} for each state, with the same tensor: {count * len(self._states)} domains in all"
 
-    def _model_notes(self) -> list[str]:
-        symmetry = self._descent.without_soc
-        notes = [_ANY_TURN * bool(self._names), symmetry.tolerance_note] if symmetry else []
-        if names := self._names:
-            named = {line_text(names.name(self._descent.placed(state.operation))) for state in self._states}
-            notes.append(_SAME_NAME * (len(named) < len(self._states)))
-        return [note for note in notes if note]
+    @cached_property
+    def _state_names(self) -> list[Line]:
+        names = self._names
+        return [names.name(self._descent.placed(state.operation)) for state in self._states] if names else []
+
+    def _model_notes(self) -> Iterator[str | None]:
+        if symmetry := self._descent.without_soc:
+            yield from (_ANY_ROTATION if self._names else None, symmetry.tolerance_note)
+        if len(set(map(line_text, self._state_names))) < len(self._state_names):
+            yield _SAME_NAME
 
     @cached_property
     def _context(self) -> Context:
@@ -236,8 +241,8 @@ class Domains(TabularResult, SolvedResult):
 
     def _counts(self) -> Iterator[Fact]:
         distinct = len({state.equals for state in self._states})
-        count = f"{len(self._states)}, with {distinct} distinct tensor{'s' * (distinct > 1)}"
-        yield "States", count + " or spin axes" * self._spin_axes_differ
+        count = f"{len(self._states)}, with {counted(distinct, 'distinct tensor')}"
+        yield "States", f"{count} or spin axes" if self._spin_axes_differ else count
         yield "Antiphase", self._translations_line()
 
     def _tensor_cell(self, n: int) -> TableCell:
@@ -272,31 +277,25 @@ class Domains(TabularResult, SolvedResult):
         )
         return [*pieces(operation_line(point)), *then]
 
-    def _spin_cells(self, state: State) -> dict[str, Line]:
-        names, cells = self._names, {}
-        if names:
-            cells[names.heading] = names.name(self._descent.placed(state.operation))
-        if self._spin_axes_differ and state.spin_axes is not None:
-            axes = [f"{axis} = " + notation.decimals(row) for axis, row in zip("xyz", state.spin_axes)]
-            cells["Spin axes"] = listed(axes[2:] if collinear_axis(self._descent.of_tensor) else axes)
-        return cells
+    def _spin_axes_cell(self, state: State) -> Line:
+        assert state.spin_axes is not None
+        axes = [f"{axis} = " + notation.decimals(row) for axis, row in zip("xyz", state.spin_axes)]
+        return listed(axes[2:] if collinear_axis(self._descent.of_tensor) else axes)
 
     def _table(self) -> CaptionedTable:
-        rows: list[list[TableCell | Line]] = [
-            [
-                str(n + 1),
-                *self._spin_cells(state).values(),
-                self._operation_line(state.operation),
-                self._tensor_cell(n),
-                self._comparison(n),
-            ]
-            for n, state in enumerate(self._states)
+        states, numbers = self._states, range(len(self._states))
+        columns: list[Column] = [("State", [str(n + 1) for n in numbers])]
+        if self._names:
+            columns.append((self._names.heading, self._state_names))
+        if self._spin_axes_differ:
+            columns.append(("Spin axes", [*map(self._spin_axes_cell, states)]))
+        columns += [
+            ("Made by", [self._operation_line(state.operation) for state in states]),
+            ("Tensor", [*map(self._tensor_cell, numbers)]),
+            ("Signs", [*map(self._comparison, numbers)]),
         ]
         title = [*pieces(kind_title(self._form.kind)), ", in each domain state"]
-        header = ["State", *self._spin_cells(self._states[0]), "Made by", "Tensor", "Signs"]
-        return CaptionedTable(
-            title, list(self._facts()), header, rows, list(self._counts()), list_note(self._form.kind)
-        )
+        return CaptionedTable.of_columns(title, list(self._facts()), columns, list(self._counts()))
 
     def _data(self) -> dict[str, Any]:
         descent, form = self._descent, self._form

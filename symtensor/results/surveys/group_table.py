@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from symtensor.crystals.readers.cif.block import Column
 from symtensor.groups.actions import ActionGroup
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.surveys.members import Members, axes_line, group_label, member_data
-from symtensor.results.surveys.subjects import AllowedForm, Subject, TableHeadings, list_note
+from symtensor.results.surveys.subjects import AllowedForm, Subject, TableHeadings
 from symtensor.results.tabular import TabularResult
-from symtensor.writing.captioned import CaptionedTable, TableCell
-from symtensor.writing.document import Line, listed
+from symtensor.writing.captioned import CaptionedTable
+from symtensor.writing.document import listed
 from symtensor.writing.facts import as_notes
 from symtensor.writing.text import line_text
 
@@ -30,7 +31,7 @@ class TableRow:
 
 
 def _merged(subject: Subject, members: Members) -> list[tuple[AllowedForm, list[Symmetry]]]:
-    """In the order of each form's first group, and the forbidden one last."""
+    """List the forms in the order of their first groups, and the forbidden one last."""
     forms: dict[ActionGroup, tuple[str, AllowedForm]] = {}
     rows: dict[tuple[str, str], tuple[AllowedForm, list[Symmetry]]] = {}
     share_axes = members.share_axes
@@ -57,16 +58,10 @@ class GroupTable(TabularResult):
     _members: Members
     _rows: list[tuple[AllowedForm, list[Symmetry]]]
     _notes: Sequence[str]
-    _list_note: str
 
     def __init__(self, subject: Subject, members: Members, notes: Sequence[str] = ()) -> None:
-        rows = _merged(subject, members)
         super().__init__(
-            _about=subject.about,
-            _members=members,
-            _rows=rows,
-            _notes=notes,
-            _list_note=list_note(subject.kind),
+            _about=subject.about, _members=members, _rows=_merged(subject, members), _notes=notes
         )
 
     @cached_property
@@ -78,26 +73,23 @@ class GroupTable(TabularResult):
 
     @property
     def _left_out(self) -> list[str]:
-        """Where a form is only a part of the response to a field."""
+        """Say where a form is only a part of the response to a field."""
         return [
             f"{each.crystal.name}: {form.note}" for form, those in self._rows for each in those if form.note
         ]
 
     def _table(self) -> CaptionedTable:
-        about, has_axes = self._about, not self._members.share_axes
-        rows: list[list[TableCell | Line]] = [
-            [
-                listed([group_label(each.crystal) for each in sharing]),
-                *[axes_line(sharing[0]) if form.dof else "any"] * has_axes,
-                str(form.dof),
-                form.cell,
-            ]
-            for form, sharing in self._rows
+        about, rows = self._about, self._rows
+        columns: list[Column] = [
+            ("Groups", [listed([group_label(s.crystal) for s in those]) for _, those in rows])
         ]
-        header = ["Groups", *["Axes"] * has_axes, "Free", about.heading]
-        facts = [*about.facts, *self._members.facts(), *as_notes(*self._notes)]
-        facts += [("Field", note) for note in self._left_out]
-        return CaptionedTable(about.title, facts, header, rows, list_note=self._list_note)
+        if not self._members.share_axes:
+            columns.append(("Axes", [axes_line(those[0]) if form.dof else "any" for form, those in rows]))
+        columns.append(("Free", [str(form.dof) for form, _ in rows]))
+        columns.append((about.heading, [form.cell for form, _ in rows]))
+        fields = [("Field", note) for note in self._left_out]
+        facts = [*about.facts, *self._members.facts(), *as_notes(*self._notes), *fields]
+        return CaptionedTable.of_columns(about.title, facts, columns)
 
     def _data(self) -> dict[str, Any]:
         row_of = {each: n for n, (_, sharing) in enumerate(self._rows) for each in sharing}

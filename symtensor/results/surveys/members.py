@@ -57,7 +57,7 @@ _PLACES = {
 
 
 def _system(rotations: frozenset[Matrix]) -> str:
-    """Its key in _PLACES; none for a triclinic group."""
+    """Give the crystal system as a key of _PLACES, or an empty text for a triclinic group."""
     name = Reference(rotations).system
     return next((key for key in _PLACES if name in key), "")
 
@@ -72,7 +72,7 @@ def orientation_line(only: Container[str] = _PLACES) -> Line:
 
 
 def group_label(crystal: CrystalData) -> Line:
-    """The group without perturbations, and after an arrow the point group that they leave."""
+    """Write the group without perturbations, and after an arrow the point group that they leave."""
     label = pieces(_unperturbed_label(crystal.unperturbed))
     if crystal.group != crystal.unperturbed.group:
         if naming := source_naming(crystal):
@@ -136,10 +136,7 @@ class Members:
             yield "Spin axes", "; ".join(cases) if cases[1:] else SPIN_AXES[orders[0]]
         parts = {line_text(line): line for line in map(spin_only_line, groups)}
         yield "Spin-only part", listed([*parts.values()], "; ")
-        yield (
-            "Symbols",
-            " ".join(dict.fromkeys(_SUPERSCRIPTS[each is SpinOrder.COLLINEAR] for each in orders)),
-        )
+        yield "Symbols", " ".join(dict.fromkeys(_SUPERSCRIPTS[o is SpinOrder.COLLINEAR] for o in orders))
 
     def _perturbation_facts(self) -> Iterator[Fact]:
         names: dict[str, tuple[Line, list[str]]] = {}
@@ -178,7 +175,7 @@ class Members:
         return facts + as_notes(*self._notes())
 
     def _notes(self) -> list[str]:
-        """Each note once, after the names that it holds for unless that is all of several."""
+        """Give each note once, after the names that it holds for unless that is all of several."""
         names: dict[str, list[str]] = {}
         for symmetry in self.symmetries:
             for note in _notes_of(symmetry):

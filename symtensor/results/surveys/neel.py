@@ -34,7 +34,7 @@ def _lattice_direction(lattice: Floats, unit: Floats) -> Vector | None:
 
 @dataclass(frozen=True, eq=False)
 class NeelNames:
-    """For a structure with moments or a spin point group, in the states of its own parent."""
+    """Names the states of a structure with moments, or of a spin point group, in its own parent."""
 
     crystal: CrystalData
 
@@ -44,7 +44,7 @@ class NeelNames:
 
     @cached_property
     def _letter(self) -> str:
-        """N for a Néel vector, and m for a moment that is not staggered."""
+        """The letter is N for a Néel vector, and m for a moment that is not staggered."""
         if self._atom:
             return "N" if self._atom.is_staggered else "m"
         group = spin_group_of(self.crystal)
@@ -56,7 +56,7 @@ class NeelNames:
         return "Néel vector" if self._letter == "N" else "Moment"
 
     def vector(self, operation: Operation) -> tuple[float, ...] | None:
-        """A unit vector in the crystal frame; None if the moments have no direction."""
+        """Give a unit vector in the crystal frame, or None if the moments have no direction."""
         structure = self.crystal.structure
         if structure is None or self._atom is None or not structure.oriented:
             return None
@@ -65,18 +65,16 @@ class NeelNames:
     def name(self, operation: Operation) -> Line:
         structure, letter = self.crystal.structure, self._letter
         if structure is None or self._atom is None:
-            return notation.plain("-+"[not operation.primed] + letter)
+            return notation.plain(f"-{letter}" if operation.primed else f"+{letter}")
         unit = neel_vector(structure, self._atom, operation)
         if not unit.any():
             return notation.plain(f"{letter} = 0")
         if not structure.oriented:
-            return notation.plain("-+"[bool(unit @ self._atom.moments[self._atom.atom] > 0)] + letter)
+            is_kept = unit @ self._atom.moments[self._atom.atom] > 0
+            return notation.plain(f"+{letter}" if is_kept else f"-{letter}")
         direction = _lattice_direction(structure.lattice, unit)
-        return (
-            letter
-            + PARALLEL
-            + (notation.indices(direction) if direction else notation.decimals(unit.tolist()))
-        )
+        along = notation.indices(direction) if direction else notation.decimals(unit.tolist())
+        return letter + PARALLEL + along
 
     def definition(self) -> Line:
         structure, letter = self.crystal.structure, notation.plain(self._letter)
@@ -85,7 +83,8 @@ class NeelNames:
         atom = self._atom.atom
         line: list[str | Math] = [letter, f" is the moment of {structure.labels[atom][0]} at "]
         line.append(notation.decimals(structure.positions[atom].tolist(), 5))
-        line.append(", less the mean moment of its sublattice" * self._atom.is_staggered)
+        if self._atom.is_staggered:
+            line.append(", less the mean moment of its sublattice")
         if structure.oriented:
             line.append(". It is given as a lattice direction, or else as a unit vector in the crystal frame")
         return line

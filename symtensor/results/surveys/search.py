@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from symtensor.crystals.readers.cif.block import Column
 from symtensor.groups.spin_point.litvin import number_of
 from symtensor.multipoles.families import Quantity
 from symtensor.questions.symmetry import Symmetry
@@ -94,34 +95,20 @@ class FoundGroups(TabularResult):
         if self._allows and self._found:
             yield "Columns", "the number of free parameters of each allowed quantity"
 
-    @staticmethod
-    def _columns(items: Sequence[Line]) -> Sequence[Line]:
-        return items if len(items) <= MAX_COLUMNS else [listed(items)]
-
     def _table(self) -> CaptionedTable:
-        has_class = any(symmetry.crystal.bns for symmetry in self._found)
-        has_axes = self._depends_on_axes and not self._members.share_axes
-        numbers = {s: number_of(group) for s in self._found if (group := s.crystal.spin_point_group)}
-        rows = [
-            [
-                group_label(symmetry.crystal),
-                *[str(numbers.get(symmetry) or "")] * bool(numbers),
-                *[notation.group_symbol(symmetry.crystal.point_group or "")] * has_class,
-                *[axes_line(symmetry)] * has_axes,
-                *self._columns([str(each.dof(symmetry)) for each in self._allows]),
-            ]
-            for symmetry in self._found
-        ]
-        names = self._columns([*map(_name, self._allows)])
-        header = [
-            "Group",
-            *["Litvin"] * bool(numbers),
-            *["Point group"] * has_class,
-            *["Axes"] * has_axes,
-            *names,
-        ]
-        title = f"Found {len(rows)} of {len(self._members.symmetries)} groups"
-        return CaptionedTable(title, list(self._facts()), header, rows)
+        found, crystals = self._found, [symmetry.crystal for symmetry in self._found]
+        columns: list[Column] = [("Group", [*map(group_label, crystals)])]
+        if any(spin_groups := [each.spin_point_group for each in crystals]):
+            columns.append(("Litvin", [str((group and number_of(group)) or "") for group in spin_groups]))
+        if any(each.bns for each in crystals):
+            columns.append(("Point group", [notation.group_symbol(c.point_group or "") for c in crystals]))
+        if self._depends_on_axes and not self._members.share_axes:
+            columns.append(("Axes", [*map(axes_line, found)]))
+        names, counts = [*map(_name, self._allows)], [[str(q.dof(s)) for s in found] for q in self._allows]
+        is_wide = len(names) > MAX_COLUMNS
+        columns += [(listed(names), [*map(listed, zip(*counts))])] if is_wide else zip(names, counts)
+        title = f"Found {len(found)} of {len(self._members.symmetries)} groups"
+        return CaptionedTable.of_columns(title, list(self._facts()), columns)
 
     def __str__(self) -> str:
         table = self._table()

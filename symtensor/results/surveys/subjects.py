@@ -28,7 +28,7 @@ from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import FAMILY_NAMES, TensorKind, moment_tensor
 from symtensor.tensors.voigt import matrix_layout
 from symtensor.writing import notation
-from symtensor.writing.captioned import TableCell, cell_of
+from symtensor.writing.captioned import ForLists, TableCell, cell_of
 from symtensor.writing.document import Fact, Grid, Line, Math, listed, pieces
 from symtensor.writing.facts import Aside, as_notes
 from symtensor.writing.latex import NOT_LISTED
@@ -36,7 +36,7 @@ from symtensor.writing.polynomials import written_shape
 from symtensor.writing.text import line_text
 
 FORBIDDEN = cell_of("forbidden")
-UNLISTED = "In a list, components that are not named are zero, up to index symmetry."
+_UNLISTED = "In a list, components that are not named are zero, up to index symmetry."
 
 
 class AllowedForm(NamedTuple):
@@ -70,14 +70,11 @@ def _listing(independent: Sequence[Math], relations: Sequence[Math]) -> TableCel
     return TableCell([part for part in parts if part[1]]) if independent else FORBIDDEN
 
 
-def list_conventions(kind: TensorKind) -> str:
+def list_conventions(kind: TensorKind) -> Line:
     stated = [each for each in conventions(kind) if each != NOT_LISTED]
-    return " ".join([*stated, UNLISTED])
-
-
-def list_note(kind: TensorKind | None) -> str:
-    """The sentence that a table of matrices can do without."""
-    return UNLISTED if kind and matrix_layout(kind) else ""
+    if matrix_layout(kind):
+        return [" ".join(stated), ForLists(f" {_UNLISTED}")]
+    return " ".join([*stated, _UNLISTED])
 
 
 def tensor_subject(kind: TensorKind) -> Subject:
@@ -105,7 +102,7 @@ def _independent(found: AllowedSet) -> list[Math]:
 
 
 def _multipole_data(sets: Sequence[AllowedSet]) -> dict[str, Any]:
-    """Each allowed multipole as {independent multipole: coefficient}."""
+    """Give each allowed multipole as {independent multipole: coefficient}."""
     return {
         "multipoles": {
             each.name: {found.multipoles[n].name: notation.value_string(x) for n, x in row.items()}
@@ -117,7 +114,7 @@ def _multipole_data(sets: Sequence[AllowedSet]) -> dict[str, Any]:
 
 
 def multipoles_subject(kind: TensorKind) -> Subject:
-    """Irreducible multipoles with SOC. Without it the channel ones, where the tensor has them."""
+    """Tabulate the irreducible multipoles with SOC. Without it take the channel ones, where the tensor has them."""
 
     def form(symmetry: Symmetry) -> AllowedForm:
         tensor = allowed(kind, symmetry)
@@ -134,10 +131,8 @@ def multipoles_subject(kind: TensorKind) -> Subject:
         f"{REAL_HARMONICS} A multipole is a sum of Cartesian components, with weights whose absolute values "
         "add up to 1. Multipoles that are not named are zero."
     )
-    title, facts = (
-        [*pieces(kind_title(kind)), ", as multipoles"],
-        [*kind_facts(kind), ("Conventions", weights)],
-    )
+    title = [*pieces(kind_title(kind)), ", as multipoles"]
+    facts = [*kind_facts(kind), ("Conventions", weights)]
     return Subject(TableHeadings(title, facts, "Multipoles", {"tensor": kind_data(kind)}), form, kind)
 
 
@@ -145,57 +140,52 @@ def rank_label(l: int) -> Math:
     return Math(f"l = {l}", f"{{l = {l}}}")  # The braces keep it on one line.
 
 
-def family_subject(family: str, rank: int) -> Subject:
-    ranks = families.family_ranks(family, rank)
+def _by_degree(sets: dict[int, AllowedSet], rank: int, abridged: bool) -> AllowedForm:
+    """List the multipoles of each degree l. If `abridged`, a multiplet that is wholly free is only counted."""
+    parts: list[tuple[Line, Line]] = []
+    for l, found in sets.items():
+        line, relations = listed(_independent(found)), listed(relation_rows(found))
+        if abridged and l > 1 and found.dof == 2 * l + 1:
+            parts.append((rank_label(l), f"all {found.dof}"))
+        elif line:
+            parts.append((rank_label(l), [*line, ", with ", *relations] if relations else line))
+    dof = sum(len(_independent(found)) for found in sets.values())
+    cell = TableCell(parts) if parts else cell_of(f"none to rank {rank}")
+    return AllowedForm(dof, cell, _multipole_data([*sets.values()]))
 
-    def line(l: int, found: AllowedSet) -> Line:
-        if l > 1 and found.dof == 2 * l + 1:
-            return f"all {found.dof}"
-        relations = listed(relation_rows(found))
-        return [*listed(_independent(found)), *([", with ", *relations] if relations else [])]
+
+def family_subject(family: str, rank: int) -> Subject:
+    degrees = families.family_ranks(family, rank)
 
     def form(symmetry: Symmetry) -> AllowedForm:
-        sets = [families.allowed_multiplet(family, l, symmetry) for l in ranks]
-        parts = [(rank_label(l), line(l, found)) for l, found in zip(ranks, sets) if found.dof]
-        cell = TableCell(parts) if parts else cell_of(f"none to rank {rank}")
-        return AllowedForm(sum(found.dof for found in sets), cell, _multipole_data(sets))
+        sets = {l: families.allowed_multiplet(family, l, symmetry) for l in degrees}
+        return _by_degree(sets, rank, abridged=True)
 
+    subscripts = "Above rank 4 the subscripts are l and m, with m < 0 for sines. " if rank > 4 else ""
     weights = (
         f"{REAL_HARMONICS} A multipole is the trace-free tensor of rank l contracted with the harmonic "
-        "polynomial, scaled so that the absolute values of its coefficients add up to 1. "
-        + "Above rank 4 the subscripts are l and m, with m < 0 for sines. " * (rank > 4)
-        + "Multipoles that are not named are zero."
+        f"polynomial, scaled so that the absolute values of its coefficients add up to 1. {subscripts}"
+        "Multipoles that are not named are zero."
     )
     prefix = str(families.family_kind(family, 2).jahn).partition("<")[0]
-    facts: list[Fact] = [
-        Aside("Jahn symbol", prefix + Math("<Vl>", r"\langle V^{l}\rangle")),
-        ("Conventions", weights),
-    ]
+    facts = [Aside("Jahn symbol", prefix + Math("<Vl>", r"\langle V^{l}\rangle")), ("Conventions", weights)]
     title = f"{FAMILY_NAMES[family].capitalize()} multipoles {family} to rank {rank}"
-    about = TableHeadings(title, facts, "Multipoles", {"family": family, "rank": rank})
-    return Subject(about, form, families.family_kind(family, 1))
+    data = {"family": family, "rank": rank}
+    return Subject(TableHeadings(title, facts, "Multipoles", data), form, families.family_kind(family, 1))
 
 
 def spin_family_subject(rank: int) -> Subject:
     """Without SOC, the magnetic multipoles are a harmonic in space times a direction of the spin."""
 
-    def line(found: AllowedSet) -> Line:
-        relations = listed(relation_rows(found))
-        return [*listed(_independent(found)), *([", with ", *relations] if relations else [])]
-
     def form(symmetry: Symmetry) -> AllowedForm:
-        sets = [families.allowed_spin_multiplet(l, symmetry) for l in range(rank)]
-        counts = [len(_independent(found)) for found in sets]
-        parts = [(rank_label(l), line(found)) for l, found in enumerate(sets) if counts[l]]
-        return AllowedForm(
-            sum(counts), TableCell(parts) if parts else cell_of(f"none to rank {rank}"), _multipole_data(sets)
-        )
+        sets = {l: families.allowed_spin_multiplet(l, symmetry) for l in range(rank)}
+        return _by_degree(sets, rank, abridged=False)
 
+    subscripts = "Above l = 4 the subscripts are l and m, with m < 0 for sines. " if rank > 5 else ""
     weights = (
         f"{REAL_HARMONICS} A channel multipole is the harmonic of degree l times one component of the spin, "
-        "in the moment tensor M of rank l + 1, with weights whose absolute values add up to 1. "
-        + "Above l = 4 the subscripts are l and m, with m < 0 for sines. " * (rank > 5)
-        + "Multipoles that are not named are zero."
+        f"in the moment tensor M of rank l + 1, with weights whose absolute values add up to 1. {subscripts}"
+        "Multipoles that are not named are zero."
     )
     title = f"Magnetic channel multipoles to rank {rank}"
     about = TableHeadings(title, [("Conventions", weights)], "Multipoles", {"family": "M", "rank": rank})

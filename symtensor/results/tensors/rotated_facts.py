@@ -17,7 +17,7 @@ from symtensor.groups.frames.rotations import AxialRotation
 from symtensor.questions.models import Model
 from symtensor.questions.orientation import Orientation
 from symtensor.results.context import Context
-from symtensor.results.frame_axes import PARALLEL, Axes, StatedFrame, axes_of, frame_data, frame_definition
+from symtensor.results.frame_axes import Axes, StatedFrame, axes_of, axis_along, frame_data, frame_definition
 from symtensor.results.solved import SolvedResult
 from symtensor.results.switched import SwitchedTensor
 from symtensor.results.tensors.form import conventions
@@ -76,10 +76,8 @@ def new_axes_line(orientation: Orientation) -> Line:
         name = notation.plain(f"{'xyz'[n]}'")
         if direction is None:
             placed.append(name + f" = {'yzx'[n]}'" + Math(" cross ", r" \times ") + f"{'zxy'[n]}'")
-        elif direction.reciprocal:
-            placed.append([name, " normal to ", notation.indices(direction.indices, "()")])
         else:
-            placed.append(name + PARALLEL + notation.indices(direction.indices))
+            placed.append(axis_along(name, direction))
     if orientation.directions.count(None) > 1:
         placed = [line for line, direction in zip(placed, orientation.directions) if direction]
     start: Line = listed(placed)
