@@ -45,6 +45,9 @@ _ANY_SPAN = rf"\\multicolumn\{{[0-9]+\}}{BRACED}"
 _LOOSE_VALUE = re.compile(
     r"(?:\0|(?<![A-Za-z])[xyz]{2,}|_\{?[xyz1-6]+\}?|[A-Za-z][1-6]{2,}) *[=&][ \0]*[-+]?\.?[0-9]"
 )
+_COMPONENT_VALUE = re.compile(
+    r"(\\?[^\W\d_]+)\}? ?_\{?([xyz]{2,}|[1-6]{2,})\}?\s*&?=\s*[-+]?(?:0*\.[0-9]*[1-9]|[1-9])"
+)
 _UNIT = re.compile(r"\\(?:text|mathrm|si|unit)\s*\{[^{}]{2,}\}(?:\^\{?-?[0-9]\}?)?")
 # Stands for the matrix in the equation around it.
 _STAND_IN = "Z_{matrix}"
@@ -75,6 +78,7 @@ def latex_layout(source: str, reading: Reading) -> AnyLayout:
     [grid] = grids
     layout = table_layout(_rows(grid, text), reading, labelled="matrix" not in grid[1])
     around = f"{text[: grid.start()]} {_STAND_IN} {_blanked(grid[0])}{text[grid.end() :]}"
+    _refuse_unread_values(around, grid[0])
     if not isinstance(layout, ArrayLayout) or grid[1].startswith(("tabular", "longtable")):
         if other := RELATION.search(around):
             reading.note(
@@ -144,6 +148,10 @@ def _mathematics(text: str, reading: Reading) -> list[Passage]:
     inline = _passages(_INLINE, _DISPLAY.sub(lambda match: _blanked(match[0]), text))
     equations = [passage for passage in inline if RELATION.search(passage.text) or _STAND_IN in passage.text]
     if displayed and not any(_STAND_IN in passage.text for passage in equations):
+        if equations and _STAND_IN not in text:
+            _refuse_unread_values(
+                _DISPLAY.sub(lambda match: _blanked(match[0]), text), "".join(p.text for p in displayed)
+            )
         if equations:
             reading.note(f"Equations inside the prose, as on line {equations[0].line}, were not read.")
         return displayed
@@ -158,6 +166,16 @@ def _mathematics(text: str, reading: Reading) -> list[Passage]:
     if r"\\" in text or "&" in text or _STAND_IN in text or reading.kind is None:
         return [Passage(1, text)]
     return [Passage(number, line) for number, line in enumerate(text.split("\n"), 1)]
+
+
+def _refuse_unread_values(unread: str, claim: str) -> None:
+    """Refuse a value that is given beside the claim to a component that the claim does not name."""
+    for match in _COMPONENT_VALUE.finditer(unread):
+        if not re.search(rf"_\{{?{match[2]}\b", claim):
+            raise SymtensorError(
+                f"line {_line(unread, match.start())}: the component {match[2]} gets a value beside the "
+                f'tensor: move it there, or put what is to be checked between "{BEGIN_MARK}" and "{END_MARK}"'
+            )
 
 
 def _passages(pattern: re.Pattern[str], text: str) -> list[Passage]:

@@ -50,6 +50,7 @@ _CONDITION = re.compile(
     r"(?:(?i:\b(?:at|temp(?:erature)?|pressure|wavelength|freq(?:uency)?)\b)|\b[TP](?= ?[=(]))"
     r"(?: ?\([^()]*\))?[ :=,;\t]*[-+]?[0-9][0-9.]*|(?:\b[TP] ?= ?)?[0-9.]+ ?(?:K|°C|nm)(?![\w/^])"
     r"|(?:[(\[][x×*]?|\bin|\bof) ?1(?:0+|e[-+]?[0-9]+)(?![0-9.^])|(?<![0-9.])[1-6]/?(?:m+|D|H)\b"
+    r"|(?i:\b(?:U(?:_?eff)?|ENCUT|ecut\w*|cut-?off)) ?[=:] ?[0-9.]+|\b[0-9]+(?: ?[x×] ?[0-9]+){2}\b"
     r"|10\^\S+|\b[36] ?[x×] ?[36]\b|\b(?:19|20)[0-9]{2}(?:\)|(?:-[0-9]{2}){2})|\[[0-9]{1,3}\]"
 )
 _NUMBERING = re.compile(
@@ -58,6 +59,9 @@ _NUMBERING = re.compile(
 )
 _VALUE = r"(?<![\w.^{/-])[-+]?\.?[0-9]"
 _COMPONENT = re.compile(r"(?:[xyz]{2,}|[XYZ]{2,}|_\{?[xyz1-6]+|\b(?:[^\W\d]|eps|chi)[1-6]{2,})\b")
+_UNNAMED_COMPONENTS = re.compile(
+    r"(?i)\b(?:diagonal|others?|remaining|shear)\b[^0-9]*(?:0*\.[0-9]*[1-9]|[1-9])"
+)
 _LIST_HEADING = re.compile("(?i)comp|index|ij|name|label|multipole|element|entry|constant|coef")
 _PARENTHESES = re.compile(r"\([^()]*\)")
 # The comma in the name of a multipole such as Q_6,-3 separates no cells.
@@ -134,6 +138,8 @@ def _may_hold_value(line: str, is_in_list: bool) -> bool:
     line = _CONDITION.sub(" ", line[:2000])
     named = _COMPONENT.search(line)
     if named and re.search(rf"=|{_VALUE}", line[named.end() :]):
+        return True
+    if _UNNAMED_COMPONENTS.search(_NUMBERING.sub(" ", line)):
         return True
     words = _words(line)
     is_symbol = len(words) == 2 and re.fullmatch(r"-?[a-z](?:_?[0-9]+)?", words[1])

@@ -118,7 +118,7 @@ def _are_names(cells: Sequence[str]) -> bool:
 
 
 def _are_axes(cells: Sequence[str]) -> bool:
-    """Tell whether they are x, y, z or pairs of those, with no letter before them that could make a symbol."""
+    """Tell whether they are x, y, z or pairs of those, with no letter before them to make a symbol."""
     return all(re.fullmatch(r"[xyzXYZ]{1,2}:?", cell.strip("$ ")) for cell in cells)
 
 
@@ -160,13 +160,19 @@ def _index_value_pairs(rows: list[TextRow]) -> list[TextRow]:
 def _refuse_two_values(rows: list[TextRow]) -> None:
     """Without a header, a second number may be an uncertainty, an imaginary part or another tensor."""
     listed = rows[not any(map(is_number, rows[0].cells)) :]
-    if len(listed) > 1 and all(len(cells) == 3 and is_number(cells[1]) for _, cells in listed):
-        line, (label, *_) = listed[0]
-        if _are_names([cells[0] for _, cells in listed]):
-            raise SymtensorError(
-                f"line {line}: two cells follow {quoted(label)}: give one value for each component, "
-                'or name the columns in a header such as "component value error"'
-            )
+    if len(listed) < 2 or not _are_names([cells[0] for _, cells in listed]):
+        return
+    line, (label, *values) = listed[0]
+    if all(len(cells) == 3 and is_number(cells[1]) for _, cells in listed):
+        raise SymtensorError(
+            f"line {line}: two cells follow {quoted(label)}: give one value for each component, "
+            'or name the columns in a header such as "component value error"'
+        )
+    has_prose_header = listed[0] != rows[0] and not any(map(index_in, rows[0].cells[1:]))
+    if has_prose_header and len(values) > 1 and missing_labels([cells[0] for _, cells in listed]):
+        raise SymtensorError(
+            f"line {line}: {len(values)} cells follow {quoted(label)}: check one column at a time"
+        )
 
 
 def _components(rows: list[TextRow], reading: Reading) -> Components:
@@ -182,7 +188,7 @@ def _components(rows: list[TextRow], reading: Reading) -> Components:
             entries[index] = with_zero(entry, reading) if cell else entry
             if has_word(remark := label.removeprefix(without_unit(label))) and not is_unit(remark):
                 reading.note(f"The label {quoted(label)} is read as the component {index}.")
-        elif re.match(r"(?:[-+−$({<>~≈ ]|\\?sqrt|\\t?frac)*\.?[0-9]", cell):
+        elif is_number(label) or re.match(r"(?:[-+−$({<>~≈ ]|\\?sqrt|\\t?frac)*\.?[0-9]", cell):
             raise SymtensorError(f'line {line}: {quoted(label)} is no index such as "xyz" or "14"')
     return Components(dict(zip(entries, reading.values(list(entries.values())))))
 

@@ -61,7 +61,7 @@ def has_letters(text: str) -> bool:
 
 
 def is_constant(text: str) -> bool:
-    r"""Tell whether text without symbols is one exact number, such as 1/2 or \sqrt{3}/2, and no arithmetic."""
+    r"""Tell whether such text is one exact number, such as 1/2 or \sqrt{3}/2, and no arithmetic."""
     plain = without_markup(text)
     is_sum_of_decimals = "." in plain and re.search(r"[0-9.)}] ?[+-]", plain)
     return bool(_FRACTION.fullmatch(plain) or (_FUNCTIONS.search(plain) and not is_sum_of_decimals))

@@ -72,7 +72,7 @@ def are_independent(terms: Sequence[Any]) -> bool:
 
 
 def solved(layout: Components) -> list[Any]:
-    """Give the value of each listed component, in those that the relations leave free and the other symbols."""
+    """Give each listed component in terms of those that the relations leave free and the other symbols."""
     import sympy
 
     if not layout.relations:

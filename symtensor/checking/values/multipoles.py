@@ -79,6 +79,10 @@ def multipoles_in(texts: Sequence[str], reading: Reading) -> dict[str, Multipole
             raise SymtensorError(
                 f"{kind.name} has no multipole {quoted(name)}; its names are like {examples}"
             )
+    for head in heads:
+        each = multipole_named(f"{head[0]}_{head[1:]}", kind) if re.fullmatch("[A-Z][xyz]+", head) else None
+        if each and _as_component(each.name, kind) and _differs(each, kind):
+            reading.note(f"{head} is read as a Cartesian component, and not as the multipole {each.name}.")
     doubtful = [name for name in found if _as_component(name, kind)]
     if not doubtful or reading.names == "multipoles":
         return found

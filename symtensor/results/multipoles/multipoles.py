@@ -83,7 +83,7 @@ class MultipoleValue:
         return self.value != 0
 
     def __str__(self) -> str:
-        """Write an equation with the components in brackets, since their symbols can have the multipole's name."""
+        """Write the components in brackets, since their symbols can have the multipole's name."""
         return f"{self.name} = " + re.sub(r"_(\w+)", r"[\1]", str(self.value))
 
 

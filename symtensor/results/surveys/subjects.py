@@ -114,7 +114,7 @@ def _multipole_data(sets: Sequence[AllowedSet]) -> dict[str, Any]:
 
 
 def multipoles_subject(kind: TensorKind) -> Subject:
-    """Tabulate the irreducible multipoles with SOC. Without it take the channel ones, where the tensor has them."""
+    """Tabulate the irreducible multipoles, or without SOC the channel ones where the tensor has them."""
 
     def form(symmetry: Symmetry) -> AllowedForm:
         tensor = allowed(kind, symmetry)
@@ -141,7 +141,7 @@ def rank_label(l: int) -> Math:
 
 
 def _by_degree(sets: dict[int, AllowedSet], rank: int, abridged: bool) -> AllowedForm:
-    """List the multipoles of each degree l. If `abridged`, a multiplet that is wholly free is only counted."""
+    """List the multipoles of each degree l. If `abridged`, a wholly free multiplet is only counted."""
     parts: list[tuple[Line, Line]] = []
     for l, found in sets.items():
         line, relations = listed(_independent(found)), listed(relation_rows(found))
