@@ -38,7 +38,7 @@ class TableCell:
         return listed(self.lines, "; ")
 
 
-Column = tuple[Line, Sequence[TableCell | Line]]  # Its heading and its cells.
+TableColumn = tuple[Line, Sequence[TableCell | Line]]  # Its heading and its cells.
 
 
 def cell_of(content: TableCell | Line) -> TableCell:
@@ -65,7 +65,7 @@ class CaptionedTable:
 
     @staticmethod
     def of_columns(
-        title: Line, facts: Sequence[Fact], columns: Sequence[Column], summary: Sequence[Fact] = ()
+        title: Line, facts: Sequence[Fact], columns: Sequence[TableColumn], summary: Sequence[Fact] = ()
     ) -> CaptionedTable:
         header, cells = zip(*columns)
         return CaptionedTable(title, facts, header, list(zip(*cells)), summary)

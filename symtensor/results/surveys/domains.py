@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
-from symtensor.crystals.readers.cif.block import Column
 from symtensor.errors import Option
 from symtensor.exact import sparse
 from symtensor.groups.operations import PointOperation
@@ -43,7 +42,7 @@ from symtensor.tensors import voigt
 from symtensor.tensors.kinds import TensorKind
 from symtensor.wording import counted
 from symtensor.writing import notation
-from symtensor.writing.captioned import CaptionedTable, TableCell, cell_of
+from symtensor.writing.captioned import CaptionedTable, TableCell, TableColumn, cell_of
 from symtensor.writing.document import Equations, Fact, Grid, Line, Math, listed, pieces
 from symtensor.writing.facts import Condition, as_notes
 from symtensor.writing.text import line_text
@@ -284,7 +283,7 @@ class Domains(TabularResult, SolvedResult):
 
     def _table(self) -> CaptionedTable:
         states, numbers = self._states, range(len(self._states))
-        columns: list[Column] = [("State", [str(n + 1) for n in numbers])]
+        columns: list[TableColumn] = [("State", [str(n + 1) for n in numbers])]
         if self._names:
             columns.append((self._names.heading, self._state_names))
         if self._spin_axes_differ:

@@ -9,13 +9,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from symtensor.crystals.readers.cif.block import Column
 from symtensor.groups.actions import ActionGroup
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.surveys.members import Members, axes_line, group_label, member_data
 from symtensor.results.surveys.subjects import AllowedForm, Subject, TableHeadings
 from symtensor.results.tabular import TabularResult
-from symtensor.writing.captioned import CaptionedTable
+from symtensor.writing.captioned import CaptionedTable, TableColumn
 from symtensor.writing.document import listed
 from symtensor.writing.facts import as_notes
 from symtensor.writing.text import line_text
@@ -80,7 +79,7 @@ class GroupTable(TabularResult):
 
     def _table(self) -> CaptionedTable:
         about, rows = self._about, self._rows
-        columns: list[Column] = [
+        columns: list[TableColumn] = [
             ("Groups", [listed([group_label(s.crystal) for s in those]) for _, those in rows])
         ]
         if not self._members.share_axes:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from symtensor.crystals.readers.cif.block import Column
 from symtensor.groups.spin_point.litvin import number_of
 from symtensor.multipoles.families import Quantity
 from symtensor.questions.symmetry import Symmetry
@@ -13,7 +12,7 @@ from symtensor.results.surveys.members import Members, axes_line, group_label, m
 from symtensor.results.tabular import TabularResult
 from symtensor.tensors.kinds import FAMILY_NAMES
 from symtensor.writing import notation, text
-from symtensor.writing.captioned import CaptionedTable
+from symtensor.writing.captioned import CaptionedTable, TableColumn
 from symtensor.writing.document import Fact, Line, Math, listed
 from symtensor.writing.facts import as_notes
 
@@ -97,7 +96,7 @@ class FoundGroups(TabularResult):
 
     def _table(self) -> CaptionedTable:
         found, crystals = self._found, [symmetry.crystal for symmetry in self._found]
-        columns: list[Column] = [("Group", [*map(group_label, crystals)])]
+        columns: list[TableColumn] = [("Group", [*map(group_label, crystals)])]
         if any(spin_groups := [each.spin_point_group for each in crystals]):
             columns.append(("Litvin", [str((group and number_of(group)) or "") for group in spin_groups]))
         if any(each.bns for each in crystals):
