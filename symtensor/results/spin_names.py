@@ -6,7 +6,6 @@ import re
 from typing import Any
 
 from symtensor.crystals.crystal import CrystalData
-from symtensor.errors import Option
 from symtensor.groups.spin import SpinOrder
 from symtensor.groups.spin_point.group import SpinPointGroup
 from symtensor.groups.spin_point.litvin import by_number, number_of
@@ -110,5 +109,4 @@ def frame_option(naming: Naming) -> str:
 
 
 def name_axes_phrase(naming: Naming) -> str:
-    frame = Option("frame", f'"{frame_option(naming)}"')
-    return f"its x, y, z are those of {frame}"
+    return f'its x, y, z are those of --frame "{frame_option(naming)}"'

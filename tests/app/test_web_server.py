@@ -141,7 +141,8 @@ def test_the_page_uses_only_the_public_api_and_the_writers():
     nodes = [node for file in files for node in ast.walk(ast.parse(file.read_text("utf-8")))]
     modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     internal = {m for m in modules if m.startswith("symtensor") and not re.search(r"\.(app|writing)\b", m)}
-    assert internal == {"symtensor.errors", "symtensor.results.result"}
+    wording = {"symtensor.errors", "symtensor.results.overviews.info", "symtensor.tensors.kinds"}
+    assert internal == {"symtensor.results.result", *wording}
     attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
     used = {node.attr for node in attributes if getattr(node.value, "id", "") == "st"}
     assert "plot" in used and used <= set(st.__all__) - {"load"}

@@ -69,7 +69,9 @@ def test_the_groups_are_those_of_a_structure_that_was_really_changed(name):
         assert lowered.bns == identify(found, changed.lattice).type.bns
         if option != "magnetic_field":
             own, searched = spin_group_of(lowered), find_spin_group(changed, 1e-4, 1e-4)
-            assert {(op.rotation, op.spin) for op in own.cosets} == {op[::2] for op in searched.cosets}
+            assert {(op.rotation, op.spin) for op in own.cosets} == {
+                (op.rotation, op.spin) for op in searched.cosets
+            }
         count += 1
     assert count == 27
 

@@ -50,7 +50,9 @@ def test_each_state_of_mnte_is_the_tensor_of_the_structure_that_its_operation_ma
     crystal, result = st.load("MnTe"), st.domains("MnTe", "M3")
     lattice, neel_vectors = as_crystal(crystal).structure.lattice, set()
     for state, tensor in zip(result.states, numbers(result)):
-        rotation, shift, primed = (np.array(part, dtype=float) for part in parse_operation(state.operation))
+        rotation, shift, primed = (
+            np.array(part, dtype=float) for part in parse_operation(state.operation)[:3]
+        )
         spin = lattice.T @ rotation @ np.linalg.inv(lattice.T) * np.linalg.det(rotation) * (-1) ** primed
         atoms = [(element, (rotation @ x + shift) % 1, spin @ m) for element, x, m in atoms_of(crystal)]
         assert (

@@ -13,7 +13,6 @@ from symtensor.crystals.search.parent import parent_group
 from symtensor.crystals.search.spin import ORDERS, find_spin_group
 from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.matching import lengths
-from symtensor.errors import Option
 from symtensor.groups.identify import identify
 from symtensor.groups.spin import SpinGroup, SpinOrder
 
@@ -24,7 +23,7 @@ SLIGHT = 0.1  # of the largest moment: a tolerance beyond it would hide the orde
 
 class _Trial(NamedTuple):
     name: str
-    option: Option
+    flag: str
     tolerance: float
     moment_tolerance: float
 
@@ -45,7 +44,7 @@ def looser_group_note(crystal: CrystalData) -> str | None:
             if found.size > crystal.group.size:
                 higher = identify(found, structure.lattice).type
                 name = f"{higher.symbol}, BNS {higher.bns}"
-                return f"A {trial.name} ({trial.option}) would give a higher group: {name}."
+                return f"A {trial.name} ({trial.flag}) would give a higher group: {name}."
         return None
 
     return crystal.remember("looser group", search)
@@ -73,10 +72,10 @@ def _trials(crystal: CrystalData, loosest_for_moments: float) -> Iterator[_Trial
     for looser in (factor * crystal.moment_tolerance for factor in LOOSER_MOMENTS):
         if looser <= loosest_for_moments:
             name = f"moment tolerance of {looser:g} Bohr magnetons"
-            yield _Trial(name, Option("moment-tolerance", f"{looser:g}"), crystal.tolerance, looser)
+            yield _Trial(name, f"--moment-tolerance {looser:g}", crystal.tolerance, looser)
     wider = LOOSER_POSITIONS * crystal.tolerance
     name = f"position tolerance of {wider:g} Angstrom"
-    yield _Trial(name, Option("tolerance", f"{wider:g}"), wider, crystal.moment_tolerance)
+    yield _Trial(name, f"--tolerance {wider:g}", wider, crystal.moment_tolerance)
 
 
 def _gain(found: SpinGroup, looser: SpinGroup) -> str | None:

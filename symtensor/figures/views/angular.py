@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.crystals.readers.cif.tags import ANGLES
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.exact.monomials import MonomialValues
 from symtensor.figures.amplitudes import Links
 from symtensor.figures.scene import GROUP_COLOURS, NOISE, Drawing
-from symtensor.figures.views.view import FlatView, Settings, amplitude_line, unequal_amplitudes
+from symtensor.figures.views.view import ANGLES, FlatView, Settings, amplitude_line, unequal_amplitudes
 from symtensor.groups.spin import SPANNED
 from symtensor.models.landau.expansion import LandauExpansion
 from symtensor.results.landau.orders import OrderStatement

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.crystals.readers.cif.tags import ANGLES
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.exact.series import series_to_sympy
 from symtensor.figures.amplitudes import Links
 from symtensor.figures.scene import NOISE, Drawing
-from symtensor.figures.views.view import FlatView, Settings, unequal_amplitudes
+from symtensor.figures.views.view import ANGLES, FlatView, Settings, unequal_amplitudes
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.results.tensors.form import TensorForm
 from symtensor.results.tensors.pattern import Pattern

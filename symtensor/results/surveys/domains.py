@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
-from symtensor.errors import Option
 from symtensor.exact import sparse
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.subgroups import PointSubgroup, generator_text, plain_generators
@@ -234,9 +233,7 @@ class Domains(TabularResult, SolvedResult):
         yield from self._context.facts()
         yield "Parameters", ["those of state 1: ", *listed(form.symbols)] if form.free else "none"
         if len(self._states) == 1 and descent.placement is Placement.OWN_PARENT and not descent.without_soc:
-            yield from as_notes(
-                f"For structural domains, give the group before the distortion with {Option('parent')}."
-            )
+            yield from as_notes("For structural domains, give the group before the distortion with --parent.")
 
     def _counts(self) -> Iterator[Fact]:
         distinct = len({state.equals for state in self._states})

@@ -152,7 +152,8 @@ def test_a_helix_turns_its_spins_by_the_exact_angle(steps, turns, cone):
     assert (len(group.cosets), len(group.translations)) == (16, steps)
     for n, translation in enumerate(group.translations):
         cos, sin = cos_2pi(Fraction(n * turns, steps)), sin_2pi(Fraction(n * turns, steps))
-        assert translation[1:] == ((0, 0, Fraction(n, steps)), ((cos, -sin, 0), (sin, cos, 0), (0, 0, 1)))
+        assert translation.translation == (0, 0, Fraction(n, steps))
+        assert translation.spin == ((cos, -sin, 0), (sin, cos, 0), (0, 0, 1))
     # Only k_z sigma_z is odd in k; the cone adds the ferromagnetic term.
     assert kp_counts(group)[:2] == [1 if cone else 0, 1]
 
