@@ -13,7 +13,6 @@ from symtensor.errors import SymtensorError, SymtensorWarning
 from symtensor.exact.matrices import IDENTITY
 from symtensor.groups.actions import locked_action
 from symtensor.groups.operations import Operation
-from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import TensorKind
@@ -63,7 +62,7 @@ def _has_time_odd_part(kind: TensorKind | None, crystal: CrystalData, site: obje
         kind.jahn.has(IndexSymmetry.ONSAGER) or kind.jahn.has(IndexSymmetry.ONSAGER_ODD)
     ) or kind.jahn.has(IndexSymmetry.LINKED):
         return False
-    generators = symmetry_of(crystal, site, Model.SOC).group.generators
+    generators = symmetry_of(crystal, site).group.generators
     return invariant_basis(kind.jahn, generators) != invariant_basis(kind.jahn, (_TIME_REVERSAL, *generators))
 
 

@@ -24,7 +24,7 @@ from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
 from symtensor.groups.names.group_types import GroupType
 
-TURNED = "The moments were turned"
+ROTATED = "The moments were turned"
 SEARCHED = ", symmetry found from the atoms"
 
 
@@ -51,8 +51,8 @@ def identified(
         group, declared = None, Declaration()
         direction = ",".join(f"{x:g}" for x in options.axis)
         label = structure.labels[leading_atom(structure.moments)][0]
-        cell = " of the source's cell" * bool(options.supercell)
-        standing = [*standing, f"{TURNED}, so that the first one of {label} lies along {direction}{cell}."]
+        cell = " of the source's cell" if options.supercell else ""
+        standing = [*standing, f"{ROTATED}, so that the first one of {label} lies along {direction}{cell}."]
     may_change_group = group is None or options.find_symmetry or options.layer
     gap = find_layer(structure, options.layer) if may_change_group else None
     if gap and (upright := isolated(structure, gap, options.tolerance)):

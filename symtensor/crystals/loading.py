@@ -11,7 +11,7 @@ from typing import Any
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.disordering import paramagnet
 from symtensor.crystals.examples import EXAMPLES, example_named
-from symtensor.crystals.identification import SEARCHED, TURNED, identified
+from symtensor.crystals.identification import ROTATED, SEARCHED, identified
 from symtensor.crystals.options import Options
 from symtensor.crystals.perturbing import perturbed, under
 from symtensor.crystals.readers.cif import has_cif_marks
@@ -50,7 +50,7 @@ def _finished(crystal: CrystalData, options: Options) -> CrystalData:
 def _from_any(source: Any, options: Options) -> CrystalData:
     if isinstance(source, CrystalData):
         replace(options, axis=None).refuse("a crystal that is already loaded")
-        return _turned(source, options) if options.axis else source
+        return _rotated(source, options) if options.axis else source
     if isinstance(source, os.PathLike):
         return _from_path(Path(os.fsdecode(source)), options)
     if not isinstance(source, str):
@@ -60,7 +60,7 @@ def _from_any(source: Any, options: Options) -> CrystalData:
     return _from_name(source, options, "a file, or ")
 
 
-def _turned(crystal: CrystalData, options: Options) -> CrystalData:
+def _rotated(crystal: CrystalData, options: Options) -> CrystalData:
     """A loaded crystal with its moments along the axis, and all else as it was."""
     base = crystal.unperturbed
     if base.structure is None:
@@ -69,11 +69,11 @@ def _turned(crystal: CrystalData, options: Options) -> CrystalData:
         options, tolerance=base.tolerance, moment_tolerance=base.moment_tolerance, layer=base.layer
     )
     reading = ReadStructure(base.understood.removesuffix(SEARCHED), base.structure, None)
-    outdated = (TURNED, *filter(None, (example.note for example in EXAMPLES.values())))
+    outdated = (ROTATED, *filter(None, (example.note for example in EXAMPLES.values())))
     notes = [note for note in base.notes if not note.startswith(outdated)]
-    turned = identified(base.name, reading, kept, [*base.warnings], standing=notes)
-    turned = replace(turned, notes=tuple(dict.fromkeys(turned.notes)))
-    return under(turned, crystal.perturbations)
+    rotated = identified(base.name, reading, kept, [*base.warnings], standing=notes)
+    rotated = replace(rotated, notes=tuple(dict.fromkeys(rotated.notes)))
+    return under(rotated, crystal.perturbations)
 
 
 def load_bytes(

@@ -147,8 +147,8 @@ def with_options(
     given = replace(large, lattice=structure.lattice, moments=values @ axes, oriented=not is_collinear)
     given = along_axis(given, options)
     notes += _ferromagnet_warning(large, values, options)
-    turn = structure.input_axes @ large.input_axes.T if given.oriented else np.eye(3)
-    return replace(large, moments=without_rounding(given.moments @ turn), oriented=given.oriented)
+    rotation = structure.input_axes @ large.input_axes.T if given.oriented else np.eye(3)
+    return replace(large, moments=without_rounding(given.moments @ rotation), oriented=given.oriented)
 
 
 def _supercell(options: Options) -> Matrix:

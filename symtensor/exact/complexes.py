@@ -1,7 +1,7 @@
 """Exact complex numbers, for characters and the matrices of representations.
 
-A real value always comes back as a plain `Number`, so each value has one form. A *turn* t stands for the
-phase exp(2 pi i t).
+A real value always comes back as a plain `Number`, so each value has one form. A phase is counted in
+`cycles`, which stands for exp(2 pi i cycles).
 """
 
 from __future__ import annotations
@@ -46,7 +46,10 @@ class Complex(Subtraction):
         return self._hash
 
     def __complex__(self) -> complex:
-        return sum(float(q) * cmath.exp(1j * math.tau * turn) for turn, q in self.roots.turns().items()) + 0j
+        return (
+            sum(float(q) * cmath.exp(1j * math.tau * cycles) for cycles, q in self.roots.by_phase().items())
+            + 0j
+        )
 
     def __repr__(self) -> str:
         return f"Complex({self.roots})"
@@ -77,9 +80,9 @@ def _product(left: Complex, right: Scalar) -> Any:
 
 
 @lru_cache(maxsize=4096)
-def phase(turn: Rational) -> Any:
-    """exp(2 pi i turn)."""
-    return _simplest(sums.collect(turn.denominator, [(turn.numerator, 1)]))
+def phase(cycles: Rational) -> Any:
+    """exp(2 pi i cycles)."""
+    return _simplest(sums.collect(cycles.denominator, [(cycles.numerator, 1)]))
 
 
 IMAGINARY_UNIT = phase(Fraction(1, 4))
@@ -105,40 +108,40 @@ def approximate(value: Scalar) -> complex:
 
 @lru_cache(maxsize=4096)
 def polar(value: Scalar) -> tuple[Any, Rational]:
-    """(size, turn), with a positive size. If the phase is no root of unity, (value, 0)."""
+    """(size, cycles), with a positive size. If the phase is no root of unity, (value, 0)."""
     if not isinstance(value, Complex):
         return (-value, Fraction(1, 2)) if is_negative(value) else (value, 0)
     # The float only proposes a root, of the orders that the field can hold; the test is exact.
     steps = 4 * value.roots.conductor
-    turn = simplest(Fraction(round(cmath.phase(complex(value)) / math.tau * steps) % steps, steps))
-    size = value * phase(-turn)
-    return (value, 0) if isinstance(size, Complex) else (size, turn)
+    cycles = simplest(Fraction(round(cmath.phase(complex(value)) / math.tau * steps) % steps, steps))
+    size = value * phase(-cycles)
+    return (value, 0) if isinstance(size, Complex) else (size, cycles)
 
 
 class Phased(NamedTuple):
-    """size * exp(2 pi i turn), with -1/4 < turn <= 1/4.
+    """size * exp(2 pi i cycles), with -1/4 < cycles <= 1/4.
 
     The phase of a wave vector can be a root of any order, so it is kept apart and never multiplied out.
     """
 
     size: Any
-    turn: Rational
+    cycles: Rational
 
     def approximate(self) -> complex:
-        return approximate(self.size) * cmath.exp(1j * math.tau * self.turn)
+        return approximate(self.size) * cmath.exp(1j * math.tau * self.cycles)
 
     def expression(self) -> Any:
         """The value in SymPy."""
         import sympy
 
         real, imaginary = map(to_sympy, parts(self.size))
-        return (real + sympy.I * imaginary) * sympy.exp(2 * sympy.pi * sympy.I * sympy.Rational(self.turn))
+        return (real + sympy.I * imaginary) * sympy.exp(2 * sympy.pi * sympy.I * sympy.Rational(self.cycles))
 
 
 @lru_cache(maxsize=16384)
-def phased(value: Scalar, turn: Rational = 0) -> Phased:
-    """value * exp(2 pi i turn)."""
+def phased(value: Scalar, cycles: Rational = 0) -> Phased:
+    """value * exp(2 pi i cycles)."""
     size, own = polar(value)
-    half_turns = math.ceil(2 * (own + turn) - Fraction(1, 2))
-    rest = simplest(Fraction(own + turn) - Fraction(half_turns, 2))
-    return Phased(-size if half_turns % 2 else size, rest) if value else Phased(0, 0)
+    half_cycles = math.ceil(2 * (own + cycles) - Fraction(1, 2))
+    rest = simplest(Fraction(own + cycles) - Fraction(half_cycles, 2))
+    return Phased(-size if half_cycles % 2 else size, rest) if value else Phased(0, 0)

@@ -56,19 +56,19 @@ def _product(left: Roots, right: Roots) -> Rational | Surd | Cyclotomic:
     return real_number(multiply(left, right))
 
 
-def _cosine(turn: Rational) -> Roots:
-    return collect(turn.denominator, [(turn.numerator, 1), (-turn.numerator, 1)], 2)
+def _cosine(cycles: Rational) -> Roots:
+    return collect(cycles.denominator, [(cycles.numerator, 1), (-cycles.numerator, 1)], 2)
 
 
 @lru_cache(maxsize=4096)
-def cos_2pi(turn: Rational) -> Rational | Surd | Cyclotomic:
-    """cos(2 pi turn), exactly."""
-    return real_number(_cosine(turn))
+def cos_2pi(cycles: Rational) -> Rational | Surd | Cyclotomic:
+    """cos(2 pi cycles), exactly."""
+    return real_number(_cosine(cycles))
 
 
-def sin_2pi(turn: Rational) -> Rational | Surd | Cyclotomic:
-    """sin(2 pi turn), exactly."""
-    return cos_2pi(Fraction(1, 4) - turn)
+def sin_2pi(cycles: Rational) -> Rational | Surd | Cyclotomic:
+    """sin(2 pi cycles), exactly."""
+    return cos_2pi(Fraction(1, 4) - cycles)
 
 
 def _direction(roots: Roots) -> tuple[Roots, Fraction]:
@@ -79,13 +79,13 @@ def _direction(roots: Roots) -> tuple[Roots, Fraction]:
 
 @lru_cache(maxsize=64)
 def _single_cosines(conductor: int) -> dict[Roots, tuple[Fraction, int, Fraction]]:
-    """Each sqrt(n) cos(2 pi turn) near a field as (factor, n, turn), filed under its direction."""
+    """Each sqrt(n) cos(2 pi cycles) near a field as (factor, n, cycles), filed under its direction."""
     steps = math.lcm(conductor, 4)
     filed: dict[Roots, tuple[Fraction, int, Fraction]] = {}
     for radicand in (1, 2, 3):
-        for turn in (Fraction(step, steps) for step in range(1, steps // 4)):
-            direction, factor = _direction(multiply(_cosine(turn), square_root(radicand)))
-            filed.setdefault(direction, (factor, radicand, turn))
+        for cycles in (Fraction(step, steps) for step in range(1, steps // 4)):
+            direction, factor = _direction(multiply(_cosine(cycles), square_root(radicand)))
+            filed.setdefault(direction, (factor, radicand, cycles))
     return filed
 
 
@@ -116,17 +116,17 @@ class Cyclotomic(Subtraction):
         return Cyclotomic(inverse(self.roots))
 
     def cosines(self) -> list[tuple[Rational, int, Fraction]]:
-        """The number as terms q * sqrt(n) * cos(2 pi turn) with 0 <= turn < 1/4; one where one will do."""
+        """Write it as terms q sqrt(n) cos(2 pi cycles) with 0 <= cycles < 1/4: one, if one will do."""
         direction, factor = _direction(self.roots)
         if single := _single_cosines(self.roots.conductor).get(direction):
             return [(factor / single[0], *single[1:])]
         folded: dict[Fraction, Rational] = {}
-        for turn, q in self.roots.turns().items():
-            turn = min(turn, 1 - turn)
-            if 4 * turn > 1:
-                turn, q = Fraction(1, 2) - turn, -q
-            folded[turn] = folded.get(turn, 0) + q
-        return [(q, 1, turn) for turn, q in sorted(folded.items()) if q and 4 * turn != 1]
+        for cycles, q in self.roots.by_phase().items():
+            cycles = min(cycles, 1 - cycles)
+            if 4 * cycles > 1:
+                cycles, q = Fraction(1, 2) - cycles, -q
+            folded[cycles] = folded.get(cycles, 0) + q
+        return [(q, 1, cycles) for cycles, q in sorted(folded.items()) if q and 4 * cycles != 1]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Cyclotomic) and self.roots == other.roots

@@ -44,7 +44,7 @@ def tidy_scale(coefficients: Sequence[Any]) -> Any:
 
 
 def terms_of(value: Number) -> list[tuple[Rational, int, Rational]]:
-    """The value as a sum of terms (q, n, turn), each meaning q * sqrt(n) * cos(2 pi turn)."""
+    """The value as a sum of terms (q, n, cycles), each meaning q * sqrt(n) * cos(2 pi cycles)."""
     if isinstance(value, Surd):
         return [(q, radicand, 0) for radicand, q in sorted(value.terms.items())]
     return list(value.cosines()) if isinstance(value, Cyclotomic) else [(value, 1, 0)]
@@ -59,8 +59,8 @@ def to_sympy(value: Number | float) -> Any:
         return sympy.Float(value)
     return sympy.Add(
         *(
-            sympy.Rational(q) * sympy.sqrt(radicand) * sympy.cos(2 * sympy.pi * sympy.Rational(turn))
-            for q, radicand, turn in terms_of(value)
+            sympy.Rational(q) * sympy.sqrt(radicand) * sympy.cos(2 * sympy.pi * sympy.Rational(cycles))
+            for q, radicand, cycles in terms_of(value)
         )
     )
 
@@ -87,10 +87,10 @@ def from_sympy(expression: Any) -> Number:
             power: Number = math.prod([root] * abs(expression.exp.p))
             return power if expression.exp > 0 else reciprocal(power)
     if isinstance(expression, (sympy.cos, sympy.sin)):
-        turn = expression.args[0] / (2 * sympy.pi)
-        if turn.is_Rational and turn.q <= MAX_ROOT_OF_UNITY:
+        cycles = expression.args[0] / (2 * sympy.pi)
+        if cycles.is_Rational and cycles.q <= MAX_ROOT_OF_UNITY:
             function = cos_2pi if isinstance(expression, sympy.cos) else sin_2pi
-            return function(Fraction(int(turn.p), int(turn.q)))
+            return function(Fraction(int(cycles.p), int(cycles.q)))
     raise SymtensorError(
         f"{quoted(expression)} is not an exact number that symtensor can use: give rationals, square roots, "
         "or sines and cosines of rational multiples of pi, and no decimals"
@@ -103,8 +103,8 @@ def _real_root(square: Number) -> Number | None:
         return None
     if isinstance(square, (int, Fraction)):
         return sqrt(square) if max(square.numerator, square.denominator) <= MAX_RADICAND else None
-    for turn in (Fraction(k, n) for n in (16, 20, 48) for k in range(1, n // 4)):
-        ratio = square * reciprocal(cos_2pi(turn) * cos_2pi(turn))
+    for cycles in (Fraction(k, n) for n in (16, 20, 48) for k in range(1, n // 4)):
+        ratio = square * reciprocal(cos_2pi(cycles) * cos_2pi(cycles))
         if isinstance(ratio, (int, Fraction)):
-            return sqrt(ratio) * cos_2pi(turn)
+            return sqrt(ratio) * cos_2pi(cycles)
     return None

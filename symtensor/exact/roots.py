@@ -35,7 +35,7 @@ class Roots(NamedTuple):
         step = conductor // self.conductor
         return self.terms if step == factor == 1 else [(k * step, c * factor) for k, c in self.terms]
 
-    def turns(self) -> dict[Fraction, Fraction]:
+    def by_phase(self) -> dict[Fraction, Fraction]:
         return {Fraction(k, self.conductor): Fraction(c, self.divisor) for k, c in self.terms}
 
 
@@ -159,8 +159,8 @@ def square_root(radicand: int) -> Roots:
 def rational_part(roots: Roots) -> Rational:
     """The mean over all Galois conjugates; for one root it is mu(n) / phi(n)."""
     return sum(
-        q * math.prod(Fraction(-1, p - 1) if e == 1 else 0 for p, e in prime_powers(turn.denominator))
-        for turn, q in roots.turns().items()
+        q * math.prod(Fraction(-1, p - 1) if e == 1 else 0 for p, e in prime_powers(cycles.denominator))
+        for cycles, q in roots.by_phase().items()
     )
 
 

@@ -69,11 +69,11 @@ def image(operator: Split, by: Split, conjugates: bool) -> Split:
     return product(product(by, conjugate(operator, conjugates)), adjoint(by))
 
 
-def times_phase(matrix: Split, turn: Rational) -> Split:
-    """The matrix times exp(2 pi i turn)."""
-    if not turn % 1:
+def times_phase(matrix: Split, cycles: Rational) -> Split:
+    """The matrix times exp(2 pi i cycles)."""
+    if not cycles % 1:
         return matrix
-    return kronecker(matrix, {(0, 0, 0): cos_2pi(turn % 1), (0, 0, 1): sin_2pi(turn % 1)}, 1)
+    return kronecker(matrix, {(0, 0, 0): cos_2pi(cycles % 1), (0, 0, 1): sin_2pi(cycles % 1)}, 1)
 
 
 def placed(matrix: Split, rows: Sequence[int], columns: Sequence[int]) -> Split:

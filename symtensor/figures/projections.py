@@ -18,7 +18,6 @@ from symtensor.figures.scene import NOISE
 from symtensor.figures.shapes import unit
 from symtensor.figures.site_tensors import SiteTensors
 from symtensor.multipoles.harmonics import harmonic, sphere_mean
-from symtensor.questions.models import Model
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math
 
@@ -119,7 +118,7 @@ class Projections:
         """The multipole to start from: a ferro one if there is one, and of the highest l."""
         tensors = self._tensors
         candidates = tensors.links.sets["irreducible"] or tensors.links.sets["channel"]
-        if self._common_axis is not None or tensors.symmetry.model is not Model.SOC:
+        if self._common_axis is not None or not tensors.symmetry.has_soc:
             spin_like = [name for name in tensors.links.sets["channel"] if self.showing(name) == "moments"]
             candidates = tuple(spin_like) or candidates
 

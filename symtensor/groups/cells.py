@@ -24,7 +24,7 @@ _FINE_STEPS = 144
 
 
 @dataclass(frozen=True)
-class PrimitiveGroup:
+class PrimitiveSetting:
     """A `Group` written in whole numbers, in a primitive cell, as identifying it needs.
 
     basis:  the primitive axes in the given cell, as columns, in steps of 1/`scale`.
@@ -45,11 +45,11 @@ class PrimitiveGroup:
         return matrices.scaled(matrices.inverse(self.basis), self.scale)
 
 
-def primitive_group(group: Group) -> PrimitiveGroup:
+def primitive_group(group: Group) -> PrimitiveSetting:
     scale = lattices.common_denominator(group.primitive_cell)
     rows = tuple(lattices.to_steps(row, scale) for row in group.primitive_cell)
     unit = _FINE_STEPS * lattices.common_denominator(coset.translation for coset in group.cosets)
-    primitive = PrimitiveGroup(matrices.transpose(rows), scale, {}, unit)
+    primitive = PrimitiveSetting(matrices.transpose(rows), scale, {}, unit)
     for coset in group.cosets:
         rotation = matrices.multiply(primitive.from_given, matrices.multiply(coset.rotation, primitive.basis))
         whole = lattices.divided(rotation, scale)
@@ -110,7 +110,7 @@ def _normal_plane(rotation: Matrix, metric: Matrix) -> Matrix:
     return lattices.shortened(lattices.kernel(normals), invariant)
 
 
-def _axes_and_changes(group: PrimitiveGroup) -> tuple[Matrix, tuple[Matrix, ...]]:
+def _axes_and_changes(group: PrimitiveSetting) -> tuple[Matrix, tuple[Matrix, ...]]:
     """The axes of one conventional cell, as rows, and the changes of cell that give the others."""
     by_order: dict[int, list[Matrix]] = {order: [] for order in (1, 2, 3, 4, 6)}
     for rotation in sorted({proper_part(rotation) for rotation, _ in group.cosets}):
@@ -139,7 +139,7 @@ def _awkwardness(axes: Matrix) -> tuple[int, ...]:
     return (sum(map(abs, entries)), off_diagonal, sum(x < 0 for x in entries), *(-x for x in entries))
 
 
-def conventional_cells(group: PrimitiveGroup, handedness: int) -> list[Matrix]:
+def conventional_cells(group: PrimitiveSetting, handedness: int) -> list[Matrix]:
     """Every candidate for the standard cell, as columns in the primitive cell, the simplest first.
 
     `handedness` is the sign of their determinant.

@@ -6,15 +6,15 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Generic, TypeVar
 
-Member = TypeVar("Member", bound=Hashable)
+AnyElement = TypeVar("AnyElement", bound=Hashable)
 
 
 def cayley_graph(
-    identity: Member,
-    generators: Sequence[Member],
-    product: Callable[[Any, Any], Member],
+    identity: AnyElement,
+    generators: Sequence[AnyElement],
+    product: Callable[[Any, Any], AnyElement],
     limit: float = math.inf,
-) -> dict[Member, list[Member]]:
+) -> dict[AnyElement, list[AnyElement]]:
     """Map each member, in the order found, to its products with the generators. Stop beyond `limit`."""
     found, seen, graph = [identity], {identity}, {}
     for member in found:
@@ -28,28 +28,28 @@ def cayley_graph(
     return graph
 
 
-class GrowingGroup(Generic[Member]):
+class GrowingGroup(Generic[AnyElement]):
     """A group that takes each candidate that it lacks as a generator. It stops beyond `limit`."""
 
     def __init__(
         self,
-        identity: Member,
-        product: Callable[[Any, Any], Member],
-        candidates: Iterable[Member] = (),
+        identity: AnyElement,
+        product: Callable[[Any, Any], AnyElement],
+        candidates: Iterable[AnyElement] = (),
         limit: float = math.inf,
     ) -> None:
         self._identity, self._product, self._limit = identity, product, limit
-        self.generators: tuple[Member, ...] = ()
+        self.generators: tuple[AnyElement, ...] = ()
         self.members = frozenset([identity])
         for candidate in candidates:
             self.add(candidate)
 
-    def add(self, candidate: Member) -> None:
+    def add(self, candidate: AnyElement) -> None:
         if candidate not in self.members:
             self.generators += (candidate,)
             self.members = self._extended()
 
-    def _extended(self) -> frozenset[Member]:
+    def _extended(self) -> frozenset[AnyElement]:
         """Add whole cosets of the subgroup so far (Dimino), which takes about one product for each member."""
         members, representatives = set(self.members), [self._identity]
         for representative in representatives:

@@ -15,7 +15,7 @@ from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
 from symtensor.groups import database, lattices
-from symtensor.groups.cells import PrimitiveGroup, conventional_cells, in_cell, primitive_group
+from symtensor.groups.cells import PrimitiveSetting, conventional_cells, in_cell, primitive_group
 from symtensor.groups.closure import point_generators
 from symtensor.groups.database import TWELFTHS
 from symtensor.groups.group import Group
@@ -75,7 +75,7 @@ def _misfits(
     ]
 
 
-def _is_standard(group: PrimitiveGroup, setting: Setting) -> bool:
+def _is_standard(group: PrimitiveSetting, setting: Setting) -> bool:
     """Whether the setting maps every operation onto the standard group, and misses none."""
     uni = setting.type.uni
     cell = lattices.divided(matrices.multiply(group.from_given, setting.matrix), 1)
@@ -96,7 +96,7 @@ def _is_standard(group: PrimitiveGroup, setting: Setting) -> bool:
     )
 
 
-def _simplest_origin(group: PrimitiveGroup, origins: Iterable[Vector], directions: Matrix) -> Vector:
+def _simplest_origin(group: PrimitiveSetting, origins: Iterable[Vector], directions: Matrix) -> Vector:
     """The plainest of some origins, in the given cell. They may slide along the polar directions."""
     polar = tuple(matrices.apply(group.basis, direction) for direction in directions)
     unit = group.unit * group.scale
@@ -106,7 +106,7 @@ def _simplest_origin(group: PrimitiveGroup, origins: Iterable[Vector], direction
     return min(points, key=lambda p: (sum(x.denominator for x in p), p))
 
 
-def _settings(group: PrimitiveGroup, cells: Sequence[Matrix], unis: Iterable[int]) -> Iterator[Setting]:
+def _settings(group: PrimitiveSetting, cells: Sequence[Matrix], unis: Iterable[int]) -> Iterator[Setting]:
     """The settings in which the generators of a group are operations of one of some standard groups."""
     generators = point_generators(group.cosets)
     translations = [group.cosets[point] for point in generators]
@@ -127,7 +127,7 @@ def _settings(group: PrimitiveGroup, cells: Sequence[Matrix], unis: Iterable[int
                 yield Setting(group_type(uni), axes, _simplest_origin(group, origins, equations.directions))
 
 
-def _search(group: PrimitiveGroup, handedness: int) -> Setting:
+def _search(group: PrimitiveSetting, handedness: int) -> Setting:
     """First the space group that the BNS number starts with, then the one magnetic group of that number."""
     grey = TIME_REVERSAL in group.cosets
     plain = {PointOperation(r): t for (r, primed), t in group.cosets.items() if not (grey and primed)}

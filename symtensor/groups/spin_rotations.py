@@ -1,9 +1,9 @@
 """Exact spin rotations for the measured ones of a finite group, and the frame in which they are simple.
 
 A space group is solvable, so its spin rotations are never icosahedral. They are cubic, and then signed
-permutations in the cubic axes, or they keep an axis z. Either way each is a turn by k/n about z after a
-signed permutation. n divides the order of the group, and is settled by the group law: the integers must
-multiply exactly as the operations do.
+permutations in the cubic axes, or they keep an axis z. Either way each is a rotation by 2 pi k/n about z
+after a signed permutation. n divides the order of the group, and is settled by the group law: the integers
+must multiply exactly as the operations do.
 """
 
 from __future__ import annotations
@@ -28,23 +28,23 @@ NEAR_Z = np.array([0.03, 0.001, 1])
 
 @dataclass(frozen=True, eq=False)
 class SpinRotations:
-    """Member i is a turn by turns[i] / fold about z after the signed permutation flips[i].
+    """Member i is a rotation by 2 pi powers[i] / fold about z after the signed permutation flips[i].
 
     `axes` has the rows x, y, z of the spin frame.
     """
 
     axes: Floats
     fold: int
-    turns: Ints
+    powers: Ints
     flips: Ints
 
     def exact(self, member: int) -> Matrix:
         return rotation_after_flip(
-            Fraction(int(self.turns[member]), self.fold), matrices.matrix(self.flips[member].tolist())
+            Fraction(int(self.powers[member]), self.fold), matrices.matrix(self.flips[member].tolist())
         )
 
     def in_spin_frame(self) -> Floats:
-        angles = 2 * np.pi * self.turns / self.fold
+        angles = 2 * np.pi * self.powers / self.fold
         about_z = np.zeros(self.flips.shape)
         about_z[:, 0, 0] = about_z[:, 1, 1] = np.cos(angles)
         about_z[:, 1, 0], about_z[:, 0, 1], about_z[:, 2, 2] = np.sin(angles), -np.sin(angles), 1
@@ -53,20 +53,20 @@ class SpinRotations:
     def obeys(self, steps: Ints) -> bool:
         """Whether generator times member is the member that `steps` names, for all of both: in integers."""
         generators = steps[:, :1]
-        # A flip that reverses the sense of the xy plane reverses the turn that it is moved past.
+        # A flip that reverses the sense of the xy plane reverses the rotation that it is moved past.
         senses = self.flips[generators, 0, 0] * self.flips[generators, 1, 1]
-        turns = (self.turns[generators] + senses * self.turns) % self.fold
-        return np.array_equal(self.turns[steps], turns) and np.array_equal(
+        powers = (self.powers[generators] + senses * self.powers) % self.fold
+        return np.array_equal(self.powers[steps], powers) and np.array_equal(
             self.flips[steps], self.flips[generators] @ self.flips
         )
 
 
 @lru_cache(maxsize=4096)
-def rotation_after_flip(turn: Fraction, flip: Matrix) -> Matrix:
-    if not turn:
+def rotation_after_flip(cycles: Fraction, flip: Matrix) -> Matrix:
+    if not cycles:
         return flip
-    cos: Any = cos_2pi(turn)
-    sin: Any = sin_2pi(turn)
+    cos: Any = cos_2pi(cycles)
+    sin: Any = sin_2pi(cycles)
     return matrices.matrix(matrices.multiply(((cos, -sin, 0), (sin, cos, 0), (0, 0, 1)), flip))
 
 
@@ -90,7 +90,7 @@ def exact_rotations(spins: Floats, steps: Ints, z: Floats | None = None) -> Spin
         np.mean(found.in_spin_frame().transpose(0, 2, 1) @ found.axes @ spins, axis=0)
     )
     axes = left @ right
-    return SpinRotations(axes, found.fold, found.turns, found.flips) if np.linalg.det(axes) > 0 else None
+    return SpinRotations(axes, found.fold, found.powers, found.flips) if np.linalg.det(axes) > 0 else None
 
 
 def _axial(spins: Floats, z: Floats) -> list[SpinRotations]:
@@ -101,14 +101,16 @@ def _axial(spins: Floats, z: Floats) -> list[SpinRotations]:
     if len(mirrors):
         axes = axes_along(z, _nearest(np.column_stack([np.cos(mirrors), np.sin(mirrors)]) @ axes[:2], NEAR_X))
         angles, flips = _angles_and_flips(spins, axes)
-    turns = angles / (2 * np.pi)
+    powers = angles / (2 * np.pi)
     folds = [fold for fold in range(1, len(spins) + 1) if len(spins) % fold == 0]
-    folds.sort(key=lambda fold: np.abs(turns - np.rint(turns * fold) / fold).max())
-    return [SpinRotations(axes, fold, np.rint(turns * fold).astype(np.int64) % fold, flips) for fold in folds]
+    folds.sort(key=lambda fold: np.abs(powers - np.rint(powers * fold) / fold).max())
+    return [
+        SpinRotations(axes, fold, np.rint(powers * fold).astype(np.int64) % fold, flips) for fold in folds
+    ]
 
 
 def _angles_and_flips(spins: Floats, axes: Floats) -> tuple[Floats, Ints]:
-    """Each matrix as a turn about z after diag(1, +-1, +-1)."""
+    """Each matrix as a rotation about z after diag(1, +-1, +-1)."""
     local = axes @ spins @ axes.T
     flips = np.tile(np.eye(3, dtype=np.int64), (len(spins), 1, 1))
     flips[np.linalg.det(local[:, :2, :2]) < 0, 1, 1] = -1
@@ -132,7 +134,7 @@ def _cubic(spins: Floats, proper: Floats) -> SpinRotations:
 def _principal_axes(spins: Floats, proper: Floats) -> Floats:
     """The axes of highest order; among two-fold ones, rotation axes come before mirror normals."""
     traces = np.trace(proper, axis1=1, axis2=2)
-    # Every axis of order three or more has a turn between 72 and 120 degrees, and so a trace from 0 to 1.62.
+    # Every axis of order three or more has a rotation by 72 to 120 degrees, so a trace from 0 to 1.62.
     higher, twofold = (traces > -0.5) & (traces < 2), traces <= -0.5
     for chosen in (higher, twofold & (np.linalg.det(spins) > 0), twofold):
         if chosen.any():

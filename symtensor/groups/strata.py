@@ -72,8 +72,8 @@ def strata(rotations: Collection[Matrix]) -> list[Stratum]:
         seen |= {frozenset(each.items()) for each in images}
         dimension = 3 if len(own) == 1 else 2 if sorted(own.values()) == [-1, 1] else 1
         if dimension == 2:
-            half_turns = (rotation for each in images for rotation in each if rotation != IDENTITY)
-            lines = [_line(axis_and_order(matrices.transpose(rotation)).axis) for rotation in half_turns]
+            twofolds = (rotation for each in images for rotation in each if rotation != IDENTITY)
+            lines = [_line(axis_and_order(matrices.transpose(rotation)).axis) for rotation in twofolds]
         indices = dict.fromkeys([direction, *lines] if dimension == 1 else lines if dimension == 2 else [])
         found.append(Stratum(dimension, direction, _signs(rotations, direction), tuple(indices)))
     return sorted(found, key=lambda each: (each.dimension, -len(each.signs)))

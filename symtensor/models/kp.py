@@ -22,7 +22,7 @@ from symtensor.groups.operations import PointOperation, acts_on_k
 from symtensor.groups.spin import SpinOrder
 from symtensor.questions.allowed import allowed
 from symtensor.questions.k_points import KPoint
-from symtensor.questions.models import FreeSpins, Model
+from symtensor.questions.models import FreeSpins
 from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors.components import AXES, components, multiplicities
 from symtensor.tensors.jahn import Index, JahnSymbol, bracket, product
@@ -115,7 +115,7 @@ class Expansion:
 
     def basis(self, power: int) -> list[Row]:
         kind = spin_kind(power)
-        if self.symmetry.model is Model.PARENT:
+        if self.symmetry.is_parent_model:
             return self._in_plane(kind.jahn, [] if power % 2 else allowed(kind, self.symmetry).basis, 1)
         return self._in_plane(kind.jahn, invariant_basis(kind.jahn, self.point.group.generators), 1)
 
@@ -134,7 +134,7 @@ class Expansion:
         found = []
         for power in range(self.order + 1):
             jahn = JahnSymbol(bracket(Index(), power), time_odd=power % 2 == 1)
-            is_left_out = self.symmetry.model is Model.PARENT and power % 2
+            is_left_out = self.symmetry.is_parent_model and power % 2
             rows = [] if is_left_out else invariant_basis(jahn, self.point.group.generators)
             found.append([_in_k(jahn, row).tidy() for row in self._in_plane(jahn, rows, 0)])
         return found
@@ -199,7 +199,7 @@ def _mirror_normal(mirror: matrices.Matrix) -> Vector:
 
 def expansion(symmetry: Symmetry, order: Any, at: Vector) -> Expansion:
     result = Expansion(symmetry, whole_number("the order", order, MAX_ORDER), at)
-    if any(at) and symmetry.crystal.group.periodic and symmetry.model is Model.PARENT:
+    if any(at) and symmetry.crystal.group.periodic and symmetry.is_parent_model:
         raise SymtensorError(
             "the parent model holds only at k = 0: use the spin group of a structure with moments"
         )

@@ -16,7 +16,6 @@ from symtensor.models.kp import Expansion, Term
 from symtensor.multipoles.multipole import Multipole
 from symtensor.multipoles.ordering import Ordering, order_over_orbit
 from symtensor.questions.allowed import AllowedTensor, allowed
-from symtensor.questions.models import Model
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry
 from symtensor.tensors.kinds import TensorKind, moment_tensor
@@ -45,7 +44,7 @@ class Limits:
         """The limits that apply, the main one first. Without SOC, a bare group speaks only of a site."""
         has_spins = self.main.crystal.has_spin_group
         both = (symmetry for symmetry in (self.main, self.without_soc) if symmetry)
-        return [symmetry.at(site) for symmetry in both if site or has_spins or symmetry.model is Model.SOC]
+        return [symmetry.at(site) for symmetry in both if site or has_spins or symmetry.has_soc]
 
     def tensors(self, site: Site | None) -> list[list[AllowedTensor]]:
         """Each D, and each M unless the group is grey, in each limit that applies."""

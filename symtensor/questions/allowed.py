@@ -172,11 +172,11 @@ OWN_SOLVER = Solver(invariant_basis, _span)
 
 def allowed(kind: TensorKind, symmetry: Symmetry, solver: Solver = OWN_SOLVER) -> AllowedTensor:
     check_defined(kind, symmetry.model)
-    if kind.mixes_spin_and_space and symmetry.model is not Model.SOC:
+    if kind.mixes_spin_and_space and not symmetry.has_soc:
         return _made_from_magnetic(kind, symmetry, solver)
     if symmetry.model is Model.SPIN_GROUP and field_terms(kind):
         return _sum_over_field_terms(kind, symmetry, solver)
-    if symmetry.model is not Model.SOC and (part := part_without_soc(kind)):
+    if not symmetry.has_soc and (part := part_without_soc(kind)):
         return _sum(kind, symmetry, solver, [Summand(allowed(part.kind, symmetry, solver), part.rows)])
     if is_orbit_sum(kind.jahn, symmetry):
         sites = (allowed(kind, symmetry.at(site), solver) for site in magnetic_sites(symmetry))
@@ -229,7 +229,7 @@ def _sum_over_field_terms(kind: TensorKind, symmetry: Symmetry, solver: Solver) 
 
 def is_orbit_sum(jahn: JahnSymbol, symmetry: Symmetry) -> bool:
     """Whether this is the parent model's sum over the magnetic sites. Refuses what that model cannot do."""
-    if symmetry.model is not Model.PARENT:
+    if not symmetry.is_parent_model:
         return False
     spins = sum(index.spin for index in jahn.indices)
     if spins > 1 or jahn.time_odd or any(jahn.has(bond) for bond in IndexSymmetry if bond.is_starred):

@@ -32,7 +32,7 @@ class Placement(Enum):
 
     OWN_PARENT = "own parent"
     AS_GIVEN = "as given"
-    TURNED = "turned"
+    ROTATED = "turned"
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +67,7 @@ class Descent:
 
 
 def _in_frame_of(symmetry: Symmetry, crystal: CrystalData) -> Symmetry:
-    return replace(symmetry, crystal=crystal, model=Model.SOC, rules=LockedSpins(crystal, symmetry.frame))
+    return replace(symmetry, crystal=crystal, rules=LockedSpins(crystal, symmetry.frame))
 
 
 def _from_spin_point_group(crystal: CrystalData, frame: Any) -> Descent:
@@ -107,9 +107,7 @@ def from_own_parent(crystal: CrystalData, frame: Any, soc: bool = True) -> Desce
         _in_frame_of(shared, crystal),
         Placement.OWN_PARENT,
         translations=cells,
-        without_soc=None
-        if soc
-        else replace(shared, model=Model.SPIN_GROUP, rules=FreeSpins(crystal, shared.frame)),
+        without_soc=None if soc else replace(shared, rules=FreeSpins(crystal, shared.frame)),
     )
 
 
@@ -124,7 +122,7 @@ def _as_given(crystal: CrystalData, parent: CrystalData) -> PointSubgroup | None
                 f"parent {parent.name}: write the generators in the parent's lattice axes"
             )
         return given
-    own, wider = (symmetry_of(each, None, Model.SOC) for each in (crystal, parent))
+    own, wider = (symmetry_of(each) for each in (crystal, parent))
     actions = set(own.group.elements.values())
     found = frozenset(operation for operation, action in wider.group.elements.items() if action in actions)
     return found if len(found) == len(actions) and own.frame.name == wider.frame.name else None
@@ -142,7 +140,7 @@ def _chosen(
     embedding: Any,
 ) -> PointSubgroup:
     if not classes:
-        whose = f" of {crystal.name}" * (crystal.name != crystal.point_group)
+        whose = f" of {crystal.name}" if crystal.name != crystal.point_group else ""
         raise SymtensorError(
             f"the point group {crystal.point_group}{whose} is no subgroup of the parent's "
             f"{parent.point_group}, however turned"
@@ -179,12 +177,12 @@ def from_parent(crystal: CrystalData, parent: CrystalData, frame: Any, embedding
     chosen = _chosen(crystal, parent, classes, given, embedding)
     cosets = tuple(Operation(rotation, ZERO, primed) for rotation, primed in simplest_first(chosen))
     placed = CrystalData(crystal.name, crystal.understood, Group(cosets, periodic_axes=()))
-    wider = symmetry_of(parent, None, Model.SOC, frame)
+    wider = symmetry_of(parent, frame=frame)
     return Descent(
         crystal,
         wider,
         _in_frame_of(wider, placed),
-        Placement.AS_GIVEN if chosen == given else Placement.TURNED,
+        Placement.AS_GIVEN if chosen == given else Placement.ROTATED,
         made_grey,
         tuple(chosen if chosen in conjugates else conjugates[0] for conjugates in classes),
     )

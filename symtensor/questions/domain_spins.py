@@ -45,7 +45,7 @@ def neel_atom(crystal: CrystalData) -> NeelAtom | None:
     sublattice = first == first[sizes.argmax()]
     mean = structure.moments[sublattice].mean(axis=0)
     is_staggered = bool(np.linalg.norm(mean) < lengths(structure.moments[sublattice] - mean).max())
-    moments = np.where(sublattice[:, None], structure.moments - mean * is_staggered, 0.0)
+    moments = np.where(sublattice[:, None], structure.moments - (mean if is_staggered else 0), 0.0)
     return NeelAtom(leading_atom(moments), moments, is_staggered)
 
 
@@ -73,8 +73,8 @@ def own_spin_axes(symmetry: Symmetry, operations: list[Operation]) -> list[tuple
     for operation in operations:
         sign, own = -1 if operation.primed else 1, first
         if crystal.point_group:
-            turn = frame.axes.T @ np.array(frame.cartesian(operation.rotation), dtype=float) @ frame.axes
-            own = first @ turn.T * np.linalg.det(turn)
+            rotation = frame.axes.T @ np.array(frame.cartesian(operation.rotation), dtype=float) @ frame.axes
+            own = first @ rotation.T * np.linalg.det(rotation)
         for axes in (*(axes for _, axes in found), own):
             overlap = axes @ own.T
             if is_collinear and np.abs(overlap[2, :2]).max() < _SAME:

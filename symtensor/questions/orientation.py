@@ -42,14 +42,14 @@ class Orientation:
     placing: tuple[Matrix, ...] | None = None
     directions: tuple[AxisDirection | None, ...] = ()
     name: str | None = None
-    turns: tuple[AxialRotation | Matrix, ...] = ()
+    rotations: tuple[AxialRotation | Matrix, ...] = ()
     cell_angles: Mapping[Any, float | None] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
     @property
-    def is_turned(self) -> bool:
+    def is_rotated(self) -> bool:
         """Whether other axes were asked for, even if they come out the same."""
-        return self.placing is not None or bool(self.turns)
+        return self.placing is not None or bool(self.rotations)
 
     @property
     def measured(self) -> dict[Any, float]:
@@ -61,11 +61,12 @@ class Orientation:
         steps: list[Matrix] = []
         for step in (
             *(self.placing or ()),
-            *(t.matrix if isinstance(t, AxialRotation) else t for t in self.turns),
+            *(t.matrix if isinstance(t, AxialRotation) else t for t in self.rotations),
         ):
             if steps and _angles(steps[-1]) == _angles(step):
                 step = matrices.multiply(step, steps.pop())
-            steps += [step] * (step != IDENTITY)
+            if step != IDENTITY:
+                steps.append(step)
         return steps
 
     @cached_property
@@ -84,10 +85,10 @@ class Orientation:
 
     def then(self, request: RotationRequest) -> Orientation:
         start = _in_lattice(self.symmetry, request) if request.name or request.along else self
-        asked = Orientation(self.symmetry, turns=request.steps)
+        asked = Orientation(self.symmetry, rotations=request.steps)
         if taken := [symbol for symbol in asked.symbols if str(symbol) in CELL_ANGLES]:
             raise SymtensorError(f"{taken[0]} is kept for an angle of the cell: choose another name")
-        return replace(start, turns=(*start.turns, *request.steps))
+        return replace(start, rotations=(*start.rotations, *request.steps))
 
     def with_angles(self, replaced: Callable[[Any], Any]) -> Orientation:
         """The same with another expression for each angle."""
@@ -98,14 +99,14 @@ class Orientation:
         return replace(
             self,
             placing=self.placing and tuple(map(changed, self.placing)),
-            turns=tuple(
+            rotations=tuple(
                 AxialRotation(t.axis, replaced(t.angle)) if isinstance(t, AxialRotation) else changed(t)
-                for t in self.turns
+                for t in self.rotations
             ),
             cell_angles={s: value for s, value in self.cell_angles.items() if replaced(s) == s},
         )
 
-    def turned(self, tensor: AllowedTensor, forms: list[Row]) -> list[Row]:
+    def rotated(self, tensor: AllowedTensor, forms: list[Row]) -> list[Row]:
         """The components in these axes, from those in the frame. Proper rotations bring no signs."""
         for step in self.steps:
             spin = step if self.symmetry.rules.spins_in_lattice else IDENTITY
@@ -123,11 +124,11 @@ class Orientation:
             raise SymtensorError(
                 f"{tensor.kind.name} has rank {rank}; the limit for turning is {MAX_ARRAY_RANK}"
             )
-        turning = sum(len(_angles(step)) for step in self.steps)
-        if len(tensor.components) * tensor.dof * (2 * rank + 1) ** turning > MAX_TERMS:
+        angles = sum(len(_angles(step)) for step in self.steps)
+        if len(tensor.components) * tensor.dof * (2 * rank + 1) ** angles > MAX_TERMS:
             raise SymtensorError(
                 f"{tensor.kind.name}, with {tensor.dof} parameters, is too large to write out in these axes: "
-                + ("use fewer angles, or multiples of 15 deg" if turning else "lower the rank")
+                + ("use fewer angles, or multiples of 15 deg" if angles else "lower the rank")
             )
 
 

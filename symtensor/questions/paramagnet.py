@@ -33,14 +33,15 @@ class _Disordered(LockedSpins):
     def __init__(self, parent: LockedSpins, soc: bool) -> None:
         super().__init__(parent.crystal, parent.frame)
         self._parent, self._soc = parent, soc
+        self.model = Model.SOC if soc else Model.SPIN_GROUP
 
     def group(self, site: Site | None) -> ActionGroup:
         spaces = {op.rotation: action.space for op, action in self._parent.group(site).elements.items()}
         field = self.crystal.magnetic_field
         if not self._soc and field:  # The spin axis z is along the field.
             spins = {1: IDENTITY, -1: _MIRROR_THROUGH_Z}
-            turned = ((each, Action(space, spins[field.time_sign(each)])) for each, space in spaces.items())
-            return spin_action_group(turned, [ANY_ROTATION_ABOUT_Z])
+            rotated = ((each, Action(space, spins[field.time_sign(each)])) for each, space in spaces.items())
+            return spin_action_group(rotated, [ANY_ROTATION_ABOUT_Z])
         if not self._soc:
             spatial = ((rotation, Action(space, IDENTITY)) for rotation, space in spaces.items())
             return spin_action_group(spatial, SPIN_ONLY[SpinOrder.NONMAGNETIC])
@@ -69,5 +70,5 @@ def _parent_symmetry(symmetry: Symmetry) -> Symmetry:
 
 def paramagnet_of(symmetry: Symmetry) -> Symmetry:
     """For counting and comparing tensors. It has another frame where the same has no closed form."""
-    soc, parent = symmetry.model is Model.SOC, _parent_symmetry(symmetry)
-    return replace(parent, model=Model.SOC if soc else Model.SPIN_GROUP, rules=_Disordered(parent.rules, soc))
+    parent = _parent_symmetry(symmetry)
+    return replace(parent, rules=_Disordered(parent.rules, symmetry.has_soc))

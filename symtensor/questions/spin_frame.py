@@ -25,7 +25,7 @@ SPIN_Z = (0, 0, 1)
 # The sine of the largest angle between a measured spin direction and the lattice axis that it is.
 # Symmetry makes them equal, so this only has to tell apart directions that differ.
 SAME_DIRECTION = 0.05
-_QUARTER_TURN = np.array([[0, -1, 0], [1, 0, 0], [0, 0, 1]])
+_FOURFOLD = np.array([[0, -1, 0], [1, 0, 0], [0, 0, 1]])
 
 
 def spin_axes_in(frame: Frame, group: SpinGroup, magnetic_rotations: Iterable[Matrix]) -> Matrix | None:
@@ -39,7 +39,7 @@ def spin_axes_in(frame: Frame, group: SpinGroup, magnetic_rotations: Iterable[Ma
     axes = [_axis(base.cartesian(r)) for r in sorted(magnetic_rotations) if abs(matrices.trace(r)) != 3]
     pairs = _matches(list(dict.fromkeys(axes)), _spin_directions(group, spins), measured)
     # Without cross axes the spin x is arbitrary, and any exact perpendicular will do.
-    is_round = group.rotates_freely or np.allclose(spins @ _QUARTER_TURN, _QUARTER_TURN @ spins)
+    is_round = group.rotates_freely or np.allclose(spins @ _FOURFOLD, _FOURFOLD @ spins)
     if pairs and pairs[0][0] == SPIN_Z and is_round:
         least_parallel = min(IDENTITY, key=lambda axis: abs(float(matrices.dot(axis, pairs[0][1]))))
         pairs[1:] = [((1, 0, 0), least_parallel)]
@@ -68,8 +68,8 @@ def _spin_directions(group: SpinGroup, spins: np.ndarray) -> list[Vector]:
         return [_unit(direction) for direction in cubic]
     # Up to sign the spins form a dihedral group of n rotations, whose cross axes are 180/n degrees apart.
     blocks = spins[:, :2, :2]
-    turning = blocks[np.linalg.det(blocks) > 0]
-    steps = 2 * len(np.unique(np.concatenate([turning, -turning]).round(6) + 0.0, axis=0))
+    proper = blocks[np.linalg.det(blocks) > 0]
+    steps = 2 * len(np.unique(np.concatenate([proper, -proper]).round(6) + 0.0, axis=0))
     return [
         SPIN_Z,
         *((cos_2pi(Fraction(k, steps)), sin_2pi(Fraction(k, steps)), 0) for k in range(steps // 2)),

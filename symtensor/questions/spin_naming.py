@@ -55,14 +55,14 @@ def _naming(crystal: CrystalData) -> Naming | None:
     spins = {matrix: spin for matrix, spin in exact.items() if spin}
     if found.order is SpinOrder.NONMAGNETIC or len(spins) < len(exact):
         return None
-    if math.lcm(*(spin.turn.denominator for spin in spins.values())) > spin_parts.MAX_FOLD:
+    if math.lcm(*(spin.cycles.denominator for spin in spins.values())) > spin_parts.MAX_FOLD:
         return None
     rotations = [coset.rotation for coset in found.cosets]
     for request in _requests(rotations, rotations_of(crystal.unperturbed, Model.SPIN_GROUP)):
         symmetry = symmetry_of(crystal, None, Model.SPIN_GROUP, request, exact=False)
         by_space = {symmetry.frame.cartesian(op.rotation): spins[op.spin] for op in found.cosets}
         for orientation in crystal_class(rotations).orientations:
-            standard = symmetry_of(load_named(orientation), None, Model.SOC).frame
+            standard = symmetry_of(load_named(orientation)).frame
             spaces = {rotation: standard.cartesian(rotation) for _, rotation in symbol_elements(orientation)}
             if all(space in by_space for space in spaces.values()):
                 pairs = [(rotation, by_space[space]) for rotation, space in spaces.items()]

@@ -31,11 +31,23 @@ class Symmetry:
 
     crystal: CrystalData
     site: Site | None
-    model: Model
     request: FrameRequest
     asked_frame: Frame
     frame: Frame
     rules: LockedSpins
+
+    @property
+    def model(self) -> Model:
+        return self.rules.model
+
+    @property
+    def has_soc(self) -> bool:
+        """Whether each spin rotation follows from the spatial rotation and the prime."""
+        return self.model is Model.SOC
+
+    @property
+    def is_parent_model(self) -> bool:
+        return self.model is Model.PARENT
 
     @cached_property
     def group(self) -> ActionGroup:
@@ -70,7 +82,7 @@ class Symmetry:
 
     def measured_operations(self) -> list[tuple[Floats, Floats]]:
         """Float pairs (R, U) of the group's elements, with R from the measured cell."""
-        if self.model is Model.SOC:
+        if self.has_soc:
             return self.locked_operations(self.group.elements)
         elements = self.group.elements.items()
         return [
@@ -79,12 +91,12 @@ class Symmetry:
 
     def locked_operations(self, operations: Iterable[PointOperation]) -> list[tuple[Floats, Floats]]:
         """Float pairs (R, U) as they are with SOC."""
-        turns = ((self.frame.measured(rotation), -1 if primed else 1) for rotation, primed in operations)
-        return [(space, space * np.sign(np.linalg.det(space)) * sign) for space, sign in turns]
+        signed = ((self.frame.measured(rotation), -1 if primed else 1) for rotation, primed in operations)
+        return [(space, space * np.sign(np.linalg.det(space)) * sign) for space, sign in signed]
 
     def measured_spin(self, spin: Matrix) -> Floats:
-        turn = self.frame.axes @ self.rules.frame.axes.T if self.rules.spins_in_lattice else np.eye(3)
-        return turn @ np.array(spin, dtype=float) @ turn.T
+        to_frame = self.frame.axes @ self.rules.frame.axes.T if self.rules.spins_in_lattice else np.eye(3)
+        return to_frame @ np.array(spin, dtype=float) @ to_frame.T
 
 
 def read_soc(soc: Any) -> bool:
@@ -133,14 +145,18 @@ def choose_model(crystal: CrystalData, soc: bool, model: str | None) -> Model:
 
 
 def symmetry_of(
-    crystal: CrystalData, site: Any, model: Model, frame: Any = "crystal", exact: bool = True
+    crystal: CrystalData,
+    site: Any = None,
+    model: Model = Model.SOC,
+    frame: Any = "crystal",
+    exact: bool = True,
 ) -> Symmetry:
     """With `exact`, a user's own frame is refused if it has no closed form; a named one is replaced."""
     request = frame_request(frame)
     found = None if site is None else find_site(crystal, site)
     symmetry = crystal.remember((found, model, request), lambda: _symmetry(crystal, found, model, request))
     if exact and symmetry.asked_frame is not symmetry.frame and (request.along or request.rotation):
-        whose = " of the unperturbed source" * bool(crystal.perturbations)
+        whose = " of the unperturbed source" if crystal.perturbations else ""
         raise FrameError(
             f"in this frame the rotations{whose} depend on a measured length or angle and have no closed "
             "form: choose axes along symmetry directions",
@@ -161,7 +177,7 @@ def _symmetry(crystal: CrystalData, site: Site | None, model: Model, request: Fr
         own = crystal.geometry
         geometry = geometry._replace(magnetic_rotations=own.magnetic_rotations, standard=own.standard)
     asked, exact = choose_frame(request, completed(geometry, base, request))
-    return Symmetry(crystal, site, model, request, asked, exact, _rules(crystal, model, exact))
+    return Symmetry(crystal, site, request, asked, exact, _rules(crystal, model, exact))
 
 
 def _rules(crystal: CrystalData, model: Model, frame: Frame) -> LockedSpins:

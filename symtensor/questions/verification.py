@@ -130,13 +130,13 @@ def _verify_in_floats(tensor: AllowedTensor) -> Verification:
 
 
 def _solved_kind(kind: TensorKind, symmetry: Symmetry) -> TensorKind:
-    part = symmetry.model is not Model.SOC and part_without_soc(kind)
+    part = not symmetry.has_soc and part_without_soc(kind)
     return part.kind if part else kind
 
 
 def allowed_numerically(kind: TensorKind, symmetry: Symmetry) -> AllowedTensor:
     """Give the eigensolver's answer, in the frame that was asked for even if it has no closed form."""
-    if kind.mixes_spin_and_space and symmetry.model is not Model.SOC:
+    if kind.mixes_spin_and_space and not symmetry.has_soc:
         raise SymtensorError(
             f"without SOC, {kind.name} is made from an M tensor: ask for that one numerically"
         )

@@ -49,13 +49,13 @@ class AdaptedAxes:
 
     def matrix_of(self, given: Matrix) -> Matrix:
         """A Cartesian matrix in these axes."""
-        turn = matrices.matrix(
+        rotation = matrices.matrix(
             (x * root_of_ratio(d, length) for x, d in zip(axis, self.stretch))
             for axis, length in zip(self.axes, self._squared_lengths)
         )
-        return conjugated(given, turn)
+        return conjugated(given, rotation)
 
-    def turned_back(self, tensor: Product, basis: list[Row]) -> list[Row]:
+    def rotated_back(self, tensor: Product, basis: list[Row]) -> list[Row]:
         """The reduced echelon basis in the given axes, from that in these.
 
         The first generator of `tensor` is the identity, so that it exchanges no pair.
@@ -73,8 +73,8 @@ class AdaptedAxes:
             whole = made_whole({n: x * root_of_ratio(first, squares[n]) for n, x in row.items()})
             array[list(whole)] = list(whole.values())
         back = dict.fromkeys(factors, matrices.transpose(self.axes))
-        turned = kronecker_applied([part.rows(0, back) for part in tensor.parts], values).tolist()
-        reduced = integer_echelon(from_dense(turned))
+        rotated = kronecker_applied([part.rows(0, back) for part in tensor.parts], values).tolist()
+        reduced = integer_echelon(from_dense(rotated))
         squares = tensor.weights(dict.fromkeys(factors, self.stretch))
         alone = [{n: 1} for n in range(tensor.size)]
         return [unstretched(reduced[pivot], alone, squares) for pivot in sorted(reduced)]

@@ -61,7 +61,10 @@ class IrrepSet:
         for irrep in real_irreps(self.group, self.cartesian):
             pieces = self._pieces(irrep)
             first = next((x for n in self.group.antiunitary if (x := irrep.characters[n])), 0)
-            label = joined([self._names[each] for each in pieces], "+-"[is_negative(first)] * bool(first))
+            label = joined(
+                [self._names[each] for each in pieces],
+                "" if not first else "-" if is_negative(first) else "+",
+            )
             found.append(Labelled(label, replace(irrep, pieces=tuple(pieces)), is_real=True))
         return sorted(found, key=lambda each: each.label.place)
 

@@ -37,7 +37,14 @@ class Name(NamedTuple):
     def place(self) -> tuple[Any, ...]:
         """As in the usual tables. Spinors go by their j, and our own labels by their number."""
         number = int(self.subscript.partition("/")[0] or 0)
-        return self.parity, self.primes, number * ("/" in self.subscript), self.letter, number, self.member
+        return (
+            self.parity,
+            self.primes,
+            number if "/" in self.subscript else 0,
+            self.letter,
+            number,
+            self.member,
+        )
 
 
 class Label(NamedTuple):
@@ -157,7 +164,7 @@ def _double_name(irrep: IrrepMatrices, axes: GroupOrientation) -> Name:
 
 def _characters_in_order(irrep: IrrepMatrices, group: LittleGroup) -> tuple[Any, ...]:
     forms = (polar(irrep.characters[n]) for n in group.unitary)
-    return irrep.dim, [(turn, -round(approximate(size).real, 9)) for size, turn in forms]
+    return irrep.dim, [(cycles, -round(approximate(size).real, 9)) for size, cycles in forms]
 
 
 def names_of(group: LittleGroup, irreps: Sequence[IrrepMatrices]) -> dict[IrrepMatrices, Name]:

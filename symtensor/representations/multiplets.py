@@ -32,29 +32,29 @@ def _half_angle(cosine: Any) -> Any:
     """cos(theta/2) from cos(theta). A float only proposes the angle, and the test is exact."""
     if isinstance(cosine, (int, Fraction)):
         return sqrt(Fraction(1 + cosine, 2))
-    turn = Fraction(math.acos(float(cosine)) / math.tau).limit_denominator(MAX_ROOT_OF_UNITY)
-    if cos_2pi(turn) != cosine:
+    cycles = Fraction(math.acos(float(cosine)) / math.tau).limit_denominator(MAX_ROOT_OF_UNITY)
+    if cos_2pi(cycles) != cosine:
         raise SymtensorError("the matrices of a spin have no closed form in this frame: choose another")
-    return cos_2pi(turn / 2)
+    return cos_2pi(cycles / 2)
 
 
-def _quaternion(turn: Matrix) -> tuple[Any, Vector]:
-    if w := _half_angle((matrices.trace(turn) - 1) * Fraction(1, 2)):
+def _quaternion(proper: Matrix) -> tuple[Any, Vector]:
+    if w := _half_angle((matrices.trace(proper) - 1) * Fraction(1, 2)):
         scale = reciprocal(4 * w)
-        return w, tuple((turn[j][i] - turn[i][j]) * scale for i, j in ((1, 2), (2, 0), (0, 1)))
-    i = max(range(3), key=lambda n: float(turn[n][n]))
-    size = _half_angle(turn[i][i])
-    return 0, tuple(size if j == i else x * reciprocal(2 * size) for j, x in enumerate(turn[i]))
+        return w, tuple((proper[j][i] - proper[i][j]) * scale for i, j in ((1, 2), (2, 0), (0, 1)))
+    i = max(range(3), key=lambda n: float(proper[n][n]))
+    size = _half_angle(proper[i][i])
+    return 0, tuple(size if j == i else x * reciprocal(2 * size) for j, x in enumerate(proper[i]))
 
 
 def spinor_matrix(rotation: Matrix, primed: bool, axes: Matrix | None, toward: Floats = _UPWARD) -> Split:
     """The 2x2 matrix of the proper part of a Cartesian rotation, times that of time reversal if primed.
 
-    axes:   the turn that led to this frame from one in which the rotation has plain entries, if any.
+    axes:   the rotation that led to this frame from one in which the rotation has plain entries, if any.
     toward: the end of its axis about which a half turn counts as positive.
     """
-    turn = proper_part(rotation)
-    w, vector = _quaternion(conjugated(turn, matrices.transpose(axes)) if axes else turn)
+    proper = proper_part(rotation)
+    w, vector = _quaternion(conjugated(proper, matrices.transpose(axes)) if axes else proper)
     vector = matrices.apply(axes, vector) if axes else vector
     sign = -1 if not w and np.array(vector, dtype=float) @ toward < 0 else 1
     w, x, y, z = matrices.vector((w, *(sign * each for each in vector)))

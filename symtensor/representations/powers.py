@@ -76,11 +76,11 @@ def kronecker(factors: list[list[Row]], sign: int) -> list[Row]:
 
 def kronecker_applied(factors: list[list[Row]], values: NDArray[Any]) -> NDArray[Any]:
     """Each row of `values` under the Kronecker product. One factor acts at a time, so it is never made."""
-    turned = values.reshape(len(values), *map(len, factors))
+    rotated = values.reshape(len(values), *map(len, factors))
     for rows in factors:
         matrix = np.array([[row.get(n, 0) for n in range(len(rows))] for row in rows], values.dtype)
-        turned = np.tensordot(turned, matrix, (1, 1))  # The turned index goes last, so all end in order.
-    return turned.reshape(values.shape)
+        rotated = np.tensordot(rotated, matrix, (1, 1))  # The turned index goes last, so all end in order.
+    return rotated.reshape(values.shape)
 
 
 def symmetric_power(inner: list[Row], count: int) -> list[Row]:

@@ -36,12 +36,12 @@ def _in_a_plane(group: LittleGroup, characters: Characters, cartesian: Cartesian
     """Rotations and reflections. The characters fix them all, once one of each is chosen."""
     axes, table = GroupOrientation(group), group.table
     cosines = {n: Fraction(x, 2) for n, x in characters.items()}
-    turning = {n for n, x in characters.items() if x * x - characters[table[n][n]] == 2}
-    first = next(e for e in axes.by_angle(True) if e.number in turning and abs(cosines[e.number]) < 1)
+    rotating = {n for n, x in characters.items() if x * x - characters[table[n][n]] == 2}
+    first = next(e for e in axes.by_angle(True) if e.number in rotating and abs(cosines[e.number]) < 1)
     cosine = cosines[first.number]
     sine = sqrt(1 - cosine**2) * (-1 if first.improper else 1)
     found = {}
-    for n in turning:
+    for n in rotating:
         own = (cosines[n] * cosine - cosines[table[n][first.number]]) * reciprocal(sine)
         found[n] = sparse.from_dense(matrices.matrix(((cosines[n], -own), (own, cosines[n]))))
     kept = axes.z if axes.is_cubic else axes.x
@@ -49,10 +49,10 @@ def _in_a_plane(group: LittleGroup, characters: Characters, cartesian: Cartesian
     def on_kept_axis(n: int) -> float:
         return round(float(kept @ np.array(cartesian(group.cosets[n].rotation), dtype=float) @ kept), 6)
 
-    if others := [each for each in axes.elements if each.number not in turning]:
+    if others := [each for each in axes.elements if each.number not in rotating]:
         flip = max(others, key=lambda e: (abs(on_kept_axis(e.number)), on_kept_axis(e.number), e.improper))
         mirror = scaled_matrix([{0: 1}, {1: -1}], -1 if on_kept_axis(flip.number) < 0 else 1)
-        found |= {table[n][flip.number]: matrix_product(found[n], mirror) for n in turning}
+        found |= {table[n][flip.number]: matrix_product(found[n], mirror) for n in rotating}
     return IrrepMatrices(found)
 
 
@@ -69,8 +69,10 @@ def _of_rotations(group: LittleGroup, cartesian: Cartesian) -> Iterator[IrrepMat
         elif irrep.dim == 1:
             yield irrep
             if any(each.dim == 3 for each in irreps):
-                turns = (sparse.from_dense(cartesian(point.rotation)) for point in group.point_operations)
-                yield IrrepMatrices({n: scaled_matrix(turn, characters[n]) for n, turn in enumerate(turns)})
+                rotations = (sparse.from_dense(cartesian(point.rotation)) for point in group.point_operations)
+                yield IrrepMatrices(
+                    {n: scaled_matrix(rotation, characters[n]) for n, rotation in enumerate(rotations)}
+                )
 
 
 def real_irreps(group: LittleGroup, cartesian: Cartesian) -> Iterator[IrrepMatrices]:
@@ -103,10 +105,10 @@ def made_real(group: LittleGroup, irrep: IrrepMatrices) -> IrrepMatrices:
         elif j < i:
             basis += [{j: half, i: x * half}, {j: IMAGINARY_UNIT * half, i: -IMAGINARY_UNIT * x * half}]
     back, columns = conjugate_matrix(basis), sparse.transposed(basis, irrep.dim)
-    turned = {
+    rotated = {
         n: matrix_product(
             matrix_product(back, m), conjugate_matrix(columns) if group.cosets[n].primed else columns
         )
         for n, m in irrep.matrices.items()
     }
-    return IrrepMatrices(turned, irrep.pieces)
+    return IrrepMatrices(rotated, irrep.pieces)

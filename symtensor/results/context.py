@@ -57,9 +57,9 @@ WITH_SOC = StatedModel(Model.SOC.value)
 
 
 def model_of(symmetry: Symmetry) -> StatedModel:
-    if symmetry.model is Model.SOC:
+    if symmetry.has_soc:
         return WITH_SOC
-    if symmetry.model is Model.PARENT:
+    if symmetry.is_parent_model:
         return StatedModel("parent", "parent model (parent's electric tensor times allowed moments)")
     order = spin_group_of(symmetry.crystal.unperturbed).order.value
     field = "; the field acts on both spins and orbits" if symmetry.crystal.magnetic_field else ""
@@ -67,11 +67,11 @@ def model_of(symmetry: Symmetry) -> StatedModel:
 
 
 def soc_phrase(symmetry: Symmetry) -> str:
-    return "with SOC" if symmetry.model is Model.SOC else "without SOC"
+    return "with SOC" if symmetry.has_soc else "without SOC"
 
 
 def soc_heading(symmetry: Symmetry) -> str:
-    return "With SOC" if symmetry.model is Model.SOC else "Without SOC"
+    return "With SOC" if symmetry.has_soc else "Without SOC"
 
 
 class WaveVector(NamedTuple):
@@ -99,10 +99,10 @@ def caveats_of(symmetry: Symmetry, kind: TensorKind | None = None) -> list[str]:
     if symmetry.site is not None and crystal.setting is not None:
         notes.append(letters_note(crystal.setting))
     notes += site_notes(symmetry)
-    if symmetry.model is Model.PARENT and crystal.structure is not None:
+    if symmetry.is_parent_model and crystal.structure is not None:
         notes.append(_PARENT_NOTE)
     has_orbital_moment = kind and not (kind.family or kind.named) and kind.jahn.time_odd and kind.jahn.axial
-    if has_orbital_moment and symmetry.model is not Model.SOC:
+    if has_orbital_moment and not symmetry.has_soc:
         notes.append(_ORBITAL_INDEX)
     return [note for note in notes if note]
 

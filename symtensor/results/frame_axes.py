@@ -8,7 +8,6 @@ from typing import Any
 
 from symtensor.groups.frames.frame import AxisDirection, Frame
 from symtensor.groups.spin import SpinOrder
-from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.spin_names import SPIN_AXES
 from symtensor.writing import notation
@@ -89,7 +88,7 @@ def spin_axes_line(symmetry: Symmetry) -> Line:
 
 def axes_of(symmetry: Symmetry) -> Axes:
     def describe() -> Axes:
-        spin_axes = None if symmetry.model is Model.SOC else float_rows(symmetry.spin_axes)
+        spin_axes = None if symmetry.has_soc else float_rows(symmetry.spin_axes)
         frame = symmetry.frame
         return Axes(frame.name, float_rows(frame.axes), spin_axes, line_text(frame_line(frame)))
 
@@ -128,5 +127,5 @@ class StatedFrame:
     def facts(self) -> Iterator[Fact]:
         if line := frame_line(self.symmetry.frame) if self.own_line is None else self.own_line:
             yield Condition("Frame", line)
-        if self.has_spin_axes and self.symmetry.model is not Model.SOC:
+        if self.has_spin_axes and not self.symmetry.has_soc:
             yield Condition("Spin axes", spin_axes_line(self.symmetry))

@@ -36,7 +36,7 @@ _PLAIN = str.maketrans("⟨⟩∗−⁰¹²³⁴⁵⁶⁷⁸⁹", "<>*-012345678
 
 def parse_jahn(text: str) -> JahnSymbol:
     """Read a symbol such as `ae[V2]V`, `ae[V^2]V`, `<V3>`, `[V2]*` or `M[V2]`."""
-    return check_size(_Parser(text).symbol(), text)
+    return check_size(_JahnParser(text).symbol(), text)
 
 
 def _removable(whole: JahnSymbol) -> dict[JahnSymbol, JahnSymbol]:
@@ -58,7 +58,7 @@ def _removable(whole: JahnSymbol) -> dict[JahnSymbol, JahnSymbol]:
     return {part: rest for part, rest in parts.items() if component_count(part.tree)}
 
 
-class _Parser:
+class _JahnParser:
     def __init__(self, text: str) -> None:
         self.given = text
         self.at = 0

@@ -52,7 +52,7 @@ def adapted_basis(jahn: JahnSymbol, generators: Sequence[Action], traces: Sequen
         return None
     # Space and spin rotate together, so the conditions on the traces keep their form.
     adapted = representation_of(jahn, [Action(*map(axes.matrix_of, action)) for action in generators])
-    return axes.turned_back(
+    return axes.rotated_back(
         representation_of(jahn, [Action(IDENTITY, IDENTITY)]), invariants(adapted, traces)
     )
 

@@ -22,12 +22,12 @@ from sympy.utilities.iterables import connected_components
 
 from symtensor.tensors.jahn import IndexSymmetry, JahnSymbol, brackets, rank_of
 
-Indices = tuple[int, ...]
+IndexTuple = tuple[int, ...]
 #: The sum of coefficient * T[indices], where a coefficient is an element of the number field.
-Terms = Iterable[tuple[Indices, Any]]
+Terms = Iterable[tuple[IndexTuple, Any]]
 
 
-def _swapped(indices: Indices, start: int, width: int) -> Indices:
+def _swapped(indices: IndexTuple, start: int, width: int) -> IndexTuple:
     """Exchange two neighbouring runs of `width` indices."""
     middle, end = start + width, start + 2 * width
     return indices[:start] + indices[middle:end] + indices[start:middle] + indices[end:]
@@ -42,8 +42,8 @@ class SymbolicTensor:
 
     def __init__(self, jahn: JahnSymbol, field: Any) -> None:
         self.jahn, self.field = jahn, field
-        self.unknowns: list[Indices] = []
-        self.entries: dict[Indices, tuple[int, int]] = {}
+        self.unknowns: list[IndexTuple] = []
+        self.entries: dict[IndexTuple, tuple[int, int]] = {}
         swaps, seen = list(self._index_swaps()), set()
         for first in self._all_indices():
             if first in seen:
@@ -61,7 +61,7 @@ class SymbolicTensor:
                 self.entries.update({each: (len(self.unknowns), sign) for each, sign in signs.items()})
                 self.unknowns.append(first)
 
-    def _all_indices(self) -> Iterator[Indices]:
+    def _all_indices(self) -> Iterator[IndexTuple]:
         return itertools.product(range(3), repeat=self.jahn.rank)
 
     def _index_swaps(self) -> Iterator[tuple[int, int, int]]:
@@ -102,7 +102,7 @@ class SymbolicTensor:
                 sign *= -1 if pair.symmetry is IndexSymmetry.ONSAGER_ODD else 1
         factors = self._factors(rotation, spin_rotation)
 
-        def expanded(indices: Indices) -> Terms:
+        def expanded(indices: IndexTuple) -> Terms:
             terms: Terms = [((), one if sign > 0 else -one)]
             for i, matrix in zip(indices, factors):
                 terms = [((*done, j), x * y) for done, x in terms for j, y in matrix[i].items()]

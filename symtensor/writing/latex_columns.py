@@ -23,7 +23,7 @@ NARROW_TEXT = 75
 CellRows = Sequence[Sequence[TableCell]]
 
 
-class TableRow(NamedTuple):
+class TypesetRow(NamedTuple):
     """`is_continued` if it holds the rest of the row above."""
 
     latex: str
@@ -42,7 +42,7 @@ class ColumnLayout(NamedTuple):
 
     columns: str
     header: str
-    rows: list[TableRow]
+    rows: list[TypesetRow]
     least_width: float
     is_tall: bool
     has_matrix: bool
@@ -116,9 +116,9 @@ def _joined(lines: Sequence[Line], is_narrow: bool) -> str:
     return "\\newline\n".join(line_latex(line, is_narrow).rstrip() for line in lines)
 
 
-def _rows(cells: Sequence[TableCell], widths: Sequence[float]) -> Iterator[TableRow]:
+def _rows(cells: Sequence[TableCell], widths: Sequence[float]) -> Iterator[TypesetRow]:
     for n, chunks in enumerate(zip_longest(*map(_chunks, cells, widths), fillvalue=("", 0))):
-        yield TableRow(
+        yield TypesetRow(
             " & ".join(text for text, _ in chunks) + r" \\", max(lines for _, lines in chunks), n > 0
         )
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from symtensor.writing.captioned import CaptionedTable, cell_of
 from symtensor.writing.document import Table
-from symtensor.writing.latex_columns import GAP, MATRIX_GAP, MAX_LINES, ColumnLayout, TableRow, laid_out
+from symtensor.writing.latex_columns import GAP, MATRIX_GAP, MAX_LINES, ColumnLayout, TypesetRow, laid_out
 from symtensor.writing.latex_prose import escape, line_latex
 from symtensor.writing.latex_widths import (
     COLUMN_WIDTH,
@@ -67,7 +67,7 @@ def _head(layout: ColumnLayout) -> list[str]:
     return [r"\toprule", *([layout.header, r"\midrule"] if layout.header else [])]
 
 
-def _body(layout: ColumnLayout, is_ruled: bool = False) -> list[TableRow]:
+def _body(layout: ColumnLayout, is_ruled: bool = False) -> list[TypesetRow]:
     """Give the rows, each with what sets it off from the one above."""
     between = "\\midrule[0.1pt]\n" if is_ruled else "\\addlinespace[2pt]\n"
     return [

@@ -20,10 +20,10 @@ NOTHING = Math("", "")
 _MOST_TERMS_BEFORE_SLASH = 3
 
 
-def _positive_term(q: Rational, radicand: int, turn: Rational) -> Math:
+def _positive_term(q: Rational, radicand: int, cycles: Rational) -> Math:
     factors = [Math(f"sqrt({radicand})", rf"\sqrt{{{radicand}}}")] if radicand > 1 else []
-    if turn:
-        p, n = Fraction(2 * turn).as_integer_ratio()
+    if cycles:
+        p, n = Fraction(2 * cycles).as_integer_ratio()
         factors.append(
             Math(f"cos({p}*pi/{n})".replace("(1*", "("), rf"\cos(\tfrac{{{p if p > 1 else ''}\pi}}{{{n}}})")
         )
@@ -38,15 +38,15 @@ def _positive_term(q: Rational, radicand: int, turn: Rational) -> Math:
 def _signed_terms(value: Any) -> list[tuple[bool, Math]]:
     if isinstance(value, float):
         digits = f"{abs(value):.10f}".rstrip("0")
-        return [(value < 0, Math(*[digits + "0" * digits.endswith(".")] * 2))]
-    return [(q < 0, _positive_term(max(q, -q), radicand, turn)) for q, radicand, turn in terms_of(value)]
+        return [(value < 0, Math(*[digits + "0" if digits.endswith(".") else digits] * 2))]
+    return [(q < 0, _positive_term(max(q, -q), radicand, cycles)) for q, radicand, cycles in terms_of(value)]
 
 
 def signed_sum(terms: Iterable[tuple[bool, Math]]) -> Math:
     """The sum of terms given as (is negative, absolute value)."""
     text, latex = [], []
     for n, (negative, term) in enumerate(terms):
-        sign = (" - " if negative else " + ") if n else "-" * negative
+        sign = (" - " if negative else " + ") if n else ("-" if negative else "")
         text.append(sign + term.text)
         latex.append(sign + term.latex)
     return Math("".join(text), "".join(latex)) if text else ZERO
@@ -63,8 +63,8 @@ def value_string(value: Any) -> str:
     if isinstance(value, float):
         return number(value).text
     terms = terms_of(value)
-    q, radicand, turn = terms[0]
-    if len(terms) > 1 or turn:
+    q, radicand, cycles = terms[0]
+    if len(terms) > 1 or cycles:
         return number(value).text
     factor = {1: "", -1: "-"}.get(q.numerator, f"{q.numerator}*")
     return f"{factor}sqrt({radicand})" + (f"/{q.denominator}" if q.denominator > 1 else "")

@@ -12,7 +12,7 @@ from symtensor.exact.polynomials import Polynomial
 from symtensor.groups.names.point_groups import point_group_class
 from symtensor.models.landau.altermagnets import Altermagnet, altermagnets
 from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
-from symtensor.models.landau.order import OrderParameter, order_of
+from symtensor.models.landau.order import LandauOrder, order_of
 from symtensor.multipoles.harmonics import SHELLS
 from symtensor.results.irreps.spelling import label
 from symtensor.results.landau.spelling import Spelling
@@ -53,7 +53,7 @@ def _lowest(terms: list[LandauTerm]) -> list[LandauTerm]:
 
 
 @cache
-def _multipole(order: OrderParameter) -> tuple[str, Line]:
+def _multipole(order: LandauOrder) -> tuple[str, Line]:
     """The wave, and the spatial factors of the lowest magnetic multipoles."""
     terms = _lowest(LandauExpansion(order, None, 1, False, _HIGHEST_POWER).terms)
     # Each hz is a polynomial in k times Nz.
@@ -66,7 +66,7 @@ def _multipole(order: OrderParameter) -> tuple[str, Line]:
     return SHELLS[terms[0].power or 0], listed([written_shape(factored(each)) for each in factors])
 
 
-def _couplings(order: OrderParameter) -> Iterator[Line]:
+def _couplings(order: LandauOrder) -> Iterator[Line]:
     for degree in range(1, _HIGHEST_DEGREE + 1, 2):
         if (moment := LandauExpansion(order, tensor_kind("magnetization"), degree, True, None)).terms:
             yield listed([*map(Spelling(moment).coupling, moment.terms)], "; ")

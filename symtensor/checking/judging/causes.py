@@ -134,14 +134,14 @@ class _Search:
 
     def with_soc(self, solve: Callable[[Symmetry], TensorSpace]) -> Trials:
         shown = self.shown
-        if shown.model is not Model.SOC and shown.crystal.point_group is not None:
+        if not shown.has_soc and shown.crystal.point_group is not None:
             space = solve(symmetry_of(shown.crystal, shown.site, Model.SOC, "standard"))
             yield _SOC, self._against(space, shown.frame.axes)
 
     def subgroups(self) -> Trials:
         """Try the group of all operations that the claim obeys."""
         space, spin_axes = self.space, self.shown.spin_axes
-        if self.shown.model is not Model.SOC:
+        if not self.shown.has_soc:
             return
         kept = [
             operation

@@ -21,7 +21,7 @@ LOOSER_POSITIONS = 2.5
 SLIGHT = 0.1  # of the largest moment: a tolerance beyond it would hide the order itself
 
 
-class _Trial(NamedTuple):
+class _Tolerances(NamedTuple):
     name: str
     flag: str
     tolerance: float
@@ -68,14 +68,14 @@ def _looser_spin_group(crystal: CrystalData, structure: Structure) -> str | None
     return None
 
 
-def _trials(crystal: CrystalData, loosest_for_moments: float) -> Iterator[_Trial]:
+def _trials(crystal: CrystalData, loosest_for_moments: float) -> Iterator[_Tolerances]:
     for looser in (factor * crystal.moment_tolerance for factor in LOOSER_MOMENTS):
         if looser <= loosest_for_moments:
             name = f"moment tolerance of {looser:g} Bohr magnetons"
-            yield _Trial(name, f"--moment-tolerance {looser:g}", crystal.tolerance, looser)
+            yield _Tolerances(name, f"--moment-tolerance {looser:g}", crystal.tolerance, looser)
     wider = LOOSER_POSITIONS * crystal.tolerance
     name = f"position tolerance of {wider:g} Angstrom"
-    yield _Trial(name, f"--tolerance {wider:g}", wider, crystal.moment_tolerance)
+    yield _Tolerances(name, f"--tolerance {wider:g}", wider, crystal.moment_tolerance)
 
 
 def _gain(found: SpinGroup, looser: SpinGroup) -> str | None:

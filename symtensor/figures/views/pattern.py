@@ -90,7 +90,7 @@ class PatternView(FlatView):
 
     def _conditions(self) -> Iterator[Line]:
         yield self.pattern.geometry
-        if self.orientation.is_turned:
+        if self.orientation.is_rotated:
             yield ["Axes: ", *pieces(new_axes_line(self.orientation)), "."]
         if self.orientation.cell_angles:
             yield ["Cell: ", *pieces(cell_line(self.orientation)), "."]

@@ -143,8 +143,8 @@ def orders_of(number: int) -> list[SpinOrder]:
     """The orders that a group stands for: collinear if each U is 1 or -1, coplanar if each keeps z."""
     spins = set(_tabulated(number).spins.values())
     return [
-        *[SpinOrder.COLLINEAR] * (spins <= {KEEP, REVERSE}),
-        *[SpinOrder.COPLANAR] * all(spin.flip[2][2] == 1 for spin in spins),
+        *([SpinOrder.COLLINEAR] if spins <= {KEEP, REVERSE} else []),
+        *([SpinOrder.COPLANAR] if all(spin.flip[2][2] == 1 for spin in spins) else []),
         SpinOrder.NONCOPLANAR,
     ]
 

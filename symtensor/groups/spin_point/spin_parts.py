@@ -1,7 +1,7 @@
 """Spin rotations that multiply in fractions, and how each is written as a superscript.
 
-A finite group of spin rotations keeps an axis z or is cubic. So each member is a turn about z after a signed
-permutation, and no product needs a cosine.
+A finite group of spin rotations keeps an axis z or is cubic. So each member is a rotation about z after a
+signed permutation, and no product needs a cosine.
 """
 
 from __future__ import annotations
@@ -27,12 +27,12 @@ _HALF = Fraction(1, 2)
 
 
 class SpinRotation(NamedTuple):
-    """A turn about z, as a part of the full circle, after `flip`.
+    """A rotation by 2 pi `cycles` about z, after `flip`.
 
-    Where z is kept or reversed, `flip` is diag(1, +-1, +-1). Otherwise `turn` is zero.
+    Where z is kept or reversed, `flip` is diag(1, +-1, +-1). Otherwise `cycles` is zero.
     """
 
-    turn: Fraction
+    cycles: Fraction
     flip: Matrix
 
     @property
@@ -45,11 +45,11 @@ class SpinRotation(NamedTuple):
 
     @property
     def matrix(self) -> Matrix:
-        return rotation_after_flip(self.turn, self.flip)
+        return rotation_after_flip(self.cycles, self.flip)
 
 
-def axial(turn: Fraction | int, y: int = 1, z: int = 1) -> SpinRotation:
-    return SpinRotation(Fraction(turn) % 1, ((1, 0, 0), (0, y, 0), (0, 0, z)))
+def axial(cycles: Fraction | int, y: int = 1, z: int = 1) -> SpinRotation:
+    return SpinRotation(Fraction(cycles) % 1, ((1, 0, 0), (0, y, 0), (0, 0, z)))
 
 
 KEEP, REVERSE, MIRROR_Z = axial(0), axial(_HALF, 1, -1), axial(0, 1, -1)
@@ -57,12 +57,12 @@ KEEP, REVERSE, MIRROR_Z = axial(0), axial(_HALF, 1, -1), axial(0, 1, -1)
 
 @lru_cache(maxsize=4096)
 def from_matrix(matrix: Matrix) -> SpinRotation | None:
-    """None for a turn of more than MAX_FOLD steps. The angle is guessed in floats, and proved exactly."""
+    """None for a rotation of an order above MAX_FOLD. Floats propose the angle, and the test is exact."""
     if not matrix[2][2]:
         return SpinRotation(Fraction(0), matrix)
     (a, b, _), (c, d, _), _ = ([*map(float, row)] for row in matrix)
-    turn = Fraction(math.atan2(c, a) / math.tau).limit_denominator(MAX_FOLD)
-    found = axial(turn, 1 if a * d > b * c else -1, matrix[2][2])
+    cycles = Fraction(math.atan2(c, a) / math.tau).limit_denominator(MAX_FOLD)
+    found = axial(cycles, 1 if a * d > b * c else -1, matrix[2][2])
     return found if found.matrix == matrix else None
 
 
@@ -70,8 +70,8 @@ def from_matrix(matrix: Matrix) -> SpinRotation | None:
 def times(second: SpinRotation, first: SpinRotation) -> SpinRotation:
     if second.is_axial and first.is_axial:
         (y, z), (other_y, other_z) = ((each.flip[1][1], each.flip[2][2]) for each in (second, first))
-        return axial(second.turn + y * first.turn, y * other_y, z * other_z)
-    if any(4 % each.turn.denominator for each in (second, first)):
+        return axial(second.cycles + y * first.cycles, y * other_y, z * other_z)
+    if any(4 % each.cycles.denominator for each in (second, first)):
         raise SymtensorError(
             f"the spin rotations {superscript(second)} and {superscript(first)} belong to no finite group "
             "with its main axis along z, nor to a cubic one with the axes x, y and z"
@@ -83,7 +83,7 @@ def times(second: SpinRotation, first: SpinRotation) -> SpinRotation:
 
 def closure(generators: Iterable[SpinRotation]) -> frozenset[SpinRotation]:
     def within_limit(second: SpinRotation, first: SpinRotation) -> SpinRotation:
-        if (found := times(second, first)).turn.denominator > MAX_FOLD:
+        if (found := times(second, first)).cycles.denominator > MAX_FOLD:
             raise SymtensorError(
                 f"these spin rotations make an axis of more than the limit of {MAX_FOLD} steps"
             )
@@ -101,7 +101,7 @@ def fold(spin: SpinRotation) -> int:
     proper = _proper(spin)
     if not proper.is_axial:
         return axis_and_order(proper.flip).order
-    return proper.turn.denominator if proper.flip == IDENTITY else 2
+    return proper.cycles.denominator if proper.flip == IDENTITY else 2
 
 
 def _cubic_axis(proper: Matrix) -> tuple[str, int]:
@@ -119,13 +119,13 @@ def superscript(spin: SpinRotation) -> str:
     if order == 1:
         return "1" if spin.is_proper else "-1"
     if proper.is_axial and proper.flip == IDENTITY:
-        axis, power = "z", proper.turn.numerator
-    elif 4 % proper.turn.denominator:
-        axis, power = f"({proper.turn * 180})", 1
+        axis, power = "z", proper.cycles.numerator
+    elif 4 % proper.cycles.denominator:
+        axis, power = f"({proper.cycles * 180})", 1
     else:
         axis, power = _cubic_axis(proper.matrix)
     name = str(order) if spin.is_proper else "m" if order == 2 else f"-{order}"
-    return name + axis + f"^{power}" * (power > 1)
+    return name + axis + (f"^{power}" if power > 1 else "")
 
 
 def plainness(spin: SpinRotation) -> tuple[bool, int, int, str]:
@@ -134,7 +134,7 @@ def plainness(spin: SpinRotation) -> tuple[bool, int, int, str]:
 
 
 @cache
-def _cubic_turns() -> dict[str, SpinRotation]:
+def _cubic_rotations() -> dict[str, SpinRotation]:
     signed = (
         tuple(tuple(sign * x for x in IDENTITY[n]) for sign, n in zip(signs, order))
         for order in permutations(range(3))
@@ -159,7 +159,7 @@ def _rotation(order: int, axis: str, power: int) -> SpinRotation | None:
     if direction == IDENTITY[2]:
         return axial(Fraction(power, order))
     name = "xyz"[IDENTITY.index(direction)] if direction in IDENTITY else f"[{''.join(map(str, direction))}]"
-    return _cubic_turns().get(f"{order}{name}" + f"^{power % order}" * (power % order != 1))
+    return _cubic_rotations().get(f"{order}{name}" + (f"^{power % order}" if power % order != 1 else ""))
 
 
 def read_superscript(text: str) -> SpinRotation:
@@ -171,6 +171,6 @@ def read_superscript(text: str) -> SpinRotation:
         power, is_proper = int(match[4] or 1), match[1][0].isdigit()
         is_clear = math.gcd(power, order) == 1
         rotation = _rotation(order, match[2] or match[3] or "z", power) if is_clear else None
-        if rotation and rotation.turn.denominator <= MAX_FOLD:
+        if rotation and rotation.cycles.denominator <= MAX_FOLD:
             return rotation if is_proper else times(REVERSE, rotation)
     raise SymtensorError(f"cannot read the spin rotation {quoted(text)}: write one like {SUPERSCRIPTS}")

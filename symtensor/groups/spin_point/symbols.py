@@ -38,10 +38,14 @@ def name_of(group: SpinPointGroup) -> str:
     for element, rotation in symbol_elements(symbol):
         spin, name = group.spins[rotation], element.lstrip("/")
         mark = "¹²"[spin != KEEP] if is_collinear else f"^{{{superscript(spin)}}}"
-        pieces.append(element.removesuffix(name) + mark * (name != "1" or symbol == "1") + name)
+        pieces.append(element.removesuffix(name) + (mark if name != "1" or symbol == "1" else "") + name)
     alone = group.translation_generators
     ending = "".join(f"+{superscript(spin)}" for spin in alone if spin != REVERSE)
-    return "".join(pieces) + GREY * (REVERSE in alone) + f":{group.order.value}{ending}" * (not is_collinear)
+    return (
+        "".join(pieces)
+        + (GREY if REVERSE in alone else "")
+        + ("" if is_collinear else f":{group.order.value}{ending}")
+    )
 
 
 def from_primed_symbol(symbol: str) -> SpinPointGroup | None:

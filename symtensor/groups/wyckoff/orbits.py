@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from symtensor.errors import SymtensorError
 from symtensor.exact.matrices import IDENTITY, ZERO
 from symtensor.groups import database, lattices
-from symtensor.groups.cells import PrimitiveGroup, primitive_group
+from symtensor.groups.cells import PrimitiveSetting, primitive_group
 from symtensor.groups.wyckoff.flats import Flat, FlatKey
 
 LAST_LETTER = "alpha"
@@ -29,12 +29,12 @@ _GENERIC_PARAMETERS = ((0.1237, 0.2843, 0.4519), (0.3571, 0.0613, 0.1949))
 class Positions(NamedTuple):
     """A space group's positions: the flats of each letter, from a on, and the letter of each flat."""
 
-    group: PrimitiveGroup
+    group: PrimitiveSetting
     flats: dict[str, list[Flat]]
     letters: dict[FlatKey, str]
 
 
-def _cuts(flat: Flat, group: PrimitiveGroup) -> Iterator[Flat]:
+def _cuts(flat: Flat, group: PrimitiveSetting) -> Iterator[Flat]:
     """The parts of a flat that each operation fixes."""
     normals, values = flat.key(group.unit)
     for (rotation, _), translation in group.cosets.items() if flat.directions else ():
@@ -43,7 +43,7 @@ def _cuts(flat: Flat, group: PrimitiveGroup) -> Iterator[Flat]:
             yield Flat(point, equations.directions)
 
 
-def _orbits(group: PrimitiveGroup) -> list[dict[FlatKey, Flat]]:
+def _orbits(group: PrimitiveSetting) -> list[dict[FlatKey, Flat]]:
     """The general position first."""
     orbits: list[dict[FlatKey, Flat]] = []
     seen: set[FlatKey] = set()
@@ -57,7 +57,7 @@ def _orbits(group: PrimitiveGroup) -> list[dict[FlatKey, Flat]]:
     return orbits
 
 
-def model_crystal(group: PrimitiveGroup, flats: list[Flat]) -> tuple[Any, Any, list[int]]:
+def model_crystal(group: PrimitiveSetting, flats: list[Flat]) -> tuple[Any, Any, list[int]]:
     """A cell for spglib with species i on flat i, and one more species on the general position."""
     import numpy as np
 
@@ -77,7 +77,7 @@ def model_crystal(group: PrimitiveGroup, flats: list[Flat]) -> tuple[Any, Any, l
     return np.linalg.cholesky(metric), np.array(positions), species
 
 
-def _lettered(number: int, group: PrimitiveGroup, flats: list[Flat]) -> Iterator[tuple[str, FlatKey]]:
+def _lettered(number: int, group: PrimitiveSetting, flats: list[Flat]) -> Iterator[tuple[str, FlatKey]]:
     """The letter of one flat of each orbit.
 
     spglib may move the crystal to another, equally standard, origin or set of axes, and that permutes the

@@ -77,12 +77,12 @@ class Shell(NamedTuple):
 
 
 class BandGenerator(NamedTuple):
-    """It acts on the bands as exp(2 pi i turn) times `matrix`. A turn of the spins alone has no operation."""
+    """A generator acts as exp(2 pi i cycles) times `matrix`. A pure spin rotation has no operation."""
 
     operation: Operation | None
     action: Action
     matrix: Split
-    turn: Rational = 0
+    cycles: Rational = 0
 
     @property
     def on_k(self) -> Matrix:
@@ -148,10 +148,10 @@ def generator_numbers(irreps: IrrepSet) -> list[int]:
 
 
 def locked_generator(
-    irreps: IrrepSet, operation: Operation, matrix: Split, turn: Rational = 0
+    irreps: IrrepSet, operation: Operation, matrix: Split, cycles: Rational = 0
 ) -> BandGenerator:
     action = locked_action(irreps.cartesian(operation.rotation), operation.primed)
-    return BandGenerator(operation, action, matrix, turn)
+    return BandGenerator(operation, action, matrix, cycles)
 
 
 def locked_generators(irreps: IrrepSet, shells: Sequence[Shell]) -> list[BandGenerator]:

@@ -94,7 +94,7 @@ def _shell(name: str, shells: Shells, soc: bool) -> tuple[Shell, bool]:
     try:
         (label,) = matching(list(members), bare)
     except SymtensorError:
-        own = " Without SOC, the labels are those of the operations that keep the spin." * (not soc)
+        own = "" if soc else " Without SOC, the labels are those of the operations that keep the spin."
         raise SymtensorError(f"there is no irrep {quoted(name)} here.{own} {_choices(shells, soc)}") from None
     return shells.of_irrep(members[label], irreps.group.double), irreps.group.double
 
@@ -161,7 +161,7 @@ def _given(bands: Mapping[Any, Any], point: KPoint) -> Bands:
     if not bands:
         raise SymtensorError(f"the bands are {_FORMS}, and this mapping is empty")
     given, groups = GivenBands(bands, irreps), [irreps.group]
-    if point.symmetry.model is Model.SOC:
+    if point.symmetry.has_soc:
         groups.insert(0, Shells(irreps, None).double.group)
     exact = next((group for group in groups if given.obeys(group)), None)
     # The matrices of the other spin are products of these, so there the phases count.
@@ -174,12 +174,12 @@ def _given(bands: Mapping[Any, Any], point: KPoint) -> Bands:
         )
     shells = [given.shell(group)]
     generators = block_generators(point, irreps, shells) if spin is Spin.BLOCKS else given.generators
-    notes = (_OTHER_PHASES,) * (exact is None)
+    notes = (_OTHER_PHASES,) if exact is None else ()
     return Bands(point, Spin.LOCKED if group.double else spin, shells, generators, irreps, notes)
 
 
 def _named(names: Sequence[str], point: KPoint) -> Bands:
-    soc = point.symmetry.model is Model.SOC
+    soc = point.symmetry.has_soc
     if not soc and [_multiplet(name) for name in names] == [Multiplet(1, (0, 1))]:
         return _free_spin(point)
     irreps, spin = _orbital_group(point)
@@ -192,7 +192,7 @@ def _named(names: Sequence[str], point: KPoint) -> Bands:
         )
     if spin is Spin.BLOCKS:
         return Bands(point, spin, shells, block_generators(point, irreps, shells), irreps)
-    notes = (_BARE_GROUP,) * (point.symmetry.model is Model.PARENT and is_ordered(point.symmetry.crystal))
+    notes = (_BARE_GROUP,) if point.symmetry.is_parent_model and is_ordered(point.symmetry.crystal) else ()
     generators = basis.locked_generators(irreps, shells)
     return Bands(point, Spin.LOCKED if doubles[0] else spin, shells, generators, irreps, notes)
 

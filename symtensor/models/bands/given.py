@@ -21,16 +21,16 @@ from symtensor.representations.angular_momentum import momentum_of
 from symtensor.representations.irreps import IrrepSet
 from symtensor.representations.little_groups import LittleGroup
 
-_SAME_TURN = 1e-7
+_SAME_PHASE = 1e-7
 _HIGHEST_TWICE_J = 7
 
 
 class Relation(NamedTuple):
-    """Generator `step` after operation `first` gives exp(2 pi i turn) times the matrix found before."""
+    """Generator `step` after operation `first` gives exp(2 pi i cycles) times the matrix found before."""
 
     step: int
     first: int
-    turn: float
+    cycles: float
 
 
 def _rows(value: Any) -> list[Any]:
@@ -117,11 +117,11 @@ class GivenBands:
     def _after(self, group: LittleGroup, step: int, first: int, known: dict[int, sparse.Row]) -> sparse.Row:
         """By how much a product exceeds the matrix that the group law asks for.
 
-        The key -1 holds a turn, and each other key the count of one generator's own, unknown phase.
+        The key -1 holds a phase, and each other key the count of one generator's own, unknown phase.
         """
         operation = self._operations[step]
-        turn = group.bloch_phase(operation) + polar(group.factor(self._numbers[step], first))[1]
-        return sparse.combine({0: 1, 1: -1 if operation.primed else 1}, [{-1: turn, step: 1}, known[first]])
+        cycles = group.bloch_phase(operation) + polar(group.factor(self._numbers[step], first))[1]
+        return sparse.combine({0: 1, 1: -1 if operation.primed else 1}, [{-1: cycles, step: 1}, known[first]])
 
     def _excesses(self, group: LittleGroup) -> dict[int, sparse.Row]:
         known: dict[int, sparse.Row] = {0: {}}
@@ -131,9 +131,9 @@ class GivenBands:
 
     def _misfits(self, group: LittleGroup) -> list[sparse.Row]:
         known, rows = self._excesses(group), []
-        for step, first, turn in self._relations:
+        for step, first, cycles in self._relations:
             sides = [self._after(group, step, first, known), known[group.table[self._numbers[step]][first]]]
-            rows.append(sparse.combine({0: 1, 1: -1, 2: -1}, [*sides, {-1: turn}]))
+            rows.append(sparse.combine({0: 1, 1: -1, 2: -1}, [*sides, {-1: cycles}]))
         return rows
 
     def obeys(self, group: LittleGroup) -> bool:
@@ -170,8 +170,8 @@ class GivenBands:
         own = [_weighted(excesses[n], phases) for n in range(len(excesses))]
         shell = Shell(self.size, partial(self._matrix, excesses), excess=own.__getitem__)
         choices = [("J", momentum_of(self.size - 1))] if 1 <= self.size - 1 <= _HIGHEST_TWICE_J else []
-        for letter, triple in choices + [("L", CARTESIAN_MOMENTUM)] * (self.size == 3):
-            if all(_turns_as_spin(triple, generator) for generator in self.generators):
+        for letter, triple in choices + ([("L", CARTESIAN_MOMENTUM)] if self.size == 3 else []):
+            if all(_rotates_as_spin(triple, generator) for generator in self.generators):
                 return shell._replace(momentum=triple, letter=letter)
         return shell
 
@@ -180,11 +180,11 @@ def _weighted(counts: sparse.Row, phases: Mapping[int, float]) -> float:
     return sum(counts.get(step, 0) * phase for step, phase in phases.items())
 
 
-def _is_whole(turn: float) -> bool:
-    return abs(turn - round(turn)) < _SAME_TURN
+def _is_whole(cycles: float) -> bool:
+    return abs(cycles - round(cycles)) < _SAME_PHASE
 
 
-def _turns_as_spin(triple: Sequence[Split], generator: BandGenerator) -> bool:
+def _rotates_as_spin(triple: Sequence[Split], generator: BandGenerator) -> bool:
     return all(
         split.image(each, generator.matrix, generator.action.primed)
         == sparse.combine(dict(enumerate(column)), triple)

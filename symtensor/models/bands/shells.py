@@ -33,10 +33,10 @@ def _irrep_matrix(member: Labelled, n: int) -> Split:
 
 @dataclass(frozen=True, eq=False)
 class Shells:
-    """For one little group. `single` has its single-valued irreps, and `turn` is that of the frame."""
+    """The shells of one little group, whose single-valued irreps are in `single`."""
 
     single: IrrepSet
-    turn: Matrix | None
+    frame_rotation: Matrix | None
 
     @cached_property
     def double(self) -> IrrepSet:
@@ -56,7 +56,7 @@ class Shells:
         if (twice_j, n) not in self._known:
             rotation, primed = self.single.group.point_operations[n]
             axis = np.array(axis_and_order(rotation).axis, dtype=float) @ self.single.group.lattice
-            spinor = spinor_matrix(self.single.cartesian(rotation), primed, self.turn, axis)
+            spinor = spinor_matrix(self.single.cartesian(rotation), primed, self.frame_rotation, axis)
             self._known[twice_j, n] = multiplet_matrix(spinor, twice_j)
         return self._known[twice_j, n]
 

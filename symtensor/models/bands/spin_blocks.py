@@ -27,14 +27,14 @@ from symtensor.representations.irreps import IrrepSet
 from symtensor.representations.little_groups import LittleGroup, little_group
 
 # By (reverses the spin, primed), with z along the moments. On the two spins each is a real matrix.
-_SPIN_TURNS = {
+_SPIN_ROTATIONS = {
     (False, False): IDENTITY,
     (False, True): ((1, 0, 0), (0, -1, 0), (0, 0, 1)),
     (True, False): ((-1, 0, 0), (0, 1, 0), (0, 0, -1)),
     (True, True): ((-1, 0, 0), (0, -1, 0), (0, 0, -1)),
 }
 # For terms that are at most linear in a field, a quarter turn says as much as every turn about z.
-_QUARTER_TURN = Action(IDENTITY, ((0, -1, 0), (1, 0, 0), (0, 0, 1)))
+_FOURFOLD = Action(IDENTITY, ((0, -1, 0), (1, 0, 0), (0, 0, 1)))
 
 
 def _by_spin(point: KPoint) -> tuple[Group, list[Operation], Vector]:
@@ -64,7 +64,7 @@ def one_spin_irreps(point: KPoint) -> IrrepSet:
 
 
 def _factor(group: LittleGroup, second: Operation, first: Operation) -> Rational:
-    """The turn in D(second) D(first) = exp(2 pi i turn) D(second first), once the Bloch phases are out."""
+    """Return c in D(second) D(first) = exp(2 pi i c) D(second first), once the Bloch phases are out."""
     own = group.bloch_phase(second) + group.bloch_phase(first) * (-1 if second.primed else 1)
     return group.bloch_phase(second.after(first)) - own
 
@@ -84,15 +84,15 @@ def block_generators(point: KPoint, irreps: IrrepSet, shells: Sequence[Shell]) -
         return direct_sum(shells, group.number[operation.point])
 
     def generator(operation: Operation, matrix: Split, reverses: bool = False) -> BandGenerator:
-        action = Action(irreps.cartesian(operation.rotation), _SPIN_TURNS[reverses, operation.primed])
+        action = Action(irreps.cartesian(operation.rotation), _SPIN_ROTATIONS[reverses, operation.primed])
         return BandGenerator(operation, action, matrix, group.bloch_phase(operation))
 
     def with_spin_down(operation: Operation) -> Split:
         if tie is None:
             return orbital(operation)
         seen = operation.conjugated(tie.inverse())
-        turn = _factor(group, operation, tie) - _factor(group, tie, seen)
-        return split.times_phase(split.conjugate(orbital(seen), tie.primed), turn)
+        cycles = _factor(group, operation, tie) - _factor(group, tie, seen)
+        return split.times_phase(split.conjugate(orbital(seen), tie.primed), cycles)
 
     found = [
         generator(op, split.placed(orbital(op), up, up) | split.placed(with_spin_down(op), down, down))
@@ -103,4 +103,4 @@ def block_generators(point: KPoint, irreps: IrrepSet, shells: Sequence[Shell]) -
         exchange = split.placed(split.identity(size), down, up) | split.placed(back, up, down)
         found.append(generator(tie, exchange, reverses=True))
     quarter = {(n, n, 0): 1 for n in up} | {(n, n, 1): 1 for n in down}
-    return [*found, BandGenerator(None, _QUARTER_TURN, quarter, Fraction(-1, 8))]
+    return [*found, BandGenerator(None, _FOURFOLD, quarter, Fraction(-1, 8))]

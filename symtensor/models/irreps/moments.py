@@ -25,7 +25,6 @@ from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Vector
 from symtensor.groups.operations import Operation
 from symtensor.models.irreps.groups import irrep_set
-from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.representations.labels import Label
 
@@ -143,7 +142,7 @@ class MomentAnalysis:
     def _in_star(
         self, k: Vector, arms: dict[Vector, Operation], soc: bool
     ) -> Iterator[tuple[MomentIrrep, float]]:
-        irreps = irrep_set(symmetry_of(self.paramagnet, None, Model.SOC), k)
+        irreps = irrep_set(symmetry_of(self.paramagnet), k)
         group, (present, total) = irreps.group, self._present
         waves = [self._moved(operation, present[arm], k, soc) for arm, operation in arms.items()]
         operations = [group.cosets[n] for n in group.unitary]

@@ -12,7 +12,6 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.exact.matrices import INVERSION
 from symtensor.groups.wyckoff.positions import WyckoffPosition, wyckoff_positions
 from symtensor.models.irreps.groups import irrep_set
-from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.representations.labels import Label
 
@@ -25,7 +24,7 @@ class Altermagnet(NamedTuple):
 def altermagnets(paramagnet: CrystalData) -> list[Altermagnet]:
     """For a grey space group."""
     assert paramagnet.setting is not None
-    irreps, found = irrep_set(symmetry_of(paramagnet, None, Model.SOC), None), []
+    irreps, found = irrep_set(symmetry_of(paramagnet), None), []
     positions = wyckoff_positions(paramagnet.group, paramagnet.setting)
     for label, irrep, _ in irreps.real:
         signs = {point.rotation: irrep.characters[n] for n, point in enumerate(irreps.group.point_operations)}

@@ -22,7 +22,7 @@ from symtensor.groups.actions import Action, ActionGroup, locked_action
 from symtensor.groups.closure import point_generators
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import ANY_ROTATION_ABOUT_Z
-from symtensor.models.landau.order import OrderParameter
+from symtensor.models.landau.order import LandauOrder
 from symtensor.representations.invariants import invariants
 from symtensor.representations.powers import choices, orderings
 from symtensor.representations.products import Matrices, Power, Product
@@ -62,18 +62,18 @@ def monomials(variables: int, degree: int) -> dict[tuple[int, ...], int]:
     return {each: orderings(each) for each in choices(range(variables), degree, antisymmetric=False)}
 
 
-def _is_long_turn(spin: Matrix, degree: int) -> bool:
+def _has_high_order(spin: Matrix, degree: int) -> bool:
     """Whether it keeps z, and it or its square turns about z in more steps than the degree."""
-    turn = np.array(spin, dtype=float)
-    turn = turn if turn[2, 2] > 0 else turn @ turn
-    if not np.isclose(turn[2, 2], 1) or np.linalg.det(turn) < 0:
+    rotation = np.array(spin, dtype=float)
+    rotation = rotation if rotation[2, 2] > 0 else rotation @ rotation
+    if not np.isclose(rotation[2, 2], 1) or np.linalg.det(rotation) < 0:
         return False
     return not any(
-        np.allclose(np.linalg.matrix_power(turn, n), np.eye(3)) for n in range(1, max(degree, 6) + 1)
+        np.allclose(np.linalg.matrix_power(rotation, n), np.eye(3)) for n in range(1, max(degree, 6) + 1)
     )
 
 
-def _without_turn(spin: Matrix) -> Matrix:
+def _modulo_z_rotations(spin: Matrix) -> Matrix:
     """What is left of a U that keeps the z axis, once every turn about z is a symmetry."""
     return (IDENTITY[0], (0, spin[0][0] * spin[1][1] - spin[0][1] * spin[1][0], 0), spin[2])
 
@@ -89,7 +89,7 @@ def _sources(kind: TensorKind, soc: bool) -> list[tuple[TensorKind, list[Row] | 
 class Covariants:
     """Up to the degree `highest`. Unless `is_perturbed`, the strain and the fields are left out."""
 
-    order: OrderParameter
+    order: LandauOrder
     highest: int
     soc: bool
     is_perturbed: bool
@@ -103,10 +103,10 @@ class Covariants:
         group = self.order.group
         cosets = {op.rotation: op.spin for op in group.cosets}
         alone = group.translation_spins
-        if not any(_is_long_turn(spin, self.highest) for spin in alone):
+        if not any(_has_high_order(spin, self.highest) for spin in alone):
             return cosets, alone
-        flips = {rotation: _without_turn(spin) for rotation, spin in cosets.items()}
-        return flips, [ANY_ROTATION_ABOUT_Z, *map(_without_turn, alone)]
+        flips = {rotation: _modulo_z_rotations(spin) for rotation, spin in cosets.items()}
+        return flips, [ANY_ROTATION_ABOUT_Z, *map(_modulo_z_rotations, alone)]
 
     def _generators(self, with_primes: bool) -> Iterator[OrderGenerator]:
         order, (cosets, alone) = self.order, self._spins

@@ -13,8 +13,8 @@ from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
 from symtensor.groups.operations import Operation
 from symtensor.groups.strata import Stratum, strata
-from symtensor.models.landau.order import OrderParameter
-from symtensor.questions.models import LockedSpins, Model
+from symtensor.models.landau.order import LandauOrder
+from symtensor.questions.models import LockedSpins
 from symtensor.questions.symmetry import Symmetry
 
 _CANTING = "To leave out a canting, raise {}, or name the collinear order with {}"
@@ -27,7 +27,7 @@ class NeelState(NamedTuple):
     symmetry: Symmetry
 
 
-def _magnetic_group(order: OrderParameter, stratum: Stratum) -> Group:
+def _magnetic_group(order: LandauOrder, stratum: Stratum) -> Group:
     """An operation that reverses the Néel vector is a symmetry together with time reversal."""
     group = order.lowered.black_and_white
     cosets = [
@@ -39,7 +39,7 @@ def _magnetic_group(order: OrderParameter, stratum: Stratum) -> Group:
     return lowered(magnetic, order.symmetry.crystal.perturbations)
 
 
-def neel_states(order: OrderParameter) -> list[NeelState]:
+def neel_states(order: LandauOrder) -> list[NeelState]:
     symmetry, crystal = order.symmetry, order.symmetry.crystal
     if order.vectors > 1:
         raise SymtensorError(
@@ -53,5 +53,5 @@ def neel_states(order: OrderParameter) -> list[NeelState]:
         setting = identify(group, symmetry.frame.lattice) if group.periodic else None
         state = CrystalData(crystal.name, crystal.understood, group, setting)
         rules = LockedSpins(state, symmetry.frame)
-        found.append(NeelState(stratum, replace(symmetry, crystal=state, model=Model.SOC, rules=rules)))
+        found.append(NeelState(stratum, replace(symmetry, crystal=state, rules=rules)))
     return found

@@ -14,7 +14,7 @@ from symtensor.exact.polynomials import Polynomial
 from symtensor.exact.sparse import Row
 from symtensor.models.kp import spin_kind
 from symtensor.models.landau.covariants import Covariants, monomials
-from symtensor.models.landau.order import OrderParameter
+from symtensor.models.landau.order import LandauOrder
 from symtensor.models.landau.rigid import new_at_fixed_length
 from symtensor.questions.allowed import check_defined
 from symtensor.questions.k_points import KPoint
@@ -49,7 +49,7 @@ class LandauExpansion:
     """Of the tensor `kind`, or if that is None of the spin Hamiltonian up to the power `k_order`."""
 
     def __init__(
-        self, order: OrderParameter, kind: TensorKind | None, highest: Any, soc: bool, k_order: Any
+        self, order: LandauOrder, kind: TensorKind | None, highest: Any, soc: bool, k_order: Any
     ) -> None:
         self.order, self.kind, self.soc = order, kind, read_soc(soc)
         self.highest = whole_number("the degree in the order parameter", highest, MAX_DEGREE)

@@ -39,7 +39,7 @@ _MOST_LISTED = 24
 
 
 @dataclass(frozen=True, eq=False)
-class OrderParameter:
+class LandauOrder:
     """`group` is that without any strain or field. `symmetry` gives the crystal and the frame.
 
     An order that was not read from moments has the label of its `irrep`, with a `function` whose partners
@@ -68,7 +68,7 @@ class OrderParameter:
 
 def order_of(
     crystal: CrystalData, frame: Any, irrep: Any = None, site: Any = None, signs: Any = None
-) -> OrderParameter:
+) -> LandauOrder:
     """That of the source's moments, or else the one that an irrep or a site with signs names."""
     if irrep is not None and (site is not None or signs is not None):
         raise SymtensorError("an irrep, and a site with signs, each name the order: give one of the two")
@@ -82,13 +82,13 @@ def order_of(
     return _of_signs(symmetry, site, signs) if irrep is None else _of_irrep(symmetry, irrep)
 
 
-def _of_moments(crystal: CrystalData, frame: Any) -> OrderParameter:
+def _of_moments(crystal: CrystalData, frame: Any) -> LandauOrder:
     if not crystal.has_spin_group or spin_group_of(crystal.unperturbed).order is SpinOrder.NONMAGNETIC:
         raise SymtensorError(
             f"{crystal.name} has no moments to define the order: name the pattern of their signs by an "
             "irrep, as in --irrep B2g (irrep=), or by a site, as in --site 2a --signs +- (site=, signs=)"
         )
-    return OrderParameter(
+    return LandauOrder(
         symmetry_of(crystal, None, Model.SPIN_GROUP, frame), spin_group_of(crystal.unperturbed)
     )
 
@@ -111,7 +111,7 @@ def _as_spin(rows: Sequence[Row]) -> Matrix:
     return matrix if len(matrix) == 3 else (*((*row, 0) for row in matrix), IDENTITY[2])
 
 
-def _of_irrep(symmetry: Symmetry, typed: Any) -> OrderParameter:
+def _of_irrep(symmetry: Symmetry, typed: Any) -> LandauOrder:
     if re.search(r"[-+\N{MINUS SIGN}]\W*$", str(typed)):
         raise SymtensorError(
             f"give the irrep of the pattern of signs, which has no time parity, and not {quoted(typed)}. "
@@ -128,7 +128,7 @@ def _of_irrep(symmetry: Symmetry, typed: Any) -> OrderParameter:
         if not operation.primed
     )
     group = _spin_group(irreps.group, list(SPANNED)[irrep.dim - 1], spins)
-    return OrderParameter(symmetry, group, label._replace(sign=""), basis_function(irreps, member))
+    return LandauOrder(symmetry, group, label._replace(sign=""), basis_function(irreps, member))
 
 
 def _read_signs(typed: Any, atoms: Sequence[Site], cells: int) -> list[int]:
@@ -152,7 +152,7 @@ def _read_signs(typed: Any, atoms: Sequence[Site], cells: int) -> list[int]:
     )
 
 
-def _of_signs(symmetry: Symmetry, given: Any, typed: Any) -> OrderParameter:
+def _of_signs(symmetry: Symmetry, given: Any, typed: Any) -> LandauOrder:
     """The group is that of the operations which keep the pattern or reverse it."""
     if given is None:
         raise SymtensorError(f"the signs are for the atoms of a site: give it with {Option('site', '2a')}")
@@ -177,4 +177,4 @@ def _of_signs(symmetry: Symmetry, given: Any, typed: Any) -> OrderParameter:
             if len(ratios := set(map(operator.mul, signs, moved))) == 1:
                 spins.append((coset.shifted(centring), matrices.scaled(IDENTITY, ratios.pop())))
     collinear = _spin_group(group, SpinOrder.COLLINEAR, spins)
-    return OrderParameter(symmetry, collinear, signs=tuple(zip(atoms, signs)))
+    return LandauOrder(symmetry, collinear, signs=tuple(zip(atoms, signs)))

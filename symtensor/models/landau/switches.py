@@ -32,7 +32,7 @@ from symtensor.groups.strata import Stratum, strata
 from symtensor.models.landau.directions import neel_states
 from symtensor.models.landau.order import order_of
 from symtensor.questions.allowed import AllowedTensor, allowed
-from symtensor.questions.models import LockedSpins, Model
+from symtensor.questions.models import LockedSpins
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 from symtensor.tensors.components import components
 from symtensor.tensors.field_terms import parts_without_soc
@@ -60,8 +60,8 @@ class Cause(NamedTuple):
     def moved(self, action: Action) -> Matrix:
         if self.request.field is AppliedField.STRAIN:
             return conjugated(self.value, action.space)
-        turn = action.spin if self.request.field is AppliedField.MAGNETIC else action.space
-        return (matrices.apply(turn, self.value[0]),)
+        rotation = action.spin if self.request.field is AppliedField.MAGNETIC else action.space
+        return (matrices.apply(rotation, self.value[0]),)
 
     def overlap(self, action: Action) -> Any:
         return sum(map(matrices.dot, self.value, self.moved(action)))
@@ -87,10 +87,8 @@ class Switch(NamedTuple):
 class _Narrowed(LockedSpins):
     def __init__(self, wider: LockedSpins, kept: set[PointOperation]) -> None:
         super().__init__(wider.crystal, wider.frame)
-        self.spins_in_lattice, self._group = (
-            wider.spins_in_lattice,
-            wider.group(None).subgroup(kept.__contains__),
-        )
+        self.model, self.spins_in_lattice = wider.model, wider.spins_in_lattice
+        self._group = wider.group(None).subgroup(kept.__contains__)
 
     def group(self, site: Site | None) -> ActionGroup:
         return self._group
@@ -130,7 +128,7 @@ class Switching:
     symmetry: Symmetry
 
     def __post_init__(self) -> None:
-        if self.kind.mixes_spin_and_space and self.symmetry.model is not Model.SOC:
+        if self.kind.mixes_spin_and_space and not self.symmetry.has_soc:
             raise SymtensorError(f"without SOC, {self.kind.name} is made from a tensor M: ask for that one")
 
     @cached_property
@@ -152,8 +150,8 @@ class Switching:
         request, frame = cause.request, self.frame_of_options
         if frame is None or request.field is not AppliedField.STRAIN or request.direction:
             return request
-        turn = frame.axes @ self.default.frame.axes.T
-        value = (turn @ np.array(cause.value, dtype=float) @ turn.T).round(4)
+        rotation = frame.axes @ self.default.frame.axes.T
+        value = (rotation @ np.array(cause.value, dtype=float) @ rotation.T).round(4)
         entries = ((index, float(value[tuple(map("xyz".index, index))])) for index in _STRAINS)
         return request._replace(components=tuple(each for each in entries if each[1]))
 
@@ -165,7 +163,7 @@ class Switching:
         """Each tensor that is summed, its share of the components, and what spin rotations alone allow."""
         own = [(self.kind, [{n: 1} for n in range(len(components(self.kind.jahn.tree)))])]
         generators = tuple(Action(IDENTITY, spin) for spin in spin_only)
-        for kind, shares in (self.symmetry.model is not Model.SOC and parts_without_soc(self.kind)) or own:
+        for kind, shares in (not self.symmetry.has_soc and parts_without_soc(self.kind)) or own:
             yield kind.jahn, shares, invariant_basis(kind.jahn, generators, kind.mixed_traces_vanish)
 
     def _character(self, action: Action, spin_only: Sequence[Matrix]) -> Any:
@@ -254,11 +252,7 @@ class Switching:
     @property
     def fields(self) -> list[AppliedField]:
         """A magnetic field acts on spins in a direction that only SOC ties to the lattice."""
-        return [
-            each
-            for each in AppliedField
-            if each is not AppliedField.MAGNETIC or self.symmetry.model is Model.SOC
-        ]
+        return [each for each in AppliedField if each is not AppliedField.MAGNETIC or self.symmetry.has_soc]
 
     @cached_property
     def spin_order(self) -> SpinOrder | None:
@@ -267,11 +261,11 @@ class Switching:
         return spin_group_of(crystal).order if crystal.has_spin_group else None
 
     @property
-    def can_turn(self) -> bool:
+    def can_rotate(self) -> bool:
         """Whether there is a Néel vector whose direction matters."""
-        return self.spin_order is SpinOrder.COLLINEAR and self.symmetry.model is Model.SOC
+        return self.spin_order is SpinOrder.COLLINEAR and self.symmetry.has_soc
 
-    def _turned(self) -> list[Switch]:
+    def _rotated(self) -> list[Switch]:
         crystal = self.symmetry.crystal
         order, found = order_of(crystal, self.symmetry.request), []
         frame = order.symmetry.frame
@@ -295,7 +289,7 @@ class Switching:
         """By rising order. Two fields together are tried only if nothing does it alone."""
         if self.dof:
             return []
-        found = self._turned() if self.can_turn else []
+        found = self._rotated() if self.can_rotate else []
         for field in self.fields:
             found += self._inequivalent([(each,) for each in self._causes(field)])
         if not found and AppliedField.MAGNETIC in self.fields:

@@ -52,7 +52,7 @@ def _with_moments(crystal: CrystalData) -> Seeds:
         known = listed(site.label for site in atom_sites(crystal)) or "a Wyckoff position such as 16c"
         raise SymtensorError(
             f"bonds join the atoms that carry moments, and {crystal.name} has none: name the atoms with "
-            f"{Option('site')}, {'from ' * bool(structure)}{known}"
+            f"{Option('site')}, {'from ' if structure else ''}{known}"
         )
     every, main = structure.moments.any(axis=1), MomentPattern(crystal, structure).moments.any(axis=1)
     sites = _of_atoms(crystal, main if main.any() else every)
@@ -61,7 +61,7 @@ def _with_moments(crystal: CrystalData) -> Seeds:
         f"The moments on {listed(others)} are tiny or induced, so those atoms get no bonds. "
         f"{Option('site')} adds them."
     )
-    return Seeds(tuple(sites), (note,) * bool(others))
+    return Seeds(tuple(sites), (note,) if others else ())
 
 
 def _named_atoms(crystal: CrystalData, name: str) -> list[Site]:

@@ -87,11 +87,14 @@ class CrystalField:
         if self.symmetry.site is None:
             return [self.first]
         images = [
-            (site, matrices.scaled(turn, matrices.determinant(turn)))
-            for site, (turn, _) in self.symmetry.orbit
+            (site, matrices.scaled(rotation, matrices.determinant(rotation)))
+            for site, (rotation, _) in self.symmetry.orbit
         ]
-        bases = {turn: [stevens.rotated(row, turn) for row in self.basis] for turn in {t for _, t in images}}
-        return [SiteField(site, matrices.transpose(turn), bases[turn]) for site, turn in images]
+        bases = {
+            rotation: [stevens.rotated(row, rotation) for row in self.basis]
+            for rotation in {t for _, t in images}
+        }
+        return [SiteField(site, matrices.transpose(rotation), bases[rotation]) for site, rotation in images]
 
     def levels(self, j: Rational) -> list[tuple[int, Labelled]]:
         """How often each co-representation of the site occurs in a multiplet of even parity."""

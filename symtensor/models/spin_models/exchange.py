@@ -29,8 +29,8 @@ from symtensor.representations.products import Matrices, Pair
 ISOTROPIC, ANISOTROPIC, MORIYA = "J", "G", "D"
 DM_ENTRIES = ((1, 2), (2, 0), (0, 1))  # D_x = J_yz, and so on, which makes the energy D . (S_i x S_j)
 _TRACE: Row = {0: 1, 4: 1, 8: 1}
-_HALF_TURN_X: Matrix = ((1, 0, 0), (0, -1, 0), (0, 0, -1))
-_HALF_TURN_Y: Matrix = ((-1, 0, 0), (0, 1, 0), (0, 0, -1))
+_TWOFOLD_X: Matrix = ((1, 0, 0), (0, -1, 0), (0, 0, -1))
+_TWOFOLD_Y: Matrix = ((-1, 0, 0), (0, 1, 0), (0, 0, -1))
 
 
 class ExchangeTerm(NamedTuple):
@@ -51,7 +51,9 @@ def _as_matrix(row: Row) -> Matrix:
 @lru_cache(maxsize=1024)
 def allowed_form(operations: tuple[tuple[Matrix, bool], ...]) -> ExchangeForm:
     """For Cartesian rotations, each with whether it exchanges the ends."""
-    pair = Pair(Matrices(3, tuple(turn for turn, _ in operations)), [int(flips) for _, flips in operations])
+    pair = Pair(
+        Matrices(3, tuple(rotation for rotation, _ in operations)), [int(flips) for _, flips in operations]
+    )
 
     def part(sign: int) -> list[Row]:
         """The invariants with J^T = sign J, and no trace."""
@@ -76,9 +78,11 @@ def allowed_form(operations: tuple[tuple[Matrix, bool], ...]) -> ExchangeForm:
 
 
 @lru_cache(maxsize=8192)
-def _turned(form: ExchangeForm, turn: Matrix, transposed: bool) -> ExchangeForm:
+def _rotated(form: ExchangeForm, rotation: Matrix, transposed: bool) -> ExchangeForm:
     return tuple(
-        term._replace(matrix=conjugated(matrices.transpose(term.matrix) if transposed else term.matrix, turn))
+        term._replace(
+            matrix=conjugated(matrices.transpose(term.matrix) if transposed else term.matrix, rotation)
+        )
         for term in form
     )
 
@@ -114,7 +118,7 @@ class Exchange:
     def on(self, member: Member) -> ExchangeForm:
         """On any bond of the orbit, in the same parameters."""
         rotation = self.orbit.network.rotations[member.operation]
-        return _turned(self.form, self.frame.cartesian(rotation), member.is_reversed)
+        return _rotated(self.form, self.frame.cartesian(rotation), member.is_reversed)
 
     def axes(self, member: Member) -> Floats:
         """Rows x, y, z in the crystal frame, for the matrix on this bond."""
@@ -135,7 +139,7 @@ class ExchangeAlongBond(Exchange):
         if not halves:
             return None
         rotation, flips = max(halves, key=lambda each: (each[1], axis_and_order(each[0]).axis))
-        return rotation, matrices.scaled(_HALF_TURN_X, 1 if flips else -1)
+        return rotation, matrices.scaled(_TWOFOLD_X, 1 if flips else -1)
 
     @cached_property
     def _first_axes(self) -> Floats:
@@ -167,17 +171,17 @@ class ExchangeAlongBond(Exchange):
         if self._across:  # With this one, those above generate the rest.
             yield self._across[1], matrices.determinant(self._across[0]) > 0
 
-    def _turn(self, member: Member) -> Matrix:
+    def _axes_rotation(self, member: Member) -> Matrix:
         """What brings z along the bond, from the axes that the operation's proper part carries there."""
         is_improper = self.orbit.network.is_improper[member.operation]
         return matrices.multiply(
-            _HALF_TURN_X if member.is_reversed else IDENTITY, _HALF_TURN_Y if is_improper else IDENTITY
+            _TWOFOLD_X if member.is_reversed else IDENTITY, _TWOFOLD_Y if is_improper else IDENTITY
         )
 
     def on(self, member: Member) -> ExchangeForm:
-        return _turned(self.form, self._turn(member), member.is_reversed)
+        return _rotated(self.form, self._axes_rotation(member), member.is_reversed)
 
     def axes(self, member: Member) -> Floats:
         rotation = self.orbit.network.rotations[member.operation]
         proper = self._measured(rotation) * int(matrices.determinant(rotation))
-        return np.array(self._turn(member), dtype=float) @ self._first_axes @ proper.T
+        return np.array(self._axes_rotation(member), dtype=float) @ self._first_axes @ proper.T

@@ -116,7 +116,7 @@ class _Trial:
 
 def _first_splitting(network: Network, trials: Sequence[_Trial]) -> Splitting:
     def splits(free: Sequence[Orbit], *tied: Orbit) -> bool:
-        sets = [*([orbit] for orbit in free), *[tied] * bool(tied)]
+        sets = [*([orbit] for orbit in free), *([tied] if tied else [])]
         return any(trial.splits(sets) for trial in trials)
 
     for length in growing(network):
@@ -130,7 +130,7 @@ def _first_splitting(network: Network, trials: Sequence[_Trial]) -> Splitting:
     alike = [orbit for orbit in later if orbit.shell == first.shell]
     choices = [
         *([each] for each in alike),
-        *[alike] * (len(alike) > 1),
+        *([alike] if len(alike) > 1 else []),
         *([each] for each in later[len(alike) :]),
     ]
     return Splitting(first, next((tuple(each) for each in choices if not splits(shorter, first, *each)), ()))

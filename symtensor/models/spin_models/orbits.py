@@ -137,7 +137,7 @@ def orbits_within(network: Network, within: float) -> list[Orbit]:
                 distinct.append((float(sizes[n]), network.images(links[n])))
                 seen.update(distinct[-1][1])
         orbits += [
-            Orbit(network, f"{shell}{_letters(n) * (len(distinct) > 1)}", shell, *each)
+            Orbit(network, f"{shell}{_letters(n) if distinct[1:] else ''}", shell, *each)
             for n, each in enumerate(distinct)
         ]
     return orbits

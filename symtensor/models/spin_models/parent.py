@@ -36,7 +36,7 @@ def parent_symmetry(crystal: CrystalData, site: Site | None, frame: Any, exact: 
     else:
         own = symmetry_of(crystal, None, Model.PARENT, request, exact=False)
         rules = LockedSpins(parent, own.frame)
-        found = Symmetry(parent, site, Model.SOC, request, own.asked_frame, own.frame, rules)
+        found = Symmetry(parent, site, request, own.asked_frame, own.frame, rules)
     if exact and found.asked_frame is not found.frame and (request.along or request.rotation):
         raise SymtensorError(
             "in this frame the rotations of the parent depend on a measured length or angle and have no "

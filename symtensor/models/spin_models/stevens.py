@@ -36,7 +36,7 @@ class Operator(NamedTuple):
     @property
     def label(self) -> str:
         """43, or 4m3 for q = -3."""
-        return f"{self.k}{'m' * (self.q < 0)}{abs(self.q)}"
+        return f"{self.k}{'m' if self.q < 0 else ''}{abs(self.q)}"
 
 
 OPERATORS = tuple(Operator(k, q) for k in RANKS for q in orders(k))
@@ -89,17 +89,19 @@ def coefficients(rank: int, tensor: Row) -> Row:
 
 
 @lru_cache(maxsize=256)
-def _images(rank: int, turn: Matrix, is_exact: bool) -> list[Row]:
+def _images(rank: int, rotation: Matrix, is_exact: bool) -> list[Row]:
     """`is_exact` keeps apart two matrices that are equal, where only one holds floats."""
-    rows = linear_action(trace_free(rank).tree, turn, turn, False)
+    rows = linear_action(trace_free(rank).tree, rotation, rotation, False)
     return sparse.transposed(rows, len(rows))
 
 
-def rotated(field: Row, turn: Matrix) -> Row:
+def rotated(field: Row, rotation: Matrix) -> Row:
     """A field of one rank after an active rotation, whose matrix may hold floats."""
     rank = OPERATORS[min(field)].k
     tensor = sparse.combine(field, [_as_tensor(operator)[0] for operator in OPERATORS])
-    return coefficients(rank, sparse.combine(tensor, _images(rank, turn, not isinstance(turn[0][0], float))))
+    return coefficients(
+        rank, sparse.combine(tensor, _images(rank, rotation, not isinstance(rotation[0][0], float)))
+    )
 
 
 @lru_cache(maxsize=32)

@@ -55,14 +55,14 @@ def _qualifiers(shell: Shell) -> list[str | Math]:
     if states is None:
         return []
     factor: list[str | Math] = [", times ", spelling.label(states.factor.label)] if states.factor else []
-    return [", odd" * states.is_odd, *factor]
+    return [", odd" if states.is_odd else "", *factor]
 
 
 def shell_name(shell: Shell) -> Line:
     if shell.label:
         return spelling.label(shell.label)
     if states := shell.multiplet:
-        return ["j = " + notation.number(Fraction(states.twice_j, 2)), " (odd)" * states.is_odd]
+        return ["j = " + notation.number(Fraction(states.twice_j, 2)), " (odd)" if states.is_odd else ""]
     return "the given matrices"
 
 
@@ -93,30 +93,32 @@ def basis_table(bands: Bands) -> Table:
     has_spins, has_blocks = bands.spin is Spin.BLOCKS, is_in_blocks(bands)
     for n, (shell, places) in enumerate(zip(bands.shells, bands.places)):
         states = listed(_partners(shell, bands)) or ["the rows of the matrices below"]
-        line = [*states, *_qualifiers(shell), *["; spin up"] * has_spins]
-        rows.append([*[shell_letter(n)] * has_blocks, _span(places[: shell.size]), shell_name(shell), line])
+        line = [*states, *_qualifiers(shell), *(["; spin up"] if has_spins else [])]
+        rows.append(
+            [*([shell_letter(n)] if has_blocks else []), _span(places[: shell.size]), shell_name(shell), line]
+        )
     if has_spins:
         down: Line = (
             ["their images under ", notation.plain(f"({_tie(bands)})")] if bands.is_tied else "the same"
         )
         rows.append([_span(range(bands.size // 2, bands.size)), "", [*pieces(down), "; spin down"]])
-    return Table([*["Block"] * has_blocks, "States", "Bands", "Transform as"], rows)
+    return Table([*(["Block"] if has_blocks else []), "States", "Bands", "Transform as"], rows)
 
 
 @lru_cache(maxsize=4096)
-def _phased(real: Any, imaginary: Any, turn: Rational) -> tuple[Phased, ...]:
+def _phased(real: Any, imaginary: Any, cycles: Rational) -> tuple[Phased, ...]:
     """The terms of an entry: one where its phase is a plain one. A float only proposes that phase."""
     if real and imaginary:
         own = Fraction(round(cmath.phase(complex(real, imaginary)) / math.tau * _STEPS) % _STEPS, _STEPS)
         if imaginary * cos_2pi(own) == real * sin_2pi(own):
-            return (phased(real * cos_2pi(own) + imaginary * sin_2pi(own), own + turn),)
-    return tuple(phased(x, turn + Fraction(p, 4)) for p, x in enumerate((real, imaginary)) if x)
+            return (phased(real * cos_2pi(own) + imaginary * sin_2pi(own), own + cycles),)
+    return tuple(phased(x, cycles + Fraction(p, 4)) for p, x in enumerate((real, imaginary)) if x)
 
 
 def _entries(generator: BandGenerator, rows: Sequence[int]) -> list[list[tuple[Phased, ...]]]:
     matrix = generator.matrix
     return [
-        [_phased(matrix.get((i, j, 0), 0), matrix.get((i, j, 1), 0), generator.turn) for j in rows]
+        [_phased(matrix.get((i, j, 0), 0), matrix.get((i, j, 1), 0), generator.cycles) for j in rows]
         for i in rows
     ]
 

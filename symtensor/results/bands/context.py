@@ -15,7 +15,7 @@ from symtensor.models.bands.basis import Bands, Spin
 from symtensor.models.bands.fields import CoupledField
 from symtensor.models.bands.operators import Style, has_momentum, is_in_blocks, pauli_letters, whole_style
 from symtensor.models.kp import collinear_axis
-from symtensor.questions.models import FreeSpins, Model
+from symtensor.questions.models import FreeSpins
 from symtensor.results.bands import basis
 from symtensor.results.bands.formulas import GREEK, momentum_product
 from symtensor.results.context import Context, StatedModel, SymmetryResult, WaveVector, model_of
@@ -73,7 +73,7 @@ def band_notes(bands: Bands) -> list[str]:
 def _band_model(bands: Bands) -> StatedModel:
     """A bare group without SOC is taken as it stands, and not in the parent model."""
     symmetry = bands.point.symmetry
-    return _OWN_GROUP if symmetry.model is Model.PARENT else model_of(symmetry)
+    return _OWN_GROUP if symmetry.is_parent_model else model_of(symmetry)
 
 
 def band_axes(bands: Bands) -> Axes:
@@ -201,7 +201,7 @@ def generator_blocks(bands: Bands) -> Iterator[Block]:
     line: list[str | Math] = ["For each operation g, ", _LAW, ". Column j of D is the image of state j. "]
     if any(each.action.primed for each in bands.generators):
         line.append("An operation that ends in -1 also conjugates H and reverses k. ")
-    if any(each.turn for each in bands.generators if each.operation):
+    if any(each.cycles for each in bands.generators if each.operation):
         line += ["A translation t acts as ", _BLOCH, ". "]
     if bands.spin in (Spin.FREE, Spin.BLOCKS):
         line.append("Each operation includes the turn of the spins that goes with it. ")

@@ -20,7 +20,6 @@ from symtensor.groups.frames.metric import averaged_lattice
 from symtensor.groups.frames.request import FrameRequest
 from symtensor.groups.names.point_groups import oriented_symbol, point_group_operations
 from symtensor.groups.operations import PointOperation
-from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 from symtensor.results.frame_axes import frame_line
 from symtensor.results.places import operation_line
@@ -42,7 +41,7 @@ def _frame_argument(judgement: Judgement, frame: str | Matrix) -> str:
 
 def _setting(symmetry: Symmetry, axes: Floats) -> str | None:
     """Give the point group's symbol for a tensor in these axes, if it differs and one states exactly that."""
-    if symmetry.model is not Model.SOC or symmetry.site is not None:
+    if not symmetry.has_soc or symmetry.site is not None:
         return None
     own = symmetry.crystal.group.point_operations
     nominal = averaged_lattice(None, [operation.rotation for operation in own])

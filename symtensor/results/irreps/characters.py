@@ -32,9 +32,9 @@ def _width(columns: Sequence[CharacterColumn]) -> int:
 
 def _character_columns(listing: ShownIrreps) -> Iterator[CharacterColumn]:
     group = listing.irreps.group
-    for first, *others in [*listing.irreps.classes, *[group.antiunitary[:1]] * listing.is_signed]:
+    for first, *others in [*listing.irreps.classes, *([group.antiunitary[:1]] if listing.is_signed else [])]:
         found = (listing.character(each, first) for each in listing.members)
-        header: Line = [spelling.operation_name(group, first), f" ({1 + len(others)})" * bool(others)]
+        header: Line = [spelling.operation_name(group, first), f" ({1 + len(others)})" if others else ""]
         yield [header, *(spelling.number(each) for each in found if each)]
 
 
@@ -55,8 +55,8 @@ def character_blocks(listing: ShownIrreps) -> Iterator[Block]:
         sizes = (math.ceil(len(columns) / parts) for parts in range(1, len(columns) + 1))
         cuts = ([columns[n : n + size] for n in range(0, len(columns), size)] for size in sizes)
         yield from (_table([labels, *part]) for part in next(c for c in cuts if max(map(_width, c)) <= _ROOM))
-    differ = " The other members of a class may differ by a phase." * (not listing.irreps.has_real_forms)
-    yield Paragraph(_TYPES * has_types + _COLUMNS + differ)
+    differ = "" if listing.irreps.has_real_forms else " The other members of a class may differ by a phase."
+    yield Paragraph((_TYPES if has_types else "") + _COLUMNS + differ)
 
 
 def operation_blocks(listing: ShownIrreps) -> Iterator[Block]:

@@ -68,19 +68,20 @@ class ShownIrreps:
         return any(each.label.sign for each in self.members)
 
     @cached_property
-    def _turns(self) -> list[Any]:
+    def _bloch_phases(self) -> list[Any]:
         return [self.irreps.group.bloch_phase(operation) for operation in self.irreps.group.cosets]
 
     def character(self, member: Labelled, n: int) -> Phased | None:
         """None where it would depend on the basis."""
         if self.irreps.group.cosets[n].primed and not self.is_signed:
             return None
-        return phased(member.irrep.characters[n], self._turns[n])
+        return phased(member.irrep.characters[n], self._bloch_phases[n])
 
     def matrix(self, member: Labelled, n: int) -> list[list[Phased]]:
         rows, zero = member.irrep.matrices[n], Phased(0, 0)
         return [
-            [phased(row[j], self._turns[n]) if j in row else zero for j in range(len(rows))] for row in rows
+            [phased(row[j], self._bloch_phases[n]) if j in row else zero for j in range(len(rows))]
+            for row in rows
         ]
 
     @cached_property
@@ -102,7 +103,7 @@ class ShownIrreps:
         return [
             "in ",
             notation.plain(f"j = {', '.join(multiplets)}"),
-            ", odd" * (member.label.names[0].parity == "u"),
+            ", odd" if member.label.names[0].parity == "u" else "",
         ]
 
     @property
@@ -155,7 +156,7 @@ class ShownIrreps:
         if group.antiunitary and not all(each.is_real for each in self.members):
             yield (
                 " A primed operation also conjugates"
-                + ", and time reversal squares to -1" * group.double
+                + (", and time reversal squares to -1" if group.double else "")
                 + "."
             )
 

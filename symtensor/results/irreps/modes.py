@@ -144,7 +144,7 @@ class ModesResult(SolvedResult):
         if self._mode_kind != "phonon" or not self._listing.irreps.has_real_forms:
             return None
         found, count = activity(self._listing.irreps, member), self.multiplicities.get(str(member.label), 0)
-        acoustic = found.acoustic * (self._symmetry.site is None)
+        acoustic = found.acoustic if self._symmetry.site is None else 0
         return Activity(found.infrared and count > acoustic, found.raman and count > acoustic, acoustic)
 
     @property
@@ -170,13 +170,13 @@ class ModesResult(SolvedResult):
                 function = [listing.function_line(member)] if has_functions else []
                 rows.append([spelling.label(member.label), *function, str(member.irrep.dim), str(count)])
                 if found := self._activity(member):
-                    optical = ["infrared"] * found.infrared + ["Raman"] * found.raman or ["silent"]
-                    acoustic = [f"{found.acoustic} acoustic"] * bool(found.acoustic)
-                    rows[-1].append(", ".join(optical * (count > found.acoustic) + acoustic))
+                    probes = {"infrared": found.infrared, "Raman": found.raman}
+                    optical = [name for name, is_active in probes.items() if is_active] or ["silent"]
+                    acoustic = [f"{found.acoustic} acoustic"] if found.acoustic else []
+                    rows[-1].append(", ".join(optical + acoustic if count > found.acoustic else acoustic))
         is_optical = self._activity(listing.members[0]) is not None
-        yield Table(
-            ["Irrep", *["Function"] * has_functions, "Dimension", "Copies", *["Activity"] * is_optical], rows
-        )
+        titles = ["Irrep", *(["Function"] if has_functions else []), "Dimension", "Copies"]
+        yield Table([*titles, "Activity"] if is_optical else titles, rows)
         if is_optical:
             yield Paragraph(_ACTIVITY)
 
@@ -208,7 +208,7 @@ class ModesResult(SolvedResult):
         if rows:
             table = Table(["Irrep", "Copy", "Partner", "Amplitude on each atom"], rows)
             caption = [title, *self._listing.title_end]
-            yield Part("vectors" + f"-{n + 1}" * bool(n), caption, [table], [*facts, stated[1]])
+            yield Part("vectors" + (f"-{n + 1}" if n else ""), caption, [table], [*facts, stated[1]])
 
     def _blocks(self) -> Iterator[Block]:
         listing, kind = self._listing, self._mode_kind

@@ -23,7 +23,7 @@ def _line(analysis: MomentAnalysis, found: Sequence[MomentIrrep]) -> list[str | 
     shown, lines = found[:_MOST_NAMED], []
     for k in dict.fromkeys(each.k for each in shown):
         names: list[Line] = [
-            [spelling.label(each.label), f" ({100 * each.share:.3g}%)" * (len(found) > 1)]
+            [spelling.label(each.label), f" ({100 * each.share:.3g}%)" if len(found) > 1 else ""]
             for each in shown
             if each.k == k
         ]
@@ -32,9 +32,12 @@ def _line(analysis: MomentAnalysis, found: Sequence[MomentIrrep]) -> list[str | 
             " at ",
             notation.plain("k = ") + (spelling.point(standard) if any(k) else "0"),
         ]
-        given: list[str | Math] = [f" (--at {','.join(map(str, k))})"] * (standard != k)
+        given: list[str | Math] = [f" (--at {','.join(map(str, k))})"] if standard != k else []
         lines.append([*listed(names), *where, *given])
-    return [*listed(lines, " and "), ", and weaker ones" * (analysis.is_cut or len(found) > len(shown))]
+    return [
+        *listed(lines, " and "),
+        ", and weaker ones" if analysis.is_cut or len(found) > len(shown) else "",
+    ]
 
 
 def moment_facts(crystal: CrystalData, soc: bool = True) -> list[Fact]:
@@ -53,7 +56,7 @@ def moment_facts(crystal: CrystalData, soc: bool = True) -> list[Fact]:
         parent,
         ": ",
         *listed(limits, "; "),
-        " SOC" * (len(limits) == 1),
+        " SOC" if len(limits) == 1 else "",
     ]
     shown = (analysis.irreps(each)[:_MOST_NAMED] for each in _limits(crystal) if soc or not each)
     rules = " ".join(rules_of(each.label for found in shown for each in found))

@@ -70,5 +70,5 @@ def phase_table(phases: Sequence[Phase]) -> Table:
                 [notation.group_symbol(phase.setting.type.symbol), f" ({phase.setting.type.bns})"]
             )
         rows[-1].append(str(phase.domains))
-    space_group = ["Space group (BNS)"] * bool(phases[0].setting)
+    space_group = ["Space group (BNS)"] if phases[0].setting else []
     return Table(["Irrep", "Direction", "Point group", *space_group, "Domains"], rows)

@@ -25,14 +25,14 @@ UNIT = Math("i", "i")
 
 def _name_latex(name: Name) -> str:
     letter = name.letter if name.letter.isupper() else rf"\mathrm{{{name.letter}}}"
-    index = name.subscript + "," * ("/" in name.subscript and bool(name.parity)) + name.parity
-    return f"{{}}^{{{name.member}}}" * bool(name.member) + letter + f"_{{{index}}}" * bool(index)
+    index = name.subscript + ("," if "/" in name.subscript and name.parity else "") + name.parity
+    return (f"{{}}^{{{name.member}}}" if name.member else "") + letter + (f"_{{{index}}}" if index else "")
 
 
 def label(found: Label) -> Math:
     above = [r"\prime" * name.primes for name in found.names]
     above[-1] += found.sign
-    latex = "".join(_name_latex(name) + f"^{{{up}}}" * bool(up) for name, up in zip(found.names, above))
+    latex = "".join(_name_latex(name) + (f"^{{{up}}}" if up else "") for name, up in zip(found.names, above))
     return Math(str(found), latex)
 
 
@@ -44,26 +44,26 @@ def direct_sum(terms: Iterable[tuple[int, Label]]) -> Math:
     return Math(plus.join(each.text for each in written), " + ".join(each.latex for each in written))
 
 
-def _exponential(turn: Fraction) -> tuple[Math, str]:
-    """exp(2 pi i turn), for reading and for SymPy."""
-    top, bottom = (2 * turn).as_integer_ratio()
+def _exponential(cycles: Fraction) -> tuple[Math, str]:
+    """exp(2 pi i cycles), for reading and for SymPy."""
+    top, bottom = (2 * cycles).as_integer_ratio()
     factor = {1: "", -1: "-"}.get(top, str(top))
     written = Math(f"exp({factor}i*pi/{bottom})", rf"e^{{{factor}i\pi/{bottom}}}")
-    return written, f"exp({factor}{'*' * (abs(top) > 1)}I*pi/{bottom})"
+    return written, f"exp({factor}{'*' if abs(top) > 1 else ''}I*pi/{bottom})"
 
 
 @lru_cache(maxsize=4096)
 def _terms(value: Phased) -> list[tuple[Any, Math, str]]:
     """(real factor, phase, that phase for SymPy) for each term."""
-    size, turn = value
+    size, cycles = value
     if isinstance(size, Complex):
         real, imaginary = parts(size)
-        return [*_terms(Phased(real, turn)), *_terms(phased(imaginary, turn + Fraction(1, 4)))]
-    if turn in (0, Fraction(1, 4)):
-        return [(size, UNIT, "I") if turn else (size, notation.NOTHING, "")] if size else []
+        return [*_terms(Phased(real, cycles)), *_terms(phased(imaginary, cycles + Fraction(1, 4)))]
+    if cycles in (0, Fraction(1, 4)):
+        return [(size, UNIT, "I") if cycles else (size, notation.NOTHING, "")] if size else []
     if is_negative(size):
-        size, turn = -size, turn + Fraction(1, 2)
-    return [(size, *_exponential(Fraction(turn - round(turn))))]
+        size, cycles = -size, cycles + Fraction(1, 2)
+    return [(size, *_exponential(Fraction(cycles - round(cycles))))]
 
 
 def number(value: Phased) -> Math:
@@ -103,9 +103,9 @@ def operation_name(group: LittleGroup, n: int) -> Math:
     rotation, primed = group.point_operations[n]
     axis, order, improper = axis_and_order(rotation)
     symbol = notation.group_symbol(("m" if order == 2 else f"-{order}") if improper else str(order))
-    sense = "+-"[signed_order(rotation, group.lattice) < 0] * (order > 2)
-    above = sense + r"\prime" * primed
-    name = symbol + Math(sense + "'" * primed, f"^{{{above}}}" * bool(above))
+    sense = "" if order <= 2 else "-" if signed_order(rotation, group.lattice) < 0 else "+"
+    above = sense + (r"\prime" if primed else "")
+    name = symbol + Math(sense + ("'" if primed else ""), f"^{{{above}}}" if above else "")
     text = ("" if max(map(abs, axis)) < 10 else ",").join(map(str, axis))
     return name + Math(f"_{text}", f"_{{{notation.indices(axis).latex[1:-1]}}}") if order > 1 else name
 

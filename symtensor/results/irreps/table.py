@@ -165,7 +165,9 @@ class IrrepsResult(SolvedResult):
             heading: list[str | Math] = ["Matrices of ", spelling.label(member.label), " for the generators"]
             yield Heading(heading, 2)
             matrices = list(matrix_blocks(listing, member))
-            yield Part("matrices" + f"-{n + 1}" * bool(n), [*heading, *listing.title_end], matrices, facts)
+            yield Part(
+                "matrices" + (f"-{n + 1}" if n else ""), [*heading, *listing.title_end], matrices, facts
+            )
         if self._orders:
             yield Heading("Order parameters, and the subgroups that they leave", 2)
             note = Paragraph(

@@ -165,7 +165,7 @@ class TensorIrreps(_Sorted):
             notation.subscripted(notation.plain(each[0]), each[1:]) for each in _parameters(len(share.sets))
         ]
         for j, forms in enumerate(self._forms(share), 1):
-            partner = f", {j}" * (share.target.irrep.dim > 1)
+            partner = f", {j}" if share.target.irrep.dim > 1 else ""
             name = tensor_letter(kind) + "(" + spelling.label(share.target.label) + f"{partner})"
             written = {
                 entry: notation.combination(

@@ -10,7 +10,7 @@ from symtensor.groups.strata import Stratum
 from symtensor.groups.subgroups import generator_text
 from symtensor.models.classification import net_moment_directions
 from symtensor.models.landau.directions import NeelState, neel_states
-from symtensor.models.landau.order import OrderParameter
+from symtensor.models.landau.order import LandauOrder
 from symtensor.models.responses import MAIN_RESPONSES
 from symtensor.questions.allowed import allowed
 from symtensor.questions.symmetry import Symmetry
@@ -76,7 +76,7 @@ class Directions(Result):
     _states: Sequence[NeelState]
     _tensor: TensorKind | None
 
-    def __init__(self, order: OrderParameter, kind: TensorKind | None) -> None:
+    def __init__(self, order: LandauOrder, kind: TensorKind | None) -> None:
         super().__init__(_statement=OrderStatement(order), _states=neel_states(order), _tensor=kind)
 
     @cached_property
@@ -127,8 +127,8 @@ class Directions(Result):
         yield Facts(
             [
                 *([("Tensor", kind_title(self._tensor))] if self._tensor else ()),
-                *[("Always allowed", ", ".join(everywhere))] * bool(everywhere),
-                *[("Never allowed", ", ".join(nowhere))] * bool(nowhere),
+                *([("Always allowed", ", ".join(everywhere))] if everywhere else []),
+                *([("Never allowed", ", ".join(nowhere))] if nowhere else []),
                 *self._statement.context_facts(soc=True),
                 Condition("Conventions", _CONVENTIONS),
             ]

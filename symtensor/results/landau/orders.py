@@ -16,7 +16,7 @@ from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.spin import SPANNED
-from symtensor.models.landau.order import OrderParameter
+from symtensor.models.landau.order import LandauOrder
 from symtensor.representations.labels import rules_of
 from symtensor.results.context import WITH_SOC, Context, StatedModel
 from symtensor.results.frame_axes import Axes, StatedFrame, float_rows, frame_line
@@ -38,7 +38,7 @@ def _symbol(group: Group, lattice: Floats) -> str:
 
 @dataclass(frozen=True, eq=False)
 class OrderStatement:
-    order: OrderParameter
+    order: LandauOrder
 
     @cached_property
     def state(self) -> Floats | None:
@@ -75,20 +75,22 @@ class OrderStatement:
             atoms: list[Line] = [["-+"[sign > 0] + " at ", position(site)] for site, sign in order.signs]
             return [*symbols, f" times a sign on {order.signs[0][0].label}: ", *listed(atoms, "; ")]
         if order.vectors > 1:
-            weights = ", with the components that it has along them in the source" * (self.state is not None)
+            weights = (
+                ", with the components that it has along them in the source" if self.state is not None else ""
+            )
             return [
                 *symbols,
                 f", of {order.group.order.value} order. Each moment is a fixed combination of them{weights}",
             ]
         is_uniform = all(spin[2][2] == 1 for spin in order.lowered.spins)
-        line: list[str | Math] = [*symbols, ", the Néel vector" * (not is_uniform)]
+        line: list[str | Math] = [*symbols, "" if is_uniform else ", the Néel vector"]
         if structure is not None:
             atom = leading_atom(structure.moments)
             place = notation.decimals(structure.positions[atom].tolist(), 5)
             line += [f", along the moment of {structure.labels[atom][0]} at ", place]
         return [
             *line,
-            ". No operation reverses it without time reversal, as for a magnetisation" * is_uniform,
+            ". No operation reverses it without time reversal, as for a magnetisation" if is_uniform else "",
         ]
 
     def order_facts(self) -> Iterator[Fact]:
@@ -111,8 +113,8 @@ class OrderStatement:
                 ". The order has no more symmetry than that, though the parent is ",
                 notation.group_symbol(parent),
             ]
-        time = " with time reversal" + ", as far as the field keeps it" * bool(
-            self.order.symmetry.crystal.magnetic_field
+        time = " with time reversal" + (
+            ", as far as the field keeps it" if self.order.symmetry.crystal.magnetic_field else ""
         )
         yield "Theory", ["that of ", notation.group_symbol(own), time, *smaller]
 

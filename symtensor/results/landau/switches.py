@@ -12,11 +12,11 @@ from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.spin import SpinOrder
 from symtensor.models.landau.switches import Cause, Switch, Switching
 from symtensor.questions.allowed import allowed
-from symtensor.questions.models import Model
 from symtensor.results.context import Context, SymmetryResult
 from symtensor.results.landau.directions import stratum_line
 from symtensor.results.perturbations import frame_phrase, request_line
 from symtensor.results.tensors.form import TensorForm, kind_title
+from symtensor.wording import counted
 from symtensor.writing import notation
 from symtensor.writing.document import (
     Block,
@@ -60,7 +60,7 @@ def _cause_line(cause: Cause) -> Line:
     field = cause.request.field
     if cause.stratum:
         return [
-            "uniaxial " * (field is AppliedField.STRAIN) + f"{field.noun} ",
+            ("uniaxial " if field is AppliedField.STRAIN else "") + f"{field.noun} ",
             *pieces(stratum_line(cause.stratum, "along ")),
         ]
     return f"general {field.noun}" if cause.generality == 3 else request_line(cause.request)
@@ -109,11 +109,7 @@ class Switches(SymmetryResult):
         return way
 
     def _point_group(self, switch: Switch) -> str | None:
-        return (
-            oriented_symbol(list(switch.symmetry.group.elements))
-            if self._symmetry.model is Model.SOC
-            else None
-        )
+        return oriented_symbol(list(switch.symmetry.group.elements)) if self._symmetry.has_soc else None
 
     def _rows(self, switch: Switch, way: Way, form: TensorForm) -> Iterator[list[Line]]:
         """One for each order. The first also has what they share."""
@@ -129,7 +125,7 @@ class Switches(SymmetryResult):
                 yield ["", *cells, *("" for _ in shared)]
 
     def _table(self) -> Table:
-        group = ["Point group"] if self._symmetry.model is Model.SOC else []
+        group = ["Point group"] if self._symmetry.has_soc else []
         rows = map(self._rows, self._switching.switches, self.ways, self._forms)
         return Table(["By", "Order", "Free parameters", *group, "Option"], [*chain.from_iterable(rows)])
 
@@ -138,9 +134,8 @@ class Switches(SymmetryResult):
         alone = [each for each in switching.switches if len(each.causes) < 2]
         working = {each.causes[0].request.field for each in alone if each.causes}
         idle = [f"no {field.noun}" for field in switching.fields if field not in working]
-        idle += ["no direction of the Néel vector"] * (
-            switching.can_turn and not any(each.neel for each in alone)
-        )
+        if switching.can_rotate and not any(each.neel for each in alone):
+            idle.append("no direction of the Néel vector")
         if idle:
             yield "Not enough", f"{', '.join(idle)} allows it alone"
         if AppliedField.MAGNETIC not in switching.fields:
@@ -155,7 +150,7 @@ class Switches(SymmetryResult):
         held = "The order is the lowest power of the cause at which a parameter appears. A strain or a field"
         frame, typed = frame_phrase(switching.default.frame), switching.frame_of_options
         own = [". In the option they are", *frame_phrase(typed)] if typed else []
-        added = " Each comes on top of the perturbation." * bool(self._symmetry.crystal.perturbations)
+        added = " Each comes on top of the perturbation." if self._symmetry.crystal.perturbations else ""
         return [f"{held} moves no atom or moment, and has components", *frame, *own, f". {_AS_TYPED}{added}"]
 
     @cached_property
@@ -169,7 +164,7 @@ class Switches(SymmetryResult):
         yield Heading(title)
         answer: Block = Paragraph("No strain or field that was tried allows it.")
         if dof:
-            answer = Paragraph(f"It is allowed already, with {dof} free parameter{'s' * (dof > 1)}.")
+            answer = Paragraph(f"It is allowed already, with {counted(dof, 'free parameter')}.")
         yield Part("switches", title, [self._table() if self.ways else answer])
         remarks = [] if dof else list(self._remarks())
         yield Facts([*remarks, *self._context.facts()])

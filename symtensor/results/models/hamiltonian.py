@@ -20,7 +20,6 @@ from symtensor.models.kp import Expansion, NodalPlane, Term, spin_kind
 from symtensor.models.plain_frames import plain_frame
 from symtensor.multipoles.decomposition import channel_multipoles, irreducible_multipoles
 from symtensor.multipoles.harmonics import SHELLS
-from symtensor.questions.models import Model
 from symtensor.results import values
 from symtensor.results.context import Context, WaveVector
 from symtensor.results.models.splitting import axis_facts, hamiltonian_formula, plain_frame_facts
@@ -180,7 +179,7 @@ class HamiltonianResult(SolvedResult):
                 "transform like a plain spin. It is not a multi-band model, and it ignores bands that "
                 "stick together."
             )
-        if self._symmetry.model is Model.PARENT:
+        if self._symmetry.is_parent_model:
             notes.append("The parent model says nothing about odd powers of k, and they are left out.")
         return notes
 
@@ -188,7 +187,7 @@ class HamiltonianResult(SolvedResult):
         """SOC can add a term of a lower power than the one that gives an altermagnet its name."""
         symmetry, line = self._symmetry, f"power {power}, {SHELLS[power]}-wave"
         structure = symmetry.crystal.structure
-        if symmetry.model is not Model.SOC:
+        if not symmetry.has_soc:
             return line
         if structure is None or any(self._expansion.at):
             return f"{line}, with SOC"

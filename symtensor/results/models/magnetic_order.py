@@ -50,7 +50,7 @@ def _is_weak_ferromagnet(found: Classification) -> bool | None:
 
 
 def _class_line(found: Classification) -> Line:
-    wave = f"{found.wave}-wave " * (found.kind in (OrderKind.ALTERMAGNET, OrderKind.ODD_PARITY))
+    wave = f"{found.wave}-wave " if found.kind in (OrderKind.ALTERMAGNET, OrderKind.ODD_PARITY) else ""
     line: list[str | Math] = [wave + found.kind.value]
     if found.kind is not OrderKind.NONMAGNETIC:
         line.append(f", {found.spin_order.value}")

@@ -43,7 +43,7 @@ def _name_axes_line(naming: Naming) -> Line:
         is_collinear = naming.group.order is SpinOrder.COLLINEAR
         opening = "its spin axis is " if is_collinear else "its spin axes are "
         where = " in that frame" if parts else f" in the {naming.symmetry.frame.name} frame"
-        parts.append([opening, *listed(axes[2 * is_collinear :]), where])
+        parts.append([opening, *listed(axes[2:] if is_collinear else axes), where])
     return listed(parts, ", and ")
 
 

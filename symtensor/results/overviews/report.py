@@ -13,7 +13,6 @@ from symtensor.multipoles.decomposition import non_zero_multipoles
 from symtensor.multipoles.multipole import Multipole
 from symtensor.multipoles.ordering import Ordering, order_over_orbit
 from symtensor.questions.allowed import AllowedTensor
-from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.context import Context, SymmetryResult, model_of, soc_heading, soc_phrase
 from symtensor.results.frame_axes import frame_line, spin_axes_line
@@ -122,7 +121,7 @@ class Report(Result):
         yield from (*self._summary.blocks(room=MOST_BRIEF_LINES - used), *counts)
 
     def _detail_blocks(self) -> Iterator[Block]:
-        if self._main.model is Model.SOC:
+        if self._main.has_soc:
             yield Heading("Ferroic order parameters, with SOC", 2)
             yield from multiplet_blocks(Comparison(self._main.at(None)))
         yield from self._info.blocks()
@@ -138,9 +137,9 @@ class Report(Result):
     def _conventions(self) -> Iterator[Fact]:
         main, plain = self._main, self._limits.without_soc or self._main
         yield Condition("Frame", frame_line(main.frame))
-        if main.model is Model.SOC:
+        if main.has_soc:
             yield "With SOC", "the magnetic group turns spins and lattice together"
-        if plain.model is not Model.SOC:
+        if not plain.has_soc:
             yield "Without SOC", model_of(plain).assumption
             yield Condition("Spin axes", spin_axes_line(plain))
         if not self._limits.share_frame:
@@ -220,7 +219,7 @@ class Report(Result):
         return {
             **brief,
             "info": Info(system.crystal, self._main.site, scan_tolerances=False).to_dict(),
-            **(comparison_data(Comparison(system)) if system.model is Model.SOC else none),
+            **(comparison_data(Comparison(system)) if system.has_soc else none),
             "system": self._entries(None),
             "sites": [{"label": site.label, "tensors": self._entries(site)} for site in self._info.sites],
             "hamiltonian": _by_limit(map(HamiltonianResult, self._limits.expansions)),

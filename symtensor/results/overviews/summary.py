@@ -29,7 +29,6 @@ from symtensor.multipoles.order_parameters import (
     standing_phase,
 )
 from symtensor.questions.allowed import AllowedTensor
-from symtensor.questions.models import Model
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.context import Context, model_of, soc_heading, soc_phrase
@@ -86,7 +85,7 @@ class Digest:
 
     @cached_property
     def _with_soc(self) -> Symmetry | None:
-        return self.limits.main.at(None) if self.limits.main.model is Model.SOC else None
+        return self.limits.main.at(None) if self.limits.main.has_soc else None
 
     @cached_property
     def _order(self) -> Classification | None:
@@ -180,7 +179,7 @@ class Digest:
         return Context(
             main.crystal,
             main.site,
-            model=model_of(plain) if plain.model is Model.PARENT else None,
+            model=model_of(plain) if plain.is_parent_model else None,
             frame=StatedFrame(main, has_spin_axes=False),
             caveats=main.frame.notes,
             notes=[] if main.crystal.point_group else [why_no_soc],
@@ -231,7 +230,7 @@ class Digest:
             "moment_tensor": tensor and {"name": tensor.kind.name, "channel": _channels(tensor)},
             "leading_terms_with_soc": self._with_soc and term_strings(self._soc_terms),
             "responses": {
-                "soc" if symmetry.model is Model.SOC else "no_soc": response_data(found)
+                "soc" if symmetry.has_soc else "no_soc": response_data(found)
                 for symmetry, found in self._responses.items()
             },
         }

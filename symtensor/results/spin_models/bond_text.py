@@ -87,7 +87,7 @@ def magnon_line(splitting: Splitting) -> Line:
     first, partners = splitting.orbit, splitting.partners
     if first is None:
         return f"this is an altermagnet, but {splitting.doubt}"
-    start = "without the canting, " * splitting.is_canted + "first split by "
+    start = ("without the canting, " if splitting.is_canted else "") + "first split by "
     lengths = " and ".join(dict.fromkeys(f"{each.length:.4f}" for each in (first, *partners)))
     if not partners:
         return [start, _constant(first), f" at {lengths} Angstrom, which no nearby orbit cancels"]
@@ -97,7 +97,7 @@ def magnon_line(splitting: Splitting) -> Line:
 
 def atoms_line(found: BondSet) -> Line:
     crystal, seeds = found.network.crystal, found.network.seeds
-    more = [f"and {len(seeds) - _MOST_SITES} more"] * (len(seeds) > _MOST_SITES)
+    more = [f"and {len(seeds) - _MOST_SITES} more"] if len(seeds) > _MOST_SITES else []
     return listed([*(site_line(crystal, seed) for seed in seeds[:_MOST_SITES]), *more], "; ")
 
 
@@ -122,20 +122,20 @@ def bond_context(found: BondSet, axes: Axes) -> Context:
 
 
 def overview(found: BondSet) -> Table:
+    atoms = ["Atoms"] if len(found.network.seeds) > 1 else []
+
     def row(shown: Shown) -> list[Line]:
         exchange, counts = shown.exchange, bond.coordination(shown.exchange)
         return [
             exchange.orbit.name,
             f"{exchange.orbit.length:.4f}",
-            *["-".join(counts) if len(counts) > 1 else "-".join([*counts] * 2)]
-            * (len(found.network.seeds) > 1),
+            *(["-".join(counts if len(counts) > 1 else [*counts, *counts])] if atoms else []),
             ", ".join(map(str, counts.values())),
             notation.group_symbol(bond.point_group(exchange)),
             str(bond.count_of(exchange.form, ISOTROPIC, ANISOTROPIC)),
             str(bond.count_of(exchange.form, MORIYA)),
         ]
 
-    atoms = ["Atoms"] * (len(found.network.seeds) > 1)
     return Table(
         ["Orbit", "Length", *atoms, "Per atom", "Bond group", "Symmetric", "DM"], [*map(row, found.shown)]
     )

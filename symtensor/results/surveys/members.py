@@ -15,7 +15,6 @@ from symtensor.groups.spin import SpinOrder
 from symtensor.groups.spin_point.group import SpinPointGroup
 from symtensor.groups.spin_point.symbols import name_of
 from symtensor.groups.subgroups import generator_text
-from symtensor.questions.models import Model
 from symtensor.questions.spin_naming import source_naming
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.context import WITH_SOC, StatedModel, caveats_of
@@ -96,7 +95,7 @@ def _unperturbed_label(crystal: CrystalData) -> Line:
 
 def axes_line(symmetry: Symmetry) -> Line:
     line = [*pieces(frame_line(symmetry.frame))]
-    if symmetry.model is not Model.SOC:
+    if not symmetry.has_soc:
         line += ["; spin axes: ", *pieces(spin_axes_line(symmetry))]
     return line
 
@@ -114,7 +113,7 @@ class Members:
 
     @property
     def with_soc(self) -> bool:
-        return self.symmetries[0].model is Model.SOC
+        return self.symmetries[0].has_soc
 
     @property
     def share_axes(self) -> bool:
@@ -199,7 +198,7 @@ class Members:
 
 def member_data(symmetry: Symmetry) -> dict[str, Any]:
     crystal, operations = symmetry.crystal, list(symmetry.group.elements)
-    with_soc = symmetry.model is Model.SOC
+    with_soc = symmetry.has_soc
     return {
         "name": crystal.name,
         "bns": crystal.bns,

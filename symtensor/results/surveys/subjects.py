@@ -11,7 +11,6 @@ from symtensor.models.kp import collinear_axis, expansion
 from symtensor.multipoles import families
 from symtensor.multipoles.decomposition import AllowedSet, allowed_set, multipole_sets
 from symtensor.questions.allowed import allowed
-from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.models.terms import factored_term, term_strings
 from symtensor.results.multipoles.multipoles import REAL_HARMONICS, relation_rows
@@ -119,7 +118,7 @@ def multipoles_subject(kind: TensorKind) -> Subject:
     def form(symmetry: Symmetry) -> AllowedForm:
         tensor = allowed(kind, symmetry)
         channel, irreducible = multipole_sets(tensor)
-        if not (chosen := irreducible if symmetry.model is Model.SOC else channel or irreducible):
+        if not (chosen := irreducible if symmetry.has_soc else channel or irreducible):
             raise SymtensorError(
                 f"{kind.name} of {symmetry.crystal.name} has no multipoles to list: ask for the tensor itself"
             )

@@ -87,7 +87,7 @@ class Pattern:
 
     @property
     def geometry(self) -> Line:
-        prime = "'" if self.on_face.orientation.is_turned else ""
+        prime = "'" if self.on_face.orientation.is_rotated else ""
         x, y, z = (notation.plain(axis + prime) for axis in "xyz")
         return [
             *("The light travels along ", z, " and is polarised at the angle ", expression_math(self.angle)),

@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 from symtensor.questions.allowed import AllowedTensor, Contribution
-from symtensor.questions.models import Model
 from symtensor.questions.siblings import allowed_siblings
 from symtensor.results.context import Context
 from symtensor.results.tensors.form import kind_data
@@ -42,7 +41,7 @@ def left_out_line(tensor: AllowedTensor) -> Line:
 
 
 def _field_line(tensor: AllowedTensor) -> Line:
-    if tensor.symmetry.model is Model.PARENT and (terms := field_terms(tensor.kind)):
+    if tensor.symmetry.is_parent_model and (terms := field_terms(tensor.kind)):
         return f"The parent model covers the action on {terms[0].acts_on} only; a spin group covers both."
     if tensor.left_out:
         return left_out_line(tensor)

@@ -14,7 +14,6 @@ import numpy as np
 from symtensor.exact.matrices import IDENTITY
 from symtensor.exact.series import series_to_sympy
 from symtensor.groups.frames.rotations import AxialRotation
-from symtensor.questions.models import Model
 from symtensor.questions.orientation import Orientation
 from symtensor.results.context import Context
 from symtensor.results.frame_axes import Axes, StatedFrame, axes_of, axis_along, frame_data, frame_definition
@@ -87,9 +86,11 @@ def new_axes_line(orientation: Orientation) -> Line:
         ["turned by ", angle_math(step.angle), " about ", notation.plain(f"{'xyz'[step.axis]}'")]
         if isinstance(step, AxialRotation)
         else "turned by a matrix"
-        for step in orientation.turns
+        for step in orientation.rotations
     ]
-    sense = " (anticlockwise)" if any(isinstance(step, AxialRotation) for step in orientation.turns) else ""
+    sense = (
+        " (anticlockwise)" if any(isinstance(step, AxialRotation) for step in orientation.rotations) else ""
+    )
     return [*listed([start or "the axes of the parameters", *steps], ", then "), sense]
 
 
@@ -108,7 +109,7 @@ def cell_line(orientation: Orientation) -> Line:
 
 def _spin_line(orientation: Orientation) -> str:
     symmetry = orientation.symmetry
-    if symmetry.model is Model.SOC or not orientation.is_turned:
+    if symmetry.has_soc or not orientation.is_rotated:
         return ""
     if symmetry.rules.spins_in_lattice:
         return "Spin indices turn with the others."
@@ -127,7 +128,7 @@ def rotated_facts(rotated: RotatedForm) -> list[Fact]:
     symmetry = orientation.symmetry
     context = Context.of(symmetry, form.kind)
     own: list[Fact] = []
-    if orientation.is_turned:
+    if orientation.is_rotated:
         own.append(Condition("Frame", new_axes_line(orientation)))
         own += [("Parameters", _parameters_line(rotated)), *_rotation_facts(orientation)]
         own += SwitchedTensor(form.tensor).component_facts(form.symbol)
@@ -150,14 +151,14 @@ def rotation_of(orientation: Orientation) -> Any:
 def new_axes(orientation: Orientation) -> Axes:
     """Give the new axes, which have no rows while they depend on an angle without a value."""
     old = axes_of(orientation.symmetry)
-    if not orientation.is_turned:
+    if not orientation.is_rotated:
         return old
     rotation, rows = rotation_of(orientation).subs(orientation.measured), ()
     if not rotation.free_symbols:
         axes = np.array(rotation.evalf(), dtype=float) @ orientation.symmetry.frame.axes
         rows = tuple(map(tuple, (axes.round(14) + 0.0).tolist()))  # type: ignore[assignment]
     follow = old.spin_axes is not None and orientation.symmetry.rules.spins_in_lattice
-    name = "custom" if orientation.turns else orientation.name or "custom"
+    name = "custom" if orientation.rotations else orientation.name or "custom"
     return Axes(name, rows, rows if follow else old.spin_axes, line_text(new_axes_line(orientation)))
 
 

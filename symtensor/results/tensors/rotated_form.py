@@ -41,7 +41,7 @@ class RotatedForm:
 
     @cached_property
     def forms(self) -> list[Row]:
-        return self.orientation.turned(self.form.tensor, self.form.forms)
+        return self.orientation.rotated(self.form.tensor, self.form.forms)
 
     @cached_property
     def distinct(self) -> list[Any]:

@@ -14,7 +14,6 @@ from symtensor.errors import Option
 from symtensor.exact.sparse import Row
 from symtensor.groups.frames.request import frame_request
 from symtensor.questions.allowed import AllowedTensor
-from symtensor.questions.models import Model
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.questions.verification import Verification, solve, verify
 from symtensor.results import values
@@ -197,7 +196,7 @@ class TensorResult(SolvedTensor, DerivedTensor):
         operation = self._tensor.forbidden_by
         if operation is None:
             return None
-        spins = "" if self._symmetry.model is Model.SOC else ", with its spin rotation"
+        spins = "" if self._symmetry.has_soc else ", with its spin rotation"
         return [*pieces(operation_line(operation)), spins]
 
     def _blocks(self) -> Iterator[Block]:

@@ -142,7 +142,7 @@ class TransformedTensor(RotatedResult, SolvedTensor):
 
     def _answer(self) -> Block:
         rotated, kind = self._state, self._state.form.kind
-        name = tensor_letter(kind) + ("'" if rotated.orientation.is_turned else "")
+        name = tensor_letter(kind) + ("'" if rotated.orientation.is_rotated else "")
         written = {entry: rotated.written(rotated.row(entry)) for entry in voigt.entries(kind)}
         chains: dict[Math, list[Math]] = {}
         for entry, value in written.items():
@@ -166,7 +166,7 @@ class TransformedTensor(RotatedResult, SolvedTensor):
         rotated, form = self._state, self._state.form
         title: Line = [
             *pieces(kind_title(form.kind)),
-            " in new axes" if rotated.orientation.is_turned else "",
+            " in new axes" if rotated.orientation.is_rotated else "",
         ]
         yield Heading(title)
         yield Part("tensor", title, [self._answer()])

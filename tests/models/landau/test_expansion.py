@@ -146,7 +146,9 @@ def test_the_new_terms_are_a_basis_of_the_invariants_at_fixed_lengths_and_angles
     assert rank(*new) == len(new)
     # The averages of all monomials over the group, in floats, span the invariants.
     order = result._expansion.order
-    pairs = [(order.mixing(op.spin), order.symmetry.frame.cartesian(op.rotation)) for op in order.cosets]
+    pairs = [
+        (order.mixing(op.spin), order.symmetry.frame.cartesian(op.rotation)) for op in order.group.cosets
+    ]
     moves = [
         np.kron(np.array(u, float), np.array(r, float) * np.linalg.det(np.array(r, float))) for u, r in pairs
     ]
