@@ -124,7 +124,7 @@ def assert_allowed(
     *arguments: object,
     **options: object,
 ) -> None:
-    """For test suites: raise an AssertionError with the explanation unless `check` passes the values.
+    """Raise an AssertionError with the explanation unless `check` passes the values. It is for test suites.
 
     crystal:   a `Crystal`, or anything that `load` takes.
     tensor:    as for `check`.

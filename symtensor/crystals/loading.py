@@ -79,7 +79,7 @@ def _rotated(crystal: CrystalData, options: Options) -> CrystalData:
 def load_bytes(
     data: bytes, name: str, *, incar: bytes | None = None, outcar: bytes | None = None, **options: Any
 ) -> CrystalData:
-    """As `load`, for the content of a file and of the INCAR and OUTCAR beside it. The disk is not touched."""
+    """Load the content of a file, and of the INCAR and OUTCAR beside it. The disk is not touched."""
     return load_located(Location(data, RunFiles({"INCAR": incar, "OUTCAR": outcar})), name, **options)
 
 
@@ -89,7 +89,7 @@ def load_located(location: Location, name: str, **given: Any) -> CrystalData:
 
 
 def load_named(text: str, **given: Any) -> CrystalData:
-    """As `load`, for an example or a group. The text is never taken for a path."""
+    """Load an example or a group. The text is never taken for a path."""
     options = Options.read(**given)
     return _finished(_from_name(text, options, ""), options)
 

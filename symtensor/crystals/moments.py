@@ -32,7 +32,7 @@ def leading_atom(moments: Floats) -> int:
 
 
 def _signed_sizes(structure: Structure, tolerance: float) -> Floats:
-    """Of collinear moments, along that of the leading atom."""
+    """Measure collinear moments along that of the leading atom."""
     if not structure.is_magnetic:
         raise SymtensorError("the option axis is for collinear moments, and these are all zero")
     moments = structure.moments
@@ -91,7 +91,7 @@ def _ferromagnet_warning(before: Structure, after: Floats, options: Options) -> 
 
 
 def _cell_warnings(supercell: Matrix, options: Options) -> list[str]:
-    """For each lattice direction that means something else in the other of the two cells."""
+    """Warn of each lattice direction that means something else in the other of the two cells."""
     found, rows = [], np.array(supercell, dtype=float)
     given = [("axis", options.axis), *((each.field.noun, each.direction) for each in options.perturbations)]
     for noun, direction in given:

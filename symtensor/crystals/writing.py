@@ -111,7 +111,7 @@ def _operation_loops(group: Group) -> list[str]:
 
 
 def _operation_text(operation: Operation) -> str:
-    """With 1/2y for y/2, which pymatgen misreads without a word."""
+    """Write an operation with 1/2y for y/2, which pymatgen misreads without a word."""
     return re.sub(
         r"(\d*)([xyz])/(\d+)", lambda term: f"{term[1] or 1}/{term[3]}{term[2]}", format_operation(operation)
     )

@@ -109,12 +109,12 @@ def _harmonic(angle: Any, k: int) -> Any:
 
 
 def cosine(angle: Any) -> Any:
-    """Of a SymPy expression, in radians."""
+    """Take the cosine of a SymPy expression in radians."""
     return _harmonic(angle, 1)
 
 
 def sine(angle: Any) -> Any:
-    """Of a SymPy expression, in radians."""
+    """Take the sine of a SymPy expression in radians."""
     return _harmonic(angle, -1)
 
 

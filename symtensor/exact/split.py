@@ -22,7 +22,7 @@ Split = dict[MatrixIndex, Any]  # It holds no zeros.
 
 
 def from_rows(rows: Sequence[Mapping[int, Any] | Sequence[Any]]) -> Split:
-    """From sparse or dense rows of exact numbers."""
+    """Make a matrix from sparse or dense rows of exact numbers."""
     return {
         (i, j, p): x
         for i, row in enumerate(rows)
@@ -77,7 +77,7 @@ def times_phase(matrix: Split, cycles: Rational) -> Split:
 
 
 def placed(matrix: Split, rows: Sequence[int], columns: Sequence[int]) -> Split:
-    """As a block of a larger matrix."""
+    """Place a matrix as a block of a larger one."""
     return {(rows[i], columns[j], p): x for (i, j, p), x in matrix.items()}
 
 

@@ -126,7 +126,7 @@ def _add_colour_bar(
 
 
 def matplotlib_figure(scene: Scene, rasterised: bool = False) -> Figure:
-    """With `rasterised`, the surfaces become an image in a vector file, and the text stays text."""
+    """Draw a scene. With `rasterised`, surfaces become an image in a vector file, and text stays text."""
     sheet, legend, scale = scene.sheet, scene.stage.legend, scene.drawing.scale
     width, edge = sheet.width or USUAL_WIDTH, sheet.between(0.04, 0.15)
     left, above, columns = edge, 0.0, 1

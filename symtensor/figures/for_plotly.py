@@ -168,7 +168,7 @@ def plotly_json(scene: Scene) -> dict[str, Any]:
 
 
 def with_camera_buttons(scene: Scene) -> dict[str, Any]:
-    """For a figure that stands alone, with no page around it. One of a set size has no buttons."""
+    """Add the buttons for a figure with no page around it. One of a set size has none."""
     if scene.sheet.width:
         return plotly_json(scene)
     figure, shape = plotly_json(scene), _page(scene).shape

@@ -50,7 +50,7 @@ class Neighbours:
         self._is_metal = np.array([gemmi.Element(shared[0][0]).is_metal for shared in structure.occupants])
 
     def shells(self, request: Any, option: str) -> list[CoordinationShell]:
-        """For True, a length, or a text such as "Mn", "Mn-F" or "Mn1-F:2.3,Mn-O"."""
+        """Find the shells for True, a length, or a text such as "Mn", "Mn-F" or "Mn1-F:2.3,Mn-O"."""
         found: dict[int, CoordinationShell] = {}
         count = 0
         for part in [None] if request is True else str(request).split(","):
@@ -73,7 +73,7 @@ class Neighbours:
         return list(found.values())
 
     def description(self, shells: Sequence[CoordinationShell]) -> str:
-        """Such as "Mn with 6 F at 2.10 to 2.13 Å"."""
+        """Describe the shells, as in "Mn with 6 F at 2.10 to 2.13 Å"."""
         lengths: dict[str, list[float]] = {}
         for shell in shells:
             counts = sorted(Counter(self._species[shell.atoms].tolist()).items())
@@ -113,7 +113,7 @@ class Neighbours:
         )
 
     def _usual_centres(self) -> Faces:
-        """Those preferred, or else the magnetic atoms, or else the metal with the shortest bond."""
+        """Choose the preferred centres, else the magnetic atoms, else the metal with the shortest bond."""
         magnetic = np.flatnonzero(np.linalg.norm(self._structure.moments, axis=1) > MOMENT_TOLERANCE)
         if len(self._preferred) or len(magnetic):
             return self._preferred if len(self._preferred) else magnetic

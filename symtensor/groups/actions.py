@@ -104,7 +104,7 @@ class _LockedActions(Mapping[PointOperation, Action]):
 
 
 class LockedGroup(ActionGroup):
-    """With spin-orbit coupling. An action is made when it is asked for, since a solve needs only a few."""
+    """The actions with SOC. Each is made when it is asked for, since a solve needs only a few."""
 
     def __init__(self, frame: Frame, operations: Iterable[PointOperation]) -> None:
         super().__init__(_LockedActions(frame, operations))

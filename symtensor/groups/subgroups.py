@@ -35,7 +35,7 @@ def plain_generators(group: Iterable[PointOperation]) -> tuple[PointOperation, .
 
 
 def generator_text(group: Iterable[PointOperation]) -> str:
-    """Those generators as a source takes them."""
+    """Write the generators as a source takes them."""
     return "; ".join(format_operation(Operation(r, primed=primed)) for r, primed in plain_generators(group))
 
 

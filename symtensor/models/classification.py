@@ -100,7 +100,7 @@ def in_frame(found: Classification, asked: Symmetry) -> Classification:
 
 
 def _of_spin_point_group(crystal: CrystalData) -> Classification:
-    """Without moments to tell them apart, all orders with a net moment go by the plainest name."""
+    """Classify a named group. With no moments to tell them apart, net moments go by the plainest name."""
     found = _by_symmetry(crystal)
     return replace(found, kind=OrderKind.FERROMAGNET) if found.leading_power == 0 else found
 

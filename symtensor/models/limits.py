@@ -77,7 +77,7 @@ class Limits:
         return [Expansion(symmetry, self.rank - 1) for symmetry in reversed(self.at(None))]
 
     def terms_only_with_soc(self) -> Iterator[Term]:
-        """As many terms with SOC as complete those without it."""
+        """Yield as many terms with SOC as complete those without it."""
         for plain, with_soc in zip(*(expansion.terms for expansion in self.expansions)):
             spanned = [term.tensor for term in plain]
             for term in with_soc:

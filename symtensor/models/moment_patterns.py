@@ -134,5 +134,5 @@ def _changes_lengths(uniform: Floats, staggered: Floats, tolerance: float) -> bo
 
 
 def _angle(moments: Floats, part: Floats) -> float:
-    """In degrees, between all the moments as one vector and a projection of it."""
+    """Measure the angle in degrees between all the moments, as one vector, and a projection of it."""
     return math.degrees(math.atan2(np.linalg.norm(moments - part), np.linalg.norm(part)))

@@ -94,7 +94,7 @@ def responses(family: str, l: int) -> list[str]:
 
 
 def order_parameter(family: str, tensor: AllowedTensor) -> OrderParameter:
-    """From the allowed tensor of a `multiplet_kind`."""
+    """Read the order parameter from the allowed tensor of a `multiplet_kind`."""
     l, tree = tensor.kind.jahn.rank, tensor.kind.jahn.tree
     weights = {m: summed(tree, [*harmonic(l, m).by_index().items()]) for m in orders(l)}
     present = (m for m, row in weights.items() if sparse.combine(row, tensor.forms))

@@ -30,7 +30,7 @@ class Contribution(NamedTuple):
     tensor: AllowedTensor
 
     def embedded(self, forms: list[Row]) -> list[Row]:
-        """From forms for the components of the term to a tensor of the property for each parameter."""
+        """Convert forms for the components of the term to a tensor of the property for each parameter."""
         return sparse.transposed((sparse.combine(row, forms) for row in self.term.rows), self.tensor.dof)
 
 

@@ -69,6 +69,6 @@ def _parent_symmetry(symmetry: Symmetry) -> Symmetry:
 
 
 def paramagnet_of(symmetry: Symmetry) -> Symmetry:
-    """For counting and comparing tensors. It has another frame where the same has no closed form."""
+    """Give the paramagnet to compare tensors with. It has another frame where the same has no closed form."""
     parent = _parent_symmetry(symmetry)
     return replace(parent, rules=_Disordered(parent.rules, symmetry.has_soc))

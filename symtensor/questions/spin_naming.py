@@ -38,7 +38,7 @@ class Naming(NamedTuple):
 
 
 def naming_of(crystal: CrystalData) -> Naming | None:
-    """None without moments, and for a spin rotation of more than `spin_parts.MAX_FOLD` steps."""
+    """Name the spin point group; None without moments, or beyond `spin_parts.MAX_FOLD` steps."""
     if crystal.spin_point_group and crystal.group == crystal.unperturbed.group:
         return Naming(crystal.spin_point_group, symmetry_of(crystal, None, Model.SPIN_GROUP), None)
     return crystal.remember("spin point group", lambda: _naming(without_magnetic_field(crystal)))

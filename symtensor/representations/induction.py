@@ -117,7 +117,7 @@ def _intertwiner(irrep: IrrepMatrices, other: IrrepMatrices) -> SparseMatrix:
 def _extended(
     group: LittleGroup, irrep: IrrepMatrices, outside: int, matrix: SparseMatrix
 ) -> dict[int, SparseMatrix]:
-    """With this matrix for the element outside."""
+    """Extend an irrep, with this matrix for the element outside."""
     found, layer = dict(irrep.matrices), irrep.matrices
     while group.table[outside][next(iter(layer))] not in found:
         layer = {
@@ -192,7 +192,7 @@ def _step_up(group: LittleGroup, irreps: Sequence[IrrepMatrices], outside: int) 
 
 
 def irreps_of(group: LittleGroup, members: frozenset[int]) -> list[IrrepMatrices]:
-    """Of a subgroup whose operations all count as unitary."""
+    """Find the irreps of a subgroup whose operations all count as unitary."""
     if len(members) == 1:
         return [IrrepMatrices({0: [{0: 1}]})]
     kept, outside = _step_down(group, members)
@@ -200,5 +200,5 @@ def irreps_of(group: LittleGroup, members: frozenset[int]) -> list[IrrepMatrices
 
 
 def corepresentations(group: LittleGroup, irreps: Sequence[IrrepMatrices]) -> list[IrrepMatrices]:
-    """From the irreps of the unprimed operations, in their order. Without primed operations, the same."""
+    """Build the corepresentations from the irreps of the unprimed operations, in their order."""
     return list(_step_up(group, irreps, group.antiunitary[0]) if group.antiunitary else irreps)

@@ -92,7 +92,7 @@ class IrrepSet:
 
     @cached_property
     def classes(self) -> list[list[int]]:
-        """Those of the unprimed operations, in the order of the usual tables, each led by its plainest."""
+        """The classes of unprimed operations, in the order of the usual tables, each led by its plainest."""
         group, axes = self.group, GroupOrientation(self.group)
 
         def plainness(n: int) -> tuple[Any, ...]:

@@ -18,7 +18,7 @@ _CUBIC_PAIR = " In 23 and m-3, Bilbao exchanges 1E and 2E."
 
 
 class Name(NamedTuple):
-    """Of one irrep of the unprimed operations. `member` is 1 or 2 in a complex-conjugate pair.
+    """The name of an irrep of the unprimed operations. `member` is 1 or 2 in a complex-conjugate pair.
 
     rule: how the name was chosen, where tables differ.
     """
@@ -35,7 +35,7 @@ class Name(NamedTuple):
 
     @property
     def place(self) -> tuple[Any, ...]:
-        """As in the usual tables. Spinors go by their j, and our own labels by their number."""
+        """The place in the usual tables. Spinors go by their j, and our own labels by their number."""
         number = int(self.subscript.partition("/")[0] or 0)
         return (
             self.parity,
@@ -168,7 +168,7 @@ def _characters_in_order(irrep: IrrepMatrices, group: LittleGroup) -> tuple[Any,
 
 
 def names_of(group: LittleGroup, irreps: Sequence[IrrepMatrices]) -> dict[IrrepMatrices, Name]:
-    """For all the irreps of the unprimed operations, in the order of the names."""
+    """Name all the irreps of the unprimed operations, and sort them by their names."""
     if any(group.k):
         ordered = sorted(irreps, key=lambda irrep: _characters_in_order(irrep, group))
         return {irrep: Name("rd"[group.double], str(n)) for n, irrep in enumerate(ordered, 1)}

@@ -76,7 +76,7 @@ def _of_rotations(group: LittleGroup, cartesian: Cartesian) -> Iterator[IrrepMat
 
 
 def real_irreps(group: LittleGroup, cartesian: Cartesian) -> Iterator[IrrepMatrices]:
-    """For a group at k = 0. A real quantity takes a primed operation as it takes any other."""
+    """Yield the real irreps at k = 0. A real quantity takes a primed operation as it takes any other."""
     rotations = list(dict.fromkeys(point.rotation for point in group.point_operations))
     plain = LittleGroup(tuple(map(Operation, rotations)), lattice=group.lattice)
     for irrep in _of_rotations(plain, cartesian):

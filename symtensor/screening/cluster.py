@@ -120,7 +120,7 @@ class ClusterRunner:
         self._recount_at = 0.0
 
     def capacity(self) -> int:
-        """It follows the cluster as workers join and leave."""
+        """The number of tasks to keep in flight. It follows the cluster as workers join and leave."""
         with self._reporting():
             if self._client.status != "running":
                 raise ConnectionError("the connection was lost")

@@ -63,7 +63,7 @@ def numeric_basis(kind: TensorKind, operations: Sequence[tuple[Floats, Floats]])
 
 
 def _total_projector(rank: int, sign: int) -> Floats:
-    """On the tensors that every swap of two indices multiplies by the sign."""
+    """Project on the tensors that every swap of two indices multiplies by the sign."""
     projector = np.eye(3**rank)
     for placed in range(1, rank):
         moved, total = projector, projector

@@ -34,7 +34,7 @@ def _built(node: Node, space: Matrices, spin: Matrices, primes: Sequence[bool]) 
 
 
 def representation_of(jahn: JahnSymbol, generators: Sequence[Action]) -> products.Product:
-    """On the distinct components. The conditions on their traces are not part of it."""
+    """Give the representation on the distinct components, without the conditions on their traces."""
     space, spin = (Matrices(3, tuple(action[part] for action in generators)) for part in (0, 1))
     primes = [action.primed for action in generators]
     signs = (

@@ -132,7 +132,7 @@ def compact_label(kind: TensorKind, index: str) -> str:
 
 
 def entry_at(kind: TensorKind, index: Any) -> VoigtEntry:
-    """From axes ("xxy"), a printed label or name ("16", "d_16"), or positions from 0 as in an array."""
+    """Find an entry by its axes ("xxy"), its label or name ("16", "d_16"), or positions from 0."""
     rank = kind.jahn.rank
     given = index if isinstance(index, (tuple, str)) else (index,)
     if isinstance(given, str):

@@ -38,7 +38,7 @@ def render(blocks: Iterable[Block], standalone: bool = False) -> str:
 
 
 def render_tables(tables: Sequence[CaptionedTable], standalone: bool = False) -> str:
-    """In a document of our own they stay in place. In another, a short longtable would upset its floats."""
+    """Write tables. They stay in place in our own document; in another, a longtable upsets the floats."""
     write = latex_table.long_table if standalone else latex_table.for_paper
     return framed("\n\n".join(write(table, standalone) for table in tables), standalone)
 

@@ -81,7 +81,7 @@ def _run(tokens: Iterator[str], in_script: bool) -> float:
 
 @lru_cache(maxsize=16384)
 def math_width(latex: str) -> float:
-    """Of a formula without a matrix. A sign with a space after it continues a formula."""
+    """Estimate the width of a formula without a matrix. A sign with a space after it continues a formula."""
     continued = _AROUND.get(latex.partition(" ")[0], 0)
     return continued + _run(iter(_TOKEN.findall(latex)), False)
 

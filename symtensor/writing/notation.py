@@ -172,7 +172,7 @@ def group_symbol(symbol: str) -> Math:
 
 
 def chemical_formula(formula: str) -> Math:
-    """Of letters and digits alone."""
+    """Typeset a formula of letters and digits alone."""
     return Math(formula, re.sub("([A-Za-z]+)", r"\\text{\1}", re.sub("([0-9]+)", r"_{\1}", formula)))
 
 

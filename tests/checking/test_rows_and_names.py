@@ -202,3 +202,32 @@ def test_other_names_settle_it(text, ok, note):
 def test_multipoles_that_are_refused(text, reason):
     with pytest.raises(st.SymtensorError, match=reason):
         st.check("Cr2O3", "M2", text)
+
+
+IN_LATEX = r"\epsilon = \begin{pmatrix} 5.1 & 0 & 0 \\ 0 & 5.1 & 0 \\ 0 & 0 & 6.2 \end{pmatrix}"
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (f"0.8,xy\n{DIAGONAL}", '"0.8" is no index'),
+        (f"{DIAGONAL}off-diagonal elements are 0.8\n", "may hold a value"),
+        (rf"\[ {IN_LATEX}, \quad \epsilon_{{xy}} = 0.8 \]", "xy gets a value beside the tensor"),
+        (rf"\[ {IN_LATEX} \] and $\epsilon_{{xy}} = 0.8$.", "xy gets a value beside the tensor"),
+        (r"\[ \epsilon_{xx} = \epsilon_{yy} = 5.1 \] and $\epsilon_{xy} = 0.8$.", "xy gets a value beside"),
+        ("component,PBE,HSE,exp\nxx,5.1,4.8,4.9\nyy,5.1,4.8,4.9\nzz,6.2,5.8,5.9\n", "one column at a time"),
+    ],
+)
+def test_a_value_beside_the_claim_is_refused(text, cause):
+    with pytest.raises(st.SymtensorError, match=cause):
+        tetragonal(text)
+
+
+@pytest.mark.parametrize("title", ["PBE+U, U = 4 eV", "MnF2, 8x8x8 k-points"])
+def test_the_settings_of_a_run_make_a_title(title):
+    result = tetragonal(f"{title}\n{DIAGONAL}")
+    assert result.ok and f'"{title}", was skipped as a title' in " ".join(result.notes)
+
+
+def test_a_multipole_without_its_underscore_is_a_component_with_a_note():
+    assert "read as a Cartesian component" in st.check("m-3m'", "M3", "Mxyz = 0.1").notes[0]

@@ -38,7 +38,7 @@ class MatrixReading(Reading):
 
 
 class _Coefficient(NamedTuple):
-    """It labels one real coefficient of a claim. `own` is a product of the user's symbols, or 1."""
+    """The label of one real coefficient of a claim. `own` is a product of the user's symbols, or 1."""
 
     own: Any
     place: tuple[int, int]

@@ -59,7 +59,7 @@ def passing_causes(
 
 
 class Partner(NamedTuple):
-    """It names an equivalent ion. `required` is the image of that ion's tensor, over the cells."""
+    """An equivalent ion. `required` is the image of that ion's tensor, over the cells."""
 
     label: str
     residual: float

@@ -116,7 +116,7 @@ def _blocks(basis: Floats) -> Iterator[tuple[Any, Any]]:
 
 
 class FloatFit:
-    """It fits rows of values over the cells, each divided by its largest entry to keep the squares in range.
+    """A fit of rows of values over the cells, each divided by its largest entry to keep squares in range.
 
     The values may be complex. A basis is real, so their real and imaginary parts are fitted apart.
     """

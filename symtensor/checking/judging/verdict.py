@@ -65,7 +65,7 @@ class Breach(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """It judges floats with the tolerance, and exact values for all values of their symbols."""
+    """A verdict judges floats with the tolerance, and exact values for all values of their symbols."""
 
     given: ClaimVectors
     basis: AllowedBasis

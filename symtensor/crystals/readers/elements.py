@@ -58,7 +58,7 @@ def ion(element: str, charge: float | None) -> str:
 
 @lru_cache(maxsize=1024)
 def species_in_state(name: str, is_label: bool = False) -> str:
-    """As `species_of`, but "Fe3+", "Fe+3", "Fe(III)" and the pseudo-hydrogen "H.75" keep their charge."""
+    """Name the species, where "Fe3+", "Fe+3", "Fe(III)" and the pseudo-hydrogen "H.75" keep their charge."""
     element = species_of(name)
     if (match := _ION.fullmatch(name)) and element_named(element):
         return ion(element, float((match[2] or match[3]) + (match[1] or match[4])))

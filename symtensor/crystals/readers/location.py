@@ -23,7 +23,7 @@ class Location(NamedTuple):
 
     @classmethod
     def without_disk(cls, path: Path) -> Location:
-        """For another machine. An OUTCAR can be of any size, so it is read here and only its gist is sent."""
+        """Read a file for another machine. An OUTCAR can be of any size, so only its gist is sent."""
         start, files = beginning(path), RunFiles(beside=path)
         found = format_of(start, path.name)
         if found is Format.OUTCAR:

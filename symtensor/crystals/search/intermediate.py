@@ -105,7 +105,7 @@ class Cosets:
 
 
 def maximal(groups: list[CosetMask]) -> list[CosetMask]:
-    """Those that lie in no other."""
+    """Keep the groups that lie in no other."""
     kept: list[CosetMask] = []
     for group in sorted(groups, key=lambda each: -each.sum()):
         if all((group & ~larger).any() for larger in kept):

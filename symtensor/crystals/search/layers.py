@@ -102,7 +102,7 @@ class LayerGroup(NamedTuple):
 
 
 def layer_group(crystal: CrystalData) -> LayerGroup | None:
-    """That of the atoms without their moments; None for a bulk crystal, or if spglib finds none."""
+    """Find the layer group without the moments; None for a bulk crystal, or if spglib finds none."""
     structure, gap = crystal.structure, layer_of(crystal)
     if structure is None or gap is None:
         return None

@@ -47,7 +47,7 @@ class FieldRequest(NamedTuple):
 
     @property
     def text(self) -> str:
-        """As the option takes it."""
+        """The perturbation, written as its option takes it."""
         if self.direction:
             return ",".join(f"{x:.12g}" for x in self.direction)
         terms = ({1.0: "+", -1.0: "-"}.get(x, f"{x:+.12g}") + index for index, x in self.components)
@@ -85,11 +85,11 @@ class Perturbation:
         return self.request.field
 
     def time_sign(self, rotation: Matrix) -> int:
-        """For a magnetic field: 1 if the rotation keeps it, -1 if it needs time reversal for that, else 0."""
+        """Return 1 if the rotation keeps a magnetic field, -1 if it needs time reversal for that, else 0."""
         return self.signs.get(rotation, 0) * matrices.determinant(rotation)
 
     def keeps(self, rotation: Matrix, primed: bool | None = None) -> bool:
-        """Without `primed`, whether the rotation keeps it either with or without time reversal."""
+        """Say whether the rotation keeps the field. Without `primed`, time reversal may help it."""
         if self.field is not AppliedField.MAGNETIC:
             return self.signs.get(rotation) == 1
         return rotation in self.signs if primed is None else self.time_sign(rotation) == (-1) ** primed

@@ -147,7 +147,7 @@ class TextureView(View):
         return ["spin ", *pieces(axis_along(notation.plain(letter), direction))]
 
     def _splitting(self, h: Floats, peak: float, settings: Settings) -> tuple[Floats, Scale, Line]:
-        """With a sign if all spins lie along one axis."""
+        """Give the splitting, with a sign if all spins lie along one axis."""
         limit = settings.limit(2 * peak)
         where, size = self._surface_words(), notation.plain("2|h|")
         if not peak:

@@ -95,7 +95,7 @@ def _oblique(system: str, edges: Matrix, lattice: Floats) -> tuple[Matrix, bool]
 
 
 def _as_given(system: str, edges: Matrix) -> AxisPair:
-    """Without lengths: z along the given c, or along the edge that follows a unique axis a or c."""
+    """Put z along the given c, or along the edge that follows a unique axis a or c. No length is used."""
     if system == "triclinic":
         return along_z_and_x(IDENTITY)
     unique = tuple(map(abs, primitive(edges[1])))

@@ -97,7 +97,7 @@ class SymbolReading(NamedTuple):
 def _with_primes(
     setting: SpaceGroupSetting, places: Places, primes: tuple[bool, ...]
 ) -> SymbolReading | None:
-    """None if the primes, one for each element, contradict each other."""
+    """Put a prime or none on each element; None if the primes contradict each other."""
     rotations = (rotation for place in setting.elements(places) for _, rotation in place)
     operations = point_closure(map(PointOperation, rotations, primes))
     if TIME_REVERSAL in operations:

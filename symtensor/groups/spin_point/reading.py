@@ -45,7 +45,7 @@ class ReadSpinGroup(NamedTuple):
 
 
 def _plain(text: str) -> str:
-    """Without markup. Degree signs go, and so do the dollars and braces around a prime."""
+    """Strip the markup. Degree signs go, and so do the dollars and braces around a prime."""
     return plain_symbol(re.sub(r"°|\^\s*\{?\\circ\}?", "", text))
 
 

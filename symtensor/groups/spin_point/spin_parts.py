@@ -57,7 +57,7 @@ KEEP, REVERSE, MIRROR_Z = axial(0), axial(_HALF, 1, -1), axial(0, 1, -1)
 
 @lru_cache(maxsize=4096)
 def from_matrix(matrix: Matrix) -> SpinRotation | None:
-    """None for a rotation of an order above MAX_FOLD. Floats propose the angle, and the test is exact."""
+    """Read a matrix, if its order is within MAX_FOLD. Floats propose the angle, and the test is exact."""
     if not matrix[2][2]:
         return SpinRotation(Fraction(0), matrix)
     (a, b, _), (c, d, _), _ = ([*map(float, row)] for row in matrix)
@@ -114,7 +114,7 @@ def _cubic_axis(proper: Matrix) -> tuple[str, int]:
 
 @lru_cache(maxsize=4096)
 def superscript(spin: SpinRotation) -> str:
-    """As one of SUPERSCRIPTS. A bar is the inversion of the spins, which is time reversal."""
+    """Write one of SUPERSCRIPTS. A bar is the inversion of the spins, which is time reversal."""
     proper, order = _proper(spin), fold(spin)
     if order == 1:
         return "1" if spin.is_proper else "-1"

@@ -53,7 +53,7 @@ def fields_of(bands: Bands) -> tuple[CoupledField, ...]:
 
 
 def chosen_fields(linear_in: Any, bands: Bands) -> list[CoupledField]:
-    """For a `linear_in` argument."""
+    """Read a `linear_in` argument."""
     items = [linear_in] if isinstance(linear_in, str) else () if linear_in is None else linear_in
     known = {field.name.removesuffix("-field"): field for field in FIELDS[:-1]}
     chosen = set()

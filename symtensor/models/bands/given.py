@@ -115,7 +115,7 @@ class GivenBands:
         return f"{name} {self._word(*self._steps[first])}" if first else name
 
     def _after(self, group: LittleGroup, step: int, first: int, known: dict[int, sparse.Row]) -> sparse.Row:
-        """By how much a product exceeds the matrix that the group law asks for.
+        """Find the phase by which a product exceeds the matrix that the group law asks for.
 
         The key -1 holds a phase, and each other key the count of one generator's own, unknown phase.
         """
@@ -165,7 +165,7 @@ class GivenBands:
         return split.times_phase(self._products[n], -excesses[n].get(-1, 0))
 
     def shell(self, group: LittleGroup) -> Shell:
-        """With the J or L matrices, if those turn as an angular momentum in the user's basis."""
+        """Make the shell, with J or L matrices if those rotate as an angular momentum in the user's basis."""
         excesses, phases = self._excesses(group), self.own_phases(group) or {}
         own = [_weighted(excesses[n], phases) for n in range(len(excesses))]
         shell = Shell(self.size, partial(self._matrix, excesses), excess=own.__getitem__)

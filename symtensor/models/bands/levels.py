@@ -14,7 +14,7 @@ from symtensor.representations.irreps import IrrepSet
 
 
 def _dimensions(shell: Shell, irreps: IrrepSet) -> Iterator[int]:
-    """Those of the irreps in a shell, each as often as the orthogonality of the characters counts it."""
+    """Yield the dimension of each irrep in a shell, as often as the characters count it."""
     unitary = irreps.group.unitary
     own = [
         complex(*map(float, split.trace(shell.matrix(n)))) * cmath.exp(-1j * math.tau * shell.excess(n))

@@ -150,7 +150,7 @@ class BandModel:
 
     @cached_property
     def terms(self) -> dict[CoupledField, list[list[BandTerm]]]:
-        """For each field and each power. The largest are solved first, so that a refusal comes early."""
+        """The terms of each field and power. The largest are solved first, so that a refusal comes early."""
         return {
             field: [list(self._terms_of(field, power)) for power in range(order, -1, -1)][::-1]
             for field, order in self.orders.items()

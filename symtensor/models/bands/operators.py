@@ -48,7 +48,7 @@ def pauli_product(name: str) -> Split:
 
 
 def pauli_letters(count: int, bands: Bands) -> str:
-    """For rho, tau and sigma, the outermost factor first. Of two spin blocks, that is the spin."""
+    """Name the factors rho, tau and sigma, the outermost first. Of two spin blocks, that is the spin."""
     return "str"[:count] if bands.spin is Spin.BLOCKS else "rts"[3 - count :]
 
 

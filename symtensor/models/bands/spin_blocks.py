@@ -70,7 +70,7 @@ def _factor(group: LittleGroup, second: Operation, first: Operation) -> Rational
 
 
 def block_generators(point: KPoint, irreps: IrrepSet, shells: Sequence[Shell]) -> list[BandGenerator]:
-    """On all orbitals with spin up, then all with spin down."""
+    """Give the generators on all orbitals with spin up, then all with spin down."""
     group, size = irreps.group, sum(shell.size for shell in shells)
     up, down = range(size), range(size, 2 * size)
     reversing = {operation.point: operation for operation in _by_spin(point)[1]}

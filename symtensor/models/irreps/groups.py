@@ -66,7 +66,7 @@ class Phase(NamedTuple):
 
 
 def phases(symmetry: Symmetry, irreps: IrrepSet, orders: Sequence[Labelled]) -> list[Phase]:
-    """For real irreps at k = 0."""
+    """List the phases that the real irreps at k = 0 lead to."""
     crystal, group = symmetry.crystal, irreps.group
 
     def setting_of(kept: frozenset[int]) -> Setting | None:

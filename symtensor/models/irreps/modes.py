@@ -53,7 +53,7 @@ def component_names(kind: str) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def _local_matrix(kind: str, action: Action) -> Matrix:
-    """On a vector, a moment, or the coefficients of orthonormal real orbitals."""
+    """Give the matrix that acts on a vector, a moment, or the coefficients of orthonormal real orbitals."""
     if len(kind) > 1:
         return action.spin if kind == "magnetic" else action.space
     jahn, members = family_kind("Q", KINDS[kind]).jahn, multiplet("Q", KINDS[kind])
@@ -224,7 +224,7 @@ def mode_sites(symmetry: Symmetry, kind: str) -> list[Site]:
 
 
 class Activity(NamedTuple):
-    """Of a phonon at k = 0. `acoustic` counts the copies that move the crystal as a whole."""
+    """The activity of a phonon at k = 0. `acoustic` counts the copies that move the crystal as a whole."""
 
     infrared: bool
     raman: bool

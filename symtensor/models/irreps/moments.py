@@ -56,7 +56,7 @@ def _waves(parent: Parent, moments: Floats) -> tuple[Floats, Amplitudes]:
 
 @dataclass(frozen=True, eq=False)
 class MomentAnalysis:
-    """For a structure with moments."""
+    """The split of a structure's moments into irreps."""
 
     crystal: CrystalData
 
@@ -82,7 +82,7 @@ class MomentAnalysis:
         return waves, float((abs(values) ** 2).sum())
 
     def _shortest(self, arms: list[Vector]) -> Vector:
-        """In the first zone, and with plain, positive entries in the parent's standard cell."""
+        """Choose the arm in the first zone that has plain, positive entries in the parent's standard cell."""
         tiling, setting = self._parent.tiling, self.paramagnet.setting
         assert setting is not None
         wrapped = (np.array(arms, dtype=float) @ np.linalg.inv(tiling.supercell).T + 0.5) % 1 - 0.5

@@ -56,7 +56,7 @@ def tensor_sets(
 
 
 def _weighted(partners: Partners, jahn: JahnSymbol) -> Partners:
-    """From tensors to the weights of the combinations of components that measure them."""
+    """Convert tensors to the weights of the combinations of components that measure them."""
     counts = multiplicities(jahn.tree)
     return [{n: x * counts[n] for n, x in row.items()} for row in partners]
 

@@ -22,7 +22,7 @@ class Altermagnet(NamedTuple):
 
 
 def altermagnets(paramagnet: CrystalData) -> list[Altermagnet]:
-    """For a grey space group."""
+    """List the altermagnets of a grey space group."""
     assert paramagnet.setting is not None
     irreps, found = irrep_set(symmetry_of(paramagnet), None), []
     positions = wyckoff_positions(paramagnet.group, paramagnet.setting)

@@ -160,7 +160,7 @@ class Covariants:
         return self.soc or degree <= max(3, 2 * spins)
 
     def basis(self, kind: TensorKind, degree: int) -> list[Row]:
-        """In reduced echelon form."""
+        """Give the basis in reduced echelon form."""
         size, found = len(monomials(3 * self.order.vectors, degree)), []
         for source, rows in _sources(kind, self.soc):
             if rows is None:

@@ -96,7 +96,7 @@ class LandauExpansion:
 
     @cached_property
     def _spaces(self) -> list[Covariants]:
-        """From the narrowest to the one that was asked for. A term is marked by the first that it is in."""
+        """The spaces, from the narrowest to the one asked for. A term is marked by the first it is in."""
         limits = [False] if self.knows_limit_without_soc else []
         limits += [True] if self.soc else []
         perturbed = [False, True] if self.order.symmetry.crystal.perturbations else [False]

@@ -69,7 +69,7 @@ class LandauOrder:
 def order_of(
     crystal: CrystalData, frame: Any, irrep: Any = None, site: Any = None, signs: Any = None
 ) -> LandauOrder:
-    """That of the source's moments, or else the one that an irrep or a site with signs names."""
+    """Give the order of the source's moments, or else the one that an irrep or a site with signs names."""
     if irrep is not None and (site is not None or signs is not None):
         raise SymtensorError("an irrep, and a site with signs, each name the order: give one of the two")
     if irrep is None and site is None and signs is None:

@@ -112,7 +112,7 @@ def _ray(value: Matrix) -> tuple[Any, ...]:
 
 
 def _simplest(found: Sequence[Switch]) -> list[Switch]:
-    """Without those that a more special one equals or beats."""
+    """Leave out the switches that a more special one equals or beats."""
     return [
         each
         for each in found
@@ -122,7 +122,7 @@ def _simplest(found: Sequence[Switch]) -> list[Switch]:
 
 @dataclass(frozen=True, eq=False)
 class Switching:
-    """For the system tensor of `symmetry`."""
+    """The search for what switches on the system tensor of `symmetry`."""
 
     kind: TensorKind
     symmetry: Symmetry
@@ -137,12 +137,12 @@ class Switching:
 
     @cached_property
     def default(self) -> Symmetry:
-        """In the frame of the causes."""
+        """The symmetry in the frame of the causes."""
         return symmetry_of(self.symmetry.crystal, None, self.symmetry.model)
 
     @cached_property
     def frame_of_options(self) -> Frame | None:
-        """That in which `load` reads components, if the spin group needs another one."""
+        """The frame in which `load` reads components, if the spin group needs another one."""
         frame = frame_of_components(self.symmetry.crystal)
         return None if np.allclose(frame.axes, self.default.frame.axes, atol=SAME / 10) else frame
 
@@ -256,7 +256,7 @@ class Switching:
 
     @cached_property
     def spin_order(self) -> SpinOrder | None:
-        """None for a bare group."""
+        """The space that the moments span; None for a bare group."""
         crystal = self.symmetry.crystal.unperturbed
         return spin_group_of(crystal).order if crystal.has_spin_group else None
 
@@ -286,7 +286,7 @@ class Switching:
 
     @cached_property
     def switches(self) -> list[Switch]:
-        """By rising order. Two fields together are tried only if nothing does it alone."""
+        """The switches by rising order. Two fields together are tried only if nothing does it alone."""
         if self.dof:
             return []
         found = self._rotated() if self.can_rotate else []

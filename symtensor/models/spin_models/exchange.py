@@ -50,7 +50,7 @@ def _as_matrix(row: Row) -> Matrix:
 
 @lru_cache(maxsize=1024)
 def allowed_form(operations: tuple[tuple[Matrix, bool], ...]) -> ExchangeForm:
-    """For Cartesian rotations, each with whether it exchanges the ends."""
+    """Solve for the exchange under Cartesian rotations, each with whether it exchanges the ends."""
     pair = Pair(
         Matrices(3, tuple(rotation for rotation, _ in operations)), [int(flips) for _, flips in operations]
     )
@@ -98,7 +98,7 @@ class Exchange:
 
     @cached_property
     def form(self) -> ExchangeForm:
-        """On the orbit's first bond. Without SOC, spins also turn by themselves, which leaves only J."""
+        """The form on the orbit's first bond. Without SOC, spins also rotate alone, which leaves only J."""
         return allowed_form(tuple(self._operations()))[: None if self.soc else 1]
 
     @cached_property
@@ -116,7 +116,7 @@ class Exchange:
         return allowed_form(tuple(operations.items()))[: None if self.soc else 1]
 
     def on(self, member: Member) -> ExchangeForm:
-        """On any bond of the orbit, in the same parameters."""
+        """Give the form on any bond of the orbit, in the same parameters."""
         rotation = self.orbit.network.rotations[member.operation]
         return _rotated(self.form, self.frame.cartesian(rotation), member.is_reversed)
 

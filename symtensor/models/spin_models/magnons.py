@@ -51,7 +51,7 @@ class Splitting(NamedTuple):
 
 
 class _Spins(NamedTuple):
-    """Those of the smallest magnetic cell, by point and then by class of `cells`.
+    """The spins of the smallest magnetic cell, by point and then by class of `cells`.
 
     A larger cell would fold the bands, which can lay one handedness onto the other.
     """

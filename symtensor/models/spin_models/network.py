@@ -39,7 +39,7 @@ class Link(NamedTuple):
 
 
 def inside(positions: Floats) -> Floats:
-    """In [0, 1), without the noise of arithmetic."""
+    """Bring positions into [0, 1), without the noise of arithmetic."""
     return np.maximum(positions - np.floor(positions + 1e-9), 0).round(13) + 0.0
 
 
@@ -106,7 +106,7 @@ class Network:
         return np.array(points)[order], np.argsort(order)[np.array(images)]
 
     def step(self, link: Link) -> Floats:
-        """From the first end to the second, in fractions of the cell as given."""
+        """Give the step from the first end to the second, in fractions of the cell as given."""
         return self.points[link.second] + link.cells @ self.periods - self.points[link.first]
 
     def images(self, link: Link) -> list[Link]:
@@ -162,7 +162,7 @@ class Network:
 
     @property
     def positions(self) -> Floats:
-        """Of all ends in the cell as given. Atoms stand in the order of the source."""
+        """The positions of all ends in the cell as given. Atoms stand in the order of the source."""
         return self._whole_cell[0]
 
     @property
@@ -177,7 +177,7 @@ class Network:
 
     @cached_property
     def labels(self) -> list[str]:
-        """For each of the `positions`. The magnetic order can give one orbit of the parent several labels."""
+        """A label for each position. The magnetic order can give one orbit of the parent several labels."""
         if self.atoms is not None and self.crystal.structure is not None:
             return ["/".join(self.crystal.structure.labels[atom]) for atom in self.atoms]
         return [self.seeds[kind].label for kind in np.repeat(self.kinds, self.cells.size)]

@@ -151,7 +151,7 @@ def growing(network: Network) -> list[float]:
 
 
 def first_shells(network: Network, count: int) -> list[Orbit]:
-    """Those of so many lengths, or as many as the limit permits."""
+    """Find the orbits of so many lengths, or as many as the limit permits."""
     for length in growing(network):
         orbits = orbits_within(network, length)
         if orbits and orbits[-1].shell >= count:

@@ -57,7 +57,7 @@ def user_product(product: Any) -> Math:
 
 
 class ClaimForm:
-    """It writes the cells of a tensor. A form is a row over the claim's terms, or {0: value} for numbers."""
+    """A writer of a tensor's cells. A form is a row over the claim's terms, or {0: value} for numbers."""
 
     def __init__(self, judgement: Judgement) -> None:
         self.kind, self.layout = judgement.kind, judgement.claim.layout

@@ -72,7 +72,7 @@ def operation_blocks(listing: ShownIrreps) -> Iterator[Block]:
 
 
 def matrix_blocks(listing: ShownIrreps, member: Labelled) -> Iterator[Block]:
-    """For the generators."""
+    """Write the matrices of the generators."""
     group = listing.irreps.group
     for n in group.generators or (0,):
         name = notation.plain(f"D({spelling.coordinates(group, n)})")

@@ -72,7 +72,7 @@ class ShownIrreps:
         return [self.irreps.group.bloch_phase(operation) for operation in self.irreps.group.cosets]
 
     def character(self, member: Labelled, n: int) -> Phased | None:
-        """None where it would depend on the basis."""
+        """Give a character; None where it would depend on the basis."""
         if self.irreps.group.cosets[n].primed and not self.is_signed:
             return None
         return phased(member.irrep.characters[n], self._bloch_phases[n])

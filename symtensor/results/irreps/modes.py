@@ -81,12 +81,12 @@ class ModesResult(SolvedResult):
 
     @cached_property
     def _modes(self) -> list[list[list[Mode]]]:
-        """By irrep, then by site."""
+        """The modes by irrep, then by site."""
         return [[list(orbit.modes(member)) for orbit in self._orbits] for member in self._given.members]
 
     @property
     def labels(self) -> tuple[str, ...]:
-        """Of every irrep at this point, whether it occurs or not."""
+        """The label of every irrep at this point, whether it occurs or not."""
         return tuple(str(each.label) for each in self._given.members)
 
     @cached_property
@@ -140,7 +140,7 @@ class ModesResult(SolvedResult):
         return [values.get(n, zeros) for n in range(len(orbit.atoms))]
 
     def _activity(self, member: Labelled) -> Activity | None:
-        """Of the optical modes. Acoustic ones are told apart only where all atoms move."""
+        """Give the activity of an irrep's modes. Acoustic ones are told apart only where all atoms move."""
         if self._mode_kind != "phonon" or not self._listing.irreps.has_real_forms:
             return None
         found, count = activity(self._listing.irreps, member), self.multiplicities.get(str(member.label), 0)

@@ -37,7 +37,7 @@ def label(found: Label) -> Math:
 
 
 def direct_sum(terms: Iterable[tuple[int, Label]]) -> Math:
-    """Such as A1g + 2 Eu. Labels with signs are joined by a ringed plus."""
+    """Write a sum such as A1g + 2 Eu. Labels with signs are joined by a ringed plus."""
     present = [(count, each) for count, each in terms if count]
     written = [notation.linear([(count, label(each))]) for count, each in present]
     plus = " \N{CIRCLED PLUS} " if any(each.sign for _, each in present) else " + "
@@ -75,7 +75,7 @@ def number(value: Phased) -> Math:
 
 @lru_cache(maxsize=4096)
 def number_string(value: Phased) -> str:
-    """For JSON, which `sympy.sympify` reads."""
+    """Write a number for JSON, so that `sympy.sympify` reads it."""
     return notation.linear_string((size, phase) for size, _, phase in _terms(value))
 
 
@@ -131,6 +131,6 @@ def written_function(function: BasisFunction) -> list[Math]:
 
 
 def function_string(partner: Polynomial) -> str:
-    """In JSON the factors of a basis function repeat, as in x*x*y."""
+    """Write a basis function for JSON, where its factors repeat, as in x*x*y."""
     names = ([v.name for v, power in sorted(monomial) for _ in range(power)] for monomial in partner.terms)
     return notation.linear_string(zip(partner.terms.values(), map("*".join, names)))

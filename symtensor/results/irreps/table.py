@@ -41,7 +41,7 @@ class Irrep:
 
     @cached_property
     def characters(self) -> tuple[Any, ...]:
-        """None for a primed operation of a co-representation, whose trace depends on the basis."""
+        """The characters, with None for a primed operation whose trace depends on the basis."""
         found = (self._listing.character(self._member, n) for n in sorted(self._member.irrep.matrices))
         return tuple(each and each.expression() for each in found)
 

@@ -98,7 +98,7 @@ class Switches(SymmetryResult):
 
     @cached_property
     def ways(self) -> tuple[Way, ...]:
-        """By rising order."""
+        """The ways to switch the tensor on, by rising order."""
         return tuple(map(self._way, self._switching.switches, self._forms))
 
     def _way(self, switch: Switch, form: TensorForm) -> Way:

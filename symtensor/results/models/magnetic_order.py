@@ -183,7 +183,7 @@ class MagneticOrder(Result):
 
     @property
     def wave(self) -> str | None:
-        """That power as a letter: s, p, d, f, g, h, i."""
+        """The lowest power of the splitting as a letter: s, p, d, f, g, h, i."""
         return self._found.wave
 
     @property

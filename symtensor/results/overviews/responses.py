@@ -73,7 +73,7 @@ class Responses(SymmetryResult):
 
     @cached_property
     def new(self) -> tuple[str, ...]:
-        """Those among them that the paramagnet forbids."""
+        """The allowed responses that the paramagnet forbids."""
         return tuple(each.named.name for each in self._responses if each.is_new)
 
     def _blocks(self) -> Iterator[Block]:

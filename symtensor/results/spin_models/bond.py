@@ -176,7 +176,7 @@ class Bond:
 
     @property
     def start(self) -> tuple[float, ...]:
-        """In fractions of the cell as given."""
+        """The first end, in fractions of the cell as given."""
         return coordinates(self._shown.start)
 
     @property
@@ -185,7 +185,7 @@ class Bond:
 
     @property
     def length(self) -> float:
-        """In Angstrom."""
+        """The length in Angstrom."""
         return round(self._shown.exchange.orbit.length, 9)
 
     @property

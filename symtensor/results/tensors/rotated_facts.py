@@ -59,9 +59,10 @@ def _component(value: Any, axis: str) -> tuple[bool, Math]:
     if len(terms) > 1:
         whole = with_factors((factors, notation.linear([(x, notation.NOTHING)])) for factors, x in terms)
         return False, notation.bracketed(whole) + Math(f" {axis}", rf"\,{axis}")
-    negative, size = notation.coefficient(terms[0][1])
-    factors = [each for each in (size, *(factor.written for factor in terms[0][0])) if each.text]
-    gap = r"\," if terms[0][0] else ""
+    ((powers, weight),) = terms
+    negative, size = notation.coefficient(weight)
+    factors = [each for each in (size, *(factor.written for factor in powers)) if each.text]
+    gap = r"\," if powers else ""
     return negative, Math(
         " ".join([*(each.text for each in factors), axis]),
         " ".join(each.latex for each in factors) + gap + axis,

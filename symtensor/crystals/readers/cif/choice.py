@@ -82,7 +82,7 @@ def completed_space_group(block: DataBlock, group: Group, listing: ListedSites, 
 def completed_magnetic_group(
     block: DataBlock, declared: Declaration, group: Group, listing: ListedSites, warnings: list[str]
 ) -> Group:
-    """As `completed_space_group`, for a magnetic CIF."""
+    """Do for a magnetic CIF what `completed_space_group` does for a plain one."""
     uni = database.uni_of_bns(declared.bns) if declared.bns else None
     axes, _ = declared.transform or (matrices.IDENTITY, matrices.ZERO)
     cells = abs(matrices.determinant(axes))

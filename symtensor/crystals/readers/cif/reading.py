@@ -137,7 +137,7 @@ def _chosen_block(blocks: list[DataBlock], wanted: str | None, warnings: list[st
 
 
 def _blocks_called(structures: list[DataBlock], wanted: str) -> list[DataBlock]:
-    """By the whole name, else by the place among the structures, from 1, else by a prefix."""
+    """Find blocks by the whole name, else by the place among the structures, from 1, else by a prefix."""
     name = wanted.strip().lower()
     spellings = (name, name.removeprefix("data_"))
     return (

@@ -37,7 +37,7 @@ _OPERATORS: dict[type, Callable[[float, float], float]] = {
 
 
 class Species(NamedTuple):
-    """Only an output names the element of a potential."""
+    """A species of pw.x. Only an output names the element of a potential."""
 
     mass: float
     potential: str

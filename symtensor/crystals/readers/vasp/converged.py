@@ -23,7 +23,7 @@ def is_spiral_run(run: Run, incar: IncarTags) -> bool:
 
 
 def converged_moments(run: Run, incar: IncarTags, where: str) -> Moments:
-    """In the Cartesian axes of the run. The INCAR supplies only what an OUTCAR may leave out."""
+    """Give the moments in the axes of the run. The INCAR supplies only what an OUTCAR may leave out."""
     step = run.reference
     assert step is not None and step.moments is not None
     tags = IncarTags(incar | run.tags)

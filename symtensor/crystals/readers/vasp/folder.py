@@ -26,7 +26,7 @@ _MOST_POTENTIALS = 1000
 
 
 def file_beside(path: Path, kind: str, or_plain: bool = True) -> Path | None:
-    """For CONTCAR.relax2.gz and the kind "INCAR": INCAR.relax2, else INCAR, packed or not."""
+    """Find, for CONTCAR.relax2.gz and the kind "INCAR", INCAR.relax2 or else INCAR, packed or not."""
     stem = re.sub(r"\.(gz|bz2|xz)$", "", path.name)
     names = [_ROLE.sub(kind, stem, count=1).removesuffix(".xml")] if _ROLE.search(stem) else []
     if or_plain:
