@@ -83,7 +83,7 @@ def _changes(
     changes: list[str],
     typed: list[Any],
 ) -> dict[str, Any]:
-    if ctx.triggered_id in CHANGES and chosen:
+    if ctx.triggered_id in list(CHANGES) and chosen:  # The id of a button cannot be hashed.
         return _with_changes(str(chosen[0]), str(chosen[1]), site, changes)
     # Controls also report when they first appear, with no value.
     trigger = ctx.triggered_id if any(each["value"] for each in ctx.triggered) else None

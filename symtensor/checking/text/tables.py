@@ -162,16 +162,11 @@ def _refuse_two_values(rows: list[TextRow]) -> None:
     listed = rows[not any(map(is_number, rows[0].cells)) :]
     if len(listed) < 2 or not _are_names([cells[0] for _, cells in listed]):
         return
-    line, (label, *values) = listed[0]
     if all(len(cells) == 3 and is_number(cells[1]) for _, cells in listed):
+        line, (label, *_) = listed[0]
         raise SymtensorError(
             f"line {line}: two cells follow {quoted(label)}: give one value for each component, "
             'or name the columns in a header such as "component value error"'
-        )
-    has_prose_header = listed[0] != rows[0] and not any(map(index_in, rows[0].cells[1:]))
-    if has_prose_header and len(values) > 1 and missing_labels([cells[0] for _, cells in listed]):
-        raise SymtensorError(
-            f"line {line}: {len(values)} cells follow {quoted(label)}: check one column at a time"
         )
 
 
@@ -203,6 +198,7 @@ def _order(labels: TextRow | None, count: int, name: str, reading: Reading) -> l
         if not any(map(is_number, labels.cells)) or count not in LENGTHS:
             raise SymtensorError(
                 f"line {labels.line}: the {name} are labelled {shown}, and lack the {name[:-1]} {lacking}"
+                + (". If each column is a tensor, check one column at a time" if name == "rows" else "")
             )
     done = (
         "are read in the order written" if order in (None, as_written) else "were put in the standard order"
