@@ -159,12 +159,7 @@ def test_printed_generators_are_taken_back_and_every_written_form_is_the_matrix(
 
 def assert_reads_back(source, bands, result, **options):
     assert Matrix(result.to_dict()["matrix"]) == result.matrix
-    forms = [
-        result,
-        result.to_latex(),
-        result.to_latex(standalone=True),
-        *[str(result)] * ("H^aa" not in str(result)),
-    ]
+    forms = [result, result.to_latex(), result.to_latex(standalone=True), str(result), result.to_markdown()]
     for written in forms:
         verdict = st.check(source, "kp", written, bands=bands, **options)
         assert verdict.ok and verdict.complete
@@ -190,6 +185,14 @@ def assert_reads_back(source, bands, result, **options):
 def test_what_is_written_is_the_matrix(source, bands, options):
     result = st.band_hamiltonian(source, bands, linear_in=["strain", "magnetic"], **options)
     assert_reads_back(source, bands, result, **options)
+
+
+def test_a_model_that_is_printed_in_blocks_is_read_from_its_whole_matrix():
+    result = st.band_hamiltonian("-43m1'", KANE[:2], 1)
+    assert_reads_back("-43m1'", KANE[:2], result)
+    assert "H^aa were not read" in str(st.check("-43m1'", "kp", str(result), bands=KANE[:2]))
+    with pytest.raises(st.SymtensorError, match="block by block"):
+        st.check("-43m1'", "kp", result.to_latex(part="hamiltonian"), bands=KANE[:2])
 
 
 def test_the_blocks_that_are_written_are_those_of_the_matrix():

@@ -36,6 +36,8 @@ _FORMULAS = {
 }
 # The answer is the first formula after the first of these that occurs, or else the first of all.
 _LEADS = ("Cartesian components in the independent", "The nearest allowed", "as it was read:")
+# A band model that is printed block by block is read from the whole matrix, which follows.
+_FIRST_BLOCK, _WHOLE_MATRIX = re.compile(r"H\^\{?aa"), "The matrix"
 _SEVERAL = re.compile(
     r"^Symmetry report|^Exchange on (?!one)|^What switches|, (over an orbit|in each domain state|by irrep)$"
 )
@@ -62,7 +64,8 @@ def printed_claim(text: str, reading: Reading) -> str:
     reading.names = "multipoles" if "multipoles" in title else "components"
     if style == "part":
         return _part(text, title)
-    lead = next((lead for lead in _LEADS if lead in text), "")
+    leads = (_WHOLE_MATRIX, *_LEADS) if _FIRST_BLOCK.search(text) else _LEADS
+    lead = next((lead for lead in leads if lead in text), "")
     if title.endswith("as multipoles") and not lead:
         return "T = 0"
     found = [
@@ -76,6 +79,8 @@ def printed_claim(text: str, reading: Reading) -> str:
             f"{quoted(title)} is not one tensor: give the output of `tensor` or `kp`, or one --part of this"
         )
     which = " nearest allowed" if "nearest" in lead else ""
+    if lead == _WHOLE_MATRIX:
+        reading.note(f'The blocks such as H^aa were not read, but the same model under "{lead}".')
     named = f", {quoted(frame[1], 100)}" if style == "text" else ""
     reading.note(f"Only the{which} formulas of this printed result were read, and not its frame{named}.")
     formulas = _as_latex(found[0][0]) if style == "text" else found[0][0]
@@ -85,6 +90,8 @@ def printed_claim(text: str, reading: Reading) -> str:
 def _part(text: str, title: str) -> str:
     if "matrices of the generators" in title:
         raise SymtensorError("these are the matrices of operations, and no Hamiltonian: give --part matrix")
+    if _FIRST_BLOCK.search(text):
+        raise SymtensorError("this part gives the Hamiltonian block by block: give --part matrix")
     if r"\caption" in text and r"\emph{Frame:}" in text and BEGIN_MARK not in text:
         raise SymtensorError(
             f"{quoted(title, 100)} is a table about a result, and no tensor or Hamiltonian: "
