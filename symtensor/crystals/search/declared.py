@@ -205,6 +205,8 @@ class DeclaredBound:
             is_unexplained = self.parent and len(self._cosets.rotations) >= min(self.parent.point_orders)
             is_in_doubt = may_lack_atoms(self.atoms) or self._refuted.any() or is_unexplained
             return _Limits(parent, parent, bool(self._family.all() or not is_in_doubt))
+        if not may_lack_atoms(self.atoms):
+            return _Limits(declared, declared, is_recovered)
         # These keep the moments however they are rotated together, so no anisotropy can have broken them.
         unrotated = [self._cosets.rotations.get(each, 0) for each in (IDENTITY, INVERSION)]
         refuted = self._refuted & np.isin(self._cosets.rotation_of, unrotated)

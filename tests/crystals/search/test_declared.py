@@ -175,3 +175,11 @@ def test_magndata_without_its_ligands_keeps_its_spin_groups(count):
 )
 def test_a_pseudo_symmetry_within_the_tolerance_yields_to_the_declared_parent(name, parent):
     assert st.load(MAGNDATA / f"{name}.mcif", parent=True).symbol == f"{parent}1'"
+
+
+@needs_shared
+def test_a_whole_crystal_keeps_an_inversion_that_its_parent_and_its_spins_have():
+    """Its declared group lacks PT, though every primary irrep that the file states is odd under inversion."""
+    crystal = st.load(MAGNDATA / "2.45_Pb2BaCuFeO5Br.mcif")
+    assert not any(st.spin_hamiltonian(crystal, 3, soc=False).dof)
+    assert "is lower than the structure's" in crystal.warnings[0]

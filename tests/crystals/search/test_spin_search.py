@@ -223,9 +223,8 @@ SPLIT_OXYGEN = "0.195_Sr2Ir0.92Sn0.08O4.mcif"
 
 def as_in_the_reference(name, structure):
     if name == SPLIT_OXYGEN:
-        return find_spin_group(
-            replace(structure, occupants=tuple(((o[0][0], 1),) for o in structure.occupants))
-        )
+        whole_atoms = tuple(((o[0][0], 1),) for o in structure.occupants)
+        return find_spin_group(replace(structure, occupants=whole_atoms, bound=None))
     group = find_spin_group(structure)
     if name in HEXAGONAL_IN_ORTHORHOMBIC_CELL:
         whole = tuple(c for c in group.cosets if all(x % 1 == 0 for row in c.rotation for x in row))
