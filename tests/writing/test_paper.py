@@ -99,7 +99,8 @@ def fragments():
 
 
 def public_subclasses(kind):
-    own = {kind} if getattr(st, kind.__name__, None) is kind and kind is not Result else set()
+    is_base = kind in (Result, st.SolvedResult)
+    own = {kind} if getattr(st, kind.__name__, None) is kind and not is_base else set()
     return own.union(*map(public_subclasses, kind.__subclasses__()))
 
 

@@ -7,10 +7,10 @@ from itertools import islice, takewhile
 
 import symtensor as st
 from symtensor.groups.names.point_groups import crystal_classes
+from symtensor.models.irreps.tensors import raman_kind
 from symtensor.results.context import SymmetryResult, context_of
 from symtensor.results.result import Result, blocks_of
 from symtensor.results.tensors.form import definition_fact
-from symtensor.tensors.kinds import tensor_kind
 from symtensor.writing import notation
 from symtensor.writing.captioned import inline_matrix
 from symtensor.writing.document import Block, Fact, Facts, Grid, Heading, Paragraph, Table, listed
@@ -80,7 +80,7 @@ def raman_tensors() -> list[Block]:
         "Rows and columns run over x, y and z. Each irrep has its own parameters, which its partners share. "
         "A complex pair of irreps is given as one real irrep. Irreps that are not listed are Raman-inactive."
     )
-    raman = tensor_kind("raman").named
+    raman = raman_kind().named
     assert raman is not None
     stated = [*context_of(st.irreps("3", "raman")).details, definition_fact(raman)]
     return _document("Raman tensors", stated, [note], _raman_table)

@@ -14,12 +14,17 @@ from symtensor.crystals.readers.magmom import moment_array
 from symtensor.crystals.readers.objects.calculator import is_stale, own_potentials, under_calculator
 from symtensor.crystals.readers.vasp.species import species_of_potential
 from symtensor.crystals.structure.atoms import Occupants, element_of, fully_occupied
+from symtensor.errors import SymtensorError
 
 # Columns of extended XYZ files, and what pymatgen leaves on atoms, from the most to the least final.
 _MOMENT_ARRAYS = ("final_magmom", "magmoms", "magmom", "magnetic_moments", "magnetic_moment")
 
 
 def ase_account(atoms: Any, layer: bool | None) -> Account:
+    from ase.data import chemical_symbols
+
+    if unknown := [number for number in atoms.numbers.tolist() if not 0 <= number < len(chemical_symbols)]:
+        raise SymtensorError(f"no element has the atomic number {unknown[0]}")
     warnings: list[str] = []
     occupants = [
         tuple((ion(element, charge), share) for element, share in shared)
