@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -50,7 +49,8 @@ def flag_colourless_list(crystals: Sequence[CrystalData], kinds: Sequence[Tensor
 
 def _is_plain_symbol(crystal: CrystalData) -> bool:
     """A number or a list of generators states the colour, and a structure or a spin group has moments."""
-    is_stated = crystal.has_spin_group or re.match(r"\w+ number|generators", crystal.understood)
+    first_word, _, rest = crystal.understood.partition(" ")
+    is_stated = crystal.has_spin_group or first_word == "generators" or rest.startswith("number")
     return not is_stated and not any(coset.primed for coset in crystal.group.cosets)
 
 

@@ -57,20 +57,25 @@ class Polynomial(Subtraction):
 
     @classmethod
     def sum(cls, summands: Iterable[Polynomial]) -> Polynomial:
-        return cls(sparse.collected(term for each in summands for term in each.terms.items()))
+        listed = list(summands)
+        if len(listed) == 1:
+            return listed[0]
+        return cls(sparse.collected([term for each in listed for term in each.terms.items()]))
 
     def __add__(self, other: Any) -> Polynomial:
         return Polynomial.sum([self, _promoted(other)])
 
     def __mul__(self, other: Any) -> Polynomial:
         if not isinstance(other, (Polynomial, Complex)):
+            if other == 1 and not isinstance(other, float):
+                return self
             return Polynomial(sparse.times(self.terms, other) if other else {})
         terms: dict[Monomial, Any] = {}
         others = _promoted(other).terms.items()
         for left, x in self.terms.items():
             for right, y in others:
                 monomial, is_negated = product(left, right)
-                size = y if type(x) is int and x == 1 else x * y
+                size = y if type(x) is int and x == 1 else x if type(y) is int and y == 1 else x * y
                 size = -size if is_negated else size
                 terms[monomial] = terms[monomial] + size if monomial in terms else size
         return Polynomial({monomial: x for monomial, x in terms.items() if x})
@@ -81,7 +86,7 @@ class Polynomial(Subtraction):
     def __pow__(self, exponent: int) -> Polynomial:
         """Only a single term has negative powers."""
         if exponent >= 0:
-            return math.prod([self] * exponent, start=ONE)
+            return math.prod([self] * (exponent - 1), start=self) if exponent else ONE
         ((monomial, x),) = self.terms.items()
         inverse = frozenset((v, power if v == I_UNIT else -power) for v, power in monomial)
         return Polynomial({inverse: reciprocal(-x if is_imaginary(monomial) else x)}) ** -exponent
@@ -109,6 +114,8 @@ class Polynomial(Subtraction):
 
     def sorted(self, *roles: Role) -> Polynomial:
         """Put the terms in dictionary order: of their factors in these roles, or else of all."""
+        if len(self.terms) < 2:
+            return self
         key = (lambda each: dictionary_order(split_monomial(each, roles)[0])) if roles else dictionary_order
         return Polynomial({each: self.terms[each] for each in sorted(self.terms, key=key)})
 
@@ -156,7 +163,7 @@ class Polynomial(Subtraction):
         first, *others = map(dict, self.terms)
         lowest = {v: min([power, *(each.get(v, 0) for each in others)]) for v, power in first.items()}
         common = Polynomial({frozenset((v, power) for v, power in lowest.items() if power > 0): 1})
-        return common, self * common**-1
+        return common, self if common == ONE else self * common**-1
 
     def evaluate(self, values: MonomialValues) -> Any:
         """Give the value in floats."""

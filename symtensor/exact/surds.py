@@ -101,16 +101,19 @@ class Surd(Subtraction):
         return surd(terms)
 
     def __mul__(self, other: Any) -> Any:
-        if isinstance(other, (int, Fraction)):
-            return Surd({radicand: q * other for radicand, q in self.terms.items()}) if other else 0
+        if type(other) is int and other in (1, -1):
+            return self if other == 1 else -self
         if not isinstance(other, Surd):
-            return NotImplemented
+            if not isinstance(other, (int, Fraction)):
+                return NotImplemented
+            return Surd({radicand: q * other for radicand, q in self.terms.items()}) if other else 0
         terms: dict[int, Rational] = {}
         for m, p in self.terms.items():
             for n, q in other.terms.items():
                 shared = math.gcd(m, n)
                 radicand = m * n // (shared * shared)
-                product = p * q if shared == 1 else p * q * shared
+                top, bottom = p.numerator * q.numerator * shared, p.denominator * q.denominator
+                product = Fraction(top, bottom) if top % bottom else top // bottom
                 terms[radicand] = terms[radicand] + product if radicand in terms else product
         return surd(terms)
 

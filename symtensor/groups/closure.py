@@ -38,6 +38,8 @@ def _products(generators: tuple[PointOperation, ...]) -> Products:
     graph = cayley_graph(NEUTRAL, generators, PointOperation.after, 2 * MAX_ROTATIONS)
     if len(graph) > 2 * MAX_ROTATIONS:
         raise _infinite(generators)
+    if all(type(x) is int for rotation, _ in generators for row in rotation for x in row):
+        return graph
     return {
         PointOperation(matrices.matrix(rotation), primed): row for (rotation, primed), row in graph.items()
     }

@@ -55,7 +55,9 @@ def integer_matrix(matrix: Matrix, lengths: Stretch) -> tuple[Matrix, int]:
         ((radicand, q),) = entry.terms.items()
         return q.numerator * math.isqrt(radicand * lengths[i] * lengths[j]), q.denominator * lengths[i]
 
-    entries = [[stretched(entry, i, j) for j, entry in enumerate(row)] for i, row in enumerate(matrix)]
+    entries = [
+        [stretched(x, i, j) if x else (0, 1) for j, x in enumerate(row)] for i, row in enumerate(matrix)
+    ]
     scale = math.lcm(*(q // math.gcd(p, q) for row in entries for p, q in row))
     return tuple(tuple(p * scale // q for p, q in row) for row in entries), scale
 

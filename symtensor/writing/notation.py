@@ -56,6 +56,7 @@ def number(value: Any) -> Math:
     return signed_sum(_signed_terms(value))
 
 
+@lru_cache(maxsize=4096, typed=True)
 def value_string(value: Any) -> str:
     """A number for JSON, which `sympy.sympify` reads."""
     if isinstance(value, (int, Fraction)):

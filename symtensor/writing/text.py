@@ -62,7 +62,8 @@ def _glued(line: Line) -> str:
 
 
 def line_text(line: Line) -> str:
-    return _glued(line).replace(_GLUE, " ")
+    texts = (printable(piece) if isinstance(piece, str) else piece.text for piece in pieces(line))
+    return "".join(texts).replace(_GLUE, " ")
 
 
 def _wrapped(line: Line, width: int) -> list[str]:

@@ -73,8 +73,10 @@ def handedness(lattice: Floats) -> int:
 @lru_cache(maxsize=4096)
 def axis_and_order(rotation: Matrix) -> AxisAndOrder:
     """The axis and order of a lattice rotation. The axis of 1 and -1 means nothing."""
+    if matrices.determinant(rotation) < 0:
+        return axis_and_order(proper_part(rotation))._replace(improper=True)
     axis = next(column for column in matrices.transpose(_axis_projector(rotation)) if any(column))
-    return AxisAndOrder(_upward(primitive(axis)), order_of(rotation), matrices.determinant(rotation) < 0)
+    return AxisAndOrder(_upward(primitive(axis)), order_of(rotation), False)
 
 
 def cell_directions(cell: Matrix, lattice: Floats) -> AxisPair:

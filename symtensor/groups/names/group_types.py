@@ -56,7 +56,7 @@ class GroupType:
     @property
     def symbol(self) -> str:
         """The BNS symbol, like "P4_2'/mnm'"."""
-        return spellings(self.uni)[0]
+        return _spelled(self.uni, space_group_spellings(self.space_group)[0])
 
 
 @cache
@@ -99,13 +99,16 @@ def _lattice_subscript(uni: int, lattice: str) -> str:
 @cache
 def spellings(uni: int) -> tuple[str, ...]:
     """The BNS symbol of a group, then the other ways to write it."""
-    named = group_type(uni)
-    forms = space_group_spellings(named.space_group)
-    lattice = forms[0][0]
+    return tuple(_spelled(uni, form) for form in space_group_spellings(group_type(uni).space_group))
+
+
+@cache
+def _spelled(uni: int, form: tuple[str, ...]) -> str:
+    named, lattice = group_type(uni), form[0]
     prefix = f"{lattice}_{_lattice_subscript(uni, lattice)}" if named.kind == 4 else lattice
     suffix = GREY if named.kind == 2 else ""
     operations = database.standard_operations(uni).cosets
-    return tuple(prefix + hermann_mauguin.with_primes(form[1:], operations) + suffix for form in forms)
+    return prefix + hermann_mauguin.with_primes(form[1:], operations) + suffix
 
 
 def bare(symbol: str) -> str:

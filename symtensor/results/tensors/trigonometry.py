@@ -6,6 +6,7 @@ import keyword
 import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from symtensor.exact.series import angles_of, waves_of
@@ -73,13 +74,15 @@ def _in_powers(terms: _Terms, angle: Any) -> _Terms:
         degree = max(factor.multiple for factor in part)
         for factor, x in part.items():
             for sines, count in _expansion(factor, degree):
-                powers = (("cos", degree - sines), ("sin", sines))
-                key = (
-                    others | {TrigonometricPower(angle, name, 1, power) for name, power in powers if power},
-                    n,
-                )
+                key = others | _powers(angle, degree - sines, sines), n
                 total[key] = total.get(key, 0) + x * count
     return {key: x for key, x in total.items() if x}
+
+
+@lru_cache(maxsize=1024)
+def _powers(angle: Any, cosines: int, sines: int) -> frozenset[TrigonometricPower]:
+    powers = (("cos", cosines), ("sin", sines))
+    return frozenset(TrigonometricPower(angle, name, 1, power) for name, power in powers if power)
 
 
 def _expansion(factor: TrigonometricPower, degree: int) -> Iterator[tuple[int, int]]:
