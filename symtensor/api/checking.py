@@ -25,7 +25,7 @@ from symtensor.checking.spin_models.crystal_field import judge_field
 from symtensor.checking.spin_models.exchange import judge_exchange
 from symtensor.checking.spin_models.field_reading import read_field
 from symtensor.crystals.options import wave_vector
-from symtensor.errors import SymtensorError, SymtensorWarning, quoted
+from symtensor.errors import Option, SymtensorError, SymtensorWarning, quoted
 from symtensor.models.kp import names_hamiltonian
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import choose_model
@@ -83,10 +83,10 @@ def check(
     tolerance = CheckTolerance(_tolerance("rtol", rtol, 1), _tolerance("atol", atol, MAX_MAGNITUDE))
     values = values.to_dict() if isinstance(values, Result) else values
     if bond is not None and name not in EXCHANGE_NAMES:
-        raise SymtensorError(f'--bond (bond=) is for the tensor "exchange", not {quoted(tensor)}')
+        raise SymtensorError(f'{Option("bond")} is for the tensor "exchange", not {quoted(tensor)}')
     is_hamiltonian = names_hamiltonian(name)
     if bands is not None and not is_hamiltonian:
-        raise SymtensorError(f'--bands (bands=) is for the tensor "kp", not {quoted(tensor)}')
+        raise SymtensorError(f'{Option("bands")} is for the tensor "kp", not {quoted(tensor)}')
     if name in (*EXCHANGE_NAMES, "crystal-field"):
         refuse_unused(str(name), model=model, at=at, order=order)
         question = CheckQuestion(as_crystal(crystal), site, Model.SOC, frame, tolerance)

@@ -8,7 +8,7 @@ from symtensor.api.colourless import flag_colourless
 from symtensor.api.crystal import SiteLike, Source
 from symtensor.api.sources import as_crystal, question
 from symtensor.arguments import FrameLike
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.models.kp import names_hamiltonian
 from symtensor.models.landau.expansion import LandauExpansion
 from symtensor.models.landau.order import order_of
@@ -55,7 +55,7 @@ def landau(
     """
     is_hamiltonian = names_hamiltonian(tensor)
     if k_order is not None and not is_hamiltonian:
-        raise SymtensorError(f"--k-order (k_order=) is for the Hamiltonian, kp, and not for {quoted(tensor)}")
+        raise SymtensorError(f"{Option('k-order')} is for the Hamiltonian, kp, and not for {quoted(tensor)}")
     kind = None if is_hamiltonian else tensor_kind(tensor)
     found = order_of(as_crystal(crystal), frame, irrep, site, signs)
     return LandauResult(

@@ -100,7 +100,7 @@ def find(
     """
     wanted, unwanted = ([quantity(text, soc) for text in _as_list(each)] for each in (allows, forbids))
     if not wanted and not unwanted:
-        raise SymtensorError("nothing to look for: give --allows or --forbids (allows=, forbids=)")
+        raise SymtensorError(f"nothing to look for: give {Option('allows')} or {Option('forbids')}")
     options = Options.read(strain=strain, electric_field=electric_field, magnetic_field=magnetic_field)
     members, listed = _members(groups, soc, "crystal", options)
     notes = flag_colourless_list(listed, [each.kind for each in (*wanted, *unwanted)])

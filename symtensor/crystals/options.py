@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -19,7 +20,7 @@ from symtensor.crystals.readers.text import plain
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE
 from symtensor.crystals.structure.limits import MAX_MOMENT_TOLERANCE, MAX_NUMBER, MAX_PERIOD, MAX_TOLERANCE
 from symtensor.crystals.structure.perturbations import AppliedField, FieldRequest, cartesian_components
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import SymtensorError, SymtensorWarning, quoted
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix, Vector
@@ -29,6 +30,7 @@ from symtensor.groups.xyz import parse_coordinates
 
 MOMENT_SOURCES = ("outcar", "incar", "vectors", "none")
 _SMALLEST_TOLERANCE = 1e-8
+_NEAR_A_POINT = Fraction(1, 1000)
 _FOR_ANY_SOURCE = ("parent", *(field.value for field in AppliedField))
 
 
@@ -222,13 +224,22 @@ def _without_float_error(x: Rational) -> Rational:
     return near if abs(x - near) < 1e-14 else x
 
 
-def wave_vector(value: Any, name: str = "wave vector") -> Vector:
-    """Read the wave vector of any function as exact fractions of the reciprocal cell. None is zero.
+def wave_vector(value: Any) -> Vector:
+    """Read the wave vector of any function as exact fractions of the reciprocal cell. None is zero."""
+    k = matrices.ZERO if value is None else _fractions(value, "wave vector")
+    twelfths = [Fraction(round(12 * x), 12) for x in k]
+    near = tuple(y if abs(x - y) < _NEAR_A_POINT else x for x, y in zip(k, twelfths))
+    if near != k:
+        message = (
+            f"the wave vector {quoted(value)} was taken as it stands, and may have less symmetry than "
+            f"{','.join(map(str, near))} beside it: give those fractions if you meant that point"
+        )
+        warnings.warn(message, SymtensorWarning, stacklevel=3)
+    return k
 
-    A decimal stands for itself, but 0.333 and 0.1667 stand for the twelfths that they were rounded from.
-    """
-    if value is None:
-        return matrices.ZERO
+
+def _fractions(value: Any, name: str) -> Vector:
+    """A decimal stands for itself, but 0.333 and 0.1667 for the twelfths that they were rounded from."""
     entries = _entries(value)
     as_typed = value if isinstance(value, str) else ",".join(map(str, entries))
     for text in (as_typed, ",".join(map(_as_coordinate, entries))):
@@ -244,7 +255,7 @@ def wave_vector(value: Any, name: str = "wave vector") -> Vector:
 
 def _propagation(value: Any) -> Vector:
     """Unlike other wave vectors, this one makes a supercell, so its period must be short."""
-    k = wave_vector(value, "propagation vector")
+    k = _fractions(value, "propagation vector")
     vector = commensurate([float(x) for x in k]) if max(map(abs, k)) <= MAX_NUMBER else None
     if vector is None:
         raise SymtensorError(

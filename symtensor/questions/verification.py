@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from symtensor.errors import SymtensorError, TooLargeForSympy, quoted
+from symtensor.errors import Option, SymtensorError, TooLargeForSympy, quoted
 from symtensor.exact.floats import Floats
 from symtensor.exact.sparse import Row
 from symtensor.questions.allowed import (
@@ -76,13 +76,13 @@ def solve(kind: TensorKind, symmetry: Symmetry, solver: object, numeric: bool = 
     if solver == "builtin":
         return allowed_numerically(kind, symmetry) if numeric else allowed(kind, symmetry)
     if numeric:
-        raise SymtensorError("SymPy solves exactly: leave out --numeric (numeric=True) or --solver (solver=)")
+        raise SymtensorError(f"SymPy solves exactly: leave out {Option('numeric')} or {Option('solver')}")
     from symtensor.questions.by_sympy import sympy_solver
 
     try:
         return allowed(kind, symmetry, sympy_solver())
     except TooLargeForSympy as error:
-        raise SymtensorError(f"{error}. Leave out --solver (solver=) for the built-in solver") from None
+        raise SymtensorError(f"{error}. Leave out {Option('solver')} for the built-in solver") from None
 
 
 def verify(tensor: AllowedTensor) -> Verification:

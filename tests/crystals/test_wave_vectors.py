@@ -53,4 +53,11 @@ def test_a_long_decimal_stands_for_itself(name):
 
 def test_a_fraction_stays_exact_and_a_float_loses_its_error():
     assert wave_vector((0.7 - 0.2, 6e-17, 1 / 7)) == (Fraction(1, 2), 0, Fraction(1, 7))
-    assert wave_vector("1/97 0 1e-7") == (Fraction(1, 97), 0, Fraction(1, 10**7))
+    with pytest.warns(st.SymtensorWarning, match="than 1/97,0,0 beside it"):
+        assert wave_vector("1/97 0 1e-7") == (Fraction(1, 97), 0, Fraction(1, 10**7))
+
+
+@pytest.mark.parametrize("name", sorted(FUNCTIONS.keys() - {"load"}))
+def test_a_near_miss_of_a_special_point_is_named(name):
+    with pytest.warns(st.SymtensorWarning, match="than 0,0,1/2 beside it"):
+        FUNCTIONS[name]("0,0,0.499999")

@@ -19,7 +19,7 @@ from symtensor.checking.judging.placing import ClaimFrame
 from symtensor.checking.judging.vectors import ClaimVectors
 from symtensor.checking.judging.verdict import ROUNDING, AllowedBasis, CheckTolerance, Verdict
 from symtensor.checking.limits import MAX_MAGNITUDE
-from symtensor.errors import SymtensorError, whole_number
+from symtensor.errors import Option, SymtensorError, whole_number
 from symtensor.exact import split
 from symtensor.exact.monomials import Role, indices_of
 from symtensor.exact.numbers import terms_of
@@ -129,7 +129,7 @@ class JudgedBands(NamedTuple):
 def judge_bands(claim: Claim, bands: Bands, order: Any, tolerance: CheckTolerance) -> JudgedBands:
     symmetry = bands.point.symmetry
     if claim.stated and not np.allclose(claim.stated.axes, symmetry.frame.axes):
-        raise SymtensorError("this result was made in other axes: give its frame with --frame (frame=)")
+        raise SymtensorError(f"this result was made in other axes: give its frame with {Option('frame')}")
     read = band_claim(claim, bands)
     entries = [(m, x) for matrix in read.matrices.values() for (_, m), x in flattened(matrix).items()]
     if any(max(q, -q) > MAX_MAGNITUDE for _, x in entries for q, _, _ in terms_of(x)):

@@ -22,7 +22,7 @@ from symtensor.checking.judging.spaces import TensorSpace, hamiltonian_space, te
 from symtensor.checking.judging.vectors import ClaimVectors, claim_vectors, tensor_vectors
 from symtensor.checking.judging.verdict import AllowedBasis, CheckTolerance, Verdict
 from symtensor.crystals.sites import find_site
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact import sparse
 from symtensor.exact.matrices import Vector
 from symtensor.models.kp import MAX_ORDER, Expansion, expansion, spin_kind
@@ -45,7 +45,7 @@ def judge_tensor(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Jud
         if kind.name in _OF_ONE_ATOM and question.site is None:
             raise SymtensorError(
                 f"{kind.name} belongs to an atom, and nothing says which atoms these tensors are on: "
-                "give those of one atom with --site (site=), or an OUTCAR"
+                f"give those of one atom with {Option('site')}, or an OUTCAR"
             )
         stack = Stack(claim, kind, question.tolerance)
         return _best([stack.judged(placement) for placement in _placements(question, claim, False)])

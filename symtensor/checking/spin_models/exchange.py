@@ -17,7 +17,7 @@ from symtensor.checking.judging.vectors import tensor_vectors
 from symtensor.checking.judging.verdict import AllowedBasis, Verdict
 from symtensor.checking.reading import read_claim
 from symtensor.checking.spin_models.frames import frame_cause, frame_of, other_frames
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact import sparse
 from symtensor.models.spin_models.bonds import ALONG_BOND, BondSet, Shown, bond_set
 from symtensor.models.spin_models.exchange import ExchangeAlongBond
@@ -89,7 +89,7 @@ def _claim(values: Any) -> Claim:
 def judge_exchange(question: CheckQuestion, values: Any, bond: Any, soc: bool) -> tuple[Judgement, BondSet]:
     if bond is None:
         raise SymtensorError(
-            "an exchange matrix belongs to a bond: give its ends with --bond (bond=), "
+            f"an exchange matrix belongs to a bond: give its ends with {Option('bond')}, "
             'as in "0,0,0; 1/2,1/2,1/2"'
         )
     claim = _claim(values)

@@ -14,7 +14,7 @@ from symtensor.checking.claims import StoredStatement
 from symtensor.checking.limits import MAX_NESTING, MAX_TABLE_LENGTH, check_entry_count, check_text_length
 from symtensor.checking.syntax.tokens import FREE_ANGLE
 from symtensor.checking.values.entries import Reading
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 
 LANDAU = (
     "this is a Landau expansion, which holds for every direction of the order parameter, and `check` judges "
@@ -92,7 +92,7 @@ def basis_of(result: Mapping[Any, Any], reading: Reading) -> list[Mapping[Any, A
     """Give each tensor of its basis, or each term of its Hamiltonian, as {index: value}."""
     if result.get("result") == "band-hamiltonian":
         raise SymtensorError(
-            'this is a band model: check it as "kp", and name its bands with --bands (bands=)'
+            f'this is a band model: check it as "kp", and name its bands with {Option("bands")}'
         )
     if "basis" not in result and "terms" not in result:
         raise SymtensorError(

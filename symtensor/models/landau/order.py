@@ -86,7 +86,8 @@ def _of_moments(crystal: CrystalData, frame: Any) -> LandauOrder:
     if not crystal.has_spin_group or spin_group_of(crystal.unperturbed).order is SpinOrder.NONMAGNETIC:
         raise SymtensorError(
             f"{crystal.name} has no moments to define the order: name the pattern of their signs by an "
-            "irrep, as in --irrep B2g (irrep=), or by a site, as in --site 2a --signs +- (site=, signs=)"
+            f"irrep, as in {Option('irrep', 'B2g')}, or by a site, as in {Option('site', '2a')} "
+            f"{Option('signs', '+-')}"
         )
     return LandauOrder(
         symmetry_of(crystal, None, Model.SPIN_GROUP, frame), spin_group_of(crystal.unperturbed)
