@@ -55,7 +55,16 @@ def test_multiplets_add_up_and_match_the_character_formula(step):
 
 
 @pytest.mark.parametrize(
-    "tensor", [f"{family}{rank}" for family in "QNDMGTEH" for rank in range(1, 8)] + GENERAL
+    "tensor",
+    [
+        *(f"{family}{rank}" for family in "QNDMGTEH" for rank in range(1, 6)),
+        *(
+            pytest.param(f"{family}{rank}", marks=pytest.mark.slow)
+            for family in "QNDMGTEH"
+            for rank in (6, 7)
+        ),
+        *GENERAL,
+    ],
 )
 def test_decomposing_and_rebuilding_is_the_identity(tensor):
     result = st.allowed_multipoles("1", tensor)

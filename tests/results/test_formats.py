@@ -84,7 +84,7 @@ def test_json_is_versioned_and_exact_and_text_fits_a_terminal(name):
 
 
 @needs_latex
-@pytest.mark.parametrize("standalone", [False, True])
+@pytest.mark.parametrize("standalone", [pytest.param(False, marks=pytest.mark.slow), True])
 @pytest.mark.parametrize("name", RESULTS)
 def test_latex_compiles_and_fits_the_page(name, standalone, tmp_path):
     assert compile_latex(RESULTS[name]().to_latex(standalone), tmp_path).stat().st_size > 1000

@@ -64,6 +64,7 @@ def dask(tmp_path_factory):
 
 @needs_dask
 @posix_only
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_rows_and_loses_only_those_of_bad_files(dask, tmp_path, monkeypatch, capfd):
     from distributed import Client
 

@@ -51,6 +51,7 @@ def test_all_122_point_groups_agree_with_the_eigensolver_to_rank_5(family):
     assert len(checks) == 610 and all(c.ok and c.numeric_dof == c.character_dof == c.dof for c in checks)
 
 
+@pytest.mark.slow
 def test_every_named_property_agrees_with_the_eigensolver():
     rng = random.Random(0)
     names = [each["name"] for each in st.properties().to_dict()["properties"]]
