@@ -47,11 +47,26 @@ class Name(NamedTuple):
         )
 
 
+class StandardLabel(NamedTuple):
+    """The label of Cracknell, Davies, Miller and Love for an irrep of a whole star, such as mL3+.
+
+    names:    one, or the two complex conjugates that a real quantity joins, as in K1KA1.
+    magnetic: whether the irrep is odd under time reversal.
+    """
+
+    names: tuple[str, ...]
+    magnetic: bool = False
+
+    def __str__(self) -> str:
+        return ("m" if self.magnetic else "") + "".join(self.names)
+
+
 class Label(NamedTuple):
     """The names that a co-representation joins, and for a real quantity its sign under primed operations."""
 
     names: tuple[Name, ...]
     sign: str = ""
+    standard: StandardLabel | None = None
 
     def __str__(self) -> str:
         return "".join(map(str, self.names)) + self.sign
