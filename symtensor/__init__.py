@@ -40,10 +40,10 @@ if TYPE_CHECKING:
     from symtensor.api.crystal import SymmetryOperation as SymmetryOperation
     from symtensor.api.figures import plot as plot
     from symtensor.api.irreps import irreps as irreps
-    from symtensor.api.irreps import modes as modes
     from symtensor.api.landau import directions as directions
     from symtensor.api.landau import landau as landau
     from symtensor.api.landau import switch_on as switch_on
+    from symtensor.api.modes import modes as modes
     from symtensor.api.screening import Summary as Summary
     from symtensor.api.screening import screen as screen
     from symtensor.api.sources import load as load
@@ -102,7 +102,8 @@ _NAMES_BY_MODULE = {
     "api.checking": "assert_allowed check",
     "api.crystal": "AtomSite BondLike Cell Crystal SiteLike Source SymmetryOperation",
     "api.figures": "plot",
-    "api.irreps": "irreps modes",
+    "api.irreps": "irreps",
+    "api.modes": "modes",
     "api.landau": "directions landau switch_on",
     "api.screening": "Summary screen",
     "api.sources": "load load_bytes load_named to_mcif",

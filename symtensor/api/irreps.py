@@ -11,14 +11,12 @@ from symtensor.crystals.options import wave_vector
 from symtensor.errors import Option, SymtensorError, true_or_false, whole_number
 from symtensor.exact.matrices import Vector
 from symtensor.models.irreps.groups import irrep_set, matching
-from symtensor.models.irreps.modes import SiteModes, mode_irreps, mode_kind, mode_sites
 from symtensor.models.irreps.tensors import raman_kind, shares
 from symtensor.multipoles.families import MAX_FAMILY_RANK
 from symtensor.questions.k_points import KPoint
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.irreps import Labelled
 from symtensor.results.irreps.common import ShownIrreps
-from symtensor.results.irreps.modes import ModesResult
 from symtensor.results.irreps.table import IrrepsResult
 from symtensor.results.irreps.tensors import MultipoleIrreps, TensorIrreps
 from symtensor.tensors.jahn import IndexSymmetry
@@ -98,35 +96,3 @@ def irreps(
     members = _chosen(found.real if is_signed else found.complex, irrep)
     orders = members if is_signed else found.real_forms(members)
     return IrrepsResult(ShownIrreps(symmetry, found, members, k), orders, shows_matrices=irrep is not None)
-
-
-def modes(
-    crystal: Source,
-    kind: str = "phonon",
-    *,
-    site: SiteLike | None = None,
-    at: VectorLike | None = None,
-    frame: FrameLike = "crystal",
-    irrep: str | None = None,
-) -> ModesResult:
-    """Sort the displacements, moments or orbitals on a crystal's sites by irreps, with exact basis vectors.
-
-    The irreps are those of the source's own group. For those of the paramagnet, load with `parent=True`.
-
-    crystal: a `Crystal`, or anything that `load` takes. A bare group needs a site.
-    kind:    "phonon", "magnetic", or the orbitals "s", "p", "d" or "f".
-    site:    one orbit alone, given as for `allowed_tensor`. By default all, or all that have moments.
-    at:      the wave vector, in fractions of the reciprocal of the given cell; by default zero.
-    frame:   the Cartesian axes of the amplitudes.
-    irrep:   keep only the irrep with this label.
-
-    >>> dict(modes("sg:221", "d", site="1a").multiplicities)
-    {'Eg': 1, 'T2g': 1}
-    """
-    name, symmetry = mode_kind(kind), question(crystal, site, True, frame, None)
-    k = _point(symmetry, at)
-    sites, found = mode_sites(symmetry, name), irrep_set(symmetry.at(None), k)
-    listing = ShownIrreps(
-        symmetry, found, _chosen(mode_irreps(symmetry, found, name), irrep), k, for_modes=True
-    )
-    return ModesResult(listing, [SiteModes(symmetry, found, name, each) for each in sites])
