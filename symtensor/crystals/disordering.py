@@ -9,12 +9,13 @@ import numpy as np
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.perturbing import under
 from symtensor.crystals.search.averaging import orbits, symmetrised
+from symtensor.crystals.search.declared import declared_bound
 from symtensor.crystals.search.other_groups import parent_of
 from symtensor.crystals.structure.atoms import Structure
 from symtensor.crystals.structure.labels import split_by_orbit
-from symtensor.exact.matrices import IDENTITY
+from symtensor.exact.matrices import IDENTITY, determinant
 from symtensor.groups.group import Group
-from symtensor.groups.identify import NamedCell, Setting, identify
+from symtensor.groups.identify import NamedCell, Setting, identify, is_setting_of
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.operations import Operation
 
@@ -71,9 +72,16 @@ def _of_group(crystal: CrystalData) -> CrystalData:
 
 
 def _setting(group: Group, crystal: CrystalData) -> Setting:
-    """The source's standard cell is kept wherever it is one of the parent too."""
+    """Take the cell that a file declares, or else the source's standard cell, if it is one of the parent."""
     own, lattice = crystal.setting, crystal.structure and crystal.structure.lattice
     found = identify(group, lattice, (own.matrix, own.origin) if own else None)
+    bound = declared_bound(crystal.structure)
+    for axes, origin in bound.parent_cells if bound else ():
+        declared = Setting(found.type, axes, origin)
+        if declared == found or (
+            determinant(axes) * determinant(found.matrix) > 0 and is_setting_of(group, declared)
+        ):
+            return declared
     if own is None or own.named_cell is None:
         return found
     if own.type.kind != 4:

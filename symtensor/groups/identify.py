@@ -26,7 +26,7 @@ from symtensor.groups.names.point_groups import crystal_class
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.wyckoff.flats import anchored
 
-__all__ = ["GroupType", "Setting", "identify"]
+__all__ = ["GroupType", "Setting", "identify", "is_setting_of"]
 
 
 class NamedCell(NamedTuple):
@@ -94,6 +94,10 @@ def _is_standard(group: PrimitiveSetting, setting: Setting) -> bool:
         and len(misfits) == len(database.standard_operations(uni).cosets)
         and all(wrapped(misfit, unit) == ZERO for misfit in misfits)
     )
+
+
+def is_setting_of(group: Group, setting: Setting) -> bool:
+    return _is_standard(primitive_group(group), setting)
 
 
 def _simplest_origin(group: PrimitiveSetting, origins: Iterable[Vector], directions: Matrix) -> Vector:

@@ -10,11 +10,13 @@ from typing import Any, NamedTuple
 from symtensor.exact.complexes import conjugate
 from symtensor.exact.numbers import is_negative
 from symtensor.groups.frames.axes import axis_and_order
+from symtensor.groups.identify import Setting
 from symtensor.representations.induction import IrrepMatrices, corepresentations, irreps_of
-from symtensor.representations.labels import Label, Name, joined, names_of
+from symtensor.representations.labels import Label, Name, StandardLabel, joined, names_of
 from symtensor.representations.little_groups import LittleGroup, signed_order
 from symtensor.representations.orientation import GroupOrientation
 from symtensor.representations.real_forms import Cartesian, made_real, real_irreps
+from symtensor.representations.standard_labels import suffixes_of, tabulated_k
 
 
 class Labelled(NamedTuple):
@@ -27,14 +29,36 @@ class Labelled(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class IrrepSet:
-    """`cartesian` gives the exact matrix of a rotation, in the frame in which the group has its lattice."""
+    """`cartesian` gives the exact matrix of a rotation, in the frame in which the group has its lattice.
+
+    `setting` is that of a colourless or grey space group, whose single-valued irreps have standard labels.
+    """
 
     group: LittleGroup
     cartesian: Cartesian
+    setting: Setting | None = None
 
     @cached_property
     def _names(self) -> dict[IrrepMatrices, Name]:
         return names_of(self.group, irreps_of(self.group, frozenset(self.group.unitary)))
+
+    @cached_property
+    def _suffixes(self) -> dict[Setting, dict[IrrepMatrices, str]]:
+        return {}
+
+    def standard_label(
+        self, irrep: IrrepMatrices, setting: Setting | None, magnetic: bool = False
+    ) -> StandardLabel | None:
+        """Label a member in some setting. With time reversal, the irreps at k and -k count as one."""
+        if setting is None:
+            return None
+        if setting not in self._suffixes:
+            self._suffixes[setting] = suffixes_of(self.group, list(self._names), setting)
+        named = tabulated_k(setting, self.group.k)
+        joins_stars = setting.type.kind == 2 and any(self.group.k) and not self.group.antiunitary
+        points = (named.k_type.name, named.k_type.opposite) if joins_stars else (named.name,)
+        suffixes = sorted(self._suffixes[setting][piece] for piece in irrep.pieces or (irrep,))
+        return StandardLabel(tuple(point + suffix for point in points for suffix in suffixes), magnetic)
 
     @property
     def has_real_forms(self) -> bool:
@@ -65,7 +89,9 @@ class IrrepSet:
                 [self._names[each] for each in pieces],
                 "" if not first else "-" if is_negative(first) else "+",
             )
-            found.append(Labelled(label, replace(irrep, pieces=tuple(pieces)), is_real=True))
+            irrep = replace(irrep, pieces=tuple(pieces))
+            standard = self.standard_label(irrep, self.setting, magnetic=label.sign == "-")
+            found.append(Labelled(label._replace(standard=standard), irrep, is_real=True))
         return sorted(found, key=lambda each: each.label.place)
 
     @cached_property
@@ -78,7 +104,9 @@ class IrrepSet:
             chosen = (
                 replace(real[pieces], pieces=irrep.pieces) if pieces in real else made_real(self.group, irrep)
             )
-            found.append(Labelled(joined([self._names[each] for each in pieces]), chosen, pieces in real))
+            label = joined([self._names[each] for each in pieces])
+            label = label._replace(standard=self.standard_label(irrep, self.setting))
+            found.append(Labelled(label, chosen, pieces in real))
         return found
 
     def real_forms(self, members: Sequence[Labelled]) -> list[Labelled]:

@@ -75,6 +75,17 @@ class Label(NamedTuple):
     def place(self) -> tuple[Any, ...]:
         return [name.place for name in self.names], self.sign
 
+    @property
+    def both(self) -> str:
+        """The standard label, if there is one, with ours in brackets."""
+        return f"{self.standard} ({self})" if self.standard else str(self)
+
+    def standard_place(self) -> tuple[Any, ...]:
+        """Give the place in ISO-IR: even before odd, and then by number. Labels without one all tie."""
+        if self.standard is None:
+            return ()
+        return self.standard.magnetic, self.standard.names[0].endswith("-"), self.standard.names
+
 
 def joined(names: Sequence[Name], sign: str = "") -> Label:
     """A conjugate pair goes by its common name."""

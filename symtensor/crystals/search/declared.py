@@ -60,13 +60,15 @@ class DeclaredParent(NamedTuple):
     def _standard_groups(self) -> list[Group]:
         return [database.standard_group(database.unis_of(number)[0]) for number in self.numbers]
 
+    def in_file_cell(self, cell: Transform) -> Transform:
+        """Carry a cell from the coordinates of the parent's own cell to those of the file."""
+        placed = Operation(*self.to_child or _UNCHANGED).inverse().after(Operation(*cell))
+        return placed.rotation, placed.translation
+
     def placements(self) -> Iterator[Group]:
         """The groups that the declaration can mean, in the cell of the file."""
-        axes, origin = self.to_child or _UNCHANGED
-        back = matrices.inverse(axes)
-        for group, (matrix, shift) in self._in_own_cell():
-            offset = matrices.apply(back, tuple(s - o for s, o in zip(shift, origin)))
-            change = matrices.matrix(matrices.multiply(back, matrix))
+        for group, cell in self._in_own_cell():
+            change, offset = self.in_file_cell(cell)
             with suppress(SymtensorError):
                 placed = in_other_cell(group, change, offset)
                 # It has more points than this if an edge of the file's cell is not in the parent's lattice.
@@ -112,6 +114,15 @@ class DeclaredBound:
 
     def in_supercell(self, rows: Matrix) -> DeclaredBound:
         return replace(self, supercell=matrices.multiply(rows, self.supercell))
+
+    @property
+    def parent_cells(self) -> list[Transform]:
+        """What the file offers as the standard cell of its parent, the likeliest first."""
+        cells = [_UNCHANGED]
+        if self.parent:
+            cells = [self.parent.in_file_cell(each) for each in (self.parent.to_standard, *cells) if each]
+        change = Operation(matrices.inverse(matrices.transpose(self.supercell)))
+        return [change.after(Operation(*cell))[:2] for cell in cells]
 
     @cached_property
     def group(self) -> Group | None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from symtensor.crystals.sites import site_operations
@@ -14,9 +14,11 @@ from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting, identify
 from symtensor.groups.operations import Operation, PointOperation
 from symtensor.questions.k_points import group_at
+from symtensor.questions.standard_names import read_standard_label
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.irreps import IrrepSet, Labelled
 from symtensor.representations.isotropy import Direction, directions
+from symtensor.representations.labels import Label
 from symtensor.representations.little_groups import little_group
 
 _DECORATION = str.maketrans(
@@ -32,8 +34,11 @@ def irrep_set(symmetry: Symmetry, k: Vector | None, double: bool = False, unprim
     def build() -> IrrepSet:
         group = crystal.group if site is None else Group(site_operations(crystal, site), periodic_axes=())
         group = group.subgroup(lambda operation: not (unprimed and operation.primed))
-        group, origin = group_at(crystal, group, crystal.setting.origin if crystal.setting else ZERO, k)
-        return IrrepSet(little_group(group, frame.lattice @ frame.axes.T, k, origin, double), frame.cartesian)
+        setting = crystal.setting
+        group, origin = group_at(crystal, group, setting.origin if setting else ZERO, k)
+        is_tabulated = setting and setting.type.kind <= 2 and len(group.periodic_axes) == 3 and not double
+        little = little_group(group, frame.lattice @ frame.axes.T, k, origin, double)
+        return IrrepSet(little, frame.cartesian, setting if is_tabulated else None)
 
     return crystal.remember(("irreps", site, frame, k, double, unprimed), build)
 
@@ -42,17 +47,52 @@ def action_of(irreps: IrrepSet, point: Operation | PointOperation) -> Action:
     return locked_action(irreps.cartesian(point.rotation), point.primed)
 
 
-def matching(labels: Sequence[str], typed: Any) -> list[str]:
-    """The labels that a user's spelling means. Without a sign it means both."""
-
+def _own_matches(labels: Sequence[str], typed: Any) -> list[str]:
     def plain(label: str) -> str:
         return re.sub(r"[\s_^{}$]", "", label.translate(_DECORATION)).casefold()
 
     wanted = plain(str(typed))
-    found = [label for label in labels if wanted in (plain(label), plain(label).rstrip("+-"))]
-    if not found:
-        raise SymtensorError(f"there is no irrep {quoted(typed)} here: give one of {', '.join(labels)}")
+    return [label for label in labels if wanted in (plain(label), plain(label).rstrip("+-"))]
+
+
+def _no_such_irrep(typed: Any, names: Iterable[str]) -> SymtensorError:
+    return SymtensorError(f"there is no irrep {quoted(typed)} here: give one of {', '.join(names)}")
+
+
+def matching(labels: Sequence[str], typed: Any) -> list[str]:
+    """The labels that a user's spelling means. Without a sign it means both."""
+    if not (found := _own_matches(labels, typed)):
+        raise _no_such_irrep(typed, labels)
     return found
+
+
+def standard_matches(labels: Sequence[Label], typed: Any, of_states: bool = False) -> list[Label]:
+    """Find the labels that a standard one means: whole, as one half of a pair, or without its signs."""
+    if (wanted := read_standard_label(typed)) is None:
+        return []
+
+    def is_meant(names: tuple[str, ...]) -> bool:
+        return any(
+            sorted(wanted.names) == sorted(each) or (len(wanted.names) == 1 and wanted.names[0] in each)
+            for each in (names, [name.rstrip("+-") for name in names])
+        )
+
+    found = [
+        (each, each.standard.magnetic) for each in labels if each.standard and is_meant(each.standard.names)
+    ]
+    alike = [each for each, magnetic in found if magnetic == wanted.magnetic]
+    return alike or [each for each, magnetic in found if magnetic or of_states]
+
+
+def matching_labels(labels: Sequence[Label], typed: Any, of_states: bool = False) -> list[Label]:
+    """Find the labels that a standard name or one of ours means. R5 is the standard one, and r5 is ours.
+
+    The m may be left out where there is no choice. It is ignored `of_states`, which have no time parity.
+    """
+    own = _own_matches([*map(str, labels)], typed)
+    if found := standard_matches(labels, typed, of_states) or [each for each in labels if str(each) in own]:
+        return found
+    raise _no_such_irrep(typed, (each.both for each in sorted(labels, key=Label.standard_place)))
 
 
 class Phase(NamedTuple):
@@ -84,5 +124,5 @@ def phases(symmetry: Symmetry, irreps: IrrepSet, orders: Sequence[Labelled]) -> 
             len(group.cosets) // len(each.kept),
         )
         for order in orders
-        for each in directions(group, order.irrep)
+        for each in directions(order.irrep)
     ]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -15,12 +16,13 @@ from symtensor.exact.polynomials import Polynomial
 from symtensor.groups.frames.axes import axis_and_order
 from symtensor.groups.xyz import format_operation
 from symtensor.models.irreps.tensors import BasisFunction
-from symtensor.representations.labels import Label, Name
+from symtensor.representations.labels import Label, Name, StandardLabel
 from symtensor.representations.little_groups import LittleGroup, signed_order
 from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Line, Math, listed
 
 UNIT = Math("i", "i")
+_GREEK_POINTS = {"GM": r"\Gamma", "DT": r"\Delta", "LD": r"\Lambda", "SM": r"\Sigma"}
 
 
 def _name_latex(name: Name) -> str:
@@ -29,18 +31,38 @@ def _name_latex(name: Name) -> str:
     return (f"{{}}^{{{name.member}}}" if name.member else "") + letter + (f"_{{{index}}}" if index else "")
 
 
-def label(found: Label) -> Math:
+def own_label(found: Label) -> Math:
     above = [r"\prime" * name.primes for name in found.names]
     above[-1] += found.sign
     latex = "".join(_name_latex(name) + (f"^{{{up}}}" if up else "") for name, up in zip(found.names, above))
     return Math(str(found), latex)
 
 
+def point_name(name: str) -> Math:
+    return Math(name, _GREEK_POINTS.get(name, name if len(name) == 1 else rf"\mathit{{{name}}}"))
+
+
+def standard_label(found: StandardLabel) -> Math:
+    parts = re.findall(r"([A-Z]+)(\d)([+-]?)", "".join(found.names))
+    latex = "".join(f"{point_name(name).latex}_{n}" + (sign and f"^{sign}") for name, n, sign in parts)
+    return Math(str(found), ("m" if found.magnetic else "") + latex)
+
+
+def label(found: Label) -> Math:
+    """Write the standard label, and Mulliken's beside it. Our own numbers stand only where there is none."""
+    if found.standard is None:
+        return own_label(found)
+    standard = standard_label(found.standard)
+    if found.names[0].letter.islower():
+        return standard
+    return standard + Math(" (", r"\,(") + own_label(found) + ")"
+
+
 def direct_sum(terms: Iterable[tuple[int, Label]]) -> Math:
     """Write a sum such as A1g + 2 Eu. Labels with signs are joined by a ringed plus."""
     present = [(count, each) for count, each in terms if count]
     written = [notation.linear([(count, label(each))]) for count, each in present]
-    plus = " \N{CIRCLED PLUS} " if any(each.sign for _, each in present) else " + "
+    plus = " \N{CIRCLED PLUS} " if any(each.sign or each.standard for _, each in present) else " + "
     return Math(plus.join(each.text for each in written), " + ".join(each.latex for each in written))
 
 

@@ -1,0 +1,181 @@
+"""Standard names as a user types them: of a wave vector, such as K, and of an irrep, such as mL3+."""
+
+from __future__ import annotations
+
+import re
+import warnings
+from typing import Any
+
+from symtensor.crystals.crystal import CrystalData
+from symtensor.crystals.disordering import paramagnet
+from symtensor.crystals.options import wave_vector
+from symtensor.crystals.search.layers import layer_of
+from symtensor.errors import Option, SymtensorError, SymtensorWarning, quoted
+from symtensor.exact import matrices
+from symtensor.exact.matrices import ZERO, Vector
+from symtensor.groups.identify import Setting
+from symtensor.groups.xyz import format_coordinates
+from symtensor.representations.k_types import GENERIC, KType, NamedK, has_opposite, k_types, space_group
+from symtensor.representations.labels import StandardLabel
+from symtensor.representations.standard_labels import tabulated_k
+
+_GREEK = {"GM": "Γ|[Gg]amma|GAMMA|gm", "DT": "Δ|Delta", "LD": "Λ|Lambda", "SM": "Σ|Sigma"}
+_NAME = r"[A-Z]{1,2}[1-9][+-]?"
+PARAMETERS = "abg"
+
+
+def _plain(text: str) -> str:
+    text = re.sub(r"\\(mathrm|mathit|text|rm)|[\s_^{}$\\]", "", text)
+    text = text.translate(str.maketrans("₁₂₃₄₅₆⁺⁻\N{MINUS SIGN}", "123456+--"))
+    for name, spellings in _GREEK.items():
+        text = re.sub(spellings, name, text)
+    return text
+
+
+def read_standard_label(text: Any) -> StandardLabel | None:
+    r"""Read the syntax of a label, whether or not any group has it.
+
+    >>> [str(read_standard_label(each)) for each in ("mL3+", r"\Gamma_2^+\Gamma_3^+", "A1g", "r5")]
+    ['mL3+', 'GM2+GM3+', 'None', 'None']
+    """
+    match = re.fullmatch(f"(m?)({_NAME})(?:\\1|)({_NAME})?", _plain(text)) if isinstance(text, str) else None
+    return match and StandardLabel(tuple(filter(None, match.groups()[1:])), bool(match[1]))
+
+
+def _sign(setting: Setting) -> int:
+    """The irreps that ISO-IR has at k are ours at -k. Only without time reversal do the two labels differ."""
+    return -1 if setting.type.kind == 1 else 1
+
+
+def named_vector(setting: Setting, k: Vector) -> NamedK:
+    """Say on which point, line or plane a wave vector of the given cell lies."""
+    return tabulated_k(setting, matrices.scaled((k,), -_sign(setting))[0])
+
+
+def point_name(crystal: CrystalData, k: Vector) -> str | None:
+    """Name the point, line or plane of a wave vector; None for a source without a space group."""
+    return named_vector(crystal.setting, k).name if crystal.setting else None
+
+
+def _in_given_cell(crystal: CrystalData, k_type: KType, is_opposite: bool) -> list[Vector] | None:
+    """Give the start and the directions of one arm; None if a layer has none in its plane."""
+    setting, layer = crystal.setting, layer_of(crystal)
+    assert setting is not None
+    number = setting.type.space_group
+    sign = _sign(setting) * (-1 if is_opposite else 1) if has_opposite(number, k_type) else 1
+    to_given = matrices.scaled(matrices.transpose(matrices.inverse(setting.matrix)), sign)
+    for operation in space_group(number).cosets:
+        change = matrices.multiply(to_given, matrices.transpose(operation.rotation))
+        arm = [matrices.vector(matrices.apply(change, each)) for each in (k_type.start, *k_type.directions)]
+        if layer is None:
+            return arm
+        if arm[0][layer.axis] % 1 == 0 and not any(each[layer.axis] for each in arm[1:]):
+            return [tuple(0 if n == layer.axis else x for n, x in enumerate(each)) for each in arm]
+    return None
+
+
+def _types(crystal: CrystalData) -> dict[str, tuple[KType, bool]]:
+    """Map each name to its type, and to whether it is the opposite of the tabulated star."""
+    found = {}
+    for each in k_types(number := crystal.setting.type.space_group) if crystal.setting else ():
+        found[each.name] = each, False
+        if has_opposite(number, each):
+            found[each.opposite] = each, True
+    return found
+
+
+def _point(crystal: CrystalData, name: str) -> Vector | None:
+    found = _types(crystal).get(name)
+    arm = found and not found[0].directions and _in_given_cell(crystal, *found)
+    return arm[0] if arm else None
+
+
+def special_points(crystal: CrystalData) -> dict[str, Vector]:
+    """Give one arm of each star at a special point, in the reciprocal of the given cell."""
+    found = {"GM": ZERO}
+    for name, (k_type, is_opposite) in _types(crystal).items():
+        k = None if k_type.directions else _point(crystal, name)
+        if k and not (is_opposite and crystal.group.reduced_k(matrices.negated(k)) in crystal.group.star(k)):
+            found[name] = k
+    return found
+
+
+def _typed(k: Vector) -> str:
+    return ",".join(map(str, k))
+
+
+def _refusal(crystal: CrystalData, name: str) -> SymtensorError:
+    if not crystal.group.periodic:
+        return SymtensorError(f"{crystal.name} is a point group, so it has no k-points: give a space group")
+    symbol = crystal.setting.type.space_group_symbol if crystal.setting else crystal.name
+    points = ", ".join(f"{each} ({_typed(k)})" for each, k in special_points(crystal).items())
+    found = _types(crystal).get(name)
+    if not (arm := found and _in_given_cell(crystal, *found)):
+        where = "the layer" if found else symbol
+        return SymtensorError(
+            f"{where} has no point {quoted(name)}: in the given cell its points are {points}"
+        )
+    start, *directions = arm
+    form = format_coordinates(matrices.transpose((*directions, ZERO, ZERO)[:3]), start, PARAMETERS)
+    example = _typed(KType(name, "", start, tuple(directions), ()).at(GENERIC))
+    kind = ("a line", "a plane", "the general point")[len(directions) - 1]
+    return SymtensorError(
+        f"{name} is {kind} of {symbol}, at ({form}) in the given cell: give a wave vector on it, such as "
+        f"{Option('at', example)}. The points are {points}"
+    )
+
+
+def _named_point(crystal: CrystalData, name: str) -> Vector:
+    """An order or a field can lower the group, and its points then need not be those of the parent."""
+    own = _point(crystal, name)
+    if crystal.structure is None and not crystal.perturbations:
+        parent = crystal
+    else:
+        base = crystal.unperturbed
+        parent = base if base.setting and base.setting.type.kind == 2 else paramagnet(base)
+    inherited = own if parent is crystal else _point(parent, name)
+    if inherited is None or parent.setting is None:
+        if own is None:
+            raise _refusal(crystal if name in _types(crystal) or not parent.setting else parent, name)
+        return own
+    of_parent = f"the point {name} of the parent {parent.setting.type.space_group_symbol}"
+    if own is None:
+        message = f"{name} was taken as {of_parent}, at {_typed(inherited)}; its other arms may differ here"
+        warnings.warn(message, SymtensorWarning, stacklevel=4)
+        return inherited
+    if parent is not crystal and not any(
+        crystal.group.reduced_k(each) in crystal.group.star(own)
+        for each in (inherited, matrices.negated(inherited))
+    ):
+        raise SymtensorError(
+            f"{name} is at {_typed(own)} in {crystal.symbol}, but {of_parent} is at {_typed(inherited)}: "
+            "give the coordinates of the one that you mean"
+        )
+    return own
+
+
+def wave_vector_of(crystal: CrystalData, at: Any) -> Vector:
+    """Read the name of a special point, or fractions of the reciprocal of the given cell."""
+    name = _plain(at).upper() if isinstance(at, str) else ""
+    if not re.fullmatch("[A-Z]+", name):
+        return wave_vector(at)
+    if name == "GM" or (name == "G" and name not in _types(crystal)):
+        return ZERO
+    return _named_point(crystal, name)
+
+
+def wave_vector_of_label(crystal: CrystalData, label: StandardLabel, at: Vector | None) -> Vector:
+    """Give `at` if it lies on the point, line or plane of a label, and else the label's special point."""
+    name = label.names[0].rstrip("0123456789+-")
+    if name == "GM":
+        return ZERO
+    if at is not None and crystal.setting:
+        named = named_vector(crystal.setting, at)
+        names = (
+            (named.k_type.name, named.k_type.opposite) if crystal.setting.type.kind == 2 else (named.name,)
+        )
+        if name in names and name in _types(crystal):
+            return at
+    if (k := _point(crystal, name)) is None:
+        raise _refusal(crystal, name)
+    return k
