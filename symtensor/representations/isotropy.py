@@ -1,56 +1,132 @@
-"""The directions that an order parameter can take in a real irrep, and the subgroup that each leaves."""
+"""The directions of an order parameter in a real representation, and the subgroup that each leaves.
+
+Every direction is the space that some subgroup fixes. The search starts from the whole space, and cuts each
+space that it finds with the space that one more operation fixes. It runs modulo a prime, in arrays. That is
+still exact: the prime does not divide the order of the group, so each subgroup fixes a space of the same
+dimension as over the reals (Maschke's theorem), and those dimensions decide everything.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from symtensor.exact import sparse
+from symtensor.exact.floats import Ints
+from symtensor.exact.residues import echelon_forms, matrix_residues
 from symtensor.exact.sparse import Row
-from symtensor.groups.group import Group
-from symtensor.representations.induction import IrrepMatrices
+from symtensor.representations.induction import IrrepMatrices, SparseMatrix, matrix_product
+
+_DOMAINS_COMPARED = 6  # exactly, for the plainest. At k = 0 no direction has more.
 
 
-class Direction(NamedTuple):
-    """A general combination of the `basis` is left unchanged by the numbered operations `kept` alone."""
+class GroupMatrices(NamedTuple):
+    """A matrix for every numbered operation of a finite group: all as residues, and each exact on demand."""
+
+    residues: Ints
+    prime: int
+    exact: Callable[[int], SparseMatrix]
+
+
+@dataclass(eq=False)
+class Direction:
+    """A general combination of the `basis` is left unchanged by the numbered operations `kept` alone.
+
+    special: the directions that one more operation makes of this one, in any of their domains.
+    """
 
     basis: list[Row]
     kept: frozenset[int]
+    special: set[Direction] = field(default_factory=set)
 
 
-def _key(basis: list[Row]) -> Hashable:
-    return tuple(frozenset(row.items()) for row in basis)
+def plainness(basis: Sequence[Row]) -> tuple[Any, ...]:
+    entries = [(j, float(x)) for row in basis for j, x in row.items()]
+    return len(basis), len(entries), sum(x < 0 for _, x in entries), entries, [*map(len, basis)]
 
 
-def _every_direction(irrep: IrrepMatrices) -> list[Direction]:
-    """Find the space that each operation fixes, and every intersection of such spaces but zero."""
-    spaces: dict[Hashable, tuple[list[Row], list[int]]] = {}
-    for n, matrix in irrep.matrices.items():
-        if basis := sparse.fixed_space([matrix]):
-            spaces.setdefault(_key(basis), (basis, []))[1].append(n)
-    found, bases, seen = [], [basis for basis, _ in spaces.values()], set(spaces)
-    for basis in bases:
-        kept = frozenset(n for space, fixing in spaces.values() if sparse.spans(space, basis) for n in fixing)
-        found.append(Direction(basis, kept))
-        for space, (n, *_) in spaces.values():
-            if n not in kept and len(basis) > 1 and len(space) > 1:
-                common = sparse.fixed_space([irrep.matrices[each] for each in (*kept, n)])
-                if common and _key(common) not in seen:
-                    seen.add(_key(common))
-                    bases.append(common)
-    return found
+def _moved(basis: Sequence[Row], matrix: SparseMatrix) -> list[Row]:
+    return matrix_product([*basis], sparse.transposed(matrix, len(matrix)))
 
 
-def _plainness(direction: Direction) -> tuple[Any, ...]:
-    entries = [(j, float(x)) for row in direction.basis for j, x in row.items()]
-    return len(direction.basis), len(entries), sum(x < 0 for _, x in entries), entries
+def _cut(basis: list[Row], matrix: SparseMatrix) -> list[Row]:
+    """Return the part of a space that a matrix fixes."""
+    changes = [sparse.combine({0: 1, 1: -1}, pair) for pair in zip(_moved(basis, matrix), basis)]
+    return matrix_product(sparse.null_space(sparse.transposed(changes, len(matrix)), len(basis)), basis)
 
 
-def directions(group: Group, irrep: IrrepMatrices) -> list[Direction]:
-    """Return one for each class of conjugate subgroups, or domains of one phase, the plainest first."""
-    chosen, seen = [], set[frozenset[int]]()
-    for each in sorted(_every_direction(irrep), key=_plainness):
-        if each.kept not in seen:
-            chosen.append(each)
-            seen |= {frozenset(group.conjugated(n, by) for n in each.kept) for by in irrep.matrices}
-    return chosen
+def _distinct(stack: Ints) -> list[int]:
+    """Return the place of the first of each kind."""
+    return sorted({stack[n].tobytes(): n for n in reversed(range(len(stack)))}.values())
+
+
+class _Search:
+    """A space is the residues of its reduced echelon basis, as rows."""
+
+    def __init__(self, matrices: GroupMatrices) -> None:
+        self._exact, self._prime = matrices.exact, matrices.prime
+        self._on_rows = np.ascontiguousarray(matrices.residues.transpose(0, 2, 1))
+        self.known: dict[bytes, Direction] = {}
+        self.found: list[tuple[Direction, Ints]] = []
+
+    def _images(self, space: Ints) -> Ints:
+        return space @ self._on_rows % self._prime
+
+    def add(self, space: Ints, basis: list[Row]) -> None:
+        """File all the domains of a space under the direction of the plainest."""
+        images = self._images(space)
+        moves = _distinct(images)
+        domains = echelon_forms(images[moves], self._prime)
+        distinct = np.array(_distinct(domains))
+        flat = domains[distinct].reshape(len(distinct), -1)
+        keys = (*(flat == 0).T[::-1], (flat > 1).sum(axis=1), (flat != 0).sum(axis=1))
+        compared = distinct[np.lexsort(keys)[:_DOMAINS_COMPARED]].tolist()
+        bases = {n: sparse.echelon(_moved(basis, self._exact(moves[n]))) for n in compared}
+        best = min(bases, key=lambda n: plainness(bases[n]))
+        kept = np.flatnonzero((self._images(domains[best]) == domains[best]).all(axis=(1, 2)))
+        direction = Direction(bases[best], frozenset(kept.tolist()))
+        self.known |= {domains[n].tobytes(): direction for n in distinct}
+        self.found.append((direction, domains[best]))
+
+    def cuts(self, space: Ints) -> Iterator[tuple[int, Ints]]:
+        """Yield each smaller space but zero that an operation fixes, by Zassenhaus's reduction."""
+        count, dim = space.shape
+        if count == 1:
+            return
+        images = self._images(space)
+        moves = _distinct(images)
+        both = np.dstack([images[moves] - space, np.broadcast_to(space, (len(moves), count, dim))])
+        reduced = echelon_forms(both, self._prime)
+        ranks = reduced[:, :, :dim].any(axis=2).sum(axis=1)
+        for n in np.flatnonzero((ranks > 0) & (ranks < count)).tolist():
+            yield moves[n], reduced[n, ranks[n] :, dim:]
+
+
+def isotropy_classes(
+    matrices: GroupMatrices, partners: Sequence[int], parts: Sequence[int] = (0,)
+) -> Iterator[Direction]:
+    """Yield one direction for each class of conjugate subgroups. Its `special` is complete at the end.
+
+    partners: those that may be non-zero. They must span all that some subgroup fixes.
+    parts:    the first partner of each irrep. A direction in which one of those is zero is left out.
+    """
+    search = _Search(matrices)
+    search.add(np.eye(matrices.residues.shape[1], dtype=np.int64)[[*partners]], [{n: 1} for n in partners])
+    for direction, space in search.found:
+        yield direction
+        for operation, smaller in search.cuts(space):
+            if (key := smaller.tobytes()) not in search.known:
+                if not np.logical_or.reduceat(smaller.any(axis=0), parts).all():
+                    continue
+                search.add(smaller, _cut(direction.basis, matrices.exact(operation)))
+            direction.special.add(search.known[key])
+
+
+def directions(irrep: IrrepMatrices) -> list[Direction]:
+    """Return the directions of a real irrep at k = 0, the plainest first."""
+    exact = [irrep.matrices[n] for n in range(len(irrep.matrices))]
+    found = isotropy_classes(GroupMatrices(*matrix_residues(exact), exact.__getitem__), range(irrep.dim))
+    return sorted(found, key=lambda each: plainness(each.basis))

@@ -167,7 +167,7 @@ def test_the_isotropy_subgroups_of_a_star_lose_translations():
     )
     vectors = (v for v in product(range(-2, 5), repeat=4) if any(v))
     expected = {frozenset(np.flatnonzero((dense @ v == v).all(axis=1)).tolist()) for v in vectors}
-    found = directions(group, irrep)
+    found = directions(irrep)
     every = range(len(group.cosets))
     assert {
         frozenset(group.conjugated(n, by) for n in each.kept) for each in found for by in every
