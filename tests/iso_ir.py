@@ -20,7 +20,6 @@ class TableIrrep(NamedTuple):
     phase_shifts: for each matrix, the translation whose phase it lacks. It is zero at a special point.
     """
 
-    space_group: int
     label: str
     reality: int
     arms: tuple
@@ -58,12 +57,16 @@ def _entry(word):
 
 
 @cache
-def read_table(path):
-    """Give {space group: {name of the wave vector: its irreps}}."""
+def _records(path):
     data = Path(path).read_bytes()
     parts = (gzip.decompress(data) if str(path).endswith(".gz") else data).decode().split('"')
+    return [*zip((int(before[-12:].split()[-1]) for before in parts[:-1:4]), parts[3::4], parts[4::4])]
+
+
+def read_irreps(path, number):
+    """Give the irreps of a space group, by the name of their wave vector."""
     table = {}
-    for before, label, body in zip(parts[::4], parts[3::4], parts[4::4]):
+    for _, label, body in (each for each in _records(path) if each[0] == number):
         words = body.split()
         dim, reality, count, _, order = map(int, words[:5])
         vectors = [_vector(*words[n : n + 4]) for n in range(5, 5 + 16 * count, 4)]
@@ -74,7 +77,6 @@ def read_table(path):
         entries = [[*map(_entry, words[n + head : n + head + dim * dim])] for n in starts]
         matrices = np.reshape(entries, (order, dim, dim))
         shifts = [_vector(*words[n + 16 : n + 20]) if head > 16 else (0, 0, 0) for n in starts]
-        number = int(before[-12:].split()[-1])
-        irrep = TableIrrep(number, label.strip(), reality, arms, operations, shifts, matrices)
-        table.setdefault(irrep.space_group, {}).setdefault(irrep.point, []).append(irrep)
+        irrep = TableIrrep(label.strip(), reality, arms, operations, shifts, matrices)
+        table.setdefault(irrep.point, []).append(irrep)
     return table

@@ -10,7 +10,7 @@ from symtensor.exact import matrices
 from symtensor.groups.xyz import format_coordinates
 from symtensor.representations.k_types import CONCORDANCE, space_group
 from symtensor.representations.standard_labels import sorting_key
-from tests.iso_ir import generic_k, read_table
+from tests.iso_ir import generic_k, read_irreps
 
 CREDIT = (
     "The labels of Cracknell, Davies, Miller and Love, as in ISO-IR: H. T. Stokes, B. J. Campbell and "
@@ -45,8 +45,8 @@ def _order(group, irreps):
 
 def concordance(path):
     zones, groups = {}, {}
-    for number, points in read_table(path).items():
-        ordered = sorted(points.values(), key=lambda irreps: len(irreps[0].arms[0]))
+    for number in range(1, 231):
+        ordered = sorted(read_irreps(path, number).values(), key=lambda irreps: len(irreps[0].arms[0]))
         zone = " ".join(f"{irreps[0].point}={_coordinates(irreps[0])}" for irreps in ordered)
         orders = (_order(space_group(number), irreps) for irreps in ordered)
         groups[number] = " ".join([zones.setdefault(zone, str(number)), *orders])

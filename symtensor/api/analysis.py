@@ -6,12 +6,12 @@ from symtensor.api.colourless import flag_colourless
 from symtensor.api.crystal import SiteLike, Source
 from symtensor.api.sources import as_crystal, question
 from symtensor.arguments import FrameLike, VectorLike
-from symtensor.crystals.options import wave_vector
 from symtensor.crystals.sites import find_site
 from symtensor.errors import FrameError, Option, SymtensorError, quoted
 from symtensor.models import classification
 from symtensor.models.kp import expansion
 from symtensor.models.limits import Limits
+from symtensor.questions.standard_names import wave_vector_of
 from symtensor.questions.verification import solve
 from symtensor.results.models.hamiltonian import HamiltonianResult
 from symtensor.results.models.magnetic_order import MagneticOrder
@@ -150,13 +150,15 @@ def spin_hamiltonian(
     soc:     False for the limit without spin-orbit coupling.
     frame:   the Cartesian axes, as for `allowed_tensor`; by default x lies along a and z along c*.
     model:   without spin-orbit coupling, "spin-group" (the default for a structure) or "parent".
-    at:      the point to expand about, in fractions of the reciprocal of the given cell; by default k = 0.
+    at:      the point to expand about, as "K" or in fractions of the given reciprocal cell; by default 0.
 
     >>> spin_hamiltonian("MnTe", order=4, soc=False).dof
     (0, 0, 0, 0, 1)
     """
     loaded = flag_colourless(as_crystal(crystal))
-    return HamiltonianResult(expansion(question(loaded, None, soc, frame, model), order, wave_vector(at)))
+    return HamiltonianResult(
+        expansion(question(loaded, None, soc, frame, model), order, wave_vector_of(loaded, at))
+    )
 
 
 def classify(crystal: Source) -> MagneticOrder:

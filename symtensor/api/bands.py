@@ -13,13 +13,13 @@ from symtensor.api.crystal import Source
 from symtensor.api.sources import as_crystal, question
 from symtensor.arguments import BandsLike, FrameLike, VectorLike
 from symtensor.crystals.crystal import CrystalData
-from symtensor.crystals.options import wave_vector
 from symtensor.crystals.readers.text import decode, read_file
 from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.models.bands.basis import Bands
 from symtensor.models.bands.choice import chosen_bands
 from symtensor.models.bands.fields import chosen_fields
 from symtensor.models.bands.model import band_model
+from symtensor.questions.standard_names import wave_vector_of
 from symtensor.results.bands.hamiltonian import BandHamiltonian
 
 
@@ -48,7 +48,7 @@ def bands_of(crystal: CrystalData, bands: Any, soc: bool, frame: Any, model: str
     if isinstance(bands, os.PathLike) or (isinstance(bands, str) and bands.lower().endswith(".json")):
         bands = _from_file(Path(os.fsdecode(bands)).expanduser())
     symmetry = question(crystal, None, soc, frame, model)
-    return chosen_bands(symmetry, bands, wave_vector(at))
+    return chosen_bands(symmetry, bands, wave_vector_of(crystal, at))
 
 
 def band_hamiltonian(
@@ -69,13 +69,13 @@ def band_hamiltonian(
     primed operation also conjugates H and reverses k.
 
     crystal:     a `Crystal`, or anything that `load` takes.
-    bands:       labels as `irreps` lists them, such as ["E1/2", "G3/2"]; a multiplet such as "j=3/2", or
-                 "j=3/2-" for odd parity; or exact matrices {"-y,x,z": D, "x,y,z,-1": D, ...}, perhaps in a
+    bands:       labels as `irreps` lists them, such as "K6" or ["E1/2", "G3/2"]; a multiplet such as "j=3/2",
+                 or "j=3/2-" for odd parity; or exact matrices {"-y,x,z": D, "x,y,z,-1": D, ...}, perhaps in a
                  JSON file. For a collinear magnet without SOC they are the bands with spin up, under the
                  operations that keep the spin, and those with spin down are added.
     order:       the highest power of k.
     soc:         False for the limit without spin-orbit coupling.
-    at:          the point to expand about, in fractions of the reciprocal of the given cell; by default 0.
+    at:          the point to expand about, as "K" or in fractions of the given reciprocal cell; by default 0.
     frame:       the Cartesian axes, as for `allowed_tensor`; by default x lies along a and z along c*.
     model:       without spin-orbit coupling, "spin-group", which is the default for a structure.
     linear_in:   add the terms that are linear in "strain", "electric-field" or "magnetic-field".

@@ -24,10 +24,10 @@ from symtensor.checking.reading import read_claim
 from symtensor.checking.spin_models.crystal_field import judge_field
 from symtensor.checking.spin_models.exchange import judge_exchange
 from symtensor.checking.spin_models.field_reading import read_field
-from symtensor.crystals.options import wave_vector
 from symtensor.errors import Option, SymtensorError, SymtensorWarning, quoted
 from symtensor.models.kp import names_hamiltonian
 from symtensor.questions.models import Model
+from symtensor.questions.standard_names import wave_vector_of
 from symtensor.questions.symmetry import choose_model
 from symtensor.results.bands.check import BandCheck
 from symtensor.results.checks.check import CheckResult
@@ -70,7 +70,7 @@ def check(
     model:   without spin-orbit coupling, "spin-group" (the default for a structure) or "parent".
     rtol:    the relative tolerance.
     atol:    the absolute tolerance, in the unit of `values`.
-    at:      the point to expand about, in fractions of the reciprocal of the given cell; by default k = 0.
+    at:      the point to expand about, as "K" or in fractions of the given reciprocal cell; by default 0.
     order:   for "kp", the power up to which missing terms are looked for; by default the highest written.
     bond:    for "exchange", the bond, as for `bonds`. The frame can then be "bond" too.
     bands:   for "kp", the basis of a multi-band Hamiltonian, as for `band_hamiltonian`.
@@ -113,7 +113,7 @@ def check(
     if bands is not None:
         chosen = bands_of(loaded, bands, soc, frame, model, at)
         return BandCheck(judge_bands(claim, chosen, order, tolerance))
-    point = wave_vector(at)
+    point = wave_vector_of(loaded, at)
     return HamiltonianCheck(*judge_hamiltonian(question, claim, order, point), point)
 
 

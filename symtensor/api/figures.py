@@ -13,7 +13,6 @@ from symtensor.api.sources import as_crystal, question
 from symtensor.api.spin_models import EXCHANGE_NAMES, refuse_unused
 from symtensor.arguments import FrameLike, VectorLike
 from symtensor.crystals.crystal import CrystalData
-from symtensor.crystals.options import wave_vector
 from symtensor.errors import SymtensorError, quoted
 from symtensor.figures.coordination import Joins
 from symtensor.figures.curves import CurvesFigure
@@ -32,6 +31,7 @@ from symtensor.models.landau.expansion import LandauExpansion
 from symtensor.models.landau.order import order_of
 from symtensor.models.spin_models.bonds import bond_set
 from symtensor.questions.allowed import AllowedTensor, allowed
+from symtensor.questions.standard_names import wave_vector_of
 from symtensor.tensors.kinds import tensor_kind
 
 MAX_FIGURE_RANK = 10
@@ -97,7 +97,7 @@ def plot(
     lobes:      "auto", "moments" (the spin density along them), a family such as "T", or "x", "y", "z".
     dual:       0 for the field mu(r), 1 for r x mu, 2 for r x (r x mu).
     order:      the highest power of k for "kp", or the degree in the angular view; by default 4.
-    at:         the point to expand about, in fractions of the reciprocal of the given cell; by default k = 0.
+    at:         the point to expand about, as "K" or in fractions of the given reciprocal cell; by default 0.
     plane:      a plane in k, such as "kz=0.5", in the axes of `frame`. In the angular view, "xy", "yz", "zx".
     density:    of the arrows, from 0.4 to 3.
     threshold:  hide the arrows below this share of the largest.
@@ -142,7 +142,7 @@ def plot(
         shown = ExchangeView(first_with_vector(joined) if within is None else joined)
     elif name in ("sphere", "plane"):
         symmetry = question(flag_colourless(loaded), None, soc, frame, model)
-        terms = expansion(symmetry, 4 if order is None else order, wave_vector(at))
+        terms = expansion(symmetry, 4 if order is None else order, wave_vector_of(loaded, at))
         shown = TextureView(terms, None if name == "sphere" else plane or "kz=0", density, spin)
     elif name == "angular":
         shown = AngularView(_landau(loaded, tensor, order, soc, frame, model, irrep), plane)

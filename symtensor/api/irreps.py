@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from symtensor.api.crystal import SiteLike, Source
 from symtensor.api.sources import question
 from symtensor.arguments import FrameLike, VectorLike
-from symtensor.crystals.options import wave_vector
 from symtensor.errors import Option, SymtensorError, true_or_false, whole_number
 from symtensor.exact.matrices import Vector
-from symtensor.models.irreps.groups import irrep_set, matching
+from symtensor.models.irreps.groups import irrep_set, matching_labels
 from symtensor.models.irreps.tensors import raman_kind, shares
 from symtensor.multipoles.families import MAX_FAMILY_RANK
 from symtensor.questions.k_points import KPoint
+from symtensor.questions.standard_names import read_standard_label, wave_vector_of, wave_vector_of_label
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.irreps import Labelled
 from symtensor.results.irreps.common import ShownIrreps
@@ -23,14 +23,29 @@ from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import tensor_kind
 
 
-def _chosen(members: Sequence[Labelled], irrep: str | None) -> list[Labelled]:
-    labels = [str(each.label) for each in members]
-    wanted = labels if irrep is None else matching(labels, irrep)
-    return [each for each, label in zip(members, labels) if label in wanted]
+def _chosen(members: Sequence[Labelled], irrep: str | None, of_states: bool = False) -> list[Labelled]:
+    labels = [each.label for each in members]
+    wanted = labels if irrep is None else matching_labels(labels, irrep, of_states)
+    return [each for each in members if each.label in wanted]
+
+
+def _point_of_label(symmetry: Symmetry, irrep: str | None) -> Vector | None:
+    """Give the point that a standard label implies, unless it is Mulliken's too, as A1 and T1 can be."""
+    label = read_standard_label(irrep)
+    if label is None or label.names[0].startswith("GM") or not (at_zero := irrep_set(symmetry, None)).setting:
+        return None
+    try:
+        _chosen(at_zero.real if at_zero.is_grey else at_zero.complex, irrep)
+    except SymtensorError as at_gamma:
+        try:
+            return wave_vector_of_label(symmetry.crystal, label, None)
+        except SymtensorError as elsewhere:
+            raise SymtensorError(f"{elsewhere}. As for k = 0, {at_gamma}") from None
+    return None
 
 
 def _point(symmetry: Symmetry, at: VectorLike | None) -> Vector | None:
-    k = None if at is None else wave_vector(at)
+    k = None if at is None else wave_vector_of(symmetry.crystal, at)
     if k and any(k):
         KPoint(symmetry.at(None), k).check()
     return k
@@ -69,20 +84,22 @@ def irreps(
     crystal: a `Crystal`, or anything that `load` takes.
     tensor:  a property, a moment tensor or a Jahn symbol; "raman"; or "multipoles" for Q, M, G and T.
     site:    use the group of this site, given as for `allowed_tensor`.
-    at:      a wave vector, in fractions of the reciprocal of the given cell, for the irreps of states there.
+    at:      a wave vector, as "K" or in fractions of the given reciprocal cell, for the irreps of states.
     double:  list the irreps of spinors, and not the single-valued ones.
     frame:   the Cartesian axes of the basis functions, which also decide between B1 and B2.
-    irrep:   keep only the irrep with this label, and print its matrices.
+    irrep:   keep only this irrep, and print its matrices. A standard label such as "R4+" implies its point.
     rank:    the highest rank of "multipoles".
 
     >>> dict(irreps("m-3m", "elastic").multiplicities)
     {'A1g': 3, 'Eg': 3, 'T1g': 1, 'T2g': 3}
+    >>> irreps("sg:221", irrep="R4+").irreps
+    (<Irrep R4+ (r7) of dimension 3>,)
     >>> [each.dim for each in irreps("sg:130", at="1/2,1/2,1/2", double=True)]
     [8]
     """
     double = true_or_false("double", double)
     symmetry = question(crystal, site, True, frame, None)
-    k = _point(symmetry, at)
+    k = _point(symmetry, at) if at is not None or double else _point_of_label(symmetry, irrep)
     if k and any(k) and site is not None:
         raise SymtensorError("a site's own group has no wave vector: for a wave on that site, use `modes`")
     found = irrep_set(symmetry, k, double)
@@ -93,6 +110,8 @@ def irreps(
             raise SymtensorError(f"a tensor {reason}")
         return _by_tensor(symmetry, tensor, irrep, rank)
     is_signed = k is None and not double and found.is_grey
-    members = _chosen(found.real if is_signed else found.complex, irrep)
+    members = _chosen(
+        found.real if is_signed else found.complex, irrep, of_states=found.is_grey and not is_signed
+    )
     orders = members if is_signed else found.real_forms(members)
     return IrrepsResult(ShownIrreps(symmetry, found, members, k), orders, shows_matrices=irrep is not None)

@@ -142,7 +142,8 @@ def add_frame(parser: argparse.ArgumentParser, more_frames: str = "") -> None:
 
 
 def add_wave_vector(parser: Any, purpose: str) -> None:
-    parser.add_argument("--at", metavar="k1,k2,k3", help=f"{purpose}, in fractions of the reciprocal cell")
+    help = f"{purpose}: a name such as K, or fractions of the reciprocal cell"
+    parser.add_argument("--at", metavar="k1,k2,k3", help=help)
 
 
 def add_count(parser: Any, flag: str, help: str) -> None:

@@ -50,7 +50,7 @@ class IrrepSet:
         self, irrep: IrrepMatrices, setting: Setting | None, magnetic: bool = False
     ) -> StandardLabel | None:
         """Label a member in some setting. With time reversal, the irreps at k and -k count as one."""
-        if setting is None:
+        if setting is None or self.group.double:
             return None
         if setting not in self._suffixes:
             self._suffixes[setting] = suffixes_of(self.group, list(self._names), setting)

@@ -14,7 +14,7 @@ from symtensor.models.landau.altermagnets import Altermagnet, altermagnets
 from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
 from symtensor.models.landau.order import LandauOrder, order_of
 from symtensor.multipoles.harmonics import SHELLS
-from symtensor.results.irreps.spelling import label
+from symtensor.results.irreps.spelling import label, own_label
 from symtensor.results.landau.spelling import Spelling
 from symtensor.results.surveys.members import CRYSTAL_FRAME, orientation_line
 from symtensor.tensors.kinds import tensor_kind
@@ -80,7 +80,7 @@ def altermagnet_theories() -> list[CaptionedTable]:
     first = {theory: (crystal, each) for crystal, each, theory in reversed(orders)}
     theories = {theory: order_of(first[theory][0], "crystal", theory.irrep) for _, _, theory in orders}
     number = {theory: str(n) for n, theory in enumerate(theories, 1)}
-    classes = {(point_group_class(crystal.group.point_operations), each.irrep) for crystal, each, _ in orders}
+    classes = {(point_group_class(c.group.point_operations), str(each.irrep)) for c, each, _ in orders}
     conventions = [("Frame", CRYSTAL_FRAME), ("Orientation", orientation_line())]
     use = (
         "The signs of the moments follow the irrep. The multipole is the spatial factor times the spin "
@@ -101,7 +101,7 @@ def altermagnet_theories() -> list[CaptionedTable]:
             [
                 number[theory],
                 notation.group_symbol(theory.point_group),
-                label(first[theory][1].irrep),
+                own_label(first[theory][1].irrep),
                 *_multipole(order),
                 *_couplings(order),
             ]
@@ -115,7 +115,8 @@ def altermagnet_theories() -> list[CaptionedTable]:
     )
     rule = (
         "A position holds an irrep if the operations that fix one of its atoms all keep the sign. Groups "
-        "are in their standard settings, and the table of theories has the couplings."
+        "are in their standard settings, and the table of theories has the couplings. An irrep has its label "
+        "in ISO-IR, and then Mulliken's."
     )
     by_position = CaptionedTable(
         "The Wyckoff positions that can hold a collinear altermagnet with k = 0",

@@ -9,7 +9,7 @@ from symtensor.app import options as shared
 from symtensor.app.emitting import emit
 
 BANDS_HELP = (
-    "labels as `irreps` lists them (E1/2 G3/2), a multiplet (j=3/2, or j=3/2- for odd parity), "
+    "labels as `irreps` lists them (K6, or E1/2 G3/2), a multiplet (j=3/2, or j=3/2- for odd parity), "
     'or a JSON file {"operation": matrix, ...}'
 )
 

@@ -19,13 +19,14 @@ from symtensor.models.bands.basis import BandGenerator, Bands, Multiplet, Shell,
 from symtensor.models.bands.given import GivenBands
 from symtensor.models.bands.shells import Shells
 from symtensor.models.bands.spin_blocks import block_generators, one_spin_irreps
-from symtensor.models.irreps.groups import irrep_set, matching
+from symtensor.models.irreps.groups import irrep_set, matching, only_label, standard_matches
 from symtensor.questions.k_points import KPoint
 from symtensor.questions.models import FreeSpins, Model
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.angular_momentum import momentum_of
 from symtensor.representations.irreps import IrrepSet
+from symtensor.representations.labels import Label
 from symtensor.representations.multiplets import spinor_matrix
 
 MAX_TWICE_J = 9
@@ -65,7 +66,9 @@ def _multiplet(name: str) -> Multiplet | None:
 
 
 def _listed(irreps: IrrepSet) -> str:
-    return ", ".join(f"{each.label} ({each.irrep.dim})" for each in irreps.complex)
+    dims = {each.label: each.irrep.dim for each in irreps.complex}
+    names = {each: f"{each.standard} or {each}" if each.standard else str(each) for each in dims}
+    return ", ".join(f"{names[each]} ({dims[each]})" for each in sorted(dims, key=Label.standard_place))
 
 
 def _choices(shells: Shells, soc: bool) -> str:
@@ -87,6 +90,9 @@ def _shell(name: str, shells: Shells, soc: bool) -> tuple[Shell, bool]:
                 )
             states = states._replace(factor=shells.factors[0])
         return shells.of_multiplet(states), bool(states.twice_j % 2)
+    single = {each.label: each for each in shells.single.complex}
+    if standard := standard_matches(list(single), name, of_states=True):
+        return shells.of_irrep(single[only_label(standard, name, of_states=True)], False), False
     # A state has no parity under time reversal, since a factor i reverses it.
     bare = name.rstrip("+-\N{MINUS SIGN}")
     irreps = shells.double if re.match(r"\$?d|.*/", bare, re.IGNORECASE) else shells.single

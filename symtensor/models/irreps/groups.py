@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from symtensor.crystals.sites import site_operations
-from symtensor.errors import SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact.matrices import ZERO, Vector
 from symtensor.groups.actions import Action, locked_action
 from symtensor.groups.group import Group
@@ -24,6 +24,7 @@ from symtensor.representations.little_groups import little_group
 _DECORATION = str.maketrans(
     {"¹": "1", "²": "2", "″": "''", '"': "''", "\N{PRIME}": "'", "\N{MINUS SIGN}": "-"}
 )
+_WHICH_ARE_STANDARD = "Only the single-valued irreps of a colourless or grey space group have standard labels"
 
 
 def irrep_set(symmetry: Symmetry, k: Vector | None, double: bool = False, unprimed: bool = False) -> IrrepSet:
@@ -36,7 +37,7 @@ def irrep_set(symmetry: Symmetry, k: Vector | None, double: bool = False, unprim
         group = group.subgroup(lambda operation: not (unprimed and operation.primed))
         setting = crystal.setting
         group, origin = group_at(crystal, group, setting.origin if setting else ZERO, k)
-        is_tabulated = setting and setting.type.kind <= 2 and len(group.periodic_axes) == 3 and not double
+        is_tabulated = setting and setting.type.kind <= 2 and len(group.periodic_axes) == 3
         little = little_group(group, frame.lattice @ frame.axes.T, k, origin, double)
         return IrrepSet(little, frame.cartesian, setting if is_tabulated else None)
 
@@ -92,7 +93,21 @@ def matching_labels(labels: Sequence[Label], typed: Any, of_states: bool = False
     own = _own_matches([*map(str, labels)], typed)
     if found := standard_matches(labels, typed, of_states) or [each for each in labels if str(each) in own]:
         return found
-    raise _no_such_irrep(typed, (each.both for each in sorted(labels, key=Label.standard_place)))
+    error = _no_such_irrep(typed, (each.both for each in sorted(labels, key=Label.standard_place)))
+    parent = f"; for the irreps of a magnet's parent, add {Option('parent', argument='parent=True')}"
+    is_standard = read_standard_label(typed) and not re.match("[ABET]", typed)  # and no slip for Mulliken's
+    if is_standard and not any(each.standard for each in labels):
+        raise SymtensorError(f"{error}. {_WHICH_ARE_STANDARD}{parent}")
+    if is_standard and typed.startswith("m") and not (of_states or any(each.sign for each in labels)):
+        raise SymtensorError(f"{error}. These have no parity under time reversal{parent}")
+    raise error
+
+
+def only_label(labels: Sequence[Label], typed: Any, of_states: bool = False) -> Label:
+    first, *others = matching_labels(labels, typed, of_states)
+    if others:
+        raise SymtensorError(f"{quoted(typed)} needs its sign here: give {first.both} or {others[0].both}")
+    return first
 
 
 class Phase(NamedTuple):

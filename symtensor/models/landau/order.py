@@ -28,10 +28,11 @@ from symtensor.groups.operations import Operation
 from symtensor.groups.site_orbits import SiteOrbit
 from symtensor.groups.spin import SPANNED, SpinGroup, SpinOrder, spin_operation
 from symtensor.groups.xyz import format_coordinates
-from symtensor.models.irreps.groups import irrep_set, matching
+from symtensor.models.irreps.groups import irrep_set, only_label
 from symtensor.models.irreps.tensors import BasisFunction, basis_function
 from symtensor.questions.models import Model
 from symtensor.questions.paramagnet import is_ordered
+from symtensor.questions.standard_names import read_standard_label
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 from symtensor.representations.labels import Label
 
@@ -113,14 +114,17 @@ def _as_spin(rows: Sequence[Row]) -> Matrix:
 
 
 def _of_irrep(symmetry: Symmetry, typed: Any) -> LandauOrder:
-    if re.search(r"[-+\N{MINUS SIGN}]\W*$", str(typed)):
+    # The sign of GM2+ is its parity under the inversion.
+    standard = read_standard_label(typed)
+    is_standard = standard and standard.names[0].startswith("GM") and not standard.magnetic
+    if not is_standard and re.search(r"^m(GM|Γ)|[-+\N{MINUS SIGN}]\W*$", str(typed)):
         raise SymtensorError(
             f"give the irrep of the pattern of signs, which has no time parity, and not {quoted(typed)}. "
             "It is the one that `info` names without SOC: B2g for MnF2"
         )
     irreps = irrep_set(symmetry.unperturbed, None)
-    even = {str(each.label._replace(sign="")): each for each in irreps.real if each.label.sign == "+"}
-    member = even[matching(list(even), typed)[0]]
+    even = {each.label._replace(sign=""): each for each in irreps.real if each.label.sign == "+"}
+    member = even[only_label(list(even), typed)]
     label, irrep, _ = member
     spins = (
         (operation.shifted(centring), _as_spin(irrep.matrices[n]))

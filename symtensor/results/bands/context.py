@@ -21,6 +21,8 @@ from symtensor.results.bands.formulas import GREEK, momentum_product
 from symtensor.results.context import Context, StatedModel, SymmetryResult, WaveVector, model_of
 from symtensor.results.frame_axes import Axes, StatedFrame, axes_of, float_rows
 from symtensor.results.irreps.common import convention_notes
+from symtensor.results.irreps.spelling import label_data
+from symtensor.results.irreps.standard import LabelsAtK, standard_data, standard_facts
 from symtensor.writing import notation, polynomials
 from symtensor.writing.document import Block, Fact, Heading, Line, Math, Paragraph, Part, listed
 from symtensor.writing.facts import Condition, as_notes
@@ -106,6 +108,12 @@ def _spin_line(bands: Bands) -> Line:
     ]
 
 
+def _printed(bands: Bands) -> LabelsAtK:
+    factors = (shell.multiplet and shell.multiplet.factor for shell in bands.shells)
+    members = (*(shell.member for shell in bands.shells), *factors)
+    return [(bands.point.at, each.label) for each in members if each]
+
+
 def band_context(bands: Bands) -> Context:
     symmetry, little_group = bands.point.symmetry, _little_group(bands)
     labels: list[Fact] = []
@@ -120,7 +128,7 @@ def band_context(bands: Bands) -> Context:
         model=_band_model(bands),
         frame=StatedFrame(symmetry, band_axes(bands), has_spin_axes=has_spin_axes),
         wave_vector=WaveVector(bands.point.at, None if bands.spin is Spin.BLOCKS else little_group),
-        details=[*labels, *as_notes(*band_notes(bands))],
+        details=[*labels, *standard_facts(symmetry.crystal, _printed(bands)), *as_notes(*band_notes(bands))],
     )
 
 
@@ -218,6 +226,8 @@ def band_data(bands: Bands) -> dict[str, Any]:
         "at": [str(x) for x in bands.point.at],
         "little_group": _little_group(bands),
         "spin": bands.spin.value,
+        "irreps": [label_data(shell.label) for shell in bands.shells if shell.label],
+        **standard_data(bands.point.symmetry.crystal, _printed(bands)),
         "states": list(basis.state_names(bands)),
         "generators": basis.generator_data(bands),
     }

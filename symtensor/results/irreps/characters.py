@@ -11,7 +11,8 @@ from symtensor.results.irreps.common import ShownIrreps
 from symtensor.writing import notation, text
 from symtensor.writing.document import Block, Equations, Grid, Heading, Line, Paragraph, Part, Table
 
-_ROOM = 84  # for the columns beside the labels, in letters
+_ROOM = 84  # in letters, for the columns beside labels of the usual width
+_USUAL_LABEL = 14
 _TYPES = "Type is Wigner's: primed operations add no degeneracy (a), double one irrep (b) or join two (c). "
 _COLUMNS = "A column gives one operation, with its lattice direction, and in brackets the size of its class."
 CharacterColumn = list[Line]
@@ -30,10 +31,10 @@ def _width(columns: Sequence[CharacterColumn]) -> int:
     )
 
 
-def _character_columns(listing: ShownIrreps) -> Iterator[CharacterColumn]:
+def _character_columns(listing: ShownIrreps, members: Sequence[Labelled]) -> Iterator[CharacterColumn]:
     group = listing.irreps.group
     for first, *others in [*listing.irreps.classes, *([group.antiunitary[:1]] if listing.is_signed else [])]:
-        found = (listing.character(each, first) for each in listing.members)
+        found = (listing.character(each, first) for each in members)
         header: Line = [spelling.operation_name(group, first), f" ({1 + len(others)})" if others else ""]
         yield [header, *(spelling.number(each) for each in found if each)]
 
@@ -41,20 +42,27 @@ def _character_columns(listing: ShownIrreps) -> Iterator[CharacterColumn]:
 def character_blocks(listing: ShownIrreps) -> Iterator[Block]:
     """One table if it fits. Otherwise the functions come first, and the characters follow in equal parts."""
     group, members = listing.irreps.group, listing.members
+    if any(group.k):
+        members = sorted(members, key=lambda each: each.label.standard_place())
     has_types = bool(group.antiunitary) and not listing.is_signed
     labels: CharacterColumn = ["Irrep", *(spelling.label(each.label) for each in members)]
-    about: list[CharacterColumn] = (
-        [] if any(group.k) else [["Function", *map(listing.function_line, members)]]
-    )
+    about: list[CharacterColumn] = []
+    if not any(group.k):
+        about.append(["Function", *map(listing.function_line, members)])
+    elif members[0].label.standard:
+        about.append(["Ours", *(spelling.own_label(each.label) for each in members)])
     about += [["Type", *(each.irrep.wigner_type or "" for each in members)]] if has_types else []
-    columns = list(_character_columns(listing))
-    if _width([*about, *columns]) <= _ROOM:
+    columns, room = (
+        list(_character_columns(listing, members)),
+        _ROOM - max(0, _width([labels]) - _USUAL_LABEL),
+    )
+    if _width([*about, *columns]) <= room:
         yield _table([labels, *about, *columns])
     else:
         yield _table([labels, ["Dimension", *(str(each.irrep.dim) for each in members)], *about])
         sizes = (math.ceil(len(columns) / parts) for parts in range(1, len(columns) + 1))
         cuts = ([columns[n : n + size] for n in range(0, len(columns), size)] for size in sizes)
-        yield from (_table([labels, *part]) for part in next(c for c in cuts if max(map(_width, c)) <= _ROOM))
+        yield from (_table([labels, *part]) for part in next(c for c in cuts if max(map(_width, c)) <= room))
     differ = "" if listing.irreps.has_real_forms else " The other members of a class may differ by a phase."
     yield Paragraph((_TYPES if has_types else "") + _COLUMNS + differ)
 

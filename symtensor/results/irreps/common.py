@@ -18,12 +18,14 @@ from symtensor.representations.irreps import IrrepSet, Labelled
 from symtensor.representations.labels import Label, rules_of
 from symtensor.results.context import Context
 from symtensor.results.irreps import spelling
+from symtensor.results.irreps.standard import LabelsAtK, standard_data, standard_facts
 from symtensor.writing import notation
 from symtensor.writing.document import Fact, Line, Math, pieces
 from symtensor.writing.facts import Condition
 
 _OWN_LABELS = "numbered by symtensor, and not those of any published table; compare the characters."
 _MULLIKEN = "Mulliken's, in the axes of the frame; compare the basis functions."
+_STANDARD = "those of Cracknell, Davies, Miller and Love"
 _BLOCH = Math("exp(-2 pi i k.t)", r"e^{-2\pi i\mathbf{k}\cdot\mathbf{t}}")
 _SPINOR = Math("exp(-i theta n.sigma/2)", r"e^{-i\theta\mathbf{n}\cdot\sigma/2}")
 _ANGLES = Math("-pi < theta <= pi", r"-\pi < \theta \leq \pi")
@@ -111,9 +113,13 @@ class ShownIrreps:
         return [] if self.k is None else [" at ", notation.plain("k = ") + spelling.point(self.k)]
 
     @cached_property
+    def _printed(self) -> LabelsAtK:
+        labels = (each.label for each in self.members)
+        return [(self.k or ZERO, each) for each in labels if self.present is None or each in self.present]
+
+    @cached_property
     def _notes(self) -> list[str]:
-        shown = (each.label for each in self.members if self.present is None or each.label in self.present)
-        return convention_notes(self.irreps, shown)
+        return convention_notes(self.irreps, (label for _, label in self._printed))
 
     def _group_facts(self) -> Iterator[Fact]:
         """The wave vector, and the group of the irreps where it is not the source's."""
@@ -134,11 +140,20 @@ class ShownIrreps:
 
     def _label_line(self) -> Line:
         group = self.irreps.group
+        standard = [each.label.standard for each in self.members if each.label.standard]
         line: list[str | Math] = [_OWN_LABELS if any(group.k) else _MULLIKEN]
+        if standard:
+            line = [f"{_STANDARD}." if any(group.k) else f"{_STANDARD}, and in brackets {_MULLIKEN}"]
         line += [f" {note}" for note in self._notes]
-        if any(len(each.label.names) > 1 for each in self.members):
+        if any(len(each.names) > 1 for each in standard):
+            line.append(" Two names together are complex conjugates that form one real irrep.")
+        elif any(len(each.label.names) > 1 for each in self.members):
             line.append(" Two names together are irreps of the unprimed operations that primed ones join.")
-        if self.is_signed:
+        if self.is_signed and standard:
+            line.append(
+                " A leading m, or a last - in the brackets, marks one that is odd under time reversal."
+            )
+        elif self.is_signed:
             first = spelling.operation_name(group, group.antiunitary[0])
             rule: list[str | Math] = [" The sign is that of the character of ", first]
             rule.append(", or where that is 0, of the next primed operation.")
@@ -163,7 +178,8 @@ class ShownIrreps:
     @cached_property
     def context(self) -> Context:
         phases = Condition("Conventions", list(self._phase_lines()))
-        details = [*self._group_facts(), ("Labels", self._label_line()), phases]
+        setting = standard_facts(self.symmetry.crystal, self._printed)
+        details = [*self._group_facts(), ("Labels", self._label_line()), *setting, phases]
         return Context.of(self.symmetry, uses_model=False, details=details, remarks=self._notes)
 
     def facts(self) -> list[Fact]:
@@ -174,12 +190,13 @@ class ShownIrreps:
             **self.context.data(),
             "at": None if self.k is None else [str(x) for x in self.k or ZERO],
             "little_group": oriented_symbol(self.irreps.group.point_operations),
+            **standard_data(self.symmetry.crystal, self._printed),
         }
 
     def member_data(self, member: Labelled) -> dict[str, Any]:
         function = self.function(member)
         return {
-            "label": str(member.label),
+            **spelling.label_data(member.label),
             "dim": member.irrep.dim,
             "function": function and [*map(spelling.function_string, spelling.scaled_function(function))],
         }

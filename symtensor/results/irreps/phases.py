@@ -47,6 +47,7 @@ def subgroup_of(phase: Phase) -> Subgroup:
 def phase_data(phase: Phase) -> dict[str, Any]:
     subgroup = subgroup_of(phase)
     return {
+        **spelling.label_data(phase.order.label),
         **subgroup._asdict(),
         "direction": [str(each) for each in subgroup.direction],
         "generators": generator_text(phase.points),

@@ -58,8 +58,12 @@ def label(found: Label) -> Math:
     return standard + Math(" (", r"\,(") + own_label(found) + ")"
 
 
+def label_data(found: Label) -> dict[str, str | None]:
+    return {"label": str(found), "standard_label": str(found.standard) if found.standard else None}
+
+
 def direct_sum(terms: Iterable[tuple[int, Label]]) -> Math:
-    """Write a sum such as A1g + 2 Eu. Labels with signs are joined by a ringed plus."""
+    """Write a sum such as A1g + 2 Eu. Labels that can have signs are joined by a ringed plus."""
     present = [(count, each) for count, each in terms if count]
     written = [notation.linear([(count, label(each))]) for count, each in present]
     plus = " \N{CIRCLED PLUS} " if any(each.sign or each.standard for _, each in present) else " + "

@@ -12,7 +12,7 @@ import numpy as np
 
 from symtensor.arguments import ParametersLike
 from symtensor.errors import SymtensorError, quoted
-from symtensor.models.irreps.groups import Phase, matching, phases
+from symtensor.models.irreps.groups import Phase, matching, only_label, phases
 from symtensor.representations.irreps import Labelled
 from symtensor.results import values
 from symtensor.results.context import Context
@@ -34,6 +34,11 @@ class Irrep:
     @property
     def label(self) -> str:
         return str(self._member.label)
+
+    @property
+    def standard_label(self) -> str | None:
+        """The label of ISO-IR, such as "R4+"; None where there is none, as for spinors and point groups."""
+        return spelling.label_data(self._member.label)["standard_label"]
 
     @property
     def dim(self) -> int:
@@ -66,11 +71,11 @@ class Irrep:
         return hash((self.label, self.dim))
 
     def __repr__(self) -> str:
-        return f"<Irrep {self.label} of dimension {self.dim}>"
+        return f"<Irrep {self._member.label.both} of dimension {self.dim}>"
 
 
 class IrrepsResult(SolvedResult):
-    """The irreducible representations of a group. `result["Eg"]` gives one of them.
+    """The irreducible representations of a group. `result["Eg"]` or `result["R4+"]` gives one of them.
 
     >>> import symtensor as st
     >>> found = st.irreps("3m")
@@ -105,7 +110,11 @@ class IrrepsResult(SolvedResult):
         return tuple(spelling.coordinates(group, n) for n in range(len(group.cosets)))
 
     def __getitem__(self, label: str) -> Irrep:
-        return self.irreps[self.labels.index(one_label(self.labels, label))]
+        return self.irreps[self._place(label)]
+
+    def _place(self, typed: str) -> int:
+        labels = [each.label for each in self._listing.members]
+        return labels.index(only_label(labels, typed, of_states=not self._listing.is_signed))
 
     def __iter__(self) -> Iterator[Irrep]:
         return iter(self.irreps)

@@ -27,7 +27,7 @@ from symtensor.representations.partners import Partners
 from symtensor.results import values
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.common import ShownIrreps
-from symtensor.results.irreps.table import IrrepsResult, one_label
+from symtensor.results.irreps.table import IrrepsResult
 from symtensor.results.tensors.form import (
     component_symbol,
     conventions,
@@ -122,7 +122,7 @@ class TensorIrreps(_Sorted):
 
         label: the irrep, such as "Eg".
         """
-        share = self._shares[self.labels.index(one_label(self.labels, label))]
+        share = self._shares[self._place(label)]
         symbols = values.symbols(_parameters(len(share.sets)))
         return tuple(
             symbolic_array(
@@ -164,9 +164,11 @@ class TensorIrreps(_Sorted):
         names = [
             notation.subscripted(notation.plain(each[0]), each[1:]) for each in _parameters(len(share.sets))
         ]
+        label = share.target.label
+        short = spelling.standard_label(label.standard) if label.standard else spelling.label(label)
         for j, forms in enumerate(self._forms(share), 1):
             partner = f", {j}" if share.target.irrep.dim > 1 else ""
-            name = tensor_letter(kind) + "(" + spelling.label(share.target.label) + f"{partner})"
+            name = tensor_letter(kind) + "(" + short + f"{partner})"
             written = {
                 entry: notation.combination(
                     (x * entry.factor, names[n]) for n, x in forms[entry.column].items() if entry.factor

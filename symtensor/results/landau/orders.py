@@ -12,6 +12,7 @@ import numpy as np
 from symtensor.crystals.moments import leading_atom
 from symtensor.crystals.search.other_groups import parent_of
 from symtensor.exact.floats import Floats
+from symtensor.exact.matrices import ZERO
 from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
 from symtensor.groups.names.point_groups import oriented_symbol
@@ -21,6 +22,7 @@ from symtensor.representations.labels import rules_of
 from symtensor.results.context import WITH_SOC, Context, StatedModel
 from symtensor.results.frame_axes import Axes, StatedFrame, float_rows, frame_line
 from symtensor.results.irreps import spelling
+from symtensor.results.irreps.standard import standard_facts
 from symtensor.results.landau.spelling import vector_symbols
 from symtensor.results.places import position, position_data
 from symtensor.writing import notation
@@ -102,7 +104,9 @@ class OrderStatement:
                 *listed([each + " = " + notation.decimals(row) for each, row in vectors]),
             ]
         yield "Order", line
-        yield from (("Labels", rule) for rule in rules_of([self.order.irrep] if self.order.irrep else []))
+        if label := self.order.irrep:
+            yield from (("Labels", rule) for rule in rules_of([label]))
+            yield from standard_facts(self.order.symmetry.crystal.unperturbed, [(ZERO, label)])
 
     def facts(self) -> Iterator[Fact]:
         yield from self.order_facts()
@@ -123,6 +127,7 @@ class OrderStatement:
         return {
             "spin_order": order.group.order.value,
             "irrep": order.irrep and str(order.irrep),
+            "standard_label": order.irrep and spelling.label_data(order.irrep)["standard_label"],
             "signs": [{"position": position_data(site), "sign": sign} for site, sign in order.signs],
             "state": None if self.state is None else [list(row) for row in float_rows(self.state)],
             "group": own,
