@@ -54,6 +54,9 @@ if TYPE_CHECKING:
     from symtensor.api.spin_models import crystal_field as crystal_field
     from symtensor.api.stored import read_result as read_result
     from symtensor.api.stored import read_screening as read_screening
+    from symtensor.api.subgroups import IsotropySubgroup as IsotropySubgroup
+    from symtensor.api.subgroups import Subgroups as Subgroups
+    from symtensor.api.subgroups import subgroups as subgroups
     from symtensor.api.surveys import domains as domains
     from symtensor.api.surveys import find as find
     from symtensor.api.surveys import table as table
@@ -109,6 +112,7 @@ _NAMES_BY_MODULE = {
     "api.sources": "load load_bytes load_named to_mcif",
     "api.spin_models": "bonds crystal_field",
     "api.stored": "read_result read_screening",
+    "api.subgroups": "IsotropySubgroup Subgroups subgroups",
     "api.surveys": "domains find table",
     "arguments": "BandsLike FrameLike MatrixLike MomentsLike ParametersLike TensorLike VectorLike",
     "figures.figure": "Figure",

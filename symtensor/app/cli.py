@@ -21,6 +21,7 @@ from symtensor.app.commands import (
     landau,
     screen,
     spin_models,
+    subgroups,
     surveys,
 )
 from symtensor.app.emitting import to_standard_error, to_standard_output
@@ -29,7 +30,19 @@ from symtensor.app.overview import overview, short_usage
 from symtensor.errors import SymtensorError, SymtensorWarning, addressing, on_command_line, printable
 from symtensor.version import VERSION
 
-_COMMAND_MODULES = (analysis, irreps, landau, spin_models, bands, check, screen, surveys, figures, completion)
+_COMMAND_MODULES = (
+    analysis,
+    irreps,
+    subgroups,
+    landau,
+    spin_models,
+    bands,
+    check,
+    screen,
+    surveys,
+    figures,
+    completion,
+)
 # Values such as -6m2, -y,x,z and -1,0,0 look like options to argparse, so they pass through it masked.
 _VALUE_WITH_MINUS = re.compile(r"-([0-9.xyz]|sqrt|cos|sin|[-,]*\+)")
 _MASK = "\N{ZERO WIDTH SPACE}"

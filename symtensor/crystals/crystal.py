@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE, Structure
 from symtensor.crystals.structure.perturbations import AppliedField, Perturbation
-from symtensor.exact.matrices import IDENTITY
+from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.groups.frames.choice import Geometry
 from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting
@@ -34,6 +34,7 @@ class CrystalData:
     For a source that is a `spin_point_group`, `group` holds its lattice rotations, without primes.
     Under `perturbations`, `group` is what they leave of the group of `base`, and
     `spin_point_group` is still that of `base`.
+    An isotropy subgroup keeps the metric of its `parent_rotations`, and so the parent's axes.
     """
 
     name: str
@@ -50,6 +51,7 @@ class CrystalData:
     spin_point_group: SpinPointGroup | None = None
     perturbations: tuple[Perturbation, ...] = ()
     base: CrystalData | None = None
+    parent_rotations: frozenset[Matrix] = frozenset()
 
     @property
     def unperturbed(self) -> CrystalData:
@@ -64,7 +66,7 @@ class CrystalData:
         """What the frames of the magnetic group depend on."""
         rotations, setting = self.group.rotations, self.setting
         return Geometry(
-            rotations,
+            rotations | self.parent_rotations,
             rotations,
             None,
             None if self.structure is None else tuple(map(tuple, self.structure.lattice.tolist())),

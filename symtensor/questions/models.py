@@ -33,10 +33,11 @@ class Image(NamedTuple):
 
 def rotations_of(crystal: CrystalData, model: Model) -> frozenset[Matrix]:
     """The lattice rotations that a model uses, the magnetic group's included."""
+    own = crystal.group.rotations | crystal.parent_rotations
     if model is Model.SOC:
-        return crystal.group.rotations
+        return own
     wider = spin_group_of(crystal) if model is Model.SPIN_GROUP else parent_of(crystal)
-    return crystal.group.rotations | wider.rotations
+    return own | wider.rotations
 
 
 @lru_cache(maxsize=256)

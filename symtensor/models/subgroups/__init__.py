@@ -1,0 +1,1 @@
+"""Isotropy subgroups of a paramagnet, at any wave vector."""

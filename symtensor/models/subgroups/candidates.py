@@ -1,0 +1,137 @@
+"""An isotropy subgroup as a crystal of its own, in a multiple of the parent's cell and in its axes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from symtensor.crystals.crystal import CrystalData
+from symtensor.crystals.search.averaging import orbits
+from symtensor.crystals.search.magnetic import find_magnetic_group
+from symtensor.crystals.structure.atoms import Structure, repeated
+from symtensor.crystals.structure.labels import split_by_orbit
+from symtensor.exact import matrices
+from symtensor.exact.floats import Floats
+from symtensor.exact.matrices import ZERO, Matrix
+from symtensor.exact.sparse import Row
+from symtensor.groups.cells import in_other_cell
+from symtensor.groups.group import Group
+from symtensor.groups.identify import NamedCell
+from symtensor.groups.operations import Operation
+from symtensor.groups.xyz import format_transform
+from symtensor.models.subgroups.phases import IsotropyClass, diagonal
+from symtensor.models.subgroups.quotient import first_partners
+from symtensor.models.subgroups.sites import ParentSite
+
+DEFAULT_MOMENT = 3.0  # Bohr magnetons
+_TRIES = 8
+_EXAMPLE = (
+    "The moments are one example of this direction, with arbitrary amplitudes and no secondary irrep. "
+    "Answers without SOC can depend on that choice."
+)
+_NOT_MOVED = "The atoms keep the parent's places, and the group alone says that they may move."
+
+
+@dataclass(frozen=True)
+class _Distortion:
+    """Bounds every search of atoms that have not moved by the `group` that their distortion would leave."""
+
+    atoms: Structure
+    group: Group
+
+    def in_supercell(self, rows: Matrix) -> _Distortion:
+        return replace(
+            self, group=in_other_cell(self.group, matrices.inverse(matrices.transpose(rows)), ZERO)
+        )
+
+
+def _dense(rows: Sequence[Row], width: int) -> Floats:
+    return np.array([[float(row.get(j, 0)) for j in range(width)] for row in rows])
+
+
+def _without_moments(subgroup: IsotropyClass) -> Group:
+    """Return the space group that the time-even irreps of the order parameter leave."""
+    order, quotient = subgroup.order, subgroup.order.quotient
+    is_even = np.repeat([not each.magnetic for each in order.irreps], [each.dim for each in order.irreps])
+    vectors = [row for row in subgroup.direction.basis if is_even[min(row)]]
+    return subgroup.group_of(*quotient.cosets_and_lattice(quotient.fixing(order.irreps, vectors)))
+
+
+def _moment_fields(subgroup: IsotropyClass, structure: Structure, site: ParentSite) -> dict[int, Floats]:
+    """For each time-odd irrep, by its place, give its moments on a site as (copies, amplitudes, atoms, 3)."""
+    order, moves = subgroup.order, [*site.atoms(subgroup.repeats)]
+    places = np.array([move.apply(site.site.offset) for move in moves], dtype=float) / subgroup.repeats
+    gaps = ((structure.positions - place + 0.5) % 1 - 0.5 for place in places)
+    atoms = [int(np.linalg.norm(gap @ structure.lattice, axis=1).argmin()) for gap in gaps]
+    spins = np.array([site.spin(move) for move in moves], dtype=float)
+    basis, found = _dense(subgroup.direction.basis, order.dim), {}
+    for n, (irrep, first) in enumerate(zip(order.irreps, first_partners(order.irreps))):
+        if irrep.magnetic and (patterns := site.moment_patterns(irrep)):
+            own = basis[:, first : first + irrep.dim]
+            carried = own[own.any(axis=1)] @ np.array([_dense(irrep.matrix(g), irrep.dim) for g in moves])
+            values = np.einsum("amj,cjx,ayx->cmay", carried, [_dense(each, 3) for each in patterns], spins)
+            found[n] = np.zeros((*values.shape[:2], len(structure.positions), 3))
+            found[n][:, :, atoms] = values @ order.symmetry.frame.axes
+    return found
+
+
+def _with_moments(
+    subgroup: IsotropyClass, structure: Structure, sites: Sequence[ParentSite], size: float
+) -> Structure | None:
+    """None if some time-odd irrep has no place on the sites. Amplitudes that are special are redrawn."""
+    crystal, irreps = subgroup.order.symmetry.crystal, subgroup.order.irreps
+    fields = [each for site in sites for each in _moment_fields(subgroup, structure, site).items()]
+    if len({n for n, _ in fields}) < sum(each.magnetic for each in irreps):
+        return None
+    for seed in range(_TRIES):
+        draw = np.random.RandomState(seed).uniform
+        amplitudes = {n: draw(0.3, 1, values.shape[1]) for n, values in fields}
+        moments = sum(np.einsum("c,m,cmay->ay", draw(0.3, 1, len(x)), amplitudes[n], x) for n, x in fields)
+        moments = (moments * size / np.linalg.norm(moments, axis=1).max()).round(10) + 0.0
+        ordered = replace(structure, moments=moments)
+        if (
+            find_magnetic_group(ordered, crystal.tolerance, crystal.moment_tolerance).size
+            == subgroup.group.size
+        ):
+            break
+    return ordered
+
+
+def _structure(subgroup: IsotropyClass, sites: Sequence[ParentSite], size: float) -> Structure | None:
+    parent, irreps = subgroup.order.symmetry.crystal, subgroup.order.irreps
+    if parent.structure is None:
+        return None
+    atoms = repeated(replace(parent.structure, bound=None), diagonal(subgroup.repeats))
+    bounded = replace(atoms, bound=_Distortion(atoms, _without_moments(subgroup)))
+    ordered = _with_moments(subgroup, bounded, sites, size) if any(x.magnetic for x in irreps) else bounded
+    return ordered and split_by_orbit(ordered, orbits(ordered, subgroup.group, parent.tolerance).tolist())
+
+
+def candidate(subgroup: IsotropyClass, name: str, sites: Sequence[ParentSite], size: float) -> CrystalData:
+    """Moments of at most this `size` go on the `sites`. Where they cannot, it is a bare group."""
+    parent, irreps, setting = subgroup.order.symmetry.crystal, subgroup.order.irreps, subgroup.setting
+    structure = _structure(subgroup, sites, size)
+    cell = format_transform(diagonal(subgroup.repeats), ZERO).partition(";")[0]
+    notes = [f"The cell is {cell} of the parent's, with its origin."] if max(subgroup.repeats) > 1 else []
+    if structure:
+        notes += [note for magnetic, note in ((False, _NOT_MOVED), (True, _EXAMPLE))
+                  if any(each.magnetic == magnetic for each in irreps)]  # fmt: skip
+    elif parent.structure:
+        notes.append("The moments of the magnetic sites cannot take this order, so it has no atoms.")
+    if parent.geometry.free_angles:
+        setting = replace(setting, named_cell=NamedCell(setting.matrix, setting.origin, True))
+    rotations = (subgroup.in_own_cell(Operation(each)).rotation for each in parent.geometry.rotations)
+    return CrystalData(
+        name,
+        f"isotropy subgroup of {parent.name}",
+        subgroup.group,
+        setting,
+        structure,
+        tolerance=parent.tolerance,
+        moment_tolerance=parent.moment_tolerance,
+        notes=(*parent.notes, *notes),
+        layer=parent.layer,
+        parent_rotations=frozenset(rotations),
+    )

@@ -1,0 +1,42 @@
+"""Secondary irreps: those that an isotropy subgroup leaves free beside its own order parameter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from symtensor.exact import matrices
+from symtensor.exact.matrices import Vector
+from symtensor.groups import lattices
+from symtensor.models.subgroups.choice import irreps_at, is_at
+from symtensor.models.subgroups.phases import IsotropyClass, OrderParameter
+from symtensor.representations.stars import StarIrrep
+
+
+def _is_primary(irrep: StarIrrep, order: OrderParameter) -> bool:
+    """On a line the label alone does not tell the stars apart."""
+    alike = (each for each in order.irreps if each.label.standard == irrep.label.standard)
+    return any(is_at(each, irrep.star.arms[0]) for each in alike)
+
+
+def _stars(subgroups: Sequence[IsotropyClass]) -> Iterator[Vector]:
+    """Yield one arm of each star that has the periods of any of the subgroups."""
+    quotient, seen = subgroups[0].order.quotient, set[Vector]()
+    group, periods = quotient.group, {each.lattice for each in subgroups}
+    for k in sorted(map(group.reduced_k, quotient.wave_vectors), key=lambda k: sum(map(abs, k))):
+        if k not in seen and any(lattices.common_denominator([matrices.apply(t, k)]) == 1 for t in periods):
+            seen |= set(group.star(k))
+            yield k
+
+
+def secondary_irreps(subgroups: Sequence[IsotropyClass]) -> dict[IsotropyClass, list[StarIrrep]]:
+    """List them for some subgroups of one order parameter, the time-even ones first."""
+    order = subgroups[0].order
+    membership = order.quotient.membership([each.direction.kept for each in subgroups])
+    free: list[tuple[StarIrrep, Any]] = []
+    for k in _stars(subgroups):
+        for even, odd in zip(irreps_at(order.symmetry, k, [False]), irreps_at(order.symmetry, k, [True])):
+            free += zip((even, odd), order.quotient.allowed(even, membership))
+    free = [(irrep, allows) for irrep, allows in free if allows.any() and not _is_primary(irrep, order)]
+    free.sort(key=lambda each: each[0].magnetic)
+    return {each: [irrep for irrep, allows in free if allows[n]] for n, each in enumerate(subgroups)}
