@@ -2,15 +2,59 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from symtensor.api.crystal import SiteLike, Source
 from symtensor.api.sources import question
 from symtensor.arguments import FrameLike, VectorLike
-from symtensor.crystals.options import wave_vector
-from symtensor.models.irreps.groups import irrep_set, matching
-from symtensor.models.irreps.modes import SiteModes, mode_irreps, mode_kind, mode_sites
+from symtensor.errors import Option, SymtensorError, quoted, true_or_false
+from symtensor.exact.matrices import Vector
+from symtensor.models.irreps.groups import irrep_set, matching_labels
+from symtensor.models.irreps.mode_choices import check_amount, mode_irreps, star_mode_irreps
+from symtensor.models.irreps.modes import SiteModes, mode_sites
+from symtensor.models.irreps.site_quantities import site_quantity
 from symtensor.questions.k_points import KPoint
+from symtensor.questions.paramagnet import is_ordered
+from symtensor.questions.standard_names import read_standard_label, wave_vector_of, wave_vector_of_label
+from symtensor.questions.symmetry import Symmetry
+from symtensor.representations.irreps import Labelled
 from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.modes import ModesResult
+
+
+def _needs_paramagnet(what: str, symmetry: Symmetry) -> SymtensorError:
+    return SymtensorError(
+        f"{what} belongs to a paramagnet, and {symmetry.crystal.name} breaks time reversal: "
+        f"add {Option('parent', argument='load(..., parent=True)')}"
+    )
+
+
+def _chosen(symmetry: Symmetry, members: Sequence[Labelled], irrep: str | None) -> list[Labelled]:
+    labels = [each.label for each in members]
+    try:
+        wanted = labels if irrep is None else matching_labels(labels, irrep)
+    except SymtensorError as error:
+        label = read_standard_label(irrep)
+        if label and is_ordered(symmetry.crystal) and (label.magnetic or not labels[0].standard):
+            hint = _needs_paramagnet(f"As a standard label, {quoted(irrep)}", symmetry)
+            raise SymtensorError(f"{error}. {hint}") from None
+        raise
+    return [each for each in members if each.label in wanted]
+
+
+def _point_of_label(symmetry: Symmetry, irrep: str | None, is_time_odd: bool) -> Vector | None:
+    """Give the point that a standard label implies, unless it is Mulliken's too, as A1 and T1 can be."""
+    label = read_standard_label(irrep)
+    if label is None or label.names[0].startswith("GM") or not (at_zero := irrep_set(symmetry, None)).setting:
+        return None
+    try:
+        _chosen(symmetry, mode_irreps(symmetry, at_zero, is_time_odd), irrep)
+    except SymtensorError as at_gamma:
+        try:
+            return wave_vector_of_label(symmetry.crystal, label, None)
+        except SymtensorError as elsewhere:
+            raise SymtensorError(f"{elsewhere}. As for k = 0, {at_gamma}") from None
+    return None
 
 
 def modes(
@@ -21,29 +65,38 @@ def modes(
     at: VectorLike | None = None,
     frame: FrameLike = "crystal",
     irrep: str | None = None,
+    star: bool = False,
 ) -> ModesResult:
-    """Sort the displacements, moments or orbitals on a crystal's sites by irreps, with exact basis vectors.
+    """Sort the displacements, moments, orbitals or tensors on sites by irreps, with exact basis vectors.
 
     The irreps are those of the source's own group. For those of the paramagnet, load with `parent=True`.
 
     crystal: a `Crystal`, or anything that `load` takes. A bare group needs a site.
-    kind:    "phonon", "magnetic", or the orbitals "s", "p", "d" or "f".
-    site:    one orbit alone, given as for `allowed_tensor`. By default all, or all that have moments.
-    at:      the wave vector, in fractions of the reciprocal of the given cell; by default zero.
+    kind:    "phonon", "magnetic", the shell "s", "p", "d" or "f", a tensor, or a multiplet such as "M_l=3".
+    site:    one orbit alone, given as for `allowed_tensor`. By default all, or those that have moments.
+    at:      the wave vector, as "K" or in fractions of the reciprocal of the given cell; by default zero.
     frame:   the Cartesian axes of the amplitudes.
-    irrep:   keep only the irrep with this label.
+    irrep:   keep only the irrep with this label. A standard label such as "R4+" implies its point.
+    star:    give the real basis of the whole star of k, with the partners that `subgroups` uses.
 
     >>> dict(modes("sg:221", "d", site="1a").multiplicities)
     {'Eg': 1, 'T2g': 1}
+    >>> modes("sg:221", "electric-quadrupole", site="1a", irrep="M4+", star=True).dof
+    3
     """
-    name, symmetry = mode_kind(kind), question(crystal, site, True, frame, None)
-    k = None if at is None else wave_vector(at)
+    quantity, star = site_quantity(kind), true_or_false("star", star)
+    symmetry, is_time_odd = question(crystal, site, True, frame, None), quantity.tensor.is_time_odd
+    whole = symmetry.at(None)
+    if star and is_ordered(symmetry.crystal):
+        raise _needs_paramagnet("the basis of a whole star", symmetry)
+    k = _point_of_label(whole, irrep, is_time_odd) if at is None else wave_vector_of(symmetry.crystal, at)
     if k and any(k):
-        KPoint(symmetry.at(None), k).check()
-    sites, found = mode_sites(symmetry, name), irrep_set(symmetry.at(None), k)
-    members = list(mode_irreps(symmetry, found, name))
-    if irrep is not None:
-        wanted = matching([str(each.label) for each in members], irrep)
-        members = [each for each in members if str(each.label) in wanted]
-    listing = ShownIrreps(symmetry, found, members, k, for_modes=True)
-    return ModesResult(listing, [SiteModes(symmetry, found, name, each) for each in sites])
+        KPoint(whole, k).check()
+    sites, found = mode_sites(symmetry, quantity.name), irrep_set(whole, k)
+    members, arms = mode_irreps(whole, found, is_time_odd), None
+    if star:
+        members, arms = star_mode_irreps(whole, found, is_time_odd)
+    listing = ShownIrreps(symmetry, found, _chosen(whole, members, irrep), k, for_modes=True)
+    orbits = [SiteModes(symmetry, found, quantity, each) for each in sites]
+    check_amount(orbits, arms)
+    return ModesResult(listing, orbits, arms)

@@ -6,7 +6,7 @@ import pytest
 import symtensor as st
 from symtensor.api.sources import as_crystal
 from tests.builders import structure
-from tests.models.test_modes import assert_modes
+from tests.mode_support import assert_modes
 
 HEXAGONAL = np.array([[3.2, 0, 0], [-1.6, 3.2 * 0.75**0.5, 0], [0, 0, 20]])
 NONE, UP, DOWN = (0, 0, 0), (0, 0, 3), (0, 0, -3)

@@ -14,7 +14,9 @@ def register(commands: shared.Commands) -> None:
     irreps = add_command(
         commands, "irreps", "irreducible representations, or a tensor sorted by them", _irreps
     )
-    modes = add_command(commands, "modes", "displacements, moments or orbitals on sites, by irrep", _modes)
+    modes = add_command(
+        commands, "modes", "displacements, moments, orbitals or tensors on sites, by irrep", _modes
+    )
     for parser in (irreps, modes):
         shared.add_source(parser)
         shared.add_question(parser)
@@ -28,8 +30,13 @@ def register(commands: shared.Commands) -> None:
     irreps.add_argument("--double", action="store_true", help="the irreps of spinors")
     shared.add_count(irreps, "--rank", "the highest rank of multipoles (default 3)")
     modes.add_argument(
-        "kind", metavar="KIND", nargs="?", default="phonon", help="phonon (default), magnetic, s, p, d or f"
+        "kind",
+        metavar="KIND",
+        nargs="?",
+        default="phonon",
+        help="phonon (default), magnetic, s, p, d, f, a tensor such as electric-quadrupole, or M_l=3",
     )
+    modes.add_argument("--star", action="store_true", help="the real basis of the whole star of k")
 
 
 def _require_soc(options: Namespace) -> None:

@@ -1,4 +1,4 @@
-"""Displacements, moments or orbitals on the sites of a crystal, sorted by the irreps at a wave vector.
+"""A quantity on the sites of a crystal, sorted by the irreps at a wave vector.
 
 The partners of an irrep are fixed by their values on one atom of each orbit of the little group, where they
 must obey that atom's own symmetry (Frobenius reciprocity). So the solver sees one atom, whatever the cell.
@@ -6,69 +6,34 @@ must obey that atom's own symmetry (Frobenius reciprocity). So the solver sees o
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 from symtensor.crystals.search.layers import layer_of
 from symtensor.crystals.sites import Site, atom_sites, stabiliser
-from symtensor.errors import Option, SymtensorError, quoted
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact import matrices, sparse
 from symtensor.exact.complexes import Complex, Phased, phase, phased
-from symtensor.exact.matrices import IDENTITY, Matrix
+from symtensor.exact.matrices import IDENTITY
 from symtensor.exact.numbers import reciprocal
-from symtensor.exact.surds import Rational, sqrt
+from symtensor.exact.sparse import Row
+from symtensor.exact.surds import Rational
 from symtensor.groups import lattices
-from symtensor.groups.actions import Action
 from symtensor.groups.operations import Operation
 from symtensor.groups.site_orbits import SiteOrbit
 from symtensor.models.irreps.groups import action_of
-from symtensor.multipoles.families import family_kind, multiplet
-from symtensor.multipoles.harmonics import orbital_name, orders
+from symtensor.models.irreps.site_quantities import MOST_COMPONENTS, SiteQuantity
 from symtensor.questions.k_points import layer_height, of_one_layer
-from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.induction import conjugate_matrix, matrix_product, scaled_matrix
+from symtensor.representations.invariants import TooMuchWork
 from symtensor.representations.irreps import IrrepSet, Labelled
 from symtensor.representations.partners import Partners, independent, partner_sets
-from symtensor.representations.products import Matrices
-from symtensor.tensors.components import multiplicities
-from symtensor.tensors.representation import action_rows
+from symtensor.representations.stars import Star
 
-KINDS = {"phonon": 1, "magnetic": 1, "s": 0, "p": 1, "d": 2, "f": 3}
-
-
-def mode_kind(given: object) -> str:
-    if not isinstance(given, str) or given.strip().lower() not in KINDS:
-        raise SymtensorError(f"unknown kind of mode {quoted(given)}: give one of {', '.join(KINDS)}")
-    return given.strip().lower()
-
-
-def component_names(kind: str) -> list[str]:
-    l = KINDS[kind]
-    return list("xyz") if len(kind) > 1 else [orbital_name(l, m) for m in orders(l)]
-
-
-@lru_cache(maxsize=1024)
-def _local_matrix(kind: str, action: Action) -> Matrix:
-    """Give the matrix that acts on a vector, a moment, or the coefficients of orthonormal real orbitals."""
-    if len(kind) > 1:
-        return action.spin if kind == "magnetic" else action.space
-    jahn, members = family_kind("Q", KINDS[kind]).jahn, multiplet("Q", KINDS[kind])
-    counts, rows = multiplicities(jahn.tree), action_rows(jahn, action)
-    return matrices.matrix(
-        (
-            sum(
-                x * Fraction(b.weights.get(n, 0), counts[n])
-                for n, x in sparse.combine(a.weights, rows).items()
-            )
-            * reciprocal(sqrt(a.square * b.square))
-            for b in members
-        )
-        for a in members
-    )
+_images = lru_cache(maxsize=1024)(SiteQuantity.images)
 
 
 def _of_unit_size(partners: Partners) -> Partners:
@@ -80,7 +45,12 @@ def _of_unit_size(partners: Partners) -> Partners:
     )
 
 
+def _flat(rows: Iterable[tuple[int, Row]]) -> Row:
+    return {n * MOST_COMPONENTS + c: x for n, row in rows for c, x in row.items()}
+
+
 Mode = list[dict[int, list[Phased]]]  # for each partner, the components on each atom that takes part
+PhasedPartners = dict[int, tuple[Partners, Rational]]  # on each atom the values, and their phase over 2 pi
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +59,7 @@ class SiteModes:
 
     symmetry: Symmetry
     irreps: IrrepSet
-    kind: str
+    quantity: SiteQuantity
     site: Site
 
     @cached_property
@@ -135,14 +105,14 @@ class SiteModes:
             found.append((reaching[first], {n: operations[0] for n, operations in reaching.items()}))
         return found
 
-    def _local(self, operation: Operation) -> Matrix:
-        return _local_matrix(self.kind, action_of(self.irreps, operation))
+    def _rotated(self, partners: Partners, operation: Operation) -> Partners:
+        return matrix_product(partners, _images(self.quantity, action_of(self.irreps, operation)))
 
     def _on_first_atom(
         self, target: Labelled, fixing: Sequence[Operation]
     ) -> tuple[list[Partners], Rational]:
         """The values there, but for a common phase, which keeps the period of k out of the solver."""
-        group, size = self.irreps.group, len(component_names(self.kind))
+        group, quantity = self.irreps.group, self.quantity
         common = next((Fraction(-group.bloch_phase(each), 2) for each in fixing if each.primed), 0)
         by_number = {group.number[each.point]: each for each in fixing}
         chosen = [(n, by_number[n]) for n in group.generated_by(sorted(by_number)).generators]
@@ -155,56 +125,65 @@ class SiteModes:
             )
             for n, op in chosen
         ]
-        space = Matrices(size, tuple(self._local(op) for _, op in chosen))
-        return [
-            *map(_of_unit_size, partner_sets(target.irrep.dim, generators, space, target.is_real))
-        ], common
+        space = quantity.space([action_of(self.irreps, op) for _, op in chosen])
+        try:
+            sets = partner_sets(target.irrep.dim, generators, space, target.is_real, quantity.conditions)
+        except TooMuchWork as error:
+            raise SymtensorError(
+                f"{quantity.name} is too large to sort by the irreps on {self.site.label}: {error}. "
+                "Lower the rank, or ask for one multiplet at a time, such as Q_l=4"
+            ) from None
+        return [*map(_of_unit_size, sets)], common
 
     def _carried(self, target: Labelled, partners: Partners, move: Operation) -> Partners:
         """V(g) values D(g)^-1, without the phase of g."""
-        local = sparse.from_dense(zip(*self._local(move)))
         matrix = target.irrep.matrices[self.irreps.group.number[move.point]]
         values = conjugate_matrix(partners) if move.primed else partners
-        return matrix_product(conjugate_matrix(matrix), matrix_product(values, local))
+        return matrix_product(conjugate_matrix(matrix), self._rotated(values, move))
 
-    def modes(self, target: Labelled) -> Iterator[Mode]:
-        group, size, partners = self.irreps.group, len(component_names(self.kind)), range(target.irrep.dim)
+    def _copies(self, target: Labelled) -> Iterator[PhasedPartners]:
+        group = self.irreps.group
         for fixing, moves in self._parts:
             sets, common = self._on_first_atom(target, fixing)
+            is_joined = len(target.irrep.pieces) > 1
+            if not (is_joined or group.antiunitary):  # Each solution comes again, times i.
+                sets = [sets[n] for n in sparse.beyond([], [_flat(enumerate(each)) for each in sets])]
             spread = [{n: self._carried(target, each, move) for n, move in moves.items()} for each in sets]
+            if is_joined:  # Several solutions mix the partners of one copy.
+                partners = range(target.irrep.dim)
+                whole = [[_flat((n, rows[j]) for n, rows in x.items()) for j in partners] for x in spread]
+                spread = [spread[n] for n in independent(whole)]
             phases = {n: (-common if g.primed else common) - group.bloch_phase(g) for n, g in moves.items()}
-            whole = [
-                [{n * size + c: x for n, rows in each.items() for c, x in rows[j].items()} for j in partners]
-                for each in spread
-            ]
-            for each in (spread[n] for n in independent(whole)):
-                yield [
-                    {
-                        n: [phased(each[n][j].get(c, 0), phases[n]) for c in range(size)]
-                        for n in sorted(each)
-                        if each[n][j]
-                    }
-                    for j in partners
-                ]
+            yield from ({n: (values, phases[n]) for n, values in each.items()} for each in spread)
 
+    def _as_mode(self, copy: PhasedPartners, dim: int, cycles: Rational = 0) -> Mode:
+        components, zero = range(len(self.quantity.components)), Phased(0, 0)
 
-def _time_odd(irreps: IrrepSet, target: Labelled) -> Labelled:
-    """The same co-representation with i times its partners, so that the amplitudes of moments are real."""
-    points = irreps.group.point_operations
-    flipped = {n: scaled_matrix(m, -1 if points[n].primed else 1) for n, m in target.irrep.matrices.items()}
-    return target._replace(irrep=replace(target.irrep, matrices=flipped))
+        def on_atom(row: Row, own: Rational) -> list[Phased]:
+            return [phased(row[c], own + cycles) if c in row else zero for c in components]
 
+        atoms = sorted(copy.items())
+        return [{n: on_atom(rows[j], own) for n, (rows, own) in atoms if rows[j]} for j in range(dim)]
 
-def mode_irreps(symmetry: Symmetry, irreps: IrrepSet, kind: str) -> list[Labelled]:
-    """In a paramagnet all modes have one time parity, and an even one goes without saying."""
-    every = irreps.real if irreps.has_real_forms else irreps.complex
-    if is_ordered(symmetry.crystal):
-        return every
-    if kind != "magnetic":
-        return [each._replace(label=each.label._replace(sign="")) for each in every if each.label.sign != "-"]
-    if irreps.has_real_forms:
-        return [each for each in every if each.label.sign == "-"]
-    return [_time_odd(irreps, each) for each in every]
+    def _on_arm(self, copy: PhasedPartners, dim: int, star: Star, arm: int) -> Mode:
+        """The image of a copy on another arm. Where -k is not k, each partner is followed by i times it."""
+        operation, image = star.reaching[arm], {}
+        for n, (values, cycles) in copy.items():
+            atom, shift = self._orbit.destination(operation, n)
+            image[atom] = self._rotated(values, operation), cycles - matrices.dot(star.arms[arm], shift)
+        if star.is_real:
+            return self._as_mode(image, dim)
+        pairs = zip(self._as_mode(image, dim), self._as_mode(image, dim, Fraction(1, 4)))
+        return [partner for pair in pairs for partner in pair]
+
+    def modes(self, target: Labelled, star: Star | None = None) -> Iterator[Mode]:
+        """Yield each copy of an irrep. Over a star, the real parts are the partners of a `StarIrrep`."""
+        dim = target.irrep.dim
+        for copy in self._copies(target):
+            if star is None:
+                yield self._as_mode(copy, dim)
+            else:
+                yield [each for arm in range(len(star.arms)) for each in self._on_arm(copy, dim, star, arm)]
 
 
 def mode_sites(symmetry: Symmetry, kind: str) -> list[Site]:
@@ -221,21 +200,3 @@ def mode_sites(symmetry: Symmetry, kind: str) -> list[Site]:
         raise SymtensorError(f"modes need atoms, and {crystal.name} is a bare group: give a structure{site}")
     sites, moments = list(atom_sites(crystal)), crystal.structure.moments
     return [site for site in sites if kind == "magnetic" and moments[site.atom].any()] or sites
-
-
-class Activity(NamedTuple):
-    """The activity of a phonon at k = 0. `acoustic` counts the copies that move the crystal as a whole."""
-
-    infrared: bool
-    raman: bool
-    acoustic: int
-
-
-def activity(irreps: IrrepSet, target: Labelled) -> Activity:
-    """Light makes transitions, so only the unprimed operations select. Raman means a symmetric tensor."""
-    group, characters = irreps.group, target.irrep.characters
-    vector = [matrices.trace(point.rotation) for point in group.point_operations]
-    square = [x * x + vector[group.table[n][n]] for n, x in enumerate(vector)]
-    infrared, raman = (sum(each[n] * characters[n] for n in group.unitary) != 0 for each in (vector, square))
-    overlap = sum(vector[n] * x for n, x in characters.items())
-    return Activity(infrared, raman, overlap // sum(x * x for x in characters.values()))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,39 +10,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
+from symtensor.errors import SymtensorError
 from symtensor.exact.complexes import Phased
-from symtensor.models.irreps.modes import Activity, Mode, SiteModes, activity, component_names
-from symtensor.questions.paramagnet import is_ordered
+from symtensor.models.irreps.groups import only_label
+from symtensor.models.irreps.mode_choices import Activity
+from symtensor.models.irreps.modes import Mode, SiteModes
 from symtensor.representations.irreps import Labelled
+from symtensor.representations.stars import Star
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.common import ShownIrreps
-from symtensor.results.irreps.table import counted, one_label
-from symtensor.results.places import position, position_data
+from symtensor.results.irreps.mode_amplitudes import component_names
+from symtensor.results.irreps.mode_tables import ModeTables
+from symtensor.results.irreps.table import counted
+from symtensor.results.places import position_data
 from symtensor.results.solved import SolvedResult
-from symtensor.results.values import some_amplitudes
-from symtensor.writing import notation
-from symtensor.writing.document import (
-    Block,
-    Fact,
-    Facts,
-    Heading,
-    Line,
-    Math,
-    Paragraph,
-    Part,
-    Table,
-    listed,
-    pieces,
-)
-from symtensor.writing.facts import as_notes
-
-_TITLES = {"phonon": "Displacements", "magnetic": "Magnetic moments"}
-_WAVE = Math("exp(2 pi i k.t)", r"e^{2\pi i\mathbf{k}\cdot\mathbf{t}}")
-_TIME_ODD = "Moments are time-odd, so primed operations act by minus the matrices that `irreps` gives."
-_ACTIVITY = (
-    "Infrared and Raman say whether light couples to the optical modes, for a symmetric Raman tensor. "
-    "Only the unprimed operations select."
-)
+from symtensor.results.tensors.form import kind_data
+from symtensor.results.values import expression, some_amplitudes
+from symtensor.writing.document import Block
 
 
 class BasisVector(NamedTuple):
@@ -56,7 +39,7 @@ class BasisVector(NamedTuple):
 
 
 class ModesResult(SolvedResult):
-    """Displacements, moments or orbitals on the sites of a crystal, sorted by irreps.
+    """Displacements, moments, orbitals or tensors on the sites of a crystal, sorted by irreps.
 
     >>> import symtensor as st
     >>> found = st.modes(st.load("MnF2", parent=True))
@@ -65,174 +48,125 @@ class ModesResult(SolvedResult):
     """
 
     _kind = "modes"
-    _given: ShownIrreps
-    _orbits: Sequence[SiteModes]
-    _mode_kind: str
+    _tables: ModeTables
 
-    def __init__(self, listing: ShownIrreps, orbits: Sequence[SiteModes]) -> None:
-        super().__init__(
-            _symmetry=listing.symmetry, _given=listing, _orbits=orbits, _mode_kind=orbits[0].kind
-        )
-
-    @cached_property
-    def _listing(self) -> ShownIrreps:
-        present = {member.label for member, found in zip(self._given.members, self._modes) if any(found)}
-        return replace(self._given, present=present)
-
-    @cached_property
-    def _modes(self) -> list[list[list[Mode]]]:
-        """The modes by irrep, then by site."""
-        return [[list(orbit.modes(member)) for orbit in self._orbits] for member in self._given.members]
+    def __init__(self, listing: ShownIrreps, orbits: Sequence[SiteModes], star: Star | None = None) -> None:
+        super().__init__(_symmetry=listing.symmetry, _tables=ModeTables(listing, orbits, star))
+        if self._tables.quantity.is_tensor:  # The solver may refuse it, and should do so now.
+            _ = self._tables.modes
 
     @property
     def labels(self) -> tuple[str, ...]:
         """The label of every irrep at this point, whether it occurs or not."""
-        return tuple(str(each.label) for each in self._given.members)
+        return tuple(str(each.label) for each in self._tables.given.members)
+
+    @property
+    def standard_labels(self) -> tuple[str | None, ...]:
+        """The standard label for each of `labels`, such as "mL3+"; None where there is none."""
+        return tuple(spelling.label_data(each.label)["standard_label"] for each in self._tables.given.members)
 
     @cached_property
     def multiplicities(self) -> Mapping[str, int]:
         """How many copies there are of each irrep that occurs, the acoustic ones included."""
-        return counted(self.labels, [sum(map(len, each)) for each in self._modes])
+        return counted(self.labels, [sum(map(len, by_site)) for _, by_site in self._tables.modes])
 
     @cached_property
     def positions(self) -> Mapping[str, tuple[tuple[Any, ...], ...]]:
         """For each site, the atoms of one primitive cell: floats, or exact strings in a bare group."""
-        return {each.site.label: tuple(tuple(position_data(a)) for a in each.atoms) for each in self._orbits}
+        orbits = self._tables.orbits
+        return {each.site.label: tuple(tuple(position_data(a)) for a in each.atoms) for each in orbits}
+
+    @property
+    def arms(self) -> tuple[tuple[Any, ...], ...] | None:
+        """For a whole star, one wave vector of each pair k, -k. The partners come in a block for each."""
+        arms = self._tables.arms
+        return tuple(tuple(map(expression, arm)) for arm in arms) if arms else None
 
     def basis(self, label: str) -> tuple[BasisVector, ...]:
         """The basis vectors of an irrep, as SymPy matrices whose rows follow `positions`.
 
-        label: the irrep, such as "Eu".
+        label: the irrep, such as "Eu" or "R4+".
         """
         import sympy
 
-        found = self._modes[self.labels.index(one_label(self.labels, label))]
+        labels = [each.label for each in self._tables.given.members]
+        _, found = self._tables.modes[labels.index(only_label(labels, label))]
         return tuple(
             BasisVector(
                 orbit.site.label, copy, partner,
                 sympy.ImmutableMatrix([[x.expression() for x in row] for row in self._rows(orbit, values)]),
             )
-            for orbit, modes in zip(self._orbits, found)
+            for orbit, modes in zip(self._tables.orbits, found)
             for copy, mode in enumerate(modes, 1)
             for partner, values in enumerate(mode, 1)
         )  # fmt: skip
 
+    def _names(self, labels: Sequence[str | None]) -> list[str]:
+        counts = (sum(len(mode) for modes in by_site for mode in modes) for _, by_site in self._tables.modes)
+        return [f"{label}_{n + 1}" for label, count in zip(labels, counts) for n in range(count)]
+
     @property
     def _parameter_names(self) -> list[str]:
-        counts = (sum(len(mode) for modes in by_site for mode in modes) for by_site in self._modes)
-        return [f"{label}_{n + 1}" for label, count in zip(self.labels, counts) for n in range(count)]
+        return self._names(self.labels)
 
     def to_numpy(self, parameters: ParametersLike) -> dict[str, NDArray[Any]]:
         """Add up the basis vectors. Each site gets a complex array whose rows follow `positions`.
 
-        parameters: an amplitude for each basis vector, in their order or by name: Eu_2 is that of the second
-                    in `basis("Eu")`. Those that a mapping leaves out are zero.
+        For a whole star the parameters are real, and the array has a first index for the `arms`. The value on
+        an atom a lattice vector t away is then the real part of the sum over them of array * exp(2 pi i k.t).
+
+        parameters: an amplitude for each basis vector, in their order or by name: Eu_2 or GM5-_2 is that of
+                    the second in `basis("Eu")`. Those that a mapping leaves out are zero.
         """
-        width = len(component_names(self._mode_kind))
-        total = {site: np.zeros((len(atoms), width), complex) for site, atoms in self.positions.items()}
-        vectors = (vector for label in self.labels for vector in self.basis(label))
-        for amplitude, vector in zip(some_amplitudes(parameters, self._parameter_names), vectors):
-            total[vector.site] += amplitude * np.array(vector.amplitudes, dtype=complex)
-        return total
+        tables, names = self._tables, self._parameter_names
+        if isinstance(parameters, Mapping) and all(self.standard_labels):
+            own = dict(zip(self._names(self.standard_labels), names))
+            parameters = {own.get(str(name), str(name)): x for name, x in parameters.items()}
+        amplitudes = some_amplitudes(parameters, names)
+        if tables.star and np.iscomplexobj(amplitudes):
+            raise SymtensorError("the partners of a whole star are real, so give real amplitudes")
+        arms, width = len(tables.arms) if tables.arms else 1, len(tables.quantity.components)
+        total = {site: np.zeros((arms, len(atoms), width), complex) for site, atoms in self.positions.items()}
+        vectors = (
+            (total[orbit.site.label][tables.arm(member, partner)], values)
+            for member, found in tables.modes
+            for orbit, modes in zip(tables.orbits, found)
+            for mode in modes
+            for partner, values in enumerate(mode)
+        )
+        for amplitude, (array, values) in zip(amplitudes, vectors):
+            for atom, row in values.items():
+                array[atom] += amplitude * np.array([x.approximate() for x in row])
+        return total if tables.star else {site: array[0] for site, array in total.items()}
 
     def _rows(self, orbit: SiteModes, values: dict[int, list[Phased]]) -> list[list[Phased]]:
-        zeros = [Phased(0, 0)] * len(component_names(self._mode_kind))
-        return [values.get(n, zeros) for n in range(len(orbit.atoms))]
+        zeros = [Phased(0, 0)] * len(orbit.quantity.components)
+        return [values.get(n, zeros) for n in range(len(self.positions[orbit.site.label]))]
 
-    def _activity(self, member: Labelled) -> Activity | None:
-        """Give the activity of an irrep's modes. Acoustic ones are told apart only where all atoms move."""
-        if self._mode_kind != "phonon" or not self._listing.irreps.has_real_forms:
-            return None
-        found, count = activity(self._listing.irreps, member), self.multiplicities.get(str(member.label), 0)
-        acoustic = found.acoustic if self._symmetry.site is None else 0
-        return Activity(found.infrared and count > acoustic, found.raman and count > acoustic, acoustic)
+    def _active(self, probe: str) -> tuple[str, ...]:
+        activities = (self._tables.activity(*pair) for pair in self._tables.modes)
+        return tuple(label for label, each in zip(self.labels, activities) if each and getattr(each, probe))
 
     @property
     def infrared(self) -> tuple[str, ...]:
         """The irreps of the infrared-active phonons; none for other modes, or away from k = 0."""
-        return tuple(str(m.label) for m in self._listing.members if (a := self._activity(m)) and a.infrared)
+        return self._active("infrared")
 
     @property
     def raman(self) -> tuple[str, ...]:
         """The same for Raman scattering."""
-        return tuple(str(m.label) for m in self._listing.members if (a := self._activity(m)) and a.raman)
-
-    def _total(self, site: int | None = None) -> Line:
-        counts = (sum(map(len, each if site is None else [each[site]])) for each in self._modes)
-        total = spelling.direct_sum(zip(counts, (each.label for each in self._listing.members)))
-        return total if total.text else "none"
-
-    def _overview(self) -> Iterator[Block]:
-        listing, has_functions = self._listing, self._listing.irreps.has_real_forms
-        rows: list[list[Line]] = []
-        for member in listing.members:
-            if count := self.multiplicities.get(str(member.label)):
-                function = [listing.function_line(member)] if has_functions else []
-                rows.append([spelling.label(member.label), *function, str(member.irrep.dim), str(count)])
-                if found := self._activity(member):
-                    probes = {"infrared": found.infrared, "Raman": found.raman}
-                    optical = [name for name, is_active in probes.items() if is_active] or ["silent"]
-                    acoustic = [f"{found.acoustic} acoustic"] if found.acoustic else []
-                    rows[-1].append(", ".join(optical + acoustic if count > found.acoustic else acoustic))
-        is_optical = self._activity(listing.members[0]) is not None
-        titles = ["Irrep", *(["Function"] if has_functions else []), "Dimension", "Copies"]
-        yield Table([*titles, "Activity"] if is_optical else titles, rows)
-        if is_optical:
-            yield Paragraph(_ACTIVITY)
-
-    def _amplitudes(self, values: dict[int, list[Phased]]) -> Line:
-        names = [notation.multipole_name(name) for name in component_names(self._mode_kind)]
-
-        def on_atom(row: list[Phased]) -> Line:
-            if self._mode_kind in _TITLES:
-                return spelling.in_brackets([spelling.number(x) for x in row])
-            return [spelling.combination(zip(row, names))]
-
-        return listed([[f"{n + 1}: ", *pieces(on_atom(row))] for n, row in values.items()], "; ")
-
-    def _site_blocks(self, n: int, orbit: SiteModes, facts: Sequence[Fact]) -> Iterator[Block]:
-        atoms = listed(
-            [Math(f"{m}: ", rf"{m}\colon ") + position(atom) for m, atom in enumerate(orbit.atoms, 1)],
-            "; ",
-        )
-        stated: list[Fact] = [("Irreps", self._total(n)), ("Atoms", atoms)]
-        rows: list[list[Line]] = [
-            [spelling.label(member.label), str(copy), str(partner), self._amplitudes(values)]
-            for member, found in zip(self._listing.members, self._modes)
-            for copy, mode in enumerate(found[n], 1)
-            for partner, values in enumerate(mode, 1)
-        ]
-        title = f"Basis vectors on {orbit.site.label}"
-        yield Heading(title, 2)
-        yield from (Paragraph([f"{name}: ", *pieces(line)]) for name, line in stated)
-        if rows:
-            table = Table(["Irrep", "Copy", "Partner", "Amplitude on each atom"], rows)
-            caption = [title, *self._listing.title_end]
-            yield Part("vectors" + (f"-{n + 1}" if n else ""), caption, [table], [*facts, stated[1]])
+        return self._active("raman")
 
     def _blocks(self) -> Iterator[Block]:
-        listing, kind = self._listing, self._mode_kind
-        title = [_TITLES.get(kind, f"{kind} orbitals"), ", by irrep", *listing.title_end]
-        what = (
-            "Cartesian components in the frame" if kind in _TITLES else "those of orthonormal real orbitals"
-        )
-        beyond: list[str | Math] = [" times ", _WAVE] if any(listing.irreps.group.k) else []
-        stated = [("Sites", ", ".join(each.site.label for each in self._orbits)), *listing.facts()]
-        amplitudes = [f"{what}, not normalised. An atom a lattice vector t away has the same", *beyond, "."]
-        is_time_odd = kind == "magnetic" and any(listing.irreps.group.k)
-        notes = as_notes(_TIME_ODD if is_time_odd and not is_ordered(self._symmetry.crystal) else None)
-        facts = [*stated, ("Amplitudes", amplitudes), *notes]
-        yield Heading(title)
-        yield Facts([("Irreps", self._total())])
-        yield Part("modes", title, list(self._overview()), [*stated, *notes])
-        yield Facts(facts)
-        for n, orbit in enumerate(self._orbits):
-            yield from self._site_blocks(n, orbit, facts)
+        return self._tables.blocks()
 
     def _member_data(self, member: Labelled, found: list[list[Mode]]) -> dict[str, Any]:
-        optical = self._activity(member)
+        tables = self._tables
+        optical, dim = tables.activity(member, found), tables.dim(member)
         return {
-            **self._listing.member_data(member),
+            **tables.listing.member_data(member),
+            "dim": dim,
+            "arm_of_partner": tables.star and [tables.arm(member, n) for n in range(dim)],
             "multiplicity": sum(map(len, found)),
             **{name: optical and getattr(optical, name) for name in Activity._fields},
             "basis": [
@@ -243,18 +177,21 @@ class ModesResult(SolvedResult):
                         for each in mode
                     ],
                 }
-                for orbit, modes in zip(self._orbits, found)
+                for orbit, modes in zip(tables.orbits, found)
                 for mode in modes
             ],
         }
 
     def _data(self) -> dict[str, Any]:
+        tables, quantity = self._tables, self._tables.quantity
         return {
-            **self._listing.data(),
-            "kind": self._mode_kind,
-            "components": component_names(self._mode_kind),
+            **tables.listing.data(),
+            "kind": quantity.name,
+            "tensor": kind_data(quantity.tensor) if quantity.is_tensor else None,
+            "components": component_names(quantity),
+            "arms": tables.arms and [[*map(str, arm)] for arm in tables.arms],
             "sites": [
                 {"label": name, "positions": [*map(list, atoms)]} for name, atoms in self.positions.items()
             ],
-            "irreps": [self._member_data(*pair) for pair in zip(self._listing.members, self._modes)],
+            "irreps": [self._member_data(*pair) for pair in tables.modes],
         }
