@@ -1,7 +1,6 @@
 """The tensors that are polynomials of one degree in an order parameter, and that every operation keeps.
 
-They are the invariants of the tensor times a symmetric power of the order parameter. A row holds one: its
-column is (component of the tensor) * (number of monomials) + (monomial), in the order of `monomials`.
+The rows are those of the engine. The variable 3a + i is component i of vector a.
 """
 
 from __future__ import annotations
@@ -9,7 +8,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -22,16 +21,14 @@ from symtensor.groups.actions import Action, ActionGroup, locked_action
 from symtensor.groups.closure import point_generators
 from symtensor.groups.operations import PointOperation
 from symtensor.groups.spin import ANY_ROTATION_ABOUT_Z
+from symtensor.models.landau.engine import covariant_rows, monomials
 from symtensor.models.landau.order import LandauOrder
-from symtensor.representations.invariants import invariants
-from symtensor.representations.powers import choices, orderings
-from symtensor.representations.products import Matrices, Power, Product
-from symtensor.tensors.components import components, trace_conditions
+from symtensor.representations.products import Matrices
+from symtensor.tensors.components import components
 from symtensor.tensors.derived import derivation_from_magnetic
 from symtensor.tensors.field_terms import parts_without_soc
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import TensorKind
-from symtensor.tensors.representation import representation_of
 
 # These give every rotation of the spins. The first two only permute axes, and leave few unknowns.
 _SPIN_ROTATIONS = (
@@ -51,15 +48,6 @@ class OrderGenerator(NamedTuple):
     def matrix(self) -> Matrix:
         rows = itertools.product(self.mixing, self.action.spin)
         return matrices.matrix((x * y for x in among for y in within) for among, within in rows)
-
-
-@lru_cache(maxsize=64)
-def monomials(variables: int, degree: int) -> dict[tuple[int, ...], int]:
-    """List the factors of each monomial, with the number of their orders, by which an entry counts.
-
-    The variable 3a + i is component i of vector a.
-    """
-    return {each: orderings(each) for each in choices(range(variables), degree, antisymmetric=False)}
 
 
 def _has_high_order(spin: Matrix, degree: int) -> bool:
@@ -142,12 +130,7 @@ class Covariants:
             variables = Matrices(3 * self.order.vectors, tuple(each.matrix for each in generators))
             self._prepared[with_primes] = [each.action for each in generators], variables
         actions, variables = self._prepared[with_primes]
-        tensor, power = representation_of(kind.jahn, actions), Power(variables, degree)
-        traces = trace_conditions(kind.jahn.tree, kind.mixed_traces_vanish)
-        conditions = [
-            {n * power.size + m: x for n, x in row.items()} for row in traces for m in range(power.size)
-        ]
-        return invariants(Product((tensor, power), (1,) * len(actions)), conditions)
+        return covariant_rows(kind, actions, [(variables, degree)])
 
     def can_be_new(self, kind: TensorKind, degree: int) -> bool:
         """Without SOC each spin index takes one vector or a cross product, and a scalar the triple product.

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from symtensor.errors import Option, SymtensorError, whole_number
-from symtensor.exact.monomials import Monomial, Role, monomial_of, vector_variables
+from symtensor.exact import sparse
+from symtensor.exact.monomials import Role, vector_variables
 from symtensor.exact.numbers import tidy_scale
 from symtensor.exact.polynomials import Polynomial
 from symtensor.exact.sparse import Row
 from symtensor.models.kp import spin_kind
-from symtensor.models.landau.covariants import Covariants, monomials
+from symtensor.models.landau.covariants import Covariants
+from symtensor.models.landau.engine import MAX_DEGREE, check_size, monomials, row_terms
 from symtensor.models.landau.order import LandauOrder
 from symtensor.models.landau.rigid import new_at_fixed_length
 from symtensor.questions.allowed import check_defined
@@ -24,10 +25,7 @@ from symtensor.representations.invariants import TooMuchWork
 from symtensor.tensors.components import AXES, components, multiplicities
 from symtensor.tensors.kinds import TensorKind
 
-MAX_DEGREE = 16
 MAX_K_ORDER = 8
-MAX_UNKNOWNS = 40_000  # components times monomials, at the highest degree
-MAX_TERMS = 3_000  # before those that are not new are left out
 
 
 class LandauTerm(NamedTuple):
@@ -59,9 +57,9 @@ class LandauExpansion:
             v for each in letters for v in vector_variables(Role.ORDER_PARAMETER, each).values()
         ]
         self._kinds = [kind] if kind else [spin_kind(n) for n in range((self.k_order or 0) + 1)]
-        self._check()
         self._solved: dict[tuple[TensorKind, int], list[list[Row]]] = {}
         try:
+            self._check()
             # The highest degree goes first, so that a refusal comes at once.
             for degree in range(self.highest, -1, -1):
                 for each in reversed(self._kinds):
@@ -80,14 +78,7 @@ class LandauExpansion:
         if self.kind and not self.soc:
             check_defined(self.kind, Model.SPIN_GROUP)
         size = sum(len(components(each.jahn.tree)) for each in self._kinds)
-        if (
-            unknowns := size * math.comb(len(self.variables) + self.highest - 1, self.highest)
-        ) > MAX_UNKNOWNS:
-            raise self._too_large(f"it has {unknowns} unknowns and the limit is {MAX_UNKNOWNS}")
-        # On average, each operation and time reversal halves or thirds what is left.
-        every = size * math.comb(len(self.variables) + self.highest, self.highest)
-        if (terms := every // (2 * len(self.order.lowered.cosets))) > MAX_TERMS:
-            raise self._too_large(f"it can have about {terms} terms and the limit is {MAX_TERMS}")
+        check_size(size, len(self.variables), self.highest, 2 * len(self.order.lowered.cosets))
 
     @cached_property
     def knows_limit_without_soc(self) -> bool:
@@ -156,15 +147,10 @@ class LandauExpansion:
             )
 
     def _polynomials(self, kind: TensorKind, degree: int, row: Row) -> dict[str, Polynomial]:
-        counted = list(monomials(len(self.variables), degree).items())
         indices, tree = components(kind.jahn.tree), kind.jahn.tree
         # An entry with indices of k counts once for each of their orders, like one of the order parameter.
         weights: Sequence[int] = [1] * len(indices) if self.kind else multiplicities(tree)
-        found: dict[str, dict[Monomial, Any]] = {}
-        for column, x in sorted(row.items()):
-            n, m = divmod(column, len(counted))
-            factors, count = counted[m]
-            monomial = monomial_of(*(self.variables[each] for each in factors))
-            found.setdefault(indices[n], {})[monomial] = x * count * weights[n]
+        terms = row_terms(row, [(self.variables, degree)])
+        found = {indices[n]: sparse.times(each, weights[n]) for n, each in terms.items()}
         scale = tidy_scale([x for terms in found.values() for x in terms.values()])
         return {index: Polynomial(terms) * scale for index, terms in found.items()}

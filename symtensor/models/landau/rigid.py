@@ -14,7 +14,7 @@ import numpy as np
 from symtensor.exact.floats import Ints
 from symtensor.exact.residues import Residues, independent_rows
 from symtensor.exact.sparse import Row
-from symtensor.models.landau.covariants import monomials
+from symtensor.models.landau.engine import monomials
 
 _FIRST_POINTS, _SPARE_POINTS = 24, 4
 
