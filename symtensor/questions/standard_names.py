@@ -125,33 +125,41 @@ def _refusal(crystal: CrystalData, name: str) -> SymtensorError:
     )
 
 
+def _parent(crystal: CrystalData) -> CrystalData:
+    """Give the crystal before an order or a field lowered its group. A user may have its points in mind."""
+    base = crystal.unperturbed
+    is_grey = base.setting is not None and base.setting.type.kind == 2
+    return base if base.structure is None or is_grey else paramagnet(base)
+
+
 def _named_point(crystal: CrystalData, name: str) -> Vector:
-    """An order or a field can lower the group, and its points then need not be those of the parent."""
-    own = _point(crystal, name)
-    if crystal.structure is None and not crystal.perturbations:
-        parent = crystal
-    else:
-        base = crystal.unperturbed
-        parent = base if base.setting and base.setting.type.kind == 2 else paramagnet(base)
-    inherited = own if parent is crystal else _point(parent, name)
-    if inherited is None or parent.setting is None:
-        if own is None:
-            raise _refusal(crystal if name in _types(crystal) or not parent.setting else parent, name)
-        return own
-    of_parent = f"the point {name} of the parent {parent.setting.type.space_group_symbol}"
+    parent = _parent(crystal)
+    own, inherited = _point(crystal, name), _point(parent, name)
+    symbol = parent.setting and parent.setting.type.space_group_symbol
     if own is None:
-        message = f"{name} was taken as {of_parent}, at {_typed(inherited)}; its other arms may differ here"
-        warnings.warn(message, SymtensorWarning, stacklevel=4)
+        if inherited is None:
+            raise _refusal(crystal if name in _types(crystal) else parent, name)
+        _warn(
+            f"{name} was taken from the parent {symbol}, at {_typed(inherited)}; other arms may differ here"
+        )
         return inherited
-    if parent is not crystal and not any(
-        crystal.group.reduced_k(each) in crystal.group.star(own)
-        for each in (inherited, matrices.negated(inherited))
-    ):
+    assert crystal.setting is not None
+    star = crystal.group.star(own)
+    if _sign(crystal.setting) < 0 and crystal.group.reduced_k(matrices.negated(own)) not in star:
+        _warn(
+            f"{name} was taken at {_typed(own)}, where its irreps are, since ISO-IR has the other sign of k"
+        )
+        star |= crystal.group.star(matrices.negated(own))
+    if inherited is not None and crystal.group.reduced_k(inherited) not in star:
         raise SymtensorError(
-            f"{name} is at {_typed(own)} in {crystal.symbol}, but {of_parent} is at {_typed(inherited)}: "
-            "give the coordinates of the one that you mean"
+            f"{name} is at {_typed(own)} in {crystal.symbol}, but at {_typed(inherited)} in the parent "
+            f"{symbol}: give the coordinates of the one that you mean"
         )
     return own
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, SymtensorWarning, stacklevel=5)
 
 
 def wave_vector_of(crystal: CrystalData, at: Any) -> Vector:
@@ -171,10 +179,8 @@ def wave_vector_of_label(crystal: CrystalData, label: StandardLabel, at: Vector 
         return ZERO
     if at is not None and crystal.setting:
         named = named_vector(crystal.setting, at)
-        names = (
-            (named.k_type.name, named.k_type.opposite) if crystal.setting.type.kind == 2 else (named.name,)
-        )
-        if name in names and name in _types(crystal):
+        k_type, is_opposite = _types(crystal).get(name, (None, False))
+        if k_type == named.k_type and (is_opposite == named.is_opposite or crystal.setting.type.kind == 2):
             return at
     if (k := _point(crystal, name)) is None:
         raise _refusal(crystal, name)

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from symtensor.exact import matrices
-from symtensor.exact.matrices import Vector
+from symtensor.exact.matrices import INVERSION, Vector
 from symtensor.groups import database, lattices
 from symtensor.groups.group import Group
 from symtensor.groups.operations import Operation
@@ -25,7 +25,7 @@ from symtensor.groups.xyz import parse_coordinates
 CONCORDANCE = Path(__file__).with_name("standard_labels.json")
 GENERIC = (Fraction(1, 7), Fraction(1, 11), Fraction(1, 13))  # parameters without a symmetry of their own
 
-# ISOTROPY names the star of -k with a further A, except for these.
+# ISOTROPY names the star of -k with a further A, except for these, which CrystOD's notes list.
 _OPPOSITES = {"DT": "DU", "LD": "LE", "SM": "SN", "GP": "GQ"}
 _WITH_C = {143: "BCDEP", 144: "BCDEP", 145: "BCDEP", 156: "D", 157: "CP", 158: "D", 159: "CP", 174: "BE"}
 
@@ -89,6 +89,8 @@ def k_types(number: int) -> tuple[KType, ...]:
 @cache
 def has_opposite(number: int, k_type: KType) -> bool:
     """Say whether -k lies outside the star of k."""
+    if INVERSION in space_group(number).rotations:
+        return False
     return named_k(number, matrices.negated(k_type.at(GENERIC))).is_opposite
 
 

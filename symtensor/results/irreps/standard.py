@@ -17,7 +17,7 @@ from symtensor.questions.standard_names import PARAMETERS, named_vector
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.representations.k_types import has_opposite
 from symtensor.representations.labels import Label, StandardLabel
-from symtensor.representations.standard_labels import other_origins
+from symtensor.representations.standard_labels import other_origins, tabulated_k
 from symtensor.results.irreps import spelling
 from symtensor.writing import notation
 from symtensor.writing.document import Fact, Line, Math, listed
@@ -59,7 +59,7 @@ def _place(crystal: CrystalData, origin: Vector) -> list[str | Math]:
 
 def _lines_and_planes(setting: Setting, shown: LabelsAtK) -> Iterator[str | Math]:
     """State what a label depends on beyond the setting: its parameters, and the sign of k."""
-    for named in dict.fromkeys(named_vector(setting, k)[:3] for k, _ in _standard(shown)):
+    for named in dict.fromkeys(tabulated_k(setting, k)[:3] for k, _ in _standard(shown)):
         k_type, parameters, is_opposite = named
         name = spelling.point_name(k_type.name)
         if parameters:
@@ -69,10 +69,9 @@ def _lines_and_planes(setting: Setting, shown: LabelsAtK) -> Iterator[str | Math
             yield from (" There ", name, " is ", form, ", taken at ", *listed(values), ".")
         if has_opposite(setting.type.space_group, k_type):
             opposite = spelling.point_name(k_type.opposite)
+            own = opposite if is_opposite else name
             yield from (" The irreps of ", opposite, " are the complex conjugates of those of ", name)
-            if setting.type.kind == 1:
-                yield from (", and ISO-IR has ", opposite if is_opposite else name, " at minus our k")
-            yield "."
+            yield from (". ISO-IR has the other sign of k, so those at our k are of ", own, ".")
 
 
 def standard_facts(crystal: CrystalData, shown: LabelsAtK) -> list[Fact]:
@@ -115,6 +114,10 @@ def standard_data(crystal: CrystalData, shown: LabelsAtK) -> dict[str, Any]:
     found = {
         "space_group": setting.type.space_group,
         "transform": format_transform(setting.matrix, setting.origin),
+        "wave_vectors": [
+            {"at": [*map(str, k)], "name": named.name, "parameters": [*map(str, named.parameters)]}
+            for k, named in {k: named_vector(setting, k) for k, _ in _standard(shown)}.items()
+        ],
         "other_origins": [
             {"origin": [*map(str, origin)], "labels": {str(old): str(new) for old, new in changed.items()}}
             for origin, changed in _renamings(crystal, setting, shown)

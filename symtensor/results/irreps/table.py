@@ -12,7 +12,7 @@ import numpy as np
 
 from symtensor.arguments import ParametersLike
 from symtensor.errors import SymtensorError, quoted
-from symtensor.models.irreps.groups import Phase, matching, only_label, phases
+from symtensor.models.irreps.groups import Phase, only_label, phases
 from symtensor.representations.irreps import Labelled
 from symtensor.results import values
 from symtensor.results.context import Context
@@ -206,13 +206,6 @@ class IrrepsResult(SolvedResult):
             "irreps": [self._member_data(each) for each in self._listing.members],
             "directions": [phase_data(each) for each in self._phases],
         }
-
-
-def one_label(labels: Sequence[str], typed: str) -> str:
-    first, *others = matching(labels, typed)
-    if others:
-        raise SymtensorError(f"{quoted(typed)} needs its sign here: give {first} or {others[0]}")
-    return first
 
 
 def counted(labels: Sequence[str], counts: Sequence[int]) -> Mapping[str, int]:

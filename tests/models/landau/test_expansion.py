@@ -279,7 +279,7 @@ def test_the_printed_hamiltonian_is_the_returned_one():
         ("sg:136", {}, "no moments to define the order"),
         ("BaTiO3", {}, "no moments to define the order"),
         ("sg:136", {"irrep": "B1g-"}, "no time parity"),
-        ("sg:136", {"irrep": "T1g"}, "give one of A1g, A2g"),
+        ("sg:136", {"irrep": "T1g"}, r"give one of GM1\+ \(A1g\), GM2\+"),
         ("sg:136", {"irrep": "B2g", "site": "2a"}, "give one of the two"),
         ("sg:136", {"site": "2a"}, "they lie at 0,0,0; 1/2,1/2,1/2"),
         ("sg:136", {"site": "2a", "signs": "+-+"}, "each of its 2 atoms"),
