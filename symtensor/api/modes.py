@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from symtensor.api.crystal import SiteLike, Source
 from symtensor.api.sources import question
 from symtensor.arguments import FrameLike, VectorLike
-from symtensor.errors import Option, SymtensorError, quoted, true_or_false
+from symtensor.crystals.crystal import CrystalData
+from symtensor.errors import Option, SymtensorError, true_or_false
 from symtensor.exact.matrices import Vector
 from symtensor.models.irreps.groups import irrep_set, matching_labels
 from symtensor.models.irreps.mode_choices import check_amount, mode_irreps, star_mode_irreps
@@ -22,23 +23,18 @@ from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.modes import ModesResult
 
 
-def _needs_paramagnet(what: str, symmetry: Symmetry) -> SymtensorError:
-    return SymtensorError(
-        f"{what} belongs to a paramagnet, and {symmetry.crystal.name} breaks time reversal: "
-        f"add {Option('parent', argument='load(..., parent=True)')}"
-    )
+def _check_paramagnet(crystal: CrystalData) -> None:
+    if is_ordered(crystal):
+        way = f"add {Option('parent', argument='load(..., parent=True)')}"
+        raise SymtensorError(
+            f"the basis of a whole star is that of a paramagnet, and {crystal.name} lacks time reversal: "
+            + (f"leave out {Option('magnetic-field')}" if crystal.magnetic_field else way)
+        )
 
 
-def _chosen(symmetry: Symmetry, members: Sequence[Labelled], irrep: str | None) -> list[Labelled]:
+def _chosen(members: Sequence[Labelled], irrep: str | None) -> list[Labelled]:
     labels = [each.label for each in members]
-    try:
-        wanted = labels if irrep is None else matching_labels(labels, irrep)
-    except SymtensorError as error:
-        label = read_standard_label(irrep)
-        if label and is_ordered(symmetry.crystal) and (label.magnetic or not labels[0].standard):
-            hint = _needs_paramagnet(f"As a standard label, {quoted(irrep)}", symmetry)
-            raise SymtensorError(f"{error}. {hint}") from None
-        raise
+    wanted = labels if irrep is None else matching_labels(labels, irrep)
     return [each for each in members if each.label in wanted]
 
 
@@ -48,7 +44,7 @@ def _point_of_label(symmetry: Symmetry, irrep: str | None, is_time_odd: bool) ->
     if label is None or label.names[0].startswith("GM") or not (at_zero := irrep_set(symmetry, None)).setting:
         return None
     try:
-        _chosen(symmetry, mode_irreps(symmetry, at_zero, is_time_odd), irrep)
+        _chosen(mode_irreps(symmetry, at_zero, is_time_odd), irrep)
     except SymtensorError as at_gamma:
         try:
             return wave_vector_of_label(symmetry.crystal, label, None)
@@ -87,8 +83,8 @@ def modes(
     quantity, star = site_quantity(kind), true_or_false("star", star)
     symmetry, is_time_odd = question(crystal, site, True, frame, None), quantity.tensor.is_time_odd
     whole = symmetry.at(None)
-    if star and is_ordered(symmetry.crystal):
-        raise _needs_paramagnet("the basis of a whole star", symmetry)
+    if star:
+        _check_paramagnet(symmetry.crystal)
     k = _point_of_label(whole, irrep, is_time_odd) if at is None else wave_vector_of(symmetry.crystal, at)
     if k and any(k):
         KPoint(whole, k).check()
@@ -96,7 +92,7 @@ def modes(
     members, arms = mode_irreps(whole, found, is_time_odd), None
     if star:
         members, arms = star_mode_irreps(whole, found, is_time_odd)
-    listing = ShownIrreps(symmetry, found, _chosen(whole, members, irrep), k, for_modes=True)
+    listing = ShownIrreps(symmetry, found, _chosen(members, irrep), k, for_modes=True)
     orbits = [SiteModes(symmetry, found, quantity, each) for each in sites]
     check_amount(orbits, arms)
     return ModesResult(listing, orbits, arms)

@@ -13,6 +13,7 @@ from symtensor.groups.operations import Operation
 from symtensor.groups.wyckoff.positions import wyckoff_positions
 from symtensor.models.irreps.stars import star_irreps
 from symtensor.questions.symmetry import symmetry_of
+from tests.builders import structure
 from tests.irrep_support import cartesian, fractions, lattice_of, numbers, random_point
 from tests.mode_support import TENSORS, assert_modes, local_matrix, placed, without_traces
 
@@ -56,7 +57,8 @@ def test_the_quadrupoles_and_octupoles_of_ceb6():
     assert octupoles == on_ce("M_l=3") == on_ce("ae<V3>")
 
 
-def test_cartesian_components_are_written_as_values():
+def test_multipoles_are_written_as_sums_and_cartesian_components_as_values():
+    assert str(st.modes("sg:221", "H_l=1", site="1a")).endswith("1: H_z")
     text = " ".join(str(st.modes("sg:221", "efg", irrep="R3+", site="1a")).split())
     assert "R3+ 1 1 1: V_xx=1, V_yy=1, V_zz=-2" in text
 
@@ -134,6 +136,26 @@ def test_a_direction_goes_straight_into_the_basis():
         found.to_numpy([1j, 0, 0])
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("source", "site", "irrep", "cells", "count"),
+    [("sg:225", "4a", "mX3+", 1, 3), ("sg:221", "1a", "mM3+", 2, 3), ("sg:191", "1a", "mK6", 3, 6)],
+)
+def test_the_direction_of_a_subgroup_gives_moments_that_have_that_group(source, site, irrep, cells, count):
+    found = st.modes(source, "magnetic", site=site, irrep=irrep, star=True)
+    shifts = np.array([*itertools.product(range(cells), repeat=3)])[:, None]
+    shifts = (shifts + np.array(as_crystal(source).group.centrings, dtype=float)).reshape(-1, 3)
+    phases = np.exp(2j * np.pi * shifts @ np.array(found.arms, dtype=float).T)
+    points = (shifts[:, None] + [*map(placed, found.positions[site])]).reshape(-1, 3) / cells
+    lattice = lattice_of(source) * 4 * cells / np.linalg.norm(lattice_of(source)[0])
+    rows = st.subgroups(source, irrep, maximal=True)
+    for row in rows:
+        amplitudes = [float(x.subs({"a": 1.0, "b": 0.43})) for x in row.direction]
+        moments = np.tensordot(phases, found.to_numpy(amplitudes)[site], 1).real.reshape(-1, 3)
+        assert st.load(structure(lattice, [("Fe", *each) for each in zip(points, moments)])).bns == row.bns
+    assert len(rows) == count
+
+
 def test_standard_labels_name_the_irreps_and_their_points():
     def shown(source="sg:221", kind="phonon", **options):
         found = st.modes(source, kind, site="1a", **options)
@@ -156,10 +178,10 @@ def test_standard_labels_name_the_irreps_and_their_points():
         ("MnF2", "V5", {}, "243 components; for modes the limit is 81"),
         ("MnF2", "M_l=9", {}, "rank 9; for modes the limit is 6"),
         ("MnF2", "{V4}", {}, "no components"),
-        ("MnF2", "quadrupole", {}, "phonon, magnetic, .* Did you mean electric-quadrupole"),
+        ("MnF2", "quadrupole", {}, "Did you mean electric-quadrupole.* can be phonon, magnetic"),
         ("MnF2", 2, {}, "the kind of mode is text"),
-        ("MnF2", "magnetic", {"star": True}, "breaks time reversal: add --parent"),
-        ("MnF2", "magnetic", {"irrep": "mGM2+"}, "breaks time reversal: add --parent"),
+        ("MnF2", "magnetic", {"star": True}, "lacks time reversal: add --parent"),
+        ("MnF2", "magnetic", {"irrep": "mGM2+"}, "add --parent"),
         ("sg:221", "V4", {"site": "48n"}, "15,116,544 amplitudes"),
         ("sg:221", "phonon", {"site": "1a", "star": "yes"}, "star is True or False"),
         ("sg:221", "phonon", {"site": "1a", "irrep": "mR4-"}, r"no irrep .mR4-. here: give one of R1\+"),

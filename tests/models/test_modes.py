@@ -88,7 +88,8 @@ def test_the_irreps_of_the_examples():
     assert named("Cr2O3", "soc") == [("A1u-", zero)]
     assert st.info("BaTiO3").to_dict()["moment_irreps"] is None
     for result in (st.info("MnF2"), st.report("MnF2", brief=True)):
-        assert "B1g- at k = 0 with SOC" in " ".join(str(result).split())
+        text = " ".join(str(result).split())
+        assert "mGM2+ (B1g-) at k = 0 with SOC" in text and "Direction: with SOC, mGM2+ (a)" in text
 
 
 def test_a_cone_is_a_helix_and_a_ferromagnet():

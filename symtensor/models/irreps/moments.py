@@ -153,17 +153,26 @@ class MomentAnalysis:
             ]
             weights = np.array([each.approximate() for each in characters]).conj()
             part = abs(np.tensordot(weights * irrep.dim / (abs(weights) ** 2).sum(), images, 1)) ** 2
-            signed = label._replace(sign="-" if soc and irreps.has_real_forms else "")
+            # Time reversal reverses the moments with or without SOC, so the standard label always has its m.
+            standard = label.standard and label.standard._replace(magnetic=True)
+            signed = label._replace(sign="-" if soc and irreps.has_real_forms else "", standard=standard)
             yield (
                 MomentIrrep(signed, irrep.dim, k, float(part.sum() / total)),
                 part.sum(axis=(0, 2)).max() ** 0.5,
             )
 
+    @cached_property
+    def _by_limit(self) -> dict[bool, list[MomentIrrep]]:
+        return {}
+
     def irreps(self, soc: bool) -> list[MomentIrrep]:
         """The strongest first. Without SOC an operation moves the moments and does not rotate them."""
-        found = [each for k, arms in self._stars[:MOST_STARS] for each in self._in_star(k, arms, soc)]
-        found.sort(key=lambda each: -round(each[0].share, 6))
-        return [each for n, (each, size) in enumerate(found) if not n or size > self.crystal.moment_tolerance]
+        if soc not in self._by_limit:
+            found = [each for k, arms in self._stars[:MOST_STARS] for each in self._in_star(k, arms, soc)]
+            found.sort(key=lambda each: -round(each[0].share, 6))
+            least = self.crystal.moment_tolerance
+            self._by_limit[soc] = [each for n, (each, size) in enumerate(found) if not n or size > least]
+        return self._by_limit[soc]
 
 
 def moment_analysis(crystal: CrystalData) -> MomentAnalysis | None:

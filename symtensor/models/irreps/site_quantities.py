@@ -103,7 +103,7 @@ def _as_tensor(text: str) -> SiteQuantity:
         found = quantity(text)
     except SymtensorError as error:
         words = f"{', '.join(_VECTORS)}, {', '.join(_SHELLS)}"
-        raise SymtensorError(f"the kind of mode is {words} or a tensor, but {error}") from None
+        raise SymtensorError(f"{error}. Besides a tensor, the kind of mode can be {words}") from None
     if found.multipole:
         whole = found.kind.name if found.multipole.is_channel else f"{found.family}_l={found.multipole.l}"
         raise SymtensorError(

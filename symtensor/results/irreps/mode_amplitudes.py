@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from symtensor.exact.complexes import Phased
 from symtensor.models.irreps.site_quantities import SiteQuantity
-from symtensor.multipoles.order_parameters import multiplet_name
 from symtensor.results.irreps import spelling
 from symtensor.results.tensors.form import component_name, component_symbol, kind_title
 from symtensor.writing import notation
@@ -18,7 +17,7 @@ def quantity_title(quantity: SiteQuantity) -> Line:
     if not quantity.is_tensor:
         return _TITLES.get(quantity.name, f"{quantity.name} orbitals")
     if quantity.family and not quantity.tensor.named:
-        return multiplet_name(quantity.family, quantity.tensor.jahn.rank).capitalize()
+        return f"Multipoles {quantity.family} of rank {quantity.tensor.jahn.rank}"
     return kind_title(quantity.tensor)
 
 

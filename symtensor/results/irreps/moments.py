@@ -2,21 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import repeat
 from typing import Any
 
 from symtensor.crystals.crystal import CrystalData
+from symtensor.exact.matrices import Vector
+from symtensor.exact.numbers import terms_of
+from symtensor.models.irreps.moment_directions import OrderDirection, order_direction
 from symtensor.models.irreps.moments import MomentAnalysis, MomentIrrep, moment_analysis
 from symtensor.representations.labels import rules_of
 from symtensor.results.irreps import spelling
+from symtensor.results.irreps.directions import direction_line, direction_strings
+from symtensor.results.irreps.standard import standard_data, standard_facts
 from symtensor.writing import notation
-from symtensor.writing.document import Fact, Line, Math, listed
+from symtensor.writing.document import Fact, Line, Math, listed, pieces
 
 _MOST_NAMED = 6
+_MOST_TERMS = 3
 
 
 def _limits(crystal: CrystalData) -> list[bool]:
     return [True, False] if crystal.point_group else [False]
+
+
+def _at(analysis: MomentAnalysis, k: Vector) -> list[str | Math]:
+    return [
+        " at ",
+        notation.plain("k = ") + (spelling.point(analysis.in_standard_cell(k)) if any(k) else "0"),
+    ]
 
 
 def _line(analysis: MomentAnalysis, found: Sequence[MomentIrrep]) -> list[str | Math]:
@@ -27,27 +41,52 @@ def _line(analysis: MomentAnalysis, found: Sequence[MomentIrrep]) -> list[str | 
             for each in shown
             if each.k == k
         ]
-        standard = analysis.in_standard_cell(k)
-        where: list[str | Math] = [
-            " at ",
-            notation.plain("k = ") + (spelling.point(standard) if any(k) else "0"),
-        ]
-        given: list[str | Math] = [f" (--at {','.join(map(str, k))})"] if standard != k else []
-        lines.append([*listed(names), *where, *given])
+        given = f" (--at {','.join(map(str, k))})" if analysis.in_standard_cell(k) != k else ""
+        lines.append([*listed(names), *_at(analysis, k), given])
     return [
         *listed(lines, " and "),
         ", and weaker ones" if analysis.is_cut or len(found) > len(shown) else "",
     ]
 
 
+def _directions(analysis: MomentAnalysis, found: Sequence[MomentIrrep]) -> Iterator[OrderDirection]:
+    """Empty rows go before each basis, so that no two irreps use the same letter."""
+    used = 0
+    for each in found:
+        direction = order_direction(analysis, each)
+        yield direction._replace(basis=direction.basis and [{}] * used + direction.basis)
+        used += len(direction.basis or ())
+
+
+def _written(direction: OrderDirection) -> list[str | Math]:
+    if direction.irrep is None or direction.basis is None:
+        return [f"left out, as {direction.why_not}"]
+    if any(len(terms_of(x)) > _MOST_TERMS for row in direction.basis for x in row.values()):
+        return [f"{direction.kind}, with long sums of cosines that the JSON gives"]
+    kind = f", {direction.kind}" if direction.irrep.dim > 1 else ""
+    return [*pieces(direction_line(direction.basis, [direction.irrep])), kind]
+
+
+def _direction_fact(analysis: MomentAnalysis) -> Fact:
+    """The harmonics of a wave share a label, so these come with their k."""
+    shown, lines = analysis.irreps(soc=True)[:_MOST_NAMED], list[Line]()
+    names = [
+        spelling.standard_label(x.label.standard) if x.label.standard else spelling.label(x.label)
+        for x in shown
+    ]
+    for each, name, direction in zip(shown, names, _directions(analysis, shown)):
+        where = [*_at(analysis, each.k), ":"] if names.count(name) > 1 else []
+        lines.append([name, *where, " ", *_written(direction)])
+    return "Direction", ["with SOC, ", *listed(lines, "; ")]
+
+
 def moment_facts(crystal: CrystalData, soc: bool = True) -> list[Fact]:
     """With SOC only if `soc`, and if the moments have a direction."""
     if (analysis := moment_analysis(crystal)) is None:
         return []
-    limits = [
-        [*_line(analysis, analysis.irreps(each)), " with SOC" if each else " without"]
-        for each in _limits(crystal)
-        if soc or not each
+    limits = [each for each in _limits(crystal) if soc or not each]
+    lines = [
+        [*_line(analysis, analysis.irreps(each)), " with SOC" if each else " without"] for each in limits
     ]
     assert analysis.paramagnet.setting is not None
     parent = notation.group_symbol(analysis.paramagnet.setting.type.space_group_symbol)
@@ -55,28 +94,39 @@ def moment_facts(crystal: CrystalData, soc: bool = True) -> list[Fact]:
         "of the parent ",
         parent,
         ": ",
-        *listed(limits, "; "),
-        " SOC" if len(limits) == 1 else "",
+        *listed(lines, "; "),
+        "" if lines[1:] else " SOC",
     ]
-    shown = (analysis.irreps(each)[:_MOST_NAMED] for each in _limits(crystal) if soc or not each)
-    rules = " ".join(rules_of(each.label for found in shown for each in found))
-    return [("Irreps", [*line, f". {rules}"] if rules else line)]
+    shown = [(each.k, each.label) for limit in limits for each in analysis.irreps(limit)[:_MOST_NAMED]]
+    rules = " ".join(rules_of(label for _, label in shown))
+    return [
+        ("Irreps", [*line, f". {rules}"] if rules else line),
+        *([_direction_fact(analysis)] if True in limits else []),
+        *standard_facts(analysis.paramagnet, shown),
+    ]
+
+
+def _irrep_data(analysis: MomentAnalysis, found: MomentIrrep, direction: OrderDirection) -> dict[str, Any]:
+    irrep, basis = direction.irrep, direction.basis
+    return {
+        **spelling.label_data(found.label),
+        "dim": found.dim,
+        "at": [str(x) for x in found.k],
+        "standard_k": [str(x) for x in analysis.in_standard_cell(found.k)],
+        "share": round(found.share, 6),
+        "direction": direction_strings(basis, [irrep]) if irrep and basis else None,
+        "direction_type": direction.kind,
+    }
 
 
 def moment_data(crystal: CrystalData) -> dict[str, Any] | None:
     if (analysis := moment_analysis(crystal)) is None:
         return None
-    found = {
-        "soc" if soc else "no_soc": [
-            {
-                "label": str(each.label),
-                "dim": each.dim,
-                "at": [str(x) for x in each.k],
-                "standard_k": [str(x) for x in analysis.in_standard_cell(each.k)],
-                "share": round(each.share, 6),
-            }
-            for each in analysis.irreps(soc)
-        ]
-        for soc in _limits(crystal)
-    }
-    return {"soc": None, **found, "complete": not analysis.is_cut}
+    data: dict[str, Any] = {"soc": None}
+    for soc in _limits(crystal):
+        found = analysis.irreps(soc)
+        # A spin group is no subgroup of the grey group, so without SOC it leaves no direction there.
+        directions = _directions(analysis, found) if soc else repeat(OrderDirection())
+        data["soc" if soc else "no_soc"] = [_irrep_data(analysis, *pair) for pair in zip(found, directions)]
+    labels = [(each.k, each.label) for soc in _limits(crystal) for each in analysis.irreps(soc)]
+    return {**data, "complete": not analysis.is_cut, **standard_data(analysis.paramagnet, labels)}
