@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from symtensor.api.crystal import Source as Source
     from symtensor.api.crystal import SymmetryOperation as SymmetryOperation
     from symtensor.api.figures import plot as plot
+    from symtensor.api.invariants import invariants as invariants
     from symtensor.api.irreps import irreps as irreps
     from symtensor.api.landau import directions as directions
     from symtensor.api.landau import landau as landau
@@ -70,6 +71,7 @@ if TYPE_CHECKING:
     from symtensor.figures.figure import Figure as Figure
     from symtensor.results.bands.hamiltonian import BandHamiltonian as BandHamiltonian
     from symtensor.results.checks.check import CheckResult as CheckResult
+    from symtensor.results.invariants.expansion import Invariants as Invariants
     from symtensor.results.irreps.modes import ModesResult as ModesResult
     from symtensor.results.irreps.table import IrrepsResult as IrrepsResult
     from symtensor.results.landau.directions import Directions as Directions
@@ -105,6 +107,7 @@ _NAMES_BY_MODULE = {
     "api.checking": "assert_allowed check",
     "api.crystal": "AtomSite BondLike Cell Crystal SiteLike Source SymmetryOperation",
     "api.figures": "plot",
+    "api.invariants": "invariants",
     "api.irreps": "irreps",
     "api.modes": "modes",
     "api.landau": "directions landau switch_on",
@@ -118,6 +121,7 @@ _NAMES_BY_MODULE = {
     "figures.figure": "Figure",
     "results.bands.hamiltonian": "BandHamiltonian",
     "results.checks.check": "CheckResult",
+    "results.invariants.expansion": "Invariants",
     "results.irreps.modes": "ModesResult",
     "results.irreps.table": "IrrepsResult",
     "results.landau.directions": "Directions",

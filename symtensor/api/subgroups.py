@@ -13,15 +13,16 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.errors import SymtensorError, quoted, true_or_false
 from symtensor.exact import sparse
 from symtensor.groups.database import unis_of
-from symtensor.groups.names.group_types import group_type
+from symtensor.groups.names.group_types import GroupType, group_type
 from symtensor.models.spin_models.parent import parent_site
 from symtensor.models.subgroups.choice import grey_parent
-from symtensor.models.subgroups.search import SubgroupSearch, Target, irrep_names
+from symtensor.models.subgroups.phases import irrep_names
+from symtensor.models.subgroups.search import SubgroupSearch
 from symtensor.models.subgroups.sites import ParentSite
 from symtensor.questions.standard_names import wave_vector_of
 from symtensor.questions.symmetry import symmetry_of
+from symtensor.representations.isotropy import amplitude_names
 from symtensor.results import values
-from symtensor.results.irreps.directions import amplitude_names
 from symtensor.results.subgroups.rows import SubgroupRow
 from symtensor.results.subgroups.table import SubgroupTable
 from symtensor.tensors.kinds import tensor_kind
@@ -45,7 +46,7 @@ class IsotropySubgroup(Crystal):
         object.__setattr__(self, "_row", row)
 
     @cached_property
-    def _data(self) -> CrystalData:  # type: ignore[override]
+    def _data(self) -> CrystalData:
         return self._row.search.crystal(self._row.subgroup)
 
     @property
@@ -91,6 +92,10 @@ class IsotropySubgroup(Crystal):
         return f"<IsotropySubgroup {' '.join(self.irreps)} {direction}: {self.symbol}, BNS {self.bns}>"
 
 
+def row_of(subgroup: IsotropySubgroup) -> SubgroupRow:
+    return subgroup._row
+
+
 class Subgroups(SubgroupTable):
     """The isotropy subgroups of some irreps. `result[0]` is the first row, and `result["15.90"]` is by type.
 
@@ -118,11 +123,14 @@ class Subgroups(SubgroupTable):
             raise SymtensorError(f"no row has the group {quoted(row)}: the BNS numbers are {known}")
         if found[1:]:
             numbers = ", ".join(str(n + 1) for n in found)
-            raise SymtensorError(f"the rows numbered {numbers} all have the group {quoted(row)}: choose one")
+            raise SymtensorError(
+                f"the rows numbered {numbers} all have the group {quoted(row)}: choose one by its number, "
+                "which is one more than its index in Python"
+            )
         return self.rows[found[0]]
 
 
-def _target(to: Source) -> Target:
+def _target(to: Source) -> tuple[GroupType, ...]:
     """A symbol without primes names the space group, whether or not it keeps time reversal."""
     crystal = as_crystal(to)
     if crystal.setting is None:
@@ -130,7 +138,7 @@ def _target(to: Source) -> Target:
     types = [crystal.setting.type]
     if types[0].kind == 1 and isinstance(to, str) and to.strip() != types[0].bns and not crystal.structure:
         types.append(group_type(unis_of(types[0].space_group)[1]))
-    return Target(tuple(types), len(crystal.group.rotations))
+    return tuple(types)
 
 
 def subgroups(
@@ -169,7 +177,7 @@ def subgroups(
     source = as_crystal(crystal)
     symmetry = symmetry_of(grey_parent(source), frame=frame)
     parent = symmetry.crystal
-    names = tensor if isinstance(tensor, (list, tuple)) else [] if tensor is None else [tensor]
+    names: Any = tensor if isinstance(tensor, (list, tuple)) else [] if tensor is None else [tensor]
     tensors = [*map(tensor_kind, names)]
     search = SubgroupSearch(
         source,
@@ -179,6 +187,6 @@ def subgroups(
         None if site is None else ParentSite(symmetry, parent_site(source, site)),
         true_or_false("maximal", maximal),
         true_or_false("single_k", single_k),
-        None if to is None else _target(to),
+        () if to is None else _target(to),
     )
     return Subgroups(search, tensors)

@@ -11,7 +11,7 @@ QUESTIONS = {
     "Which tensors and multipoles does it allow?": ("tensor", "multipoles", "order"),
     "What changes with the Néel vector, a strain or a field?": ("landau", "directions", "switch-on"),
     "What are its bands and modes?": ("kp", "band-hamiltonian", "irreps", "modes"),
-    "Which orders can it take?": ("subgroups",),
+    "Which orders can it take, and how do they couple?": ("subgroups", "invariants"),
     "What is its spin Hamiltonian?": ("bonds", "crystal-field"),
     "Which groups or structures have an effect?": ("tables", "find", "screen"),
     "Are my numbers right, and how does it look?": ("check", "plot", "serve"),

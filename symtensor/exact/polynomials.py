@@ -141,6 +141,14 @@ class Polynomial(Subtraction):
             {frozenset((rename(v), power) for v, power in each): x for each, x in self.terms.items()}
         )
 
+    def substituted(self, values: Mapping[Variable, Polynomial]) -> Polynomial:
+        """Put polynomials in the place of some variables, whose powers must be positive."""
+        products, summands = MonomialValues(values, ONE), []
+        for monomial, x in self.terms.items():
+            replaced = frozenset(factor for factor in monomial if factor[0] in values)
+            summands.append(products[replaced] * Polynomial({monomial - replaced: x}))
+        return Polynomial.sum(summands)
+
     def collected(self, *roles: Role) -> dict[Monomial, Polynomial]:
         """For each monomial in the other variables, give the polynomial in these roles that it multiplies."""
         found: dict[Monomial, dict[Monomial, Any]] = {}

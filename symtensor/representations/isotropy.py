@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from string import ascii_lowercase
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +44,11 @@ class Direction:
     special: set[Direction] = field(default_factory=set)
 
 
+def amplitude_names(count: int) -> list[str]:
+    """Name the amplitudes a, b, c, or a1, a2, a3 if the letters run out."""
+    return [*ascii_lowercase[:count]] if count <= 26 else [f"a{n}" for n in range(1, count + 1)]
+
+
 def plainness(basis: Sequence[Row]) -> tuple[Any, ...]:
     entries = [(j, float(x)) for row in basis for j, x in row.items()]
     return len(basis), len(entries), sum(x < 0 for _, x in entries), entries, [*map(len, basis)]
@@ -60,7 +66,9 @@ def _cut(basis: list[Row], matrix: SparseMatrix) -> list[Row]:
 
 def _distinct(stack: Ints) -> list[int]:
     """Return the place of the first of each kind."""
-    return sorted({stack[n].tobytes(): n for n in reversed(range(len(stack)))}.values())
+    flat = np.ascontiguousarray(stack, np.int32).reshape(len(stack), -1)
+    keys = flat.view(f"V{flat[0].nbytes}").ravel().tolist()
+    return sorted(dict(zip(reversed(keys), reversed(range(len(keys))))).values())
 
 
 class _Search:
@@ -86,7 +94,9 @@ class _Search:
         compared = distinct[np.lexsort(keys)[:_DOMAINS_COMPARED]].tolist()
         bases = {n: sparse.echelon(_moved(basis, self._exact(moves[n]))) for n in compared}
         best = min(bases, key=lambda n: plainness(bases[n]))
-        kept = np.flatnonzero((self._images(domains[best]) == domains[best]).all(axis=(1, 2)))
+        kept = np.arange(len(images))
+        for row in domains[best]:
+            kept = kept[(row @ self._on_rows[kept] % self._prime == row).all(axis=1)]
         direction = Direction(bases[best], frozenset(kept.tolist()))
         self.known |= {domains[n].tobytes(): direction for n in distinct}
         self.found.append((direction, domains[best]))
@@ -106,16 +116,22 @@ class _Search:
 
 
 def isotropy_classes(
-    matrices: GroupMatrices, partners: Sequence[int], parts: Sequence[int] = (0,)
+    matrices: GroupMatrices,
+    partners: Sequence[int],
+    parts: Sequence[int] = (0,),
+    is_wanted: Callable[[Direction], bool] = lambda _: True,
 ) -> Iterator[Direction]:
     """Yield one direction for each class of conjugate subgroups. Its `special` is complete at the end.
 
-    partners: those that may be non-zero. They must span all that some subgroup fixes.
-    parts:    the first partner of each irrep. A direction in which one of those is zero is left out.
+    partners:  those that may be non-zero. They must span all that some subgroup fixes.
+    parts:     the first partner of each irrep. A direction in which one of those is zero is left out.
+    is_wanted: a direction that fails this is left out, and is not cut any further.
     """
     search = _Search(matrices)
     search.add(np.eye(matrices.residues.shape[1], dtype=np.int64)[[*partners]], [{n: 1} for n in partners])
     for direction, space in search.found:
+        if not is_wanted(direction):
+            continue
         yield direction
         for operation, smaller in search.cuts(space):
             if (key := smaller.tobytes()) not in search.known:

@@ -3,18 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from string import ascii_lowercase
 
 from symtensor.exact import sparse
 from symtensor.exact.sparse import Row
+from symtensor.representations.isotropy import amplitude_names
 from symtensor.representations.stars import StarIrrep
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math, listed
-
-
-def amplitude_names(count: int) -> list[str]:
-    """Name the amplitudes a, b, c, or a1, a2, a3 if the letters run out."""
-    return [*ascii_lowercase[:count]] if count <= 26 else [f"a{n}" for n in range(1, count + 1)]
 
 
 def partner_forms(basis: Sequence[Row], irreps: Sequence[StarIrrep]) -> Iterator[list[Row]]:

@@ -1,0 +1,115 @@
+"""The Landau theory of several coupled orders."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from symtensor.api.crystal import Source
+from symtensor.api.sources import as_crystal
+from symtensor.api.subgroups import IsotropySubgroup, row_of
+from symtensor.arguments import FrameLike, VectorLike
+from symtensor.crystals.disordering import paramagnet
+from symtensor.errors import SymtensorError, quoted, true_or_false, whole_number
+from symtensor.models.invariants.couplings import Couplings
+from symtensor.models.invariants.direction import Restriction
+from symtensor.models.invariants.expansion import CoupledExpansion
+from symtensor.models.invariants.variables import LandauVariable, read_variables
+from symtensor.models.landau.engine import MAX_DEGREE
+from symtensor.models.subgroups.choice import grey_parent
+from symtensor.models.subgroups.phases import IsotropyClass, OrderParameter
+from symtensor.questions.paramagnet import is_ordered
+from symtensor.questions.standard_names import wave_vector_of
+from symtensor.questions.symmetry import symmetry_of
+from symtensor.results.invariants.expansion import Invariants
+from symtensor.results.invariants.statement import CouplingStatement
+from symtensor.results.irreps.directions import direction_line
+from symtensor.tensors.kinds import tensor_kind
+from symtensor.wording import first_few
+from symtensor.writing.text import line_text
+
+
+def _spellings(subgroup: IsotropyClass) -> list[str]:
+    found = subgroup.setting.type
+    direction = line_text(direction_line(subgroup.direction.basis, subgroup.order.irreps))
+    return [direction, found.bns, found.symbol, found.symbol.removesuffix("1'") if found.kind == 2 else ""]
+
+
+def _bare(text: str) -> str:
+    return re.sub(r"[\s()_]", "", re.sub(r";|\)\s*\(", ",", text))
+
+
+def _orders(variables: Sequence[LandauVariable]) -> Iterator[OrderParameter]:
+    """Yield the first irrep, then the first two, and so on."""
+    irreps = tuple(each.irrep for each in variables if each.irrep)
+    orders = (OrderParameter(variables[0].symmetry, irreps[: n + 1]) for n in range(len(irreps)))
+    return (each for each in orders if each.fits(single_k=False))
+
+
+def _subgroup(variables: Sequence[LandauVariable], direction: Any) -> IsotropyClass:
+    group = variables[0].symmetry.crystal.group
+    if isinstance(direction, IsotropySubgroup):
+        subgroup = row_of(direction).subgroup
+        if {*subgroup.order.quotient.group.operations()} != {*group.operations()}:
+            raise SymtensorError("the direction is a row of `subgroups` for another parent, or another cell")
+        return subgroup
+    listed: list[IsotropyClass] = []
+    for order in _orders(variables) if group.periodic else ():
+        listed += order.subgroups
+        found = [
+            x for x in order.subgroups if _bare(str(direction)) in map(_bare, filter(None, _spellings(x)))
+        ]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            choices = first_few([_spellings(each)[0] for each in found], 12)
+            raise SymtensorError(f"several directions leave {quoted(direction)}: give one of {choices}")
+    if not listed:
+        raise SymtensorError(
+            "a direction needs a space group, and as a variable an irrep that `subgroups` takes"
+        )
+    choices = first_few(["{} for {}".format(*_spellings(each)) for each in listed], 12)
+    raise SymtensorError(f"there is no direction {quoted(direction)}: give one, or its group, of {choices}")
+
+
+def invariants(
+    crystal: Source,
+    variables: str | Sequence[str] | None = None,
+    order: int = 4,
+    *,
+    tensor: str = "1",
+    at: VectorLike | None = None,
+    direction: IsotropySubgroup | str | None = None,
+    gradient: bool = False,
+    frame: FrameLike = "crystal",
+) -> Invariants:
+    """Expand the free energy, or a tensor, in several orders of a source's paramagnet, exactly.
+
+    crystal:   a `Crystal`, or anything that `load` takes.
+    variables: irreps as for `subgroups`, and tensors: "P", "M", "E", "B", "strain" or any other. "Q=K3" gives
+               one its letter. "moments", the default, stands for the irreps of the source's own moments.
+    order:     the highest total degree.
+    tensor:    "1" for the free energy, or a tensor as for `allowed_tensor`.
+    at:        the wave vector of an irrep on a line or a plane.
+    direction: keep to a row of `subgroups`, and say what it induces. A text such as "(a,0)" or "185.198"
+               means that direction or group of the first irrep, or else of as few of the first as have it.
+    gradient:  add the terms with one gradient, and the conditions of Landau and of Lifshitz.
+    frame:     the Cartesian axes of the tensors, as for `allowed_tensor`.
+
+    >>> invariants("sg:139", ["X2+", "X3-", "GM5-"]).dof
+    (1, 0, 3, 1, 12)
+    >>> invariants("sg:194", ["K3", "P=GM2-"], direction="185.198").terms[-1].value
+    P*a**3
+    """
+    source, kind = as_crystal(crystal), tensor_kind(tensor)
+    highest, gradient = whole_number("the degree", order, MAX_DEGREE), true_or_false("gradient", gradient)
+    if source.group.periodic or source.magnetic_field:
+        parent = grey_parent(source)
+    else:
+        parent = paramagnet(source) if is_ordered(source) or source.spin_point_group else source
+    symmetry = symmetry_of(parent, frame=frame)
+    found = read_variables(source, symmetry, variables, None if at is None else wave_vector_of(parent, at))
+    restriction = None if direction is None else Restriction(found, _subgroup(found, direction))
+    couplings = Couplings(symmetry, found, kind, restriction.values if restriction else {})
+    return Invariants(CouplingStatement(CoupledExpansion(couplings, highest, gradient), restriction))

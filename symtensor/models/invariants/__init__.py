@@ -1,0 +1,1 @@
+"""Landau theories of several coupled orders."""
