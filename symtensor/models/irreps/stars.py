@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from symtensor.errors import Option, SymtensorError
 from symtensor.exact import sparse
-from symtensor.exact.matrices import Matrix, Vector
+from symtensor.exact.complexes import conjugate
+from symtensor.exact.matrices import Matrix, Vector, determinant
 from symtensor.groups.closure import point_generators
 from symtensor.groups.operations import Operation
 from symtensor.models.irreps.groups import irrep_set
 from symtensor.questions.symmetry import Symmetry
-from symtensor.representations.induction import matrix_product
+from symtensor.representations.induction import IrrepMatrices, matrix_product, scaled_matrix
 from symtensor.representations.labels import Label
 from symtensor.representations.partners import Partners, partner_sets
 from symtensor.representations.products import Matrices
@@ -22,6 +24,20 @@ LocalMatrix = Callable[[Operation], Matrix]  # on the components of a quantity o
 
 def _with_parity(label: Label, magnetic: bool) -> Label:
     return label._replace(standard=label.standard and label.standard._replace(magnetic=magnetic))
+
+
+def _with_plain_phase(star: Star, small: IrrepMatrices) -> IrrepMatrices:
+    """Choose the zero of the phase of a single complex amplitude: a rotation that reverses k conjugates it.
+
+    So Phi = 0 is the polar phase of the hexagonal manganites, as in the literature.
+    """
+    little = star.little
+    proper = [n for n in little.antiunitary if determinant(little.cosets[n].rotation) > 0]
+    if star.is_real or small.dim > 1 or not proper:
+        return small
+    undo = conjugate(small.matrices[proper[0]][0][0])
+    rephased = {n: scaled_matrix(small.matrices[n], undo) for n in little.antiunitary}
+    return replace(small, matrices={**small.matrices, **rephased})
 
 
 def star_irreps(symmetry: Symmetry, k: Vector, magnetic: bool) -> list[StarIrrep]:
@@ -36,7 +52,10 @@ def star_irreps(symmetry: Symmetry, k: Vector, magnetic: bool) -> list[StarIrrep
     members = irreps.complex
     if irreps.has_real_forms:
         members = [each for each in irreps.real if each.label.sign == ("-" if magnetic else "+")]
-    return [StarIrrep(star, _with_parity(each.label, magnetic), each.irrep, magnetic) for each in members]
+    return [
+        StarIrrep(star, _with_parity(each.label, magnetic), _with_plain_phase(star, each.irrep), magnetic)
+        for each in members
+    ]
 
 
 def site_patterns(irrep: StarIrrep, fixing: Sequence[Operation], local: LocalMatrix) -> list[Partners]:
