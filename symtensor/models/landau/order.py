@@ -120,7 +120,7 @@ def _of_irrep(symmetry: Symmetry, typed: Any) -> LandauOrder:
     if not is_standard and re.search(r"^m(GM|Γ)|[-+\N{MINUS SIGN}]\W*$", str(typed)):
         raise SymtensorError(
             f"give the irrep of the pattern of signs, which has no time parity, and not {quoted(typed)}. "
-            "It is the one that `info` names without SOC: B2g for MnF2"
+            "It is the one that `info` names without SOC, with no m: GM4+ or B2g for MnF2"
         )
     irreps = irrep_set(symmetry.unperturbed, None)
     even = {each.label._replace(sign=""): each for each in irreps.real if each.label.sign == "+"}
