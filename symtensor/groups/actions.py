@@ -44,10 +44,12 @@ class ActionGroup:
 
     elements:  one action for each pair (lattice rotation, primed).
     spin_only: generators of the proper spin rotations that leave space alone; none with SOC.
+    continuous: for a Curie group, the rotation of infinite order that the finite `elements` lack.
     """
 
     elements: Mapping[PointOperation, Action]
     spin_only: tuple[Matrix, ...] = ()
+    continuous: tuple[Action, ...] = ()
 
     def simplest_first(self, is_wanted: Callable[[PointOperation], bool] = bool) -> Iterator[PointOperation]:
         """1', -1 and -1', then the operations that permute the axes, then the others."""
@@ -74,10 +76,14 @@ class ActionGroup:
         for operation in self.simplest_first(lambda operation: operation not in span.members):
             span.add(operation)
         chosen = (self.elements[operation] for operation in span.generators)
-        return (*(Action(IDENTITY, spin) for spin in self.spin_only), *chosen)
+        return (*(Action(IDENTITY, spin) for spin in self.spin_only), *chosen, *self.continuous)
 
     def subgroup(self, keeps: Callable[[PointOperation], bool]) -> ActionGroup:
-        return ActionGroup({op: action for op, action in self.elements.items() if keeps(op)}, self.spin_only)
+        elements = {op: action for op, action in self.elements.items() if keeps(op)}
+        return ActionGroup(elements, self.spin_only, self.continuous)
+
+    def with_continuous(self, actions: Sequence[Action]) -> ActionGroup:
+        return ActionGroup(self.elements, self.spin_only, tuple(actions)) if actions else self
 
     @cached_property
     def unprimed(self) -> ActionGroup:
