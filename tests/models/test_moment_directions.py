@@ -65,6 +65,15 @@ def test_the_direction_gives_the_moments(source):
     assert_directions(source)
 
 
+def test_an_origin_anywhere_gives_a_direction():
+    """With this seed, the origins of the group and of its parent are rounded differently."""
+    chooser = np.random.default_rng(11)
+    origin, angles = chooser.random(3), 2 * np.pi * np.arange(6) / 6
+    places = origin + np.outer(range(6), [0, 0, 1 / 6]) + chooser.normal(size=(6, 3)) * 2e-4
+    atoms = [("Fe", place, (2 * np.cos(x), 2 * np.sin(x), 0)) for place, x in zip(places, angles)]
+    assert_directions(st.load(structure(np.diag([4.0, 4.0, 18.0]), atoms)))
+
+
 def test_the_labels_and_the_direction_are_stated():
     assert "mGM5+ (E2g-) at k = 0 with SOC; mGM3+ (B2g) at k = 0 without" in stated("MnTe", "Irreps")
     assert stated("MnTe", "Direction") == "with SOC, mGM5+ (a, -sqrt(3) a), special"
