@@ -47,7 +47,7 @@ class IsotropySubgroup(Crystal):
 
     @cached_property
     def _data(self) -> CrystalData:
-        return self._row.search.crystal(self._row.subgroup)
+        return self._row.search.crystal(self._row.subgroup, line_text(self._row.direction_line()))
 
     @property
     def bns(self) -> str:

@@ -20,7 +20,8 @@ Answer = TypeVar("Answer")
 SOURCE_HELP = (
     "a CIF, magnetic CIF, POSCAR, OUTCAR or, with ASE, the file of another DFT code; "
     "an example (BaTiO3, PbZrO3, Cr2O3, MnF2, MnTe, Mn3IrSi); a group "
-    "(136.499, P4_2'/mnm', 4'/mm'm, D4h, sg:136, og:136.5.1156, uni:1159); or a spin point group "
+    "(136.499, P4_2'/mnm', 4'/mm'm, D4h, sg:136, og:136.5.1156, uni:1159); a Curie group (infmm, Dinfh); "
+    "or a spin point group "
     "(^24/^1m^2m^1m, litvin:195)"
 )
 TENSOR_HELP = "a moment tensor (M3), a Jahn symbol (ae[V2]V) or a property (piezomagnetic)"
@@ -71,6 +72,10 @@ def add_source(parser: argparse.ArgumentParser, optional: bool = False, own_pare
     parser.add_argument(
         *flags, dest="paramagnet", action="store_true",
         help="drop the moments and the primes, and use the grey group of the paramagnet",
+    )  # fmt: skip
+    parser.add_argument(
+        "--subgroup", metavar="IRREPS:ROW",
+        help="use one row of `subgroups`, by its number or its group: R4+,M3+:3 or mL3+:15.90",
     )  # fmt: skip
     group = parser.add_argument_group("reading a structure")
     group.add_argument(
@@ -194,7 +199,14 @@ def call(function: Callable[..., Answer], options: argparse.Namespace, **others:
 
 
 def load_source(options: argparse.Namespace) -> st.Crystal:
-    return call(st.load, options, parent=options.paramagnet)
+    if options.subgroup is None:
+        return call(st.load, options, parent=options.paramagnet)
+    from symtensor.app.subgroup_rows import chosen_row
+
+    # These act on the row, and the other options on the file.
+    later = {name: getattr(options, name) for name in ("axis", "strain", "electric_field", "magnetic_field")}
+    row = chosen_row(call(st.load, options, **dict.fromkeys(later)), options.subgroup)
+    return st.load(row, parent=options.paramagnet, **later)
 
 
 def printing(function: str) -> Callable[[argparse.Namespace], None]:

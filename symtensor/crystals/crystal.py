@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE, Structure
 from symtensor.crystals.structure.perturbations import AppliedField, Perturbation
-from symtensor.exact.matrices import IDENTITY, Matrix
+from symtensor.exact.matrices import IDENTITY, Matrix, Vector
+from symtensor.groups.curie import CurieGroup
 from symtensor.groups.frames.choice import Geometry
 from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting
@@ -32,9 +33,11 @@ class CrystalData:
     `notes` are sentences that every result repeats, and `layer` is the option of that name.
     `is_searched` is whether the group was found from the atoms, and not declared.
     For a source that is a `spin_point_group`, `group` holds its lattice rotations, without primes.
+    For a `curie` group, `group` is only a finite subgroup. So `as_crystal` refuses it unless told otherwise.
     Under `perturbations`, `group` is what they leave of the group of `base`, and
     `spin_point_group` is still that of `base`.
-    An isotropy subgroup keeps the metric of its `parent_rotations`, and so the parent's axes.
+    An isotropy subgroup keeps the metric of its `parent_rotations`, and so the parent's axes. Its
+    `parent_cell` is the parent's standard cell and origin, on which the standard labels depend.
     """
 
     name: str
@@ -52,6 +55,8 @@ class CrystalData:
     perturbations: tuple[Perturbation, ...] = ()
     base: CrystalData | None = None
     parent_rotations: frozenset[Matrix] = frozenset()
+    curie: CurieGroup | None = None
+    parent_cell: tuple[Matrix, Vector] | None = None
 
     @property
     def unperturbed(self) -> CrystalData:
@@ -72,6 +77,7 @@ class CrystalData:
             None if self.structure is None else tuple(map(tuple, self.structure.lattice.tolist())),
             IDENTITY if setting is None else setting.matrix,
             free_angles=bool(setting and setting.named_cell and setting.named_cell.rhombohedral),
+            parent_standard=self.parent_cell[0] if self.parent_cell else None,
         )
 
     @property
@@ -97,7 +103,7 @@ class CrystalData:
         """
         if self.spin_point_group or (self.structure is not None and not self.structure.oriented):
             return None
-        return oriented_symbol(self.group.point_operations)
+        return self.curie.symbol if self.curie else oriented_symbol(self.group.point_operations)
 
     def __repr__(self) -> str:
         if self.spin_point_group:

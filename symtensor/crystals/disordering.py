@@ -66,9 +66,11 @@ def _of_group(crystal: CrystalData) -> CrystalData:
     group = grey(crystal.group)
     setting = _setting(group, crystal) if group.periodic else None
     name = setting.type.symbol if setting else oriented_symbol(group.point_operations)
+    curie = crystal.curie and crystal.curie.grey
     read_as = "spin point group" if crystal.spin_point_group else crystal.understood
     understood = f"{read_as}{_MARK}, the grey group of {crystal.name}"
-    return CrystalData(name, understood, group, setting)
+    found = CrystalData(curie.symbol if curie else name, understood, group, setting, curie=curie)
+    return replace(found, parent_rotations=crystal.parent_rotations, parent_cell=crystal.parent_cell)
 
 
 def _setting(group: Group, crystal: CrystalData) -> Setting:
@@ -76,7 +78,7 @@ def _setting(group: Group, crystal: CrystalData) -> Setting:
     own, lattice = crystal.setting, crystal.structure and crystal.structure.lattice
     found = identify(group, lattice, (own.matrix, own.origin) if own else None)
     bound = declared_bound(crystal.structure)
-    for axes, origin in bound.parent_cells if bound else ():
+    for axes, origin in bound.parent_cells if bound else filter(None, [crystal.parent_cell]):
         declared = Setting(found.type, axes, origin)
         if declared == found or (
             determinant(axes) * determinant(found.matrix) > 0 and is_setting_of(group, declared)

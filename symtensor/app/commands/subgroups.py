@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from argparse import Namespace
+from itertools import filterfalse
+from pathlib import Path
 
 import symtensor as st
 from symtensor.app import options as shared
@@ -34,26 +36,40 @@ def register(commands: shared.Commands) -> None:
     shared.add_output(parser, (*shared.FORMATS, "csv"))
 
 
-def _write_candidates(found: st.Subgroups, options: Namespace) -> None:
-    width, written = len(str(len(found))), 0
+def _candidate_files(found: st.Subgroups, folder: str) -> dict[str, str]:
+    """Make every text before any is written. A file of the same name may have been refined since."""
+    width, files = len(str(len(found))), {}
     for number, row in enumerate(found, 1):
-        if not row.sites:
-            shared.warn(f"row {number} was not written: the moments of the magnetic sites cannot take it")
-            continue
-        with reporting_failure(options.write):
-            os.makedirs(options.write, exist_ok=True)
         name = "_".join([f"{number:0{width}}", *row.irreps, f"{row.bns}.mcif"])
-        write_file(os.path.join(options.write, name), st.to_mcif(row), options)
-        written += 1
-    to_standard_error(f"symtensor: wrote {counted(written, 'file')} to {quoted(options.write, 200)}")
+        if row.cell is None:
+            shared.warn(f"row {number} was not written: the moments of the magnetic sites cannot take it")
+        else:
+            files[os.path.join(folder, name)] = st.to_mcif(row)
+    for path in filter(os.path.lexists, files):
+        with reporting_failure(path):
+            is_same = os.path.isfile(path) and Path(path).read_bytes() == files[path].encode()
+        if not is_same:
+            raise st.SymtensorError(
+                f"{quoted(path, 200)} exists with other content, so nothing was written: give another folder"
+            )
+    return files
+
+
+def _write_candidates(found: st.Subgroups, options: Namespace) -> None:
+    files = _candidate_files(found, options.write)
+    with reporting_failure(options.write):
+        os.makedirs(options.write, exist_ok=True)
+    for path in filterfalse(os.path.exists, files):
+        write_file(path, files[path], options)
+    to_standard_error(f"symtensor: wrote {counted(len(files), 'file')} to {quoted(options.write, 200)}")
 
 
 def _subgroups(options: Namespace) -> None:
     crystal = shared.load_source(options)
-    if options.write and not crystal.sites:
+    if options.write is not None and not crystal.sites:
         raise st.SymtensorError(f"--write needs atoms, and {crystal.name} is a bare group: give a structure")
     options.irrep = [*options.irreps, *(options.irrep or ())] or None
     found = shared.call(st.subgroups, options, crystal=crystal)
     emit(found, options)
-    if options.write:
+    if options.write is not None:
         _write_candidates(found, options)

@@ -39,6 +39,7 @@ class Geometry(NamedTuple):
     standard:  the edges of the BNS standard cell, as columns.
     reference: what the birss and ieee frames orient; by default the magnetic rotations, without primes.
     free_angles: whether the angles of a bare group's cell are unknown, as on rhombohedral axes.
+    parent_standard: the standard cell of an isotropy subgroup's parent, so that both fall back on one frame.
     """
 
     rotations: frozenset[Matrix]
@@ -48,6 +49,7 @@ class Geometry(NamedTuple):
     standard: Matrix = IDENTITY
     reference: Reference | None = None
     free_angles: bool = False
+    parent_standard: Matrix | None = None
 
 
 class FrameChoice(NamedTuple):
@@ -85,7 +87,8 @@ def choose_frame(request: FrameRequest, geometry: Geometry) -> FrameChoice:
         asked = asked.rotated(request.rotation)
     if asked.is_exact:
         return FrameChoice(asked, asked)
-    exact = next(frame for frame in map(build, ("standard", "adapted")) if frame.is_exact)
+    fallbacks = ("parent's standard" if geometry.parent_standard else "standard", "adapted")
+    exact = next(frame for frame in map(build, fallbacks) if frame.is_exact)
     note = (
         f"In the {request.name} frame the rotations depend on a measured length or angle and have no "
         f"closed form, so this result is in the {exact.name} frame."
@@ -123,8 +126,13 @@ def _convention(name: str, geometry: Geometry, lattice: Floats) -> Convention:
 
 
 def _directions(name: str, geometry: Geometry, lattice: Floats) -> AxisPair:
-    if name in ("crystal", "standard"):
-        return cell_directions(IDENTITY if name == "crystal" else geometry.standard, lattice)
+    cells = {
+        "crystal": IDENTITY,
+        "standard": geometry.standard,
+        "parent's standard": geometry.parent_standard,
+    }
+    if cell := cells.get(name):
+        return cell_directions(cell, lattice)
     own = {
         "magnetic": geometry.magnetic_rotations,
         "site": geometry.site_rotations,

@@ -109,7 +109,9 @@ def _structure(subgroup: IsotropyClass, sites: Sequence[ParentSite], size: float
     return ordered and split_by_orbit(ordered, orbits(ordered, subgroup.group, parent.tolerance).tolist())
 
 
-def candidate(subgroup: IsotropyClass, name: str, sites: Sequence[ParentSite], size: float) -> CrystalData:
+def candidate(
+    subgroup: IsotropyClass, name: str, understood: str, sites: Sequence[ParentSite], size: float
+) -> CrystalData:
     """Moments of at most this `size` go on the `sites`. Where they cannot, it is a bare group."""
     parent, irreps, setting = subgroup.order.symmetry.crystal, subgroup.order.irreps, subgroup.setting
     structure = _structure(subgroup, sites, size)
@@ -120,12 +122,18 @@ def candidate(subgroup: IsotropyClass, name: str, sites: Sequence[ParentSite], s
                   if any(each.magnetic == magnetic for each in irreps)]  # fmt: skip
     elif parent.structure:
         notes.append("The moments of the magnetic sites cannot take this order, so it has no atoms.")
-    if parent.geometry.free_angles:
+    if names := [each.field.noun for each in parent.perturbations]:
+        notes.append(f"The parent is what the {' and '.join(names)} left.")
+    axes = parent.unperturbed
+    assert axes.setting is not None
+    if axes.geometry.free_angles:
         setting = replace(setting, named_cell=NamedCell(setting.matrix, setting.origin, True))
-    rotations = (subgroup.in_own_cell(Operation(each)).rotation for each in parent.geometry.rotations)
+    rotations = (subgroup.in_own_cell(Operation(each)).rotation for each in axes.geometry.rotations)
+    standard = Operation(*axes.parent_cell or (axes.setting.matrix, axes.setting.origin))
+    standard = Operation(matrices.inverse(diagonal(subgroup.repeats))).after(standard)
     return CrystalData(
         name,
-        f"isotropy subgroup of {parent.name}",
+        understood,
         subgroup.group,
         setting,
         structure,
@@ -134,4 +142,5 @@ def candidate(subgroup: IsotropyClass, name: str, sites: Sequence[ParentSite], s
         notes=(*parent.notes, *notes),
         layer=parent.layer,
         parent_rotations=frozenset(rotations),
+        parent_cell=(standard.rotation, standard.translation),
     )

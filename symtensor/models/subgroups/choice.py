@@ -57,10 +57,14 @@ def irreps_at(symmetry: Symmetry, k: Vector, parities: Sequence[bool] = (False, 
 
 def _among(irreps: Sequence[StarIrrep], typed: str) -> StarIrrep:
     """A label without a parity under time reversal is even. Our own numbers take the m as well."""
-    if re.fullmatch(r"m(r[0-9]+)+", typed):
-        irreps, typed = [each for each in irreps if each.magnetic], typed[1:]
-    labels = matching_labels([each.label for each in irreps], typed)
-    first, *others = (each for each in irreps if each.label in labels)
+    is_numbered = re.fullmatch(r"m(r[0-9]+)+", typed)
+    alike = [each for each in irreps if each.magnetic or not is_numbered]
+    try:
+        labels = matching_labels([each.label for each in alike], typed[1:] if is_numbered else typed)
+    except SymtensorError:
+        names = ", ".join(str(each.label.standard) for each in irreps)
+        raise SymtensorError(f"there is no irrep {quoted(typed)} here: give one of {names}") from None
+    first, *others = (each for each in alike if each.label in labels)
     if rivals := [each for each in others if each.magnetic == first.magnetic]:
         names = " or ".join(str(each.label.standard) for each in (first, *rivals))
         raise SymtensorError(f"{quoted(typed)} needs its sign here: give {names}")

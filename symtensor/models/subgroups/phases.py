@@ -3,29 +3,46 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import islice
 
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.groups import lattices
 from symtensor.groups.closure import point_generators
 from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting, identify
-from symtensor.groups.operations import Operation
+from symtensor.groups.operations import Operation, PointOperation
 from symtensor.models.subgroups.quotient import Quotient, first_partners
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.isotropy import Direction, isotropy_classes, plainness
 from symtensor.representations.stars import StarIrrep
 
-# In the matrices of all the operations. A single k has few directions, so it can have more.
-_MOST_ENTRIES, _MOST_FOR_SINGLE_K = 1_000_000, 8_000_000
+Census = Counter[tuple[int, int, bool]]
+
+# Entries in the matrices of all the operations, and lost translations, whose stars give the secondary irreps.
+_MOST_ENTRIES, _MOST_CELLS = 2_000_000, 1024
+# Each class costs one pass over those entries, and about this many more for its name and its row.
+_ENTRIES_FOR_A_ROW = 300_000
+MOST_WORK = 600_000_000
 
 
 def diagonal(entries: Sequence[Fraction | int]) -> Matrix:
     return matrices.matrix([x * one for one in row] for x, row in zip(entries, IDENTITY))
+
+
+def irrep_names(irreps: Sequence[StarIrrep]) -> list[str]:
+    return [str(each.label.standard) for each in irreps]
+
+
+def census(points: Iterable[PointOperation]) -> Census:
+    """Count the operations of each kind. A subgroup has no more of any, in whatever axes."""
+    return Counter((matrices.determinant(r), r[0][0] + r[1][1] + r[2][2], primed) for r, primed in points)
 
 
 def _repeats(lattice: Matrix) -> Vector:
@@ -38,41 +55,64 @@ class OrderParameter:
     """One irrep of a paramagnet, or several of which none is zero.
 
     single_k: keep to the directions that have one arm of each star.
+    within:   keep to the subgroups that one of these point groups could hold.
     """
 
     symmetry: Symmetry
     irreps: tuple[StarIrrep, ...]
     single_k: bool = False
+    within: tuple[Census, ...] = ()
 
     @cached_property
     def quotient(self) -> Quotient:
-        return Quotient(self.symmetry.crystal.group, tuple(k for each in self.irreps for k in each.star.arms))
+        """For a single k any arm of the first star will do, since the others give its domains."""
+        first, *others = (each.star.arms for each in self.irreps)
+        arms, crystal = sum(others, first[:1] if self.single_k else first), self.symmetry.crystal
+        return crystal.remember(("quotient", arms), lambda: Quotient(crystal.group, arms))
 
     @property
     def dim(self) -> int:
         return sum(each.dim for each in self.irreps)
 
-    def fits(self, single_k: bool) -> bool:
-        """Say whether the search is small enough to take seconds."""
-        is_cheap = single_k and len(self.irreps) == 1
-        return self.quotient.order * self.dim**2 <= (_MOST_FOR_SINGLE_K if is_cheap else _MOST_ENTRIES)
+    @property
+    def _entries(self) -> int:
+        return self.quotient.order * self.dim**2
 
-    def _partners(self) -> list[int]:
-        """For a single k, those of the first arm, and of any other that has the same periods."""
-        first, group = self.irreps[0], self.quotient.group
-        arms: Sequence[Vector] = first.star.arms
-        if self.single_k:
-            waves = {*map(group.reduced_k, Quotient(group, first.star.arms[:1]).wave_vectors)}
-            arms = [k for k in arms if group.reduced_k(k) in waves]
-        return [n for n in range(self.dim) if n >= first.dim or first.star.arms[n // first.arm_dim] in arms]
+    def fits(self, single_k: bool) -> bool:
+        """Say whether the search is small enough to begin."""
+        order = replace(self, single_k=single_k)
+        return order._entries <= _MOST_ENTRIES and order.quotient.cells <= _MOST_CELLS
+
+    def too_large(self, reason: str) -> SymtensorError:
+        remedy = "give fewer irreps, or a wave vector with a shorter period"
+        has_arms = any(each.star.arms[1:] for each in self.irreps)
+        if has_arms and not self.single_k and self.fits(single_k=True):
+            remedy = f"keep to one arm with {Option('single-k')}"
+        names = " with ".join(irrep_names(self.irreps))
+        return SymtensorError(f"{names} is too large to search: {reason}. You can {remedy}")
+
+    def _is_wanted(self, direction: Direction) -> bool:
+        own = census(self.quotient.point_operations(direction.kept)) if self.within else None
+        return own is None or any(own <= each for each in self.within)
+
+    @cached_property
+    def _directions(self) -> list[Direction]:
+        """Their number cannot be foreseen, so the search stops where it passes the limit."""
+        quotient, most = self.quotient, MOST_WORK // (self._entries + _ENTRIES_FOR_A_ROW)
+        partners, parts = quotient.partners(self.irreps), first_partners(self.irreps)
+        every = isotropy_classes(quotient.matrices(self.irreps), partners, parts, self._is_wanted)
+        if len(found := [*islice(every, most + 1)]) > most:
+            raise self.too_large(f"it has more than {most} classes of directions")
+        return found
+
+    @property
+    def work(self) -> int:
+        return len(self._directions) * (self._entries + _ENTRIES_FOR_A_ROW)
 
     @cached_property
     def subgroups(self) -> list[IsotropyClass]:
         """The subgroups by rising index."""
-        found = isotropy_classes(
-            self.quotient.matrices(self.irreps), self._partners(), first_partners(self.irreps)
-        )
-        every = [IsotropyClass(self, direction) for direction in found]
+        every = [IsotropyClass(self, direction) for direction in self._directions]
         chosen = [each for each in every if not self.single_k or all(len(k) == 1 for k in each.arms)]
         return sorted(chosen, key=lambda each: (each.index, plainness(each.direction.basis)))
 
@@ -86,7 +126,8 @@ class IsotropyClass:
 
     @property
     def index(self) -> int:
-        return self.order.quotient.order // len(self.direction.kept)
+        quotient = self.order.quotient
+        return len(quotient.group.cosets) * quotient.cells // len(self.direction.kept)
 
     @property
     def is_maximal(self) -> bool:

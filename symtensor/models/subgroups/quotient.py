@@ -18,8 +18,9 @@ from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.exact.residues import matrix_residues
 from symtensor.exact.sparse import Row
 from symtensor.groups import lattices
+from symtensor.groups.cells import in_cell
 from symtensor.groups.group import Group
-from symtensor.groups.operations import Operation
+from symtensor.groups.operations import Operation, PointOperation
 from symtensor.representations.induction import SparseMatrix
 from symtensor.representations.isotropy import GroupMatrices
 from symtensor.representations.stars import StarIrrep
@@ -37,7 +38,11 @@ def _direct_sum(irreps: Sequence[StarIrrep], operation: Operation) -> SparseMatr
 
 @dataclass(frozen=True, eq=False)
 class Quotient:
-    """The grey `group` modulo every translation that leaves the waves of all the `arms` unchanged."""
+    """The grey `group` modulo every translation that leaves the waves of all the `arms` unchanged.
+
+    If these are not whole stars, it has only the rotations that preserve those translations. Its matrices
+    then hold for the `partners` alone.
+    """
 
     group: Group
     arms: tuple[Vector, ...]
@@ -68,12 +73,35 @@ class Quotient:
         return [*map(self._in_given_cell, self._lost)]
 
     @cached_property
+    def _periods(self) -> Matrix:
+        return tuple(map(self._in_given_cell, self._kept))
+
+    def _keeps_wave(self, k: Vector) -> bool:
+        return all(matrices.dot(k, period) % 1 == 0 for period in self._periods)
+
+    def partners(self, irreps: Sequence[StarIrrep]) -> list[int]:
+        """Return the partners of a direct sum that the kept translations leave unchanged."""
+        arms = [(k, each.arm_dim) for each in irreps for k in each.star.arms]
+        return np.flatnonzero(
+            np.repeat([self._keeps_wave(k) for k, _ in arms], [n for _, n in arms])
+        ).tolist()
+
+    @cached_property
     def cosets(self) -> list[Operation]:
-        return [each for each in self.group.cosets if not each.primed]
+        unit = lattices.common_denominator(self._periods)
+        edges = matrices.transpose([lattices.to_steps(each, unit) for each in self._periods])
+        unprimed = [each for each in self.group.cosets if not each.primed]
+        rotated = in_cell((each.point for each in unprimed), edges)
+        return [each for each, (rotation, _) in zip(unprimed, rotated) if rotation is not None]
+
+    @property
+    def cells(self) -> int:
+        """The number of lost translations."""
+        return matrices.determinant(self._kept)
 
     @property
     def order(self) -> int:
-        return len(self.group.cosets) * matrices.determinant(self._kept)
+        return 2 * len(self.cosets) * self.cells
 
     @cached_property
     def wave_vectors(self) -> list[Vector]:
@@ -91,6 +119,10 @@ class Quotient:
         primed, shift, coset = self._place(number)
         translation = lattices.add(self.cosets[coset].translation, self.shifts[shift])
         return Operation(self.cosets[coset].rotation, matrices.vector(translation), bool(primed))
+
+    def point_operations(self, members: Iterable[int]) -> list[PointOperation]:
+        places = {(primed, coset) for primed, _, coset in map(self._place, members)}
+        return [PointOperation(self.cosets[coset].rotation, bool(primed)) for primed, coset in places]
 
     def cosets_and_lattice(self, members: Iterable[int]) -> tuple[list[Operation], Matrix]:
         """Write a subgroup as one operation for each rotation and prime, and rows that span its lattice."""
@@ -144,6 +176,7 @@ class Quotient:
         The sum of the characters is the subgroup's order times a dimension, and both are below the prime.
         """
         shifts, cosets, prime = self._factors([irrep])
-        characters = np.einsum("sij,cji->sci", shifts, cosets) % prime
+        own = self.partners([irrep])
+        characters = np.einsum("sij,cji->sci", shifts[:, own], cosets[:, :, own]) % prime
         unprimed, primed = (membership @ (characters.sum(axis=2).ravel() % prime)).T
         return (unprimed + primed) % prime != 0, (unprimed - primed) % prime != 0

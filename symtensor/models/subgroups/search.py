@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
-from itertools import groupby
-from typing import Any, NamedTuple
+from itertools import accumulate, groupby
+from typing import Any
 
 import numpy as np
 
@@ -14,33 +15,49 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.sites import atom_sites
 from symtensor.crystals.structure.atoms import has_open_shell
 from symtensor.errors import Option, SymtensorError
+from symtensor.exact import matrices
 from symtensor.exact.matrices import ZERO, Vector
+from symtensor.groups import lattices
+from symtensor.groups.database import standard_group
 from symtensor.groups.names.group_types import GroupType
 from symtensor.models.irreps.moments import moment_analysis
 from symtensor.models.subgroups.candidates import DEFAULT_MOMENT, candidate
 from symtensor.models.subgroups.choice import irreps_at, is_at, named_irrep, typed_labels
-from symtensor.models.subgroups.phases import IsotropyClass, OrderParameter
+from symtensor.models.subgroups.phases import (
+    MOST_WORK,
+    Census,
+    IsotropyClass,
+    OrderParameter,
+    census,
+    irrep_names,
+)
 from symtensor.models.subgroups.secondary import secondary_irreps
 from symtensor.models.subgroups.sites import ParentSite
 from symtensor.questions.standard_names import special_points
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.stars import StarIrrep
 
-
-class Target(NamedTuple):
-    """The types of subgroup that are looked for, and the order of their point group."""
-
-    types: tuple[GroupType, ...]
-    rotations: int
+LONGEST_PERIOD = 128
 
 
-def irrep_names(irreps: Sequence[StarIrrep]) -> list[str]:
-    return [str(each.label.standard) for each in irreps]
+def _check_period(irrep: StarIrrep) -> None:
+    k = irrep.star.arms[0]
+    period = lattices.common_denominator([matrices.apply(irrep.star.group.primitive_cell, k)])
+    if period > LONGEST_PERIOD:
+        near = ",".join(str(Fraction(x).limit_denominator(16)) for x in k)
+        raise SymtensorError(
+            f"the wave vector {','.join(map(str, k))} repeats after {period:,} cells, and the limit is "
+            f"{LONGEST_PERIOD}. An incommensurate order has a superspace group, which is not listed here: "
+            f"give a commensurate wave vector, such as {near}"
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class SubgroupSearch:
-    """The `symmetry` is that of the paramagnet of the `source`. Without an `irrep`, each is taken alone."""
+    """The `symmetry` is that of the paramagnet of the `source`. Without an `irrep`, each is taken alone.
+
+    target: the types of subgroup that are looked for, if any.
+    """
 
     source: CrystalData
     symmetry: Symmetry
@@ -49,14 +66,14 @@ class SubgroupSearch:
     site: ParentSite | None = None
     maximal: bool = False
     single_k: bool = False
-    target: Target | None = None
+    target: tuple[GroupType, ...] = ()
 
     @cached_property
     def own_k(self) -> Vector | None:
         """The wave vector of the source's moments, if that stands in for all that was left out."""
-        is_open = self.irrep is None and self.at is None and self.target is None
+        is_open = self.irrep is None and self.at is None and not self.target
         analysis = moment_analysis(self.source) if is_open else None
-        return analysis and analysis.irreps(soc=False)[0].k
+        return analysis.irreps(soc=False)[0].k if analysis else None
 
     @cached_property
     def magnetic_sites(self) -> list[ParentSite]:
@@ -72,13 +89,19 @@ class SubgroupSearch:
         ]
         return [ParentSite(self.symmetry, each) for each in ordered or open_shells or sites]
 
+    @cached_property
+    def _censuses(self) -> tuple[Census, ...]:
+        return tuple(census(standard_group(each.uni).point_operations) for each in self.target)
+
     def _single_irreps(self) -> Iterator[StarIrrep]:
         sites = self.magnetic_sites if self.site or self.own_k else []
-        kinds = {each.kind != 2 for each in self.target.types} if self.target else {False, True}
-        is_scan = self.at is None and self.target is not None
-        points = (
-            special_points(self.symmetry.crystal).values() if is_scan else [self.at or self.own_k or ZERO]
-        )
+        kinds = {each.kind != 2 for each in self.target} or {False, True}
+        points = [self.at or self.own_k or ZERO]
+        if self.at is None and self.target:
+            # The anti-translations of the target need a wave vector, and its rotations must be the parent's.
+            needs_k, parent = all(each.kind == 4 for each in self.target), self.symmetry.crystal
+            is_possible = any(each <= census(parent.group.point_operations) for each in self._censuses)
+            points = [k for k in special_points(parent).values() if is_possible and (any(k) or not needs_k)]
         seen: list[StarIrrep] = []
         for k in (k for k in points if not any(is_at(each, k) for each in seen)):
             seen += (found := irreps_at(self.symmetry, k, [True] if sites else sorted(kinds)))[:1]
@@ -96,32 +119,38 @@ class SubgroupSearch:
     @cached_property
     def orders(self) -> list[OrderParameter]:
         sets = [(each,) for each in self._single_irreps()] if self.irrep is None else [self._coupled_irreps()]
-        orders = [OrderParameter(self.symmetry, each, self.single_k) for each in sets]
-        for order in (each for each in orders if not each.fits(self.single_k)):
-            remedy = f"keep to one arm with {Option('single-k')}" if order.fits(single_k=True) else ""
-            raise SymtensorError(
-                f"{' with '.join(irrep_names(order.irreps))} is too large to search: it has {order.dim} "
-                f"partners, and {order.quotient.order:,} operations that act on them differently. You can "
-                f"{remedy or 'give fewer irreps, or a wave vector with a shorter period'}"
-            )
+        orders = [OrderParameter(self.symmetry, each, self.single_k, self._censuses) for each in sets]
+        for order in orders:
+            for irrep in order.irreps:
+                _check_period(irrep)
+            if not order.fits(self.single_k):
+                count = f"{order.quotient.order:,} operations that act on them differently"
+                raise order.too_large(f"it has {order.dim} partners, and {count}")
         return orders
 
     def _keeps(self, subgroup: IsotropyClass) -> bool:
         if self.maximal and not subgroup.is_maximal:
             return False
-        return self.target is None or (
-            len({each.rotation for each in subgroup.cosets}) == self.target.rotations
-            and subgroup.setting.type in self.target.types
+        return not self.target or (
+            census(each.point for each in subgroup.cosets) in self._censuses
+            and subgroup.setting.type in self.target
         )
 
     @cached_property
     def subgroups(self) -> list[IsotropyClass]:
+        for done, work in enumerate(accumulate(each.work for each in self.orders[:-1]), 1):
+            if work > MOST_WORK:
+                names = ", ".join(irrep_names([each.irreps[0] for each in self.orders[done:]]))
+                raise SymtensorError(
+                    f"these irreps have too many subgroups for one table, and {names} were still to come: "
+                    f"give one irrep, or keep to one arm with {Option('single-k')}"
+                )
         return [each for order in self.orders for each in order.subgroups if self._keeps(each)]
 
     @cached_property
     def secondary(self) -> dict[IsotropyClass, list[StarIrrep]]:
-        alike = (secondary_irreps([*rows]) for _, rows in groupby(self.subgroups, lambda each: each.order))
-        return {subgroup: irreps for found in alike for subgroup, irreps in found.items()}
+        alike = groupby(self.subgroups, lambda each: each.order.quotient)
+        return {row: irreps for _, rows in alike for row, irreps in secondary_irreps([*rows]).items()}
 
     @cached_property
     def supergroups(self) -> list[list[int]]:
@@ -134,10 +163,11 @@ class SubgroupSearch:
         listed = [above[each.direction] & number.keys() for each in self.subgroups]
         return [sorted(number[x] for x in own.difference(*(above[y] for y in own))) for own in listed]
 
-    def crystal(self, subgroup: IsotropyClass) -> CrystalData:
+    def crystal(self, subgroup: IsotropyClass, direction: str) -> CrystalData:
         """Its largest moment is that of the source, if that has any."""
         structure = self.source.structure
         size = float(np.linalg.norm(structure.moments, axis=1).max()) if structure else 0
         irreps = " ".join(irrep_names(subgroup.order.irreps))
         name = f"{self.source.name} {irreps} {subgroup.setting.type.bns}"
-        return candidate(subgroup, name, self.magnetic_sites, size or DEFAULT_MOMENT)
+        understood = f"isotropy subgroup of index {subgroup.index}, for the direction {direction}"
+        return candidate(subgroup, name, understood, self.magnetic_sites, size or DEFAULT_MOMENT)

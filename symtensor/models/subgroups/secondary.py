@@ -30,13 +30,15 @@ def _stars(subgroups: Sequence[IsotropyClass]) -> Iterator[Vector]:
 
 
 def secondary_irreps(subgroups: Sequence[IsotropyClass]) -> dict[IsotropyClass, list[StarIrrep]]:
-    """List them for some subgroups of one order parameter, the time-even ones first."""
+    """List them for some subgroups that share their quotient, the time-even ones first."""
     order = subgroups[0].order
     membership = order.quotient.membership([each.direction.kept for each in subgroups])
     free: list[tuple[StarIrrep, Any]] = []
     for k in _stars(subgroups):
         for even, odd in zip(irreps_at(order.symmetry, k, [False]), irreps_at(order.symmetry, k, [True])):
             free += zip((even, odd), order.quotient.allowed(even, membership))
-    free = [(irrep, allows) for irrep, allows in free if allows.any() and not _is_primary(irrep, order)]
     free.sort(key=lambda each: each[0].magnetic)
-    return {each: [irrep for irrep, allows in free if allows[n]] for n, each in enumerate(subgroups)}
+    return {
+        each: [irrep for irrep, allows in free if allows[n] and not _is_primary(irrep, each.order)]
+        for n, each in enumerate(subgroups)
+    }

@@ -12,8 +12,8 @@ from symtensor.exact.matrices import Vector
 from symtensor.groups.group import Group
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.xyz import format_operation, format_transform
-from symtensor.models.subgroups.phases import IsotropyClass
-from symtensor.models.subgroups.search import SubgroupSearch, irrep_names
+from symtensor.models.subgroups.phases import IsotropyClass, irrep_names
+from symtensor.models.subgroups.search import SubgroupSearch
 from symtensor.models.subgroups.sites import SplitSite
 from symtensor.questions.models import LockedSpins
 from symtensor.questions.standard_names import named_vector
@@ -104,8 +104,9 @@ class SubgroupRow:
         return Math(f"{states} x {shifted}", rf"{states}\times {shifted}")
 
     def _is_on_a_line(self, irrep: StarIrrep) -> bool:
-        setting = self.search.symmetry.crystal.setting
-        return bool(setting and named_vector(setting, irrep.star.arms[0]).k_type.directions)
+        parent, k = self.search.symmetry.crystal, irrep.star.arms[0]
+        named = parent.remember(("named", k), lambda: parent.setting and named_vector(parent.setting, k))
+        return bool(named and named.k_type.directions)
 
     def secondary_line(self) -> Line:
         """An irrep on a line or a plane comes with its wave vector."""

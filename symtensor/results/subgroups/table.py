@@ -6,7 +6,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
-from symtensor.models.subgroups.search import SubgroupSearch, irrep_names
+from symtensor.models.subgroups.phases import irrep_names
+from symtensor.models.subgroups.search import SubgroupSearch
 from symtensor.representations.stars import StarIrrep
 from symtensor.results.context import WITH_SOC, Context
 from symtensor.results.frame_axes import StatedFrame
@@ -86,7 +87,7 @@ class SubgroupTable(TabularResult):
         details += [fact for kind in self._tensors for fact in kind_facts(kind)]
         conventions = [_CONVENTIONS, _SITES if site else "", _TENSORS if self._tensors else ""]
         return Context.of(
-            symmetry.at(site and site.site),
+            symmetry.at(site.site if site else None),
             model=WITH_SOC,
             frame=StatedFrame(symmetry),
             details=[*details, *as_notes(*self._notes())],
@@ -106,7 +107,7 @@ class SubgroupTable(TabularResult):
         elif (k := search.at or search.own_k) or not search.target:
             title += [" at ", notation.plain("k = ") + spelling.point(k or (0, 0, 0))]
         if search.target:
-            types = [notation.group_symbol(each.symbol) for each in search.target.types]
+            types = [notation.group_symbol(each.symbol) for each in search.target]
             title += [", of the type ", *listed(types, " or ")]
         return title
 
@@ -167,7 +168,8 @@ class SubgroupTable(TabularResult):
             yield Table([*(heading for heading, _ in keys), f"Orbits of {site.site.label}"], rows)
 
     def __str__(self) -> str:
-        return text.render(self._table().answer_first(self._narrow_tables() if self._rows else ()))
+        caption = CaptionedTable(self._title(), self._context.facts(), (), (), self._summary())
+        return text.render(caption.answer_first(self._narrow_tables() if self._rows else ()))
 
     def _data(self) -> dict[str, Any]:
         rows = [row.data() for row in self._rows]
