@@ -17,6 +17,7 @@ _ARGUMENTS = {
     "no-layer": "layer=False",
     "no-soc": "soc=False",
     "transform": "transform",
+    "transverse": "transverse=True",
 }
 
 

@@ -61,7 +61,7 @@ def allowed_tensor(
     [{'xyz': 1}, {'xzy': 1, 'yzx': 1}]
     """
     kind = tensor_kind(tensor)
-    loaded = flag_colourless(as_crystal(crystal), kind, site)
+    loaded = flag_colourless(as_crystal(crystal, takes_curie=True), kind, site)
     try:
         symmetry = question(loaded, site, soc, frame, model, exact=not numeric)
     except FrameError as error:
@@ -96,7 +96,7 @@ def allowed_multipoles(
     ['M_z2', 'M_s']
     """
     kind = tensor_kind(tensor)
-    loaded = flag_colourless(as_crystal(crystal), kind, site)
+    loaded = flag_colourless(as_crystal(crystal, takes_curie=True), kind, site)
     return MultipolesResult(solve(kind, question(loaded, site, soc, frame, model), solver))
 
 
@@ -155,7 +155,7 @@ def spin_hamiltonian(
     >>> spin_hamiltonian("MnTe", order=4, soc=False).dof
     (0, 0, 0, 0, 1)
     """
-    loaded = flag_colourless(as_crystal(crystal))
+    loaded = flag_colourless(as_crystal(crystal, takes_curie=True))
     return HamiltonianResult(
         expansion(question(loaded, None, soc, frame, model), order, wave_vector_of(loaded, at))
     )
@@ -180,7 +180,8 @@ def order_parameters(crystal: Source, frame: FrameLike = "crystal") -> OrderPara
     crystal: a `Crystal`, or anything that `load` takes.
     frame:   the Cartesian axes, as for `allowed_tensor`; by default x lies along a and z along c*.
     """
-    return OrderParameters(question(flag_colourless(as_crystal(crystal)), None, True, frame, None))
+    loaded = flag_colourless(as_crystal(crystal, takes_curie=True))
+    return OrderParameters(question(loaded, None, True, frame, None))
 
 
 def responses(
@@ -202,7 +203,8 @@ def responses(
     >>> "magnetoelectric" in responses("Cr2O3").allowed
     True
     """
-    return Responses(question(flag_colourless(as_crystal(crystal)), site, soc, frame, model))
+    loaded = flag_colourless(as_crystal(crystal, takes_curie=True))
+    return Responses(question(loaded, site, soc, frame, model))
 
 
 def info(crystal: Source, site: SiteLike | None = None) -> Info:

@@ -145,9 +145,10 @@ class Crystal:
     def operations(self) -> tuple[SymmetryOperation, ...] | None:
         """Every operation of the magnetic group up to translations by whole cells, the identity first.
 
-        It is None for a spin point group, which has no magnetic group: see the `generators` of a result.
+        It is None for a spin point group, which has no magnetic group, and for a Curie group, which is
+        infinite: see the `generators` of a result.
         """
-        if self._data.spin_point_group:
+        if self._data.spin_point_group or self._data.curie:
             return None
         return tuple(
             SymmetryOperation(values.matrix(each.rotation), values.matrix([each.translation]).T, each.primed)

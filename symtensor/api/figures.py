@@ -120,7 +120,7 @@ def plot(
     >>> figure.amplitudes["p_x M_y"], figure.amplitudes["p_y M_x"]
     (1.0, -1.0)
     """
-    loaded = as_crystal(crystal)
+    loaded = as_crystal(crystal, takes_curie=True)
     options: dict[str, Any] = {
         "site": site,
         "atom": atom,

@@ -10,7 +10,7 @@ from symtensor.arguments import MatrixLike, MomentsLike, VectorLike
 from symtensor.crystals import loading, writing
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.structure.atoms import MOMENT_TOLERANCE, POSITION_TOLERANCE
-from symtensor.errors import SymtensorWarning
+from symtensor.errors import SymtensorError, SymtensorWarning
 from symtensor.questions.symmetry import Symmetry, choose_model, symmetry_of
 
 
@@ -20,6 +20,7 @@ def load(
     moments: MomentsLike | None = None,
     magmom: VectorLike | MatrixLike | None = None,
     axis: VectorLike | None = None,
+    rotate: str | tuple[float, VectorLike] | None = None,
     propagation: VectorLike | None = None,
     supercell: VectorLike | MatrixLike | None = None,
     block: str | None = None,
@@ -38,13 +39,15 @@ def load(
     What was repaired or looks doubtful is raised as a SymtensorWarning, and is kept in `Crystal.warnings`.
 
     source:        a structure file, a DFT run, a built-in example ("MnF2"), a group ("136.499", "Pb'n'm",
-                   "4'/mm'm"), a spin point group ("^24/^1m^2m^1m", "litvin:195"), a pymatgen Structure or
-                   ASE Atoms.
+                   "4'/mm'm"), a Curie group ("∞m", "inf/mm1'"), a spin point group ("^24/^1m^2m^1m",
+                   "litvin:195"), a pymatgen Structure or ASE Atoms.
     moments:       {"Mn1": (0, 0, 4.6), "Mn1@1/2,1/2,1/2": (0, 0, -4.6)}, or texts like "Mn1=0,0,4.6", in Bohr
                    magnetons along unit vectors of a, b, c. One number is a collinear moment with no
                    direction.
     magmom:        VASP's MAGMOM for a POSCAR or an object, in its Cartesian axes.
     axis:          a lattice direction for collinear moments. Those that have a direction are rotated.
+    rotate:        rotate all moments rigidly, by the right-hand rule: "30 about c" or (30, (0, 0, 1)), in
+                   degrees about a lattice direction, or about "x", "y" or "z" of the crystal frame.
     propagation:   a commensurate k in the reciprocal cell; a moment repeats as cos(2 pi k.t).
     supercell:     three repeats, or the new a, b, c as rows.
     block:         the data block of a CIF that holds several structures: its name, the start of it, or its
@@ -74,6 +77,7 @@ def load(
         moments=moments,
         magmom=magmom,
         axis=axis,
+        rotate=rotate,
         propagation=propagation,
         supercell=supercell,
         block=block,
@@ -118,16 +122,23 @@ def _warned(crystal: CrystalData) -> CrystalData:
     return crystal
 
 
-def as_crystal(source: object) -> CrystalData:
+def as_crystal(source: object, *, takes_curie: bool = False) -> CrystalData:
+    """Only a caller that works from the `generators` of an `ActionGroup` may take a Curie group."""
     known = unwrapped(source)
-    return known if isinstance(known, CrystalData) else _warned(loading.load(source))
+    crystal = known if isinstance(known, CrystalData) else _warned(loading.load(source))
+    if crystal.curie and not takes_curie:
+        raise SymtensorError(
+            f"{crystal.name} is a Curie group, and this question needs a finite group or a crystal. A Curie "
+            "group has tensors, their multipoles, responses, a spin Hamiltonian and Landau expansions"
+        )
+    return crystal
 
 
 def question(
     source: Any, site: Any, soc: bool, frame: Any, model: str | None, exact: bool = True
 ) -> Symmetry:
     """Find the symmetry for the arguments that every analysis shares."""
-    crystal = as_crystal(source)
+    crystal = source if isinstance(source, CrystalData) else as_crystal(source)
     return symmetry_of(crystal, site, choose_model(crystal, soc, model), frame, exact)
 
 

@@ -196,7 +196,7 @@ def _crystals(source: Any) -> tuple[Any, ...]:
     if _is_set(source):
         return group_set(source)
     try:
-        return (as_crystal(source),)
+        return (as_crystal(source, takes_curie=True),)
     except SymtensorError as error:
         raise SymtensorError(f"{error}. The sets of groups are {', '.join(GROUP_SETS)}") from None
 

@@ -85,6 +85,9 @@ def add_source(parser: argparse.ArgumentParser, optional: bool = False, own_pare
     group.add_argument("--magmom", help='VASP\'s MAGMOM for a POSCAR, such as "4.6 -4.6 4*0"')
     group.add_argument("--axis", metavar="u,v,w", help="rotate collinear moments to this lattice direction")
     group.add_argument(
+        "--rotate", metavar="ROTATION", help='rotate all moments rigidly, in degrees: "30 about c"'
+    )
+    group.add_argument(
         "--propagation", metavar="k1,k2,k3", help="a commensurate propagation vector for --moment"
     )
     group.add_argument("--supercell", metavar="n1,n2,n3", help="repeat the cell before placing moments")
@@ -204,7 +207,8 @@ def load_source(options: argparse.Namespace) -> st.Crystal:
     from symtensor.app.subgroup_rows import chosen_row
 
     # These act on the row, and the other options on the file.
-    later = {name: getattr(options, name) for name in ("axis", "strain", "electric_field", "magnetic_field")}
+    names = ("axis", "rotate", "strain", "electric_field", "magnetic_field")
+    later = {name: getattr(options, name) for name in names}
     row = chosen_row(call(st.load, options, **dict.fromkeys(later)), options.subgroup)
     return st.load(row, parent=options.paramagnet, **later)
 

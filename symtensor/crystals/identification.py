@@ -8,7 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from symtensor.crystals.crystal import CrystalData
-from symtensor.crystals.moments import along_axis, along_axis_again, leading_atom, with_options
+from symtensor.crystals.moments import (
+    along_axis,
+    along_axis_again,
+    leading_atom,
+    rigidly_rotated,
+    with_options,
+)
 from symtensor.crystals.options import Options
 from symtensor.crystals.readers.cif.reading import ReadStructure
 from symtensor.crystals.readers.cif.symmetry import Declaration
@@ -25,6 +31,7 @@ from symtensor.groups.identify import identify
 from symtensor.groups.names.group_types import GroupType
 
 ROTATED = "The moments were turned"
+RIGIDLY_ROTATED = "All moments were rotated rigidly"
 SEARCHED = ", symmetry found from the atoms"
 
 
@@ -53,6 +60,8 @@ def identified(
         label = structure.labels[leading_atom(structure.moments)][0]
         cell = " of the source's cell" if options.supercell else ""
         standing = [*standing, f"{ROTATED}, so that the first one of {label} lies along {direction}{cell}."]
+    if options.rotate:
+        group, declared = None, Declaration()
     may_change_group = group is None or options.find_symmetry or options.layer
     gap = find_layer(structure, options.layer) if may_change_group else None
     if gap and (upright := isolated(structure, gap, options.tolerance)):
@@ -61,6 +70,8 @@ def identified(
             f"the cell's edge {'abc'[gap.axis]} was set normal to the layer, with ample vacuum, since "
             "the cell as given has another symmetry than the layer alone; directions refer to the new cell"
         )
+    if options.rotate:
+        structure, standing = rigidly_rotated(structure, options), [*standing, _rotation_note(options)]
     is_searched = group is None or options.find_symmetry
     if group is None or options.find_symmetry:
         structure, group = _searched(structure, options, has_labels, notes)
@@ -84,6 +95,18 @@ def identified(
         layer=options.layer,
         is_searched=is_searched,
     )
+
+
+def _rotation_note(options: Options) -> str:
+    assert options.rotate is not None
+    degrees, about = options.rotate
+    cell = " of the source's cell" if options.supercell or options.propagation else ""
+    axis = (
+        f"{about} of the crystal frame"
+        if isinstance(about, str)
+        else ",".join(f"{x:g}" for x in about) + cell
+    )
+    return f"{RIGIDLY_ROTATED} by {degrees:g} degrees about {axis}, by the right-hand rule."
 
 
 def _searched(

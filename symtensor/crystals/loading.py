@@ -11,7 +11,7 @@ from typing import Any
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.disordering import paramagnet
 from symtensor.crystals.examples import EXAMPLES, example_named
-from symtensor.crystals.identification import ROTATED, SEARCHED, identified
+from symtensor.crystals.identification import RIGIDLY_ROTATED, ROTATED, SEARCHED, identified
 from symtensor.crystals.options import Options
 from symtensor.crystals.perturbing import perturbed, under
 from symtensor.crystals.readers.cif import has_cif_marks
@@ -29,6 +29,7 @@ from symtensor.crystals.structure.cells import lattice_from_parameters
 from symtensor.crystals.whole_cells import from_account
 from symtensor.errors import SymtensorError, quoted
 from symtensor.groups.closure import generate
+from symtensor.groups.curie import read_curie_group
 from symtensor.groups.names.lookup import find_group
 from symtensor.groups.spin_point.reading import read_flattened, read_spin_point_group
 from symtensor.groups.xyz import parse_operation
@@ -49,8 +50,8 @@ def _finished(crystal: CrystalData, options: Options) -> CrystalData:
 
 def _from_any(source: Any, options: Options) -> CrystalData:
     if isinstance(source, CrystalData):
-        replace(options, axis=None).refuse("a crystal that is already loaded")
-        return _rotated(source, options) if options.axis else source
+        replace(options, axis=None, rotate=None).refuse("a crystal that is already loaded")
+        return _rotated(source, options) if options.axis or options.rotate else source
     if isinstance(source, os.PathLike):
         return _from_path(Path(os.fsdecode(source)), options)
     if not isinstance(source, str):
@@ -61,7 +62,7 @@ def _from_any(source: Any, options: Options) -> CrystalData:
 
 
 def _rotated(crystal: CrystalData, options: Options) -> CrystalData:
-    """A loaded crystal with its moments along the axis, and all else as it was."""
+    """A loaded crystal with its moments rotated, and all else as it was."""
     base = crystal.unperturbed
     if base.structure is None:
         return _without_atoms(base, options)
@@ -69,10 +70,14 @@ def _rotated(crystal: CrystalData, options: Options) -> CrystalData:
         options, tolerance=base.tolerance, moment_tolerance=base.moment_tolerance, layer=base.layer
     )
     reading = ReadStructure(base.understood.removesuffix(SEARCHED), base.structure, None)
-    outdated = (ROTATED, *filter(None, (example.note for example in EXAMPLES.values())))
+    replaced = (ROTATED, RIGIDLY_ROTATED) if options.axis else ()
+    outdated = (*replaced, *filter(None, (example.note for example in EXAMPLES.values())))
     notes = [note for note in base.notes if not note.startswith(outdated)]
     rotated = identified(base.name, reading, kept, [*base.warnings], standing=notes)
-    rotated = replace(rotated, notes=tuple(dict.fromkeys(rotated.notes)))
+    # Two equal rotations are both stated, and any other note once.
+    said = rotated.notes
+    once = (note for n, note in enumerate(said) if note not in said[:n] or note.startswith(RIGIDLY_ROTATED))
+    rotated = replace(rotated, notes=tuple(once))
     return under(rotated, crystal.perturbations)
 
 
@@ -132,6 +137,10 @@ def _from_cif(text: str, name: str, options: Options) -> CrystalData:
 def _from_name(text: str, options: Options, other_sources: str) -> CrystalData:
     if name := example_named(text):
         return _from_example(name, options)
+    if curie := read_curie_group(text):
+        finite = find_group(curie.finite_subgroup)
+        understood = finite.understood.replace("magnetic point group", "Curie group")
+        return _without_atoms(CrystalData(curie.symbol, understood, finite.group, curie=curie), options)
     if reading := read_spin_point_group(text):
         return _without_atoms(source_of(reading), options)
     try:
@@ -164,6 +173,6 @@ def _from_example(name: str, options: Options) -> CrystalData:
     crystal = identified(name, ReadStructure("built-in example", structure, group), options, notes)
     return (
         replace(crystal, notes=(example.note,))
-        if example.note and not (options.moments or options.axis)
+        if example.note and not (options.moments or options.axis or options.rotate)
         else crystal
     )

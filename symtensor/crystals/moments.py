@@ -18,11 +18,12 @@ from symtensor.crystals.structure.limits import MAX_MOMENT_TOLERANCE
 from symtensor.crystals.structure.matching import lengths
 from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import matrices
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, normalised
 from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 
 Indices = NDArray[np.intp]
 _AS_LARGE = 0.99
+_ROTATION = '"30 about c"'
 
 
 def leading_atom(moments: Floats) -> int:
@@ -43,13 +44,14 @@ def _signed_sizes(structure: Structure, tolerance: float) -> Floats:
         enough = math.ceil(200 * astray + 1) / 100
         is_slight = astray < SLIGHT * np.abs(sizes).max() and enough <= MAX_MOMENT_TOLERANCE
         raise SymtensorError(
-            f"the option axis turns collinear moments, and these lie up to {astray:.2g} Bohr magnetons "
+            f"the option axis rotates collinear moments, and these lie up to {astray:.2g} Bohr magnetons "
             "off one line"
             + (
                 f": {Option('moment-tolerance', format(enough, 'g'))} would drop that canting"
                 if is_slight
                 else ""
             )
+            + f". To rotate them all rigidly, give {Option('rotate', _ROTATION)}"
         )
     return sizes
 
@@ -75,6 +77,27 @@ def along_axis_again(structure: Structure, options: Options) -> Structure:
     return along_axis(structure, replace(options, axis=tuple(sign * axis)))
 
 
+def rigidly_rotated(structure: Structure, options: Options) -> Structure:
+    """Rotate all moments of a structure that has its supercell already. The atoms stay."""
+    assert options.rotate is not None
+    if not structure.is_magnetic:
+        raise SymtensorError("the option rotate is for moments, and these are all zero")
+    if not structure.oriented:
+        raise SymtensorError(
+            f"the collinear moments have no direction to rotate: give {Option('axis', '0,0,1')}"
+        )
+    degrees, about = options.rotate
+    if isinstance(about, str):
+        axis = np.eye(3)["xyz".index(about)]
+    else:
+        to_supercell = np.linalg.inv(np.array(_supercell(options), dtype=float))
+        axis = normalised(np.array(about) @ to_supercell @ structure.lattice)
+    moments, angle = structure.moments, math.radians(degrees)
+    along = np.outer(moments @ axis, axis)
+    rotated = along + (moments - along) * math.cos(angle) + np.cross(axis, moments) * math.sin(angle)
+    return replace(structure, moments=without_rounding(rotated))
+
+
 def _ferromagnet_warning(before: Structure, after: Floats, options: Options) -> list[str]:
     """A bare label gives all of its atoms one moment, which is seldom meant of an antiferromagnet."""
     for assignment in options.moments or ():
@@ -94,8 +117,8 @@ def _cell_warnings(supercell: Matrix, options: Options) -> list[str]:
     """Warn of each lattice direction that means something else in the other of the two cells."""
     found, rows = [], np.array(supercell, dtype=float)
     given = [("axis", options.axis), *((each.field.noun, each.direction) for each in options.perturbations)]
-    for noun, direction in given:
-        if direction is None:
+    for noun, direction in (*given, ("axis", options.rotate and options.rotate.about)):
+        if direction is None or isinstance(direction, str):
             continue
         other = np.array(direction) @ (np.linalg.inv(rows) if noun == "axis" else rows)
         other *= np.abs(direction).max() / np.abs(other).max()

@@ -43,6 +43,13 @@ class Assignment(NamedTuple):
     moment: tuple[float, ...]  # one number, or three along unit vectors of a, b, c
 
 
+class MomentRotation(NamedTuple):
+    """A right-handed rotation about a lattice direction, or about x, y or z of the crystal frame."""
+
+    degrees: float
+    about: tuple[float, ...] | str
+
+
 @dataclass(frozen=True, eq=False)
 class Options:
     """Checked options. None is an option that was not given."""
@@ -50,6 +57,7 @@ class Options:
     moments: tuple[Assignment, ...] | None = None
     magmom: Floats | None = None
     axis: tuple[float, ...] | None = None
+    rotate: MomentRotation | None = None
     propagation: Vector | None = None
     supercell: Matrix | None = None
     block: str | None = None
@@ -179,6 +187,21 @@ def _axis(value: Any) -> tuple[float, ...]:
     )
 
 
+def _rotate(value: Any) -> MomentRotation:
+    if isinstance(value, str):
+        parts = re.split(r"\s*(?:°|deg(?:rees?)?)?\s*(?:about|around)\s*", value.strip().lower()[:200])
+    else:
+        parts = list(value) if isinstance(value, (list, tuple)) else []
+    if len(parts) == 2 and (degrees := _number(parts[0])) is not None:
+        is_letter = isinstance(parts[1], str) and parts[1] in ("x", "y", "z")
+        if about := parts[1] if is_letter else _direction(parts[1]):
+            return MomentRotation(degrees, about)
+    raise SymtensorError(
+        f"cannot read the rotation {quoted(value)}: give an angle in degrees and a lattice direction or "
+        'x, y, z, as in "30 about c", "90 deg about [110]" or "-45 about z"'
+    )
+
+
 def _field(field: AppliedField, value: Any) -> FieldRequest:
     if direction := _direction(value):
         return FieldRequest(field, direction)
@@ -294,6 +317,7 @@ _READERS: dict[str, Any] = {
     "moments": _moments,
     "magmom": _magmom,
     "axis": _axis,
+    "rotate": _rotate,
     "propagation": _propagation,
     "supercell": _supercell,
     "block": str,

@@ -36,6 +36,11 @@ def _place(crystal: CrystalData, request: FieldRequest) -> Perturbation:
 
 
 def _check(crystal: CrystalData, request: FieldRequest) -> None:
+    if crystal.curie:
+        raise SymtensorError(
+            f"the Curie group {crystal.name} takes no {request.field.noun}: give the group that is left, "
+            "such as ∞m1' for ∞∞m1' in an electric field along z"
+        )
     if request.field is AppliedField.MAGNETIC and crystal.point_group is None:
         remedy = "a structure" if crystal.spin_point_group else f"it with {Option('axis', '0,0,1')}"
         raise SymtensorError(

@@ -15,6 +15,7 @@ from symtensor.groups.actions import Action, ActionGroup, LockedGroup, locked_ac
 from symtensor.groups.frames.frame import Frame, conjugated
 from symtensor.groups.operations import Operation, PointOperation
 from symtensor.groups.site_orbits import SiteOrbit
+from symtensor.groups.spin import ANY_ROTATION_ABOUT_Z
 from symtensor.questions.spin_frame import spin_axes_in
 
 
@@ -60,12 +61,18 @@ class LockedSpins:
     def action(self, operation: Operation) -> Action:
         return locked_action(self.frame.cartesian(operation.rotation), operation.primed)
 
+    @property
+    def continuous(self) -> list[Matrix]:
+        """For a Curie group, the Cartesian rotation that stands for every angle about its axis."""
+        return [self.frame.cartesian(ANY_ROTATION_ABOUT_Z)] if self.crystal.curie else []
+
     def fixing(self, site: Site | None) -> Sequence[Operation]:
         """Return the stabiliser of a site, or the cosets for the whole system."""
         return self.space_group.cosets if site is None else site_operations(self.crystal, site)
 
     def group(self, site: Site | None) -> ActionGroup:
-        return _locked_group(self.frame, frozenset(each.point for each in self.fixing(site)))
+        finite = _locked_group(self.frame, frozenset(each.point for each in self.fixing(site)))
+        return finite.with_continuous([Action(each, each) for each in self.continuous])
 
     def orbit(self, site: Site) -> list[Image]:
         representatives = SiteOrbit(self.space_group, self.fixing(site)).representatives
@@ -83,7 +90,8 @@ class ParentShortcut(LockedSpins):
         cosets = parent.cosets if site is None else stabiliser(self.crystal, site, parent)
         spins = [] if site is None else [action.spin for action in super().group(site).generators]
         spatial = ((op.rotation, Action(self.frame.cartesian(op.rotation), IDENTITY)) for op in cosets)
-        return spin_action_group(spatial, spins)
+        continuous = [Action(each, IDENTITY) for each in self.continuous]
+        return spin_action_group(spatial, spins).with_continuous(continuous)
 
 
 class FreeSpins(LockedSpins):

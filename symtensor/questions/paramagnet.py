@@ -36,6 +36,10 @@ class _Disordered(LockedSpins):
         self.model = Model.SOC if soc else Model.SPIN_GROUP
 
     def group(self, site: Site | None) -> ActionGroup:
+        continuous = [Action(each, each if self._soc else IDENTITY) for each in self.continuous]
+        return self._finite(site).with_continuous(continuous)
+
+    def _finite(self, site: Site | None) -> ActionGroup:
         spaces = {op.rotation: action.space for op, action in self._parent.group(site).elements.items()}
         field = self.crystal.magnetic_field
         if not self._soc and field:  # The spin axis z is along the field.

@@ -9,6 +9,7 @@ import numpy as np
 from symtensor.errors import Option, SymtensorError, TooLargeForSympy, quoted
 from symtensor.exact.floats import Floats
 from symtensor.exact.sparse import Row
+from symtensor.groups.spin import ANY_ROTATION_ABOUT_Z
 from symtensor.questions.allowed import (
     OWN_SOLVER,
     AllowedTensor,
@@ -176,10 +177,19 @@ def _pure_spins(symmetry: Symmetry) -> list[Floats]:
     return [symmetry.measured_spin(spin) for spin in symmetry.group.spin_only]
 
 
+def _continuous(symmetry: Symmetry, order: int = 0) -> list[tuple[Floats, Floats]]:
+    """For a Curie group, its rotation of infinite order, or else all those of this order about its axis."""
+    if not symmetry.crystal.curie:
+        return []
+    rotation = symmetry.frame.measured(ANY_ROTATION_ABOUT_Z)
+    powers = [np.linalg.matrix_power(_finite_rotation(rotation, order), n) for n in range(order)]
+    return [(each, each if symmetry.has_soc else np.eye(3)) for each in powers or [rotation]]
+
+
 def _numeric_span(kind: TensorKind, symmetry: Symmetry) -> Floats:
     if not is_orbit_sum(kind.jahn, symmetry):
         pure = [(np.eye(3), spin) for spin in _pure_spins(symmetry)]
-        return numeric_basis(kind, symmetry.measured_operations() + pure)
+        return numeric_basis(kind, symmetry.measured_operations() + pure + _continuous(symmetry))
     # A sum over an orbit is the projection on what the magnetic group allows.
     system = numeric_basis(kind, symmetry.locked_operations(symmetry.crystal.group.point_operations))
     local = [_numeric_span(kind, symmetry.at(site)) for site in magnetic_sites(symmetry)]
@@ -203,6 +213,10 @@ def _orthonormal(rows: Floats) -> Floats:
 
 def _finite_group(kind: TensorKind, symmetry: Symmetry) -> list[tuple[Floats, Floats]] | None:
     """List every pair (R, U), with enough rotations about a spin axis standing for all; None for SO(3)."""
+    if symmetry.crystal.curie:
+        rotations = _continuous(symmetry, kind.jahn.rank + 1)
+        products = [(a @ r, b @ u) for r, u in symmetry.measured_operations() for a, b in rotations]
+        return None if symmetry.crystal.curie.is_isotropic else products
     order = 1 + sum(index.spin for index in kind.jahn.indices)
     generators = [_finite_rotation(spin, order) for spin in _pure_spins(symmetry)]
     spins, seen = [np.eye(3)], {_rounded(np.eye(3))}

@@ -38,6 +38,9 @@ def group_line(crystal: CrystalData) -> Line:
         return [*line, f"; {name_axes_phrase(naming)}"] if naming.symmetry.request.along else line
     if crystal.point_group is None:
         return "not defined with SOC, since the collinear moments have no direction"
+    if crystal.curie:
+        name: list[str | Math] = ["Curie group ", notation.group_symbol(crystal.point_group)]
+        return name if crystal.curie.is_isotropic else [*name, ", about ", notation.indices((0, 0, 1))]
     point_group: list[str | Math] = ["point group ", notation.group_symbol(crystal.point_group)]
     if crystal.symbol is None:
         return ["magnetic ", *point_group]

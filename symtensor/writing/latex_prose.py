@@ -24,6 +24,7 @@ _ESCAPES = {
     "\N{EN DASH}": r"\textendash{}",
     "\N{MULTIPLICATION SIGN}": r"$\times$",
     "\N{MIDDLE DOT}": r"$\cdot$",
+    "∞": r"$\infty$",
     "Å": r"\AA{}",
 }
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"'}

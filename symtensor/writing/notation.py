@@ -169,6 +169,7 @@ def multipole_name(name: str) -> Math:
 def group_symbol(symbol: str) -> Math:
     """A Hermann-Mauguin symbol, with bars, subscripts and the superscripts of a spin Laue class."""
     latex = re.sub(r"-([0-9])", r"\\bar{\1}", re.sub(r"_(.)", r"_{\1}", symbol))
+    latex = latex.replace("∞", r"{\infty}")
     return Math(symbol, latex.replace("¹", "{}^{1}").replace("²", "{}^{2}"))
 
 

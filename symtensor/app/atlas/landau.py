@@ -11,8 +11,9 @@ from symtensor.crystals.group_sets import group_set
 from symtensor.exact.polynomials import Polynomial
 from symtensor.groups.names.point_groups import point_group_class
 from symtensor.models.landau.altermagnets import Altermagnet, altermagnets
-from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
+from symtensor.models.landau.expansion import LandauExpansion
 from symtensor.models.landau.order import LandauOrder, order_of
+from symtensor.models.landau.terms import LandauTerm
 from symtensor.multipoles.harmonics import SHELLS
 from symtensor.results.irreps.spelling import label, own_label
 from symtensor.results.landau.spelling import Spelling

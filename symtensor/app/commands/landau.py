@@ -25,6 +25,17 @@ def register(commands: shared.Commands) -> None:
     )
     shared.add_count(landau, "--order", "the highest degree (default 4)")
     shared.add_count(landau, "--k-order", "for kp, the highest power of k (default 4)")
+    landau.add_argument(
+        "--on-site", metavar="SITE", help="the tensor of one atom, with its uniform and staggered terms"
+    )
+    landau.add_argument(
+        "--transverse",
+        action="store_true",
+        help="only torques normal to the moment, with their effective fields",
+    )
+    landau.add_argument(
+        "--plane", metavar="xy", help="only rigid rotations of the order in this plane of the frame"
+    )
     directions.add_argument("tensor", metavar="TENSOR", nargs="?", help=f"{TENSOR_HELP}, to add as a column")
     switch.add_argument("tensor", metavar="TENSOR", help=TENSOR_HELP)
     for parser in (landau, directions):
@@ -38,6 +49,11 @@ def register(commands: shared.Commands) -> None:
 
 def _add_order(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the order, for a source without moments").add_argument
-    add("--irrep", metavar="LABEL", help="the irrep at k = 0 of the pattern of signs, such as B2g")
-    add("--site", help="a Wyckoff position (2a) or an atom, whose orbit has moments with these signs")
+    add(
+        "--irrep",
+        metavar="LABEL",
+        help="the irrep at k = 0 of the pattern of signs, such as B2g; or ferromagnet",
+    )
+    hint = "; for the tensor of one atom, see --on-site" if parser.prog.endswith("landau") else ""
+    add("--site", help=f"a Wyckoff position (2a) or an atom, whose orbit has moments with these signs{hint}")
     add("--signs", metavar="+-", help="one for each atom of the orbit; leave it out to see their order")

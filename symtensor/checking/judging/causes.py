@@ -141,7 +141,7 @@ class _Search:
     def subgroups(self) -> Trials:
         """Try the group of all operations that the claim obeys."""
         space, spin_axes = self.space, self.shown.spin_axes
-        if not self.shown.has_soc:
+        if not self.shown.has_soc or self.shown.crystal.curie:
             return
         kept = [
             operation

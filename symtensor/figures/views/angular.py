@@ -1,4 +1,4 @@
-"""How the components of a tensor vary as the order parameter turns in a plane."""
+"""How the components of a tensor vary as the order parameter rotates in a plane."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
 from symtensor.exact.monomials import MonomialValues
 from symtensor.figures.amplitudes import Links
@@ -15,14 +14,13 @@ from symtensor.figures.scene import GROUP_COLOURS, NOISE, Drawing
 from symtensor.figures.views.view import ANGLES, FlatView, Settings, amplitude_line, unequal_amplitudes
 from symtensor.groups.spin import SPANNED
 from symtensor.models.landau.expansion import LandauExpansion
+from symtensor.models.landau.plane import read_plane
 from symtensor.results.landau.orders import OrderStatement
 from symtensor.results.landau.spelling import Spelling
 from symtensor.results.models.terms import coefficient_symbol
 from symtensor.writing import notation
 from symtensor.writing.document import Line, Math, listed
 from symtensor.writing.facts import sentence
-
-_PLANES = ("xy", "yz", "zx", "yx", "zy", "xz")
 
 
 class AngularView(FlatView):
@@ -31,11 +29,7 @@ class AngularView(FlatView):
 
     def __init__(self, expansion: LandauExpansion, plane: Any) -> None:
         super().__init__(expansion.order.symmetry)
-        if plane is not None and not (isinstance(plane, str) and plane in _PLANES):
-            raise SymtensorError(
-                f"the order turns in the plane xy, yz or zx of the frame, not {quoted(plane)}"
-            )
-        self._expansion, self._plane = expansion, plane or "xy"
+        self._expansion, self._plane = expansion, "xy" if plane is None else read_plane(plane)
         self._spelling, self._statement = Spelling(expansion), OrderStatement(expansion.order)
         self.links = Links(
             {"coefficient": tuple(f"C{n + 1}" for n in range(len(expansion.terms)))},
@@ -52,8 +46,8 @@ class AngularView(FlatView):
         """Each variable at each angle. Several vectors start as the source has them, or along x, y and z."""
         order, (first, second) = self._expansion.order, map("xyz".index, self._plane)
         start = np.eye(3)[[first] if order.vectors == 1 else list(SPANNED[order.group.order])]
-        if order.vectors > 1 and self._statement.state is not None:
-            start = self._statement.state
+        if order.vectors > 1 and order.state is not None:
+            start = order.state
         rotations = np.tile(np.eye(3), (len(ANGLES), 1, 1))
         rotations[:, first, first] = rotations[:, second, second] = np.cos(ANGLES)
         rotations[:, second, first], rotations[:, first, second] = np.sin(ANGLES), -np.sin(ANGLES)
@@ -91,7 +85,7 @@ class AngularView(FlatView):
 
     @property
     def angle_label(self) -> str:
-        what = "Angle of N" if self._expansion.order.vectors == 1 else "Turn of the order"
+        what = "Angle of N" if self._expansion.order.vectors == 1 else "Rotation of the order"
         return f"{what} from {self._plane[0]} towards {self._plane[1]} (degrees)"
 
     @property

@@ -27,7 +27,7 @@ MAX_TYPESET_LENGTH = 400
 MAX_GENERATORS = 1000
 FORMS = (
     "a BNS number (136.499) or symbol in any setting (P4_2'/mnm', Pb'n'm, R-3c:R), a magnetic point group "
-    "(4'/mm'm, D4h), sg:136, "
+    "(4'/mm'm, D4h), a Curie group (infm), sg:136, "
     'og:136.5.1156, uni:1159, generators ("-y,x,z,-1"), or a spin point group (^24/^1m^2m^1m, litvin:195)'
 )
 

@@ -6,7 +6,7 @@ The rows are those of the engine. The variable 3a + i is component i of vector a
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from symtensor.exact.matrices import IDENTITY, Matrix
 from symtensor.exact.sparse import Row
 from symtensor.groups.actions import Action, ActionGroup, locked_action
 from symtensor.groups.closure import point_generators
-from symtensor.groups.operations import PointOperation
+from symtensor.groups.operations import Operation, PointOperation
 from symtensor.groups.spin import ANY_ROTATION_ABOUT_Z
 from symtensor.models.landau.engine import covariant_rows, monomials
 from symtensor.models.landau.order import LandauOrder
@@ -51,7 +51,7 @@ class OrderGenerator(NamedTuple):
 
 
 def _has_high_order(spin: Matrix, degree: int) -> bool:
-    """Whether it keeps z, and it or its square turns about z in more steps than the degree."""
+    """Whether it keeps z, and it or its square rotates about z in more steps than the degree."""
     rotation = np.array(spin, dtype=float)
     rotation = rotation if rotation[2, 2] > 0 else rotation @ rotation
     if not np.isclose(rotation[2, 2], 1) or np.linalg.det(rotation) < 0:
@@ -62,7 +62,7 @@ def _has_high_order(spin: Matrix, degree: int) -> bool:
 
 
 def _modulo_z_rotations(spin: Matrix) -> Matrix:
-    """What is left of a U that keeps the z axis, once every turn about z is a symmetry."""
+    """What is left of a U that keeps the z axis, once every rotation about z is a symmetry."""
     return (IDENTITY[0], (0, spin[0][0] * spin[1][1] - spin[0][1] * spin[1][0], 0), spin[2])
 
 
@@ -75,22 +75,28 @@ def _sources(kind: TensorKind, soc: bool) -> list[tuple[TensorKind, list[Row] | 
 
 @dataclass(frozen=True, eq=False)
 class Covariants:
-    """Up to the degree `highest`. Unless `is_perturbed`, the strain and the fields are left out."""
+    """Up to the degree `highest`. Unless `is_perturbed`, the strain and the fields are left out.
+
+    fixing: for the tensors of one site, its stabiliser.
+    sign:   a further factor that each generator gives the tensor.
+    """
 
     order: LandauOrder
     highest: int
     soc: bool
     is_perturbed: bool
+    fixing: Sequence[Operation] = ()
+    sign: Callable[[OrderGenerator], int] | None = None
 
     @cached_property
     def _spins(self) -> tuple[dict[Matrix, Matrix], list[Matrix]]:
         """The U of each rotation, and those of the translations.
 
-        No polynomial tells a turn of more steps than its degree from a continuous one, which is quicker.
+        No polynomial tells a rotation of more steps than its degree from a continuous one, which is quicker.
         """
         group = self.order.group
-        cosets = {op.rotation: op.spin for op in group.cosets}
-        alone = group.translation_spins
+        cosets = {op.rotation: op.spin for op in self.fixing or group.cosets}
+        alone = [] if self.fixing else group.translation_spins
         if not any(_has_high_order(spin, self.highest) for spin in alone):
             return cosets, alone
         flips = {rotation: _modulo_z_rotations(spin) for rotation, spin in cosets.items()}
@@ -114,12 +120,14 @@ class Covariants:
                 action = Action(action.space, matrices.scaled(IDENTITY, -1 if operation.primed else 1))
             yield OrderGenerator(action, order.mixing(cosets[operation.rotation]))
         yield from (OrderGenerator(Action(IDENTITY, IDENTITY), order.mixing(spin)) for spin in alone)
+        for space in order.symmetry.rules.continuous:
+            yield OrderGenerator(Action(space, space if self.soc else IDENTITY), unmixed)
         yield from (
             OrderGenerator(Action(IDENTITY, spin), unmixed) for spin in _SPIN_ROTATIONS if not self.soc
         )
 
     @cached_property
-    def _prepared(self) -> dict[bool, tuple[list[Action], Matrices]]:
+    def _prepared(self) -> dict[bool, tuple[list[Action], Matrices, list[Matrices]]]:
         return {}
 
     def _solved(self, kind: TensorKind, degree: int) -> list[Row]:
@@ -128,9 +136,10 @@ class Covariants:
         if with_primes not in self._prepared:
             generators = list(self._generators(with_primes))
             variables = Matrices(3 * self.order.vectors, tuple(each.matrix for each in generators))
-            self._prepared[with_primes] = [each.action for each in generators], variables
-        actions, variables = self._prepared[with_primes]
-        return covariant_rows(kind, actions, [(variables, degree)])
+            signs = [Matrices(1, tuple(((self.sign(each),),) for each in generators))] if self.sign else []
+            self._prepared[with_primes] = [each.action for each in generators], variables, signs
+        actions, variables, signs = self._prepared[with_primes]
+        return covariant_rows(kind, actions, [(variables, degree), *((each, 1) for each in signs)])
 
     def can_be_new(self, kind: TensorKind, degree: int) -> bool:
         """Without SOC each spin index takes one vector or a cross product, and a scalar the triple product.

@@ -13,14 +13,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.disordering import paramagnet
+from symtensor.crystals.moments import leading_atom
 from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.crystals.sites import Site, find_site, site_operations
 from symtensor.crystals.structure.perturbations import all_keep
 from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import matrices
+from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import IDENTITY, Matrix
+from symtensor.exact.monomials import Role, Variable, vector_variables
 from symtensor.exact.sparse import Row
 from symtensor.groups import lattices
 from symtensor.groups.group import Group
@@ -36,6 +41,8 @@ from symtensor.questions.standard_names import read_standard_label
 from symtensor.questions.symmetry import Symmetry, symmetry_of
 from symtensor.representations.labels import Label
 
+FERROMAGNET = "ferromagnet"
+_FOURFOLD = ((0, -1, 0), (1, 0, 0), (0, 0, 1))
 _MOST_LISTED = 24
 
 
@@ -44,7 +51,7 @@ class LandauOrder:
     """`group` is that without any strain or field. `symmetry` gives the crystal and the frame.
 
     An order that was not read from moments has the label of its `irrep`, with a `function` whose partners
-    transform as its vectors do, or else the `signs` of its atoms.
+    transform as its vectors do, or else the `signs` of its atoms, or else it `is_ferromagnet`.
     """
 
     symmetry: Symmetry
@@ -52,10 +59,27 @@ class LandauOrder:
     irrep: Label | None = None
     function: BasisFunction | None = None
     signs: tuple[tuple[Site, int], ...] = ()
+    is_ferromagnet: bool = False
 
     @property
     def vectors(self) -> int:
         return len(SPANNED[self.group.order])
+
+    @cached_property
+    def variables(self) -> list[Variable]:
+        letters = ["N"] if self.vectors == 1 else [f"L{a + 1}" for a in range(self.vectors)]
+        return [v for each in letters for v in vector_variables(Role.ORDER_PARAMETER, each).values()]
+
+    @cached_property
+    def state(self) -> Floats | None:
+        """The unit vectors that the source's own moments have, in the frame; None if it has no such state."""
+        structure = self.symmetry.crystal.structure
+        if structure is None or not structure.is_magnetic or not structure.oriented:
+            return None
+        vectors = np.array(self.group.axes)[list(SPANNED[self.group.order])]
+        if self.vectors == 1:
+            vectors = vectors * np.sign(structure.moments[leading_atom(structure.moments)] @ vectors[0])
+        return vectors @ self.symmetry.frame.axes.T
 
     def mixing(self, spin: Matrix) -> Matrix:
         axes = SPANNED[self.group.order]
@@ -70,17 +94,34 @@ class LandauOrder:
 def order_of(
     crystal: CrystalData, frame: Any, irrep: Any = None, site: Any = None, signs: Any = None
 ) -> LandauOrder:
-    """Give the order of the source's moments, or else the one that an irrep or a site with signs names."""
+    """Give the order of the source's moments, or else the one that an irrep or a site with signs names.
+
+    A point group that states no order of its own stands for a ferromagnet.
+    """
     if irrep is not None and (site is not None or signs is not None):
         raise SymtensorError("an irrep, and a site with signs, each name the order: give one of the two")
     if irrep is None and site is None and signs is None:
-        return _of_moments(crystal, frame)
+        if crystal.unperturbed.group.periodic or not states_no_order(crystal):
+            return _of_moments(crystal, frame)
+        irrep = FERROMAGNET
     is_paramagnet = not (is_ordered(crystal.unperturbed) or crystal.spin_point_group)
     has_moments = crystal.structure is not None and crystal.structure.is_magnetic
     symmetry = symmetry_of(
         crystal if is_paramagnet and not has_moments else paramagnet(crystal), None, Model.SOC, frame
     )
+    if isinstance(irrep, str) and irrep.strip().lower() in (FERROMAGNET, "ferromagnetic", "fm"):
+        parent = symmetry.crystal.unperturbed.group
+        spins = ((op, IDENTITY) for op in parent.operations() if not op.primed)
+        return LandauOrder(symmetry, _spin_group(parent, SpinOrder.COLLINEAR, spins), is_ferromagnet=True)
     return _of_signs(symmetry, site, signs) if irrep is None else _of_irrep(symmetry, irrep)
+
+
+def states_no_order(crystal: CrystalData) -> bool:
+    """Whether the source is a structure without moments, or a grey or colourless group."""
+    base = crystal.unperturbed
+    if base.has_spin_group:
+        return base.structure is not None and not base.structure.is_magnetic
+    return not is_ordered(base) or not any(op.primed for op in base.group.cosets)
 
 
 def _of_moments(crystal: CrystalData, frame: Any) -> LandauOrder:
@@ -88,7 +129,7 @@ def _of_moments(crystal: CrystalData, frame: Any) -> LandauOrder:
         raise SymtensorError(
             f"{crystal.name} has no moments to define the order: name the pattern of their signs by an "
             f"irrep, as in {Option('irrep', 'B2g')}, or by a site, as in {Option('site', '2a')} "
-            f"{Option('signs', '+-')}"
+            f"{Option('signs', '+-')}. If all are parallel, give {Option('irrep', FERROMAGNET)}"
         )
     return LandauOrder(
         symmetry_of(crystal, None, Model.SPIN_GROUP, frame), spin_group_of(crystal.unperturbed)
@@ -124,6 +165,11 @@ def _of_irrep(symmetry: Symmetry, typed: Any) -> LandauOrder:
         )
     irreps = irrep_set(symmetry.unperturbed, None)
     even = {each.label._replace(sign=""): each for each in irreps.real if each.label.sign == "+"}
+    if curie := symmetry.crystal.curie:
+        # The other irreps of the finite subgroup do not extend to the rotations by any angle.
+        fourfold = irreps.group.number[_FOURFOLD, False]
+        even = {name: each for name, each in even.items() if [*each[1].matrices[fourfold]] == [{0: 1}]}
+        even = {name._replace(standard=None): each for name, each in even.items()}
     member = even[only_label(list(even), typed)]
     label, irrep, _ = member
     spins = (
@@ -133,6 +179,8 @@ def _of_irrep(symmetry: Symmetry, typed: Any) -> LandauOrder:
         if not operation.primed
     )
     group = _spin_group(irreps.group, list(SPANNED)[irrep.dim - 1], spins)
+    if curie:
+        return LandauOrder(symmetry, group, label._replace(sign="", standard=None))
     return LandauOrder(symmetry, group, label._replace(sign=""), basis_function(irreps, member))
 
 

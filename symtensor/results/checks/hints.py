@@ -41,7 +41,7 @@ def _frame_argument(judgement: Judgement, frame: str | Matrix) -> str:
 
 def _setting(symmetry: Symmetry, axes: Floats) -> str | None:
     """Give the point group's symbol for a tensor in these axes, if it differs and one states exactly that."""
-    if not symmetry.has_soc or symmetry.site is not None:
+    if not symmetry.has_soc or symmetry.site is not None or symmetry.crystal.curie:
         return None
     own = symmetry.crystal.group.point_operations
     nominal = averaged_lattice(None, [operation.rotation for operation in own])

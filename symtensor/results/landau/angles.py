@@ -9,6 +9,7 @@ from symtensor.exact import matrices
 from symtensor.exact.monomials import MonomialValues, Role, Variable, monomial_of
 from symtensor.exact.polynomials import Polynomial
 from symtensor.exact.series import cosine, sine
+from symtensor.models.landau.plane import wave_variable
 from symtensor.results import values
 from symtensor.results.tensors.trigonometry import TrigonometricPower, collected
 from symtensor.writing.document import Line, Math
@@ -51,9 +52,10 @@ class Angles:
         waves = collected({0: series}).items()
         return Polynomial({monomial_of(*map(self._variable, factors)): x[0] for factors, x in waves})
 
-    def expression(self, polynomial: Polynomial) -> Any:
-        """Give such a polynomial in SymPy."""
-        return polynomial.expression({v: factor.expression for factor, v in self._variables.items()})
+    @property
+    def meanings(self) -> dict[Variable, Any]:
+        """The variables of those polynomials in SymPy."""
+        return {v: factor.expression for factor, v in self._variables.items()}
 
     @property
     def definition(self) -> Line:
@@ -65,6 +67,16 @@ class Angles:
             f"The unit vectors are {axes} after the turn ", rotation, ". So ", _THETA, " and ", _PHI,
             " are the polar angles of the normal to the first two, and ", _PSI, " turns about it.",
         ]  # fmt: skip
+
+
+def wave_meanings(highest: int) -> dict[Variable, Any]:
+    """Give the variables of an expansion in one plane in SymPy."""
+    (phi,), multiples = values.symbols(["phi"]), range(1, highest + 1)
+    return {
+        wave_variable(sign * k): TrigonometricPower(phi, function, k).expression
+        for k in multiples
+        for sign, function in ((1, "cos"), (-1, "sin"))
+    }
 
 
 def gathered(polynomial: Polynomial) -> Polynomial:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,14 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
+from symtensor.exact.monomials import Variable
 from symtensor.exact.polynomials import Polynomial
-from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
+from symtensor.models.landau.expansion import LandauExpansion
+from symtensor.models.landau.terms import LandauTerm
 from symtensor.results import values
 from symtensor.results.frame_axes import Axes
-from symtensor.results.landau.angles import Angles, gathered
+from symtensor.results.landau.angles import Angles, gathered, wave_meanings
 from symtensor.results.landau.orders import OrderStatement
-from symtensor.results.landau.spelling import Spelling
+from symtensor.results.landau.restrictions import Restrictions
+from symtensor.results.landau.spelling import Spelling, Sums, by_index, sum_strings
 from symtensor.results.models.terms import coefficient_symbol, k_product, numbered, with_coefficients
+from symtensor.results.places import position_data
 from symtensor.results.solved import SolvedResult
 from symtensor.results.tensors.form import kind_data, kind_facts, kind_title
 from symtensor.tensors.arrays import symbolic_array
@@ -36,14 +40,10 @@ from symtensor.writing.document import (
     Table,
     pieces,
 )
-from symtensor.writing.facts import Condition
+from symtensor.writing.facts import Condition, as_notes
 
 # Beyond this many monomials, the Euler angles of two or three vectors make pages of formulas.
 _MOST_IN_EULER_ANGLES = 40
-
-
-def _strings(sums: Mapping[str, Mapping[str, Polynomial]]) -> dict[str, str]:
-    return {index: polynomials.string(with_coefficients(terms)) for index, terms in sums.items()}
 
 
 @dataclass(frozen=True)
@@ -54,12 +54,25 @@ class Coupling:
     degree:      in the order parameter.
     value:       the tensor that the coefficient multiplies, in the form of the result's `array`.
     without_soc: whether it survives without spin-orbit coupling; None where that limit is not defined.
+    part:        with `on_site`, "uniform" if it is the same on all sublattices, and "staggered" if it adds up
+                 to zero over them. A transverse torque can also be "mixed".
+    field:       with `transverse`, the effective field that the coefficient multiplies.
     """
 
     coefficient: Any
     degree: int
     value: Any
     without_soc: bool | None
+    part: str | None = None
+    field: Any = None
+
+
+@dataclass(frozen=True)
+class SublatticeTensor:
+    """The `array` of a Landau expansion on the atom at a `position`, in fractions of the cell."""
+
+    position: tuple[Any, ...]
+    array: Any
 
 
 class LandauResult(SolvedResult):
@@ -74,13 +87,15 @@ class LandauResult(SolvedResult):
     _expansion: LandauExpansion
     _spelling: Spelling
     _statement: OrderStatement
+    _notes: Sequence[str]
 
-    def __init__(self, expansion: LandauExpansion) -> None:
+    def __init__(self, expansion: LandauExpansion, notes: Sequence[str] = ()) -> None:
         super().__init__(
             _symmetry=expansion.order.symmetry,
             _expansion=expansion,
             _spelling=Spelling(expansion),
             _statement=OrderStatement(expansion.order),
+            _notes=notes,
         )
 
     @property
@@ -104,17 +119,29 @@ class LandauResult(SolvedResult):
 
     @cached_property
     def variables(self) -> tuple[Any, ...]:
-        """Nx, Ny, Nz for collinear order, and else L1x, L1y, L1z, L2x and so on."""
-        return values.symbols([each.name for each in self._expansion.variables])
+        """Nx, Ny, Nz for collinear order, and else L1x, L1y, L1z, L2x and so on. In a `plane`, phi alone."""
+        return values.symbols(self._variable_names)
+
+    @property
+    def _variable_names(self) -> list[str]:
+        return ["phi"] if self._expansion.plane else [each.name for each in self._expansion.variables]
+
+    @cached_property
+    def _restrictions(self) -> Restrictions:
+        return Restrictions(self._spelling, self._terms)
 
     @cached_property
     def _terms(self) -> dict[str, LandauTerm]:
         return numbered(self._expansion.terms)
 
-    def _shaped(self, entries: Mapping[str, Any]) -> Any:
-        """A scalar, an array, or the column h, from an expression for each index."""
+    def _shaped(
+        self, tensor: Mapping[str, Polynomial], meanings: Mapping[Variable, Any] | None = None
+    ) -> Any:
+        """A scalar, an array, or the column h, from a polynomial for each index."""
         import sympy
 
+        meanings = wave_meanings(self._expansion.highest) if self._expansion.plane else meanings
+        entries = {index: each.expression(meanings) for index, each in tensor.items()}
         if kind := self._expansion.kind:
             distinct = [entries.get(index, sympy.S.Zero) for index in components(kind.jahn.tree)]
             return symbolic_array(kind.jahn.tree, distinct) if kind.jahn.rank else distinct[0]
@@ -131,31 +158,37 @@ class LandauResult(SolvedResult):
             Coupling(
                 symbol,
                 term.degree,
-                self._shaped({index: each.expression() for index, each in term.polynomials.items()}),
+                self._shaped(term.polynomials),
                 term.without_soc,
+                term.part,
+                self._shaped(term.field) if term.field else None,
             )
             for symbol, term in zip(self.parameters, self._terms.values())
         )
 
     @cached_property
-    def _by_index(self) -> dict[str, dict[str, Polynomial]]:
-        """For each component, the polynomial that each coefficient multiplies."""
-        found: dict[str, dict[str, Polynomial]] = {}
-        for name, term in self._terms.items():
-            for index, polynomial in term.polynomials.items():
-                found.setdefault(index, {})[name] = polynomial
-        return dict(sorted(found.items()))
+    def _by_index(self) -> Sums:
+        return by_index({name: term.polynomials for name, term in self._terms.items()})
+
+    def _summed(self, sums: Sums) -> Any:
+        return self._shaped({index: with_coefficients(terms) for index, terms in sums.items()})
 
     @cached_property
     def array(self) -> Any:
         """The sum of the `terms`: a Cartesian SymPy array, a scalar, or for "kp" the column (hx, hy, hz)."""
-        import sympy
+        return self._summed(self._by_index)
 
-        return self._shaped(
-            {
-                index: sympy.Add(*(sympy.Symbol(name) * each.expression() for name, each in terms.items()))
-                for index, terms in self._by_index.items()
-            }
+    @cached_property
+    def effective_field(self) -> Any:
+        """With `transverse`, the B for which `array` is m x B on the first index, up to a part along m."""
+        return self._summed(self._restrictions.field) if self._expansion.moment else None
+
+    @cached_property
+    def sublattices(self) -> tuple[SublatticeTensor, ...]:
+        """With `on_site`, the tensor on that atom and on each equivalent one, in the same frame."""
+        return tuple(
+            SublatticeTensor(tuple(position_data(each.site)), self._summed(sums))
+            for each, sums in self._restrictions.sublattices
         )
 
     def to_numpy(self, parameters: ParametersLike) -> Callable[[Any], NDArray[Any]]:
@@ -186,28 +219,28 @@ class LandauResult(SolvedResult):
     @cached_property
     def in_angles(self) -> Any:
         """`array` for unit vectors, in the polar angles theta and phi, and psi for several vectors."""
+        if self._expansion.plane:
+            return self.array
         sums = {index: with_coefficients(terms) for index, terms in self._in_angles.items()}
-        return self._shaped({index: self._angles.expression(each) for index, each in sums.items()})
+        return self._shaped(sums, self._angles.meanings)
 
     @property
     def _shows_angles(self) -> bool:
         size = sum(len(each) for term in self._terms.values() for each in term.polynomials.values())
         is_short = self._expansion.order.vectors == 1 or size <= _MOST_IN_EULER_ANGLES
-        return bool(self._expansion.kind and self._terms) and is_short
+        return bool(self._expansion.kind and self._terms) and is_short and not self._expansion.plane
 
     def _title(self) -> Line:
         expansion = self._expansion
         subject: Line = "Spin Hamiltonian" if expansion.kind is None else kind_title(expansion.kind)
         subject = "Energy" if self._spelling.is_energy else subject
         variable = "N" if expansion.order.vectors == 1 else "the order parameter"
-        return [*pieces(subject), f", to degree {expansion.highest} in {variable}"]
+        return [*pieces(subject), self._restrictions.title, f", to degree {expansion.highest} in {variable}"]
 
-    def _equations(
-        self, sums: Mapping[str, Mapping[str, Polynomial]], factored: Callable[[Polynomial], Polynomial]
-    ) -> Equations:
+    def _angle_equations(self) -> Equations:
         rows = []
-        for index, terms in sums.items():
-            total = with_coefficients({name: factored(each) for name, each in terms.items()})
+        for index, terms in self._in_angles.items():
+            total = with_coefficients({name: gathered(each) for name, each in terms.items()})
             rows.append(self._spelling.component(index) + " = " + polynomials.written(total))
         return Equations(rows)
 
@@ -218,6 +251,7 @@ class LandauResult(SolvedResult):
             "Degree": [str(term.degree) for term in expansion.terms],
             "Term": [*map(self._spelling.coupling, expansion.terms)],
         }
+        columns |= self._restrictions.columns()
         if expansion.soc and expansion.knows_limit_without_soc:
             columns["Without SOC"] = ["survives" if term.without_soc else "no" for term in expansion.terms]
         if expansion.order.symmetry.crystal.perturbations:
@@ -227,7 +261,8 @@ class LandauResult(SolvedResult):
     def _conventions(self) -> str:
         expansion = self._expansion
         fixed = "length" if expansion.order.vectors == 1 else "lengths and angles"
-        found = [f"A term that only repeats lower ones at fixed {fixed} is left out."]
+        where = "in this plane" if expansion.plane else f"at fixed {fixed}"
+        found = [f"A term that only repeats lower ones {where} is left out."]
         if expansion.kind is None:
             found.append(
                 f"H(k) is the sum of the terms times their coefficients, to power {expansion.k_order} in k."
@@ -245,11 +280,14 @@ class LandauResult(SolvedResult):
         expansion = self._expansion
         new = [sum(term.degree == n for term in expansion.terms) for n in range(expansion.highest + 1)]
         counts = f"{', '.join(map(str, self.dof))} for the degrees 0 to {expansion.highest}"
+        kind, where = expansion.kind, " in the plane" if expansion.plane else ""
         return [
-            ("Terms", f"{counts}, of which {', '.join(map(str, new))} are new"),
+            ("Terms", f"{counts}, of which {', '.join(map(str, new))} are new{where}"),
+            *self._restrictions.facts(),
             *self._statement.context_facts(expansion.soc),
-            *(kind_facts(expansion.kind) if expansion.kind and not self._spelling.is_energy else ()),
+            *(kind_facts(kind, not expansion.moment) if kind and not self._spelling.is_energy else ()),
             Condition("Conventions", self._conventions()),
+            *as_notes(*self._notes),
         ]
 
     def _blocks(self) -> Iterator[Block]:
@@ -258,15 +296,13 @@ class LandauResult(SolvedResult):
         if not self._terms:
             yield Part("terms", title, [Paragraph("Symmetry allows no term up to this degree.")])
         elif self._expansion.kind:
-            yield Part("polynomials", title, [self._equations(self._by_index, self._spelling.factored)])
+            yield Part("polynomials", title, [self._spelling.equations(self._by_index)])
         if self._terms:
             yield Part("terms", title, [self._table()])
         yield Facts(self._facts())
+        yield from self._restrictions.blocks(title)
         if self._shows_angles:
-            blocks: list[Block] = [
-                self._equations(self._in_angles, gathered),
-                Paragraph(self._angles.definition),
-            ]
+            blocks: list[Block] = [self._angle_equations(), Paragraph(self._angles.definition)]
             yield Heading("In angles", 2)
             yield Part("angles", [*pieces(title), ", in angles"], blocks)
 
@@ -278,19 +314,23 @@ class LandauResult(SolvedResult):
             "without_soc": term.without_soc,
             "switched_on": term.is_switched_on,
             "components": {index: polynomials.string(p) for index, p in term.polynomials.items()},
+            **self._restrictions.term_data(term),
         }
 
     def _data(self) -> dict[str, Any]:
         expansion = self._expansion
+        context = self._statement.context_data(expansion.soc)
         return {
-            **self._statement.context_data(expansion.soc),
+            **context,
+            "notes": [*context["notes"], *self._notes],
             "tensor": expansion.kind and kind_data(expansion.kind),
             "order": expansion.highest,
             "k_order": expansion.k_order,
             "dof": list(self.dof),
-            "variables": [each.name for each in self._expansion.variables],
+            "variables": self._variable_names,
             "terms": [self._term_data(*each) for each in self._terms.items()],
-            "components": _strings(self._by_index),
-            "angles": _strings(self._in_angles) if self._shows_angles else None,
+            "components": sum_strings(self._by_index),
+            "angles": sum_strings(self._in_angles) if self._shows_angles else None,
             "conventions": self._conventions(),
+            **self._restrictions.data(),
         }

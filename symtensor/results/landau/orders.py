@@ -7,16 +7,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from symtensor.crystals.moments import leading_atom
 from symtensor.crystals.search.other_groups import parent_of
+from symtensor.errors import Option
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import ZERO
 from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
+from symtensor.groups.names.hermann_mauguin import GREY
 from symtensor.groups.names.point_groups import oriented_symbol
-from symtensor.groups.spin import SPANNED
 from symtensor.models.landau.order import LandauOrder
 from symtensor.representations.labels import rules_of
 from symtensor.results.context import WITH_SOC, Context, StatedModel
@@ -43,22 +42,12 @@ class OrderStatement:
     order: LandauOrder
 
     @cached_property
-    def state(self) -> Floats | None:
-        """The unit vectors that the source's own moments have, in the frame; None if it has no such state."""
-        order = self.order
-        structure = order.symmetry.crystal.structure
-        if structure is None or not structure.is_magnetic or not structure.oriented:
-            return None
-        vectors = np.array(order.group.axes)[list(SPANNED[order.group.order])]
-        if order.vectors == 1:
-            vectors = vectors * np.sign(structure.moments[leading_atom(structure.moments)] @ vectors[0])
-        return vectors @ order.symmetry.frame.axes.T
-
-    @cached_property
     def groups(self) -> tuple[str, str | None]:
         """The symbol of the theory's spatial group, and that of the parent if it is larger."""
         order = self.order
         crystal, lattice = order.symmetry.crystal, order.symmetry.frame.lattice
+        if crystal.curie:
+            return crystal.curie.symbol.removesuffix(GREY), None
         own, parent = order.lowered.spatial, parent_of(crystal)
         plain = {op.rotation: op._replace(primed=False) for op in parent.cosets}
         if len(plain) * len(parent.centrings) <= own.size:
@@ -73,12 +62,19 @@ class OrderStatement:
             partners = spelling.in_brackets(spelling.written_function(order.function))
             label = spelling.label(order.irrep)
             return [*symbols, f"; under the operations {what} as ", label, ", like ", *pieces(partners)]
+        if order.irrep:
+            return [*symbols, "; under the operations its sign changes as ", spelling.label(order.irrep)]
+        if order.is_ferromagnet:
+            other = f"For another order, give {Option('irrep')}"
+            return [*symbols, f", the direction of the magnetisation of a ferromagnet. {other}"]
         if order.signs:
             atoms: list[Line] = [["-+"[sign > 0] + " at ", position(site)] for site, sign in order.signs]
             return [*symbols, f" times a sign on {order.signs[0][0].label}: ", *listed(atoms, "; ")]
         if order.vectors > 1:
             weights = (
-                ", with the components that it has along them in the source" if self.state is not None else ""
+                ", with the components that it has along them in the source"
+                if self.order.state is not None
+                else ""
             )
             return [
                 *symbols,
@@ -97,14 +93,14 @@ class OrderStatement:
 
     def order_facts(self) -> Iterator[Fact]:
         line = [*pieces(self._meaning())]
-        if self.state is not None:
-            vectors = zip(vector_symbols(self.order.vectors), self.state.tolist())
+        if self.order.state is not None:
+            vectors = zip(vector_symbols(self.order.vectors), self.order.state.tolist())
             line += [
                 ". The source has ",
                 *listed([each + " = " + notation.decimals(row) for each, row in vectors]),
             ]
         yield "Order", line
-        if label := self.order.irrep:
+        if (label := self.order.irrep) and not self.order.symmetry.crystal.curie:
             yield from (("Labels", rule) for rule in rules_of([label]))
             yield from standard_facts(self.order.symmetry.crystal.unperturbed, [(ZERO, label)])
 
@@ -129,7 +125,9 @@ class OrderStatement:
             "irrep": order.irrep and str(order.irrep),
             "standard_label": order.irrep and spelling.label_data(order.irrep)["standard_label"],
             "signs": [{"position": position_data(site), "sign": sign} for site, sign in order.signs],
-            "state": None if self.state is None else [list(row) for row in float_rows(self.state)],
+            "state": None
+            if self.order.state is None
+            else [list(row) for row in float_rows(self.order.state)],
             "group": own,
             "larger_parent": parent,
             "description": line_text(self._meaning()),

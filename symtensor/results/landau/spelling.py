@@ -3,19 +3,36 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from symtensor.exact.monomials import Role, monomial_of
 from symtensor.exact.numbers import are_rational, reciprocal
 from symtensor.exact.polynomials import ONE, Polynomial
-from symtensor.models.landau.expansion import LandauExpansion, LandauTerm
-from symtensor.results.models.terms import PAULI, k_product
+from symtensor.models.landau.expansion import LandauExpansion
+from symtensor.models.landau.sublattices import PolynomialTensor
+from symtensor.models.landau.terms import LandauTerm
+from symtensor.results.models.terms import PAULI, k_product, with_coefficients
 from symtensor.results.tensors.form import component_symbol
 from symtensor.tensors.components import components, multiplicities
 from symtensor.writing import notation, polynomials
-from symtensor.writing.document import Math
+from symtensor.writing.document import Equations, Math
 from symtensor.writing.polynomials import bracket_with_size
+
+Sums = Mapping[str, Mapping[str, Polynomial]]  # for each component, what each coefficient multiplies
+
+
+def by_index(tensors: Mapping[str, PolynomialTensor | None]) -> Sums:
+    """Regroup the tensors that some coefficients multiply."""
+    found: dict[str, dict[str, Polynomial]] = {}
+    for name, tensor in tensors.items():
+        for index, polynomial in (tensor or {}).items():
+            found.setdefault(index, {})[name] = polynomial
+    return dict(sorted(found.items()))
+
+
+def sum_strings(sums: Sums) -> dict[str, str]:
+    return {index: polynomials.string(with_coefficients(terms)) for index, terms in sums.items()}
 
 
 def vector_symbols(vectors: int) -> list[Math]:
@@ -44,9 +61,17 @@ class Spelling:
         assert kind is not None
         return notation.plain("F") if self.is_energy else component_symbol(kind, index)
 
+    def equations(self, sums: Sums, symbol: Callable[[str], Math] | None = None) -> Equations:
+        """Write each component, or each `symbol`, as the sum of its terms with their coefficients."""
+        rows = []
+        for index, terms in sums.items():
+            total = with_coefficients({name: self.factored(each) for name, each in terms.items()})
+            rows.append((symbol or self.component)(index) + " = " + polynomials.written(total))
+        return Equations(rows)
+
     def factored(self, polynomial: Polynomial) -> Polynomial:
         """Give a single product. Only a polynomial in one vector has its factors found."""
-        if self.expansion.order.vectors > 1:
+        if self.expansion.order.vectors > 1 or self.expansion.plane:
             return bracket_with_size(polynomial, Role.ORDER_PARAMETER)
         return polynomials.factored(polynomial, Role.ORDER_PARAMETER)
 

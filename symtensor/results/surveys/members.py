@@ -162,7 +162,10 @@ class Members:
             facts.append(("Frame", self._frame_line()))
         if self._spin_point_groups:
             facts += self._spin_facts(with_axes)
-        groups = (each.group.point_operations for each in crystals if each.structure is None and with_axes)
+        if with_axes and any(each.curie and not each.curie.is_isotropic for each in crystals):
+            facts.append(("Curie groups", ["the axis lies along ", notation.indices((0, 0, 1))]))
+        finite = (each for each in crystals if each.structure is None and not each.curie)
+        groups = (each.group.point_operations for each in finite if with_axes)
         if systems := set(map(_system, {frozenset(op.rotation for op in each) for each in groups})) - {""}:
             facts.append(("Orientation", orientation_line(systems)))
         structures = [each for each in crystals if each.structure is not None and each.symbol]
@@ -198,13 +201,13 @@ class Members:
 
 def member_data(symmetry: Symmetry) -> dict[str, Any]:
     crystal, operations = symmetry.crystal, list(symmetry.group.elements)
-    with_soc = symmetry.has_soc
+    is_listed = symmetry.has_soc and not crystal.curie
     return {
         "name": crystal.name,
         "bns": crystal.bns,
         "point_group": crystal.point_group,
-        "class": point_group_class(operations) if with_soc else None,
-        "generators": generator_text(operations) if with_soc else None,
+        "class": point_group_class(operations) if is_listed else crystal.curie and crystal.curie.symbol,
+        "generators": generator_text(operations) if is_listed else None,
         "frame": frame_data(axes_of(symmetry)),
         "notes": _notes_of(symmetry),
         **perturbation_data(crystal),
