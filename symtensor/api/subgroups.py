@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import warnings
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
@@ -10,7 +12,7 @@ from symtensor.api.crystal import Crystal, SiteLike, Source
 from symtensor.api.sources import as_crystal
 from symtensor.arguments import FrameLike, VectorLike
 from symtensor.crystals.crystal import CrystalData
-from symtensor.errors import SymtensorError, quoted, true_or_false
+from symtensor.errors import SymtensorError, SymtensorWarning, quoted, true_or_false
 from symtensor.exact import sparse
 from symtensor.groups.database import unis_of
 from symtensor.groups.names.group_types import GroupType, group_type
@@ -23,10 +25,18 @@ from symtensor.questions.standard_names import wave_vector_of
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.representations.isotropy import amplitude_names
 from symtensor.results import values
+from symtensor.results.irreps.standard import standard_facts
 from symtensor.results.subgroups.rows import SubgroupRow
 from symtensor.results.subgroups.table import SubgroupTable
 from symtensor.tensors.kinds import tensor_kind
+from symtensor.writing.document import Line, pieces
+from symtensor.writing.notation import group_symbol
 from symtensor.writing.text import line_text
+
+_GRAPH = (
+    "A box has the number of its row and the BNS number. Shaded ones are maximal. A line leads down from a "
+    "group to those that it holds, in one of their domains."
+)
 
 
 class IsotropySubgroup(Crystal):
@@ -121,13 +131,35 @@ class Subgroups(SubgroupTable):
         if not found:
             known = ", ".join(dict.fromkeys(each.bns for each in self.rows)) or "none"
             raise SymtensorError(f"no row has the group {quoted(row)}: the BNS numbers are {known}")
-        if found[1:]:
-            numbers = ", ".join(str(n + 1) for n in found)
-            raise SymtensorError(
-                f"the rows numbered {numbers} all have the group {quoted(row)}: choose one by its number, "
-                "which is one more than its index in Python"
+        first, *others = sorted(found, key=lambda n: self.rows[n].index)
+        if others:
+            alike = (
+                f"the rows numbered {', '.join(str(n + 1) for n in found)} all have the group {quoted(row)}"
             )
-        return self.rows[found[0]]
+            if self.rows[first].index == self.rows[others[0]].index:
+                raise SymtensorError(f"{alike}: choose one by its number, or in Python by that minus 1")
+            message = f"{alike}, and row {first + 1} was taken, which has the lowest index"
+            warnings.warn(message, SymtensorWarning, stacklevel=2)
+        return self.rows[first]
+
+    def save_graph(self, path: str | os.PathLike[str]) -> None:
+        """Draw the rows by their index, each joined to the nearest rows of the same irreps that hold it.
+
+        path: a .pdf, .png, .svg or .html file.
+        """
+        from symtensor.figures.subgroup_graph import GraphNode, SubgroupGraph
+
+        parent = self._search.symmetry.crystal
+        nodes = [GraphNode([group_symbol(str(parent.symbol)), str(parent.bns)], 1)]
+        for row, own in zip(self._rows, self.rows):
+            lines: list[Line] = [group_symbol(own.symbol), f"{row.number}: {own.bns}"]
+            if self._search.irrep is None:
+                lines.append(row.irrep_line())
+            nodes.append(
+                GraphNode(lines, own.index, own.maximal, row.supergroups or [0], row.direction_line())
+            )
+        setting = [[f"{name}: ", *pieces(line)] for name, line in standard_facts(parent, self._labels)][:1]
+        SubgroupGraph(self._title(), [_GRAPH, *setting], nodes).save(path)
 
 
 def _target(to: Source) -> tuple[GroupType, ...]:
@@ -175,8 +207,9 @@ def subgroups(
     'a+c,2b,-a+c;0,0,0'
     """
     source = as_crystal(crystal)
-    symmetry = symmetry_of(grey_parent(source), frame=frame)
-    parent = symmetry.crystal
+    parent = grey_parent(source)
+    own_site = None if site is None else parent_site(source, site)
+    symmetry = symmetry_of(parent, own_site, frame=frame).at(None)
     names: Any = tensor if isinstance(tensor, (list, tuple)) else [] if tensor is None else [tensor]
     tensors = [*map(tensor_kind, names)]
     search = SubgroupSearch(
@@ -184,7 +217,7 @@ def subgroups(
         symmetry,
         irrep,
         None if at is None else wave_vector_of(parent, at),
-        None if site is None else ParentSite(symmetry, parent_site(source, site)),
+        None if own_site is None else ParentSite(symmetry, own_site),
         true_or_false("maximal", maximal),
         true_or_false("single_k", single_k),
         () if to is None else _target(to),

@@ -18,12 +18,16 @@ _LATEX_OPTIONS = ("standalone", "bare", "part", "label", "caption")
 OUTPUT_OPTIONS = ("format", "output", *_LATEX_OPTIONS)
 
 
-def write_file(path: str, text: str, options: argparse.Namespace) -> None:
-    """Write a file, but never over one that the command has read."""
+def refuse_input(path: str, options: argparse.Namespace) -> None:
     for name in ("source", "file"):
         given = getattr(options, name, None)
         if given and os.path.isfile(given) and os.path.exists(path) and os.path.samefile(given, path):
             raise SymtensorError(f"{quoted(path, 200)} is the input: choose another name for the output")
+
+
+def write_file(path: str, text: str, options: argparse.Namespace) -> None:
+    """Write a file, but never over one that the command has read."""
+    refuse_input(path, options)
     write_whole(path, text.encode(errors="backslashreplace"))
 
 

@@ -90,8 +90,12 @@ class _Search:
         domains = echelon_forms(images[moves], self._prime)
         distinct = np.array(_distinct(domains))
         flat = domains[distinct].reshape(len(distinct), -1)
-        keys = (*(flat == 0).T[::-1], (flat > 1).sum(axis=1), (flat != 0).sum(axis=1))
-        compared = distinct[np.lexsort(keys)[:_DOMAINS_COMPARED]].tolist()
+        # The residues show the zeros, and the entries other than 1 and -1, which may be long sums of cosines.
+        filled, odd = (flat != 0).sum(axis=1), ((flat > 1) & (flat < self._prime - 1)).sum(axis=1)
+        ranked = np.lexsort((*(flat == 0).T[::-1], (flat > 1).sum(axis=1), odd, filled))
+        if len(ranked) > _DOMAINS_COMPARED:
+            ranked = ranked[odd[ranked] <= odd[ranked[0]]][:_DOMAINS_COMPARED]
+        compared = distinct[ranked].tolist()
         bases = {n: sparse.echelon(_moved(basis, self._exact(moves[n]))) for n in compared}
         best = min(bases, key=lambda n: plainness(bases[n]))
         kept = np.arange(len(images))

@@ -21,6 +21,7 @@ ASKED = {
     "report": (st.report, "MnF2 --rank 1"),
     "irreps": (st.irreps, "MnF2"),
     "modes": (st.modes, "MnF2"),
+    "subgroups": (st.subgroups, "MnF2"),
     "landau": (st.landau, "MnF2"),
     "directions": (st.directions, "MnF2"),
     "switch-on": (st.switch_on, "MnF2 M1"),
@@ -41,6 +42,7 @@ OWN = {
     "info": {"write_mcif"},
     "tensor": {"list", "transform", "face", "verify"},
     "check": {"file"},
+    "subgroups": {"irreps", "write", "graph"},
     "tables": {"atlas"},
     "plot": {"amplitude", "dpi"},
     "serve": {"port", "host", "allow_host"},
@@ -72,7 +74,7 @@ def test_every_listed_option_reaches_the_function(command):
     taken = {"help", *OUTPUT_OPTIONS, *OWN.get(command, ())}
     taken |= set(inspect.signature(function).parameters) if function else set()
     if "crystal" in taken:
-        taken |= {"paramagnet", *inspect.signature(st.load).parameters}
+        taken |= {"paramagnet", "subgroup", *inspect.signature(st.load).parameters}
     assert {each.dest for each in listed(command)} <= taken
 
 

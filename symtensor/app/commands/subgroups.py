@@ -9,7 +9,7 @@ from pathlib import Path
 
 import symtensor as st
 from symtensor.app import options as shared
-from symtensor.app.emitting import emit, to_standard_error, write_file
+from symtensor.app.emitting import emit, refuse_input, to_standard_error, write_file
 from symtensor.errors import quoted
 from symtensor.files import reporting_failure
 from symtensor.wording import counted
@@ -20,11 +20,9 @@ def register(commands: shared.Commands) -> None:
         commands, "subgroups", "the subgroups that irreps lead to, at any wave vector", _subgroups
     )
     shared.add_source(parser)
-    shared.unlist(parser, "--parent")
     add = parser.add_argument
     add("irreps", metavar="IRREP", nargs="*", help="a label such as R4+ or mL3+; several are coupled")
     add("--irrep", action="append", help="the same as IRREP")
-    shared.unlist(parser, "--irrep")
     shared.add_wave_vector(parser, "the wave vector")
     add("--site", help="show how this site splits, and which of its moments are free")
     add("--maximal", action="store_true", help="only the maximal subgroups")
@@ -33,6 +31,7 @@ def register(commands: shared.Commands) -> None:
     add("--tensor", action="append", help=f"a column for {shared.TENSOR_HELP}; repeatable")
     shared.add_frame(parser)
     shared.completes_paths(add("--write", metavar="FOLDER", help="write a magnetic CIF for each row"))
+    shared.completes_paths(add("--graph", metavar="FILE", help="draw the graph: .pdf, .png, .svg or .html"))
     shared.add_output(parser, (*shared.FORMATS, "csv"))
 
 
@@ -68,8 +67,17 @@ def _subgroups(options: Namespace) -> None:
     crystal = shared.load_source(options)
     if options.write is not None and not crystal.sites:
         raise st.SymtensorError(f"--write needs atoms, and {crystal.name} is a bare group: give a structure")
+    if (
+        options.graph
+        and options.output
+        and os.path.realpath(options.graph) == os.path.realpath(options.output)
+    ):
+        raise st.SymtensorError("the table and the graph need a file each: give --graph another name")
     options.irrep = [*options.irreps, *(options.irrep or ())] or None
     found = shared.call(st.subgroups, options, crystal=crystal)
     emit(found, options)
+    if options.graph is not None:
+        refuse_input(options.graph, options)
+        found.save_graph(options.graph)
     if options.write is not None:
         _write_candidates(found, options)

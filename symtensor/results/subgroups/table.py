@@ -20,13 +20,13 @@ from symtensor.results.tabular import TabularResult
 from symtensor.results.tensors.form import kind_data, kind_facts, kind_title
 from symtensor.tensors.kinds import TensorKind
 from symtensor.wording import counted
-from symtensor.writing import notation, text
+from symtensor.writing import latex, notation, text
 from symtensor.writing.captioned import CaptionedTable, TableCell, TableColumn
-from symtensor.writing.document import Block, Fact, Line, Table, listed
+from symtensor.writing.document import Fact, Line, listed
 from symtensor.writing.facts import as_notes
 
 _CONVENTIONS = (
-    "A direction is that of one domain, in the partners that `modes` gives for the star; other tables have "
+    "A direction is that of one domain, in the partners of our modes of the whole star; other tables have "
     "other partners. The cell and the origin are those of the BNS setting, in the given cell. The index is "
     "that in the grey parent, and counts the domains: the states of the point group, times the copies that "
     "a lost translation makes. A subgroup is maximal if no other direction of the same irreps holds it."
@@ -72,7 +72,10 @@ class SubgroupTable(TabularResult):
     def _notes(self) -> Iterator[str]:
         search, site = self._search, self._search.site
         if search.own_k is not None:
-            yield "No wave vector was given, so this is that of the source's moments, for its magnetic sites."
+            yield (
+                "No wave vector was given, so this is the strongest one in the source's moments. The irreps "
+                f"are those that the moments of {site.site.label if site else 'its magnetic sites'} can take."
+            )
         if search.target and search.irrep is None:
             where = "special point" if search.at is None else "irrep at this wave vector"
             yield f"Each {where} was searched for one irrep at a time, and by the type of the group alone."
@@ -154,22 +157,30 @@ class SubgroupTable(TabularResult):
         ]
         return CaptionedTable.of_columns(self._title(), self._context.facts(), columns, self._summary())
 
-    def _narrow_tables(self) -> Iterator[Block]:
-        """A terminal gets the columns in a few tables, which repeat the number and the group."""
+    def _narrow_tables(self) -> Iterator[CaptionedTable]:
+        """A terminal or a page gets the columns in a few tables, which repeat the number and the group."""
         main = [*self._main_columns()]
         keys = [main[0], ("Subgroup (BNS)", [row.group_line() for row in self._rows])]
-        yield CaptionedTable.of_columns("", [], main).table
-        for columns in ([*self._tensor_columns()], [*self._detail_columns()]):
-            if columns:
-                yield CaptionedTable.of_columns("", [], [*keys, *columns]).table
+        yield CaptionedTable.of_columns(self._title(), self._context.facts(), main, self._summary())
+        if not self._rows:
+            return
+        if self._tensors:
+            yield CaptionedTable.of_columns(
+                "Tensors of those subgroups", [], [*keys, *self._tensor_columns()]
+            )
+        yield CaptionedTable.of_columns("Cells of those subgroups", [], [*keys, *self._detail_columns()])
         if site := self._search.site:
             lines = [(row, n, line) for row in self._rows for n, line in enumerate(row.site_lines())]
             rows = [["", "", x] if n else [str(row.number), row.group_line(), x] for row, n, x in lines]
-            yield Table([*(heading for heading, _ in keys), f"Orbits of {site.site.label}"], rows)
+            header = [*(heading for heading, _ in keys), f"Orbits of {site.site.label}"]
+            yield CaptionedTable("Sites of those subgroups", [], header, rows)
+
+    def _whole_latex(self, standalone: bool) -> str:
+        return latex.render_tables([*self._narrow_tables()], standalone)
 
     def __str__(self) -> str:
-        caption = CaptionedTable(self._title(), self._context.facts(), (), (), self._summary())
-        return text.render(caption.answer_first(self._narrow_tables() if self._rows else ()))
+        tables = [*self._narrow_tables()]
+        return text.render(tables[0].answer_first(each.table for each in tables if self._rows))
 
     def _data(self) -> dict[str, Any]:
         rows = [row.data() for row in self._rows]
