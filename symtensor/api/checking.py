@@ -11,6 +11,7 @@ from typing import Any
 from symtensor.api.bands import bands_of
 from symtensor.api.colourless import flag_colourless
 from symtensor.api.crystal import BondLike, SiteLike, Source
+from symtensor.api.outputs import check_output, is_output
 from symtensor.api.sources import as_crystal
 from symtensor.api.spin_models import EXCHANGE_NAMES, refuse_unused
 from symtensor.arguments import BandsLike, FrameLike, TensorLike, VectorLike
@@ -36,11 +37,13 @@ from symtensor.results.result import Result
 from symtensor.results.spin_models.checks import ExchangeCheck, FieldCheck
 from symtensor.tensors.kinds import tensor_kind
 
+ClaimLike = TensorLike | Mapping[str, object] | Mapping[float, TensorLike] | str | os.PathLike[str] | Result
+
 
 def check(
     crystal: Source,
-    tensor: str,
-    values: TensorLike | Mapping[str, object] | Mapping[float, TensorLike] | str | os.PathLike[str] | Result,
+    tensor: str | os.PathLike[str],
+    values: ClaimLike | None = None,
     site: SiteLike | None = None,
     soc: bool = True,
     frame: FrameLike = "crystal",
@@ -82,6 +85,14 @@ def check(
     name = tensor.strip().lower().replace("_", "-") if isinstance(tensor, str) else None
     tolerance = CheckTolerance(_tolerance("rtol", rtol, 1), _tolerance("atol", atol, MAX_MAGNITUDE))
     values = values.to_dict() if isinstance(values, Result) else values
+    topic = "exchange" if name in EXCHANGE_NAMES else name
+    if values is None or topic == "multipoles" or (topic == "exchange" and is_output(values, topic)):
+        refuse_unused("a whole output", at=at, order=order, bond=bond, bands=bands)
+        loaded = as_crystal(crystal)
+        question = CheckQuestion(loaded, site, choose_model(loaded, soc, model), frame, tolerance)
+        return check_output(question, tensor) if values is None else check_output(question, values, topic)
+    if not isinstance(tensor, str):
+        raise SymtensorError(f"name the tensor in a string, not as {quoted(tensor)}")
     if bond is not None and name not in EXCHANGE_NAMES:
         raise SymtensorError(f'{Option("bond")} is for the tensor "exchange", not {quoted(tensor)}')
     is_hamiltonian = names_hamiltonian(name)
@@ -103,7 +114,7 @@ def check(
         raise SymtensorError(
             f"a spin Hamiltonian belongs to the whole crystal, not to the site {quoted(site)}"
         )
-    loaded = flag_colourless(as_crystal(crystal), kind, site)
+    loaded = flag_colourless(as_crystal(crystal, takes_curie=bands is None), kind, site)
     question = CheckQuestion(loaded, site, choose_model(loaded, soc, model), frame, tolerance)
     claim = read_claim(values, kind, None if bands is None else MatrixReading(None, is_matrix=True))
     if kind:
@@ -119,8 +130,8 @@ def check(
 
 def assert_allowed(
     crystal: Source,
-    tensor: str,
-    values: TensorLike | Mapping[str, object] | Mapping[float, TensorLike] | str | os.PathLike[str] | Result,
+    tensor: str | os.PathLike[str],
+    values: ClaimLike | None = None,
     *arguments: object,
     **options: object,
 ) -> None:

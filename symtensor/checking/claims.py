@@ -76,6 +76,13 @@ class Ions(NamedTuple):
     elements: tuple[str, ...]
 
 
+class Place(NamedTuple):
+    """One ion, counted from 0, or the two ends of a bond with its whole `vector` in fractions of the cell."""
+
+    ions: tuple[int, ...]
+    vector: tuple[float, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class StoredStatement:
     """A stored result states its frame, and for a Hamiltonian its `order` and `at`."""
@@ -116,6 +123,8 @@ class Claim:
     rounded: the numbers were typed as decimals or whole numbers, so they may be rounded measurements.
     ions:    the atoms in that lattice.
     series:  all tensors, where there are several. `layout` is then one of them.
+    places:  the ion or the bond of each tensor of the series.
+    program: what sentences call the file, if a program wrote it.
     """
 
     layout: ClaimLayout
@@ -128,10 +137,12 @@ class Claim:
     series: TensorSeries | None = None
     ions: Ions | None = None
     orbit: OrbitStatement | None = None
+    places: tuple[Place, ...] = ()
+    program: str = "OUTCAR"
 
     def with_notes(self, *notes: str) -> Claim:
         return replace(self, notes=(*self.notes, *notes))
 
     @property
     def is_by_ion(self) -> bool:
-        return bool(self.ions and self.series and self.series.variable == ION)
+        return bool(self.places)

@@ -21,6 +21,7 @@ def register(commands: shared.Commands) -> None:
     shared.add_source(parser)
     parser.add_argument(
         "tensor",
+        nargs="?",
         metavar="TENSOR",
         help=f"{shared.TENSOR_HELP}; kp for a spin Hamiltonian; exchange; or crystal-field",
     )
@@ -46,6 +47,7 @@ def register(commands: shared.Commands) -> None:
 
 def _check(options: Namespace) -> int:
     with redirect_stdout(sys.stderr):  # Whatever a library prints must not get into the result.
-        result = shared.call(st.check, options, values=Path(options.file))
+        asked = {"values" if options.tensor else "tensor": Path(options.file)}
+        result = shared.call(st.check, options, **asked)
     emit(result, options)
     return 0 if result else 1

@@ -107,12 +107,14 @@ class AxesFit(NamedTuple):
     """`axes` are the calculation's x, y, z in the crystal frame, and `atoms` lie under its ions, if known.
 
     is_same_cell: the calculation's lattice vectors are the source's a, b, c.
+    cell:         its lattice vectors in fractions of the source's, where the ions fit.
     """
 
     axes: Floats
     is_same_cell: bool = False
     atoms: Ints | None = None
     misfit: float = 0.0
+    cell: Floats | None = None
 
 
 def structure_fits(
@@ -160,7 +162,8 @@ def _by_ions(
     origins = structure.positions[kinds == wanted[anchor]]
     origins = origins[np.argsort(lengths(origins - ions.positions[anchor]))[:_MOST_ORIGINS]]
     for n, overlay in enumerate(same + others):
-        placed = ions.positions @ lattice @ np.linalg.inv(structure.lattice @ overlay.change)
+        cell = lattice @ np.linalg.inv(structure.lattice @ overlay.change)
+        placed = ions.positions @ cell
         for hand in (1, -1):  # An inverted crystal allows the same tensors.
             points = hand * (placed - placed[anchor]) + origins[:, None]
             for moved, atoms in zip(points, locator.nearest(points, wanted)[0]):
@@ -170,4 +173,5 @@ def _by_ions(
                 shifts = moved - structure.positions[atoms]
                 shifts = (shifts - np.rint(shifts)) @ structure.lattice
                 if (farthest := float(lengths(shifts - shifts.mean(axis=0)).max())) <= FARTHEST_ION:
-                    yield AxesFit(overlay.axes, n < len(same), atoms, farthest + _BOND * overlay.strain)
+                    misfit = farthest + _BOND * overlay.strain
+                    yield AxesFit(overlay.axes, n < len(same), atoms, misfit, hand * cell)

@@ -23,7 +23,6 @@ from symtensor.questions.symmetry import Symmetry, symmetry_of
 
 INPUT = "input"
 PRINTED_AXES = 1e-5  # what the digits of a file leave of equal axes
-OUTCAR = "OUTCAR"
 _SAME_PLACEMENT = 1e-3
 _MOST_WAYS = 48
 
@@ -33,6 +32,7 @@ class ClaimFrame(NamedTuple):
 
     doubt: what the verdict rests on, where the axes could not be settled.
     atoms: the source's atom under each ion of a calculation.
+    cell:  the calculation's lattice vectors, in fractions of the source's.
     """
 
     exact: Symmetry
@@ -40,6 +40,7 @@ class ClaimFrame(NamedTuple):
     notes: tuple[str, ...] = ()
     doubt: str = ""
     atoms: Ints | None = None
+    cell: Floats | None = None
 
 
 def is_named(frame: Any, name: str) -> bool:
@@ -58,7 +59,9 @@ def placed_in(symmetry: Symmetry, frame: Any, claim: Claim, symbolic: bool) -> C
     if claim.stated and not _agrees(claim.stated, placement.shown):
         return _as_stated(claim.stated, symmetry, is_default, symbolic)
     if claim.holds:
-        return placement._replace(notes=("The OUTCAR's Cartesian axes are taken to be the frame's.",))
+        return placement._replace(
+            notes=(f"The {claim.program}'s Cartesian axes are taken to be the frame's.",)
+        )
     if is_default and not symbolic and not claim.stated and has_own_axes(crystal):
         note = (
             "The source's own Cartesian axes differ from the crystal frame. "
@@ -137,11 +140,13 @@ def _as_stated(stated: StoredStatement, asked: Symmetry, is_default: bool, symbo
 
 
 def outcar_placements(symmetry: Symmetry, claim: Claim) -> list[ClaimFrame]:
-    """Give each way to lay the OUTCAR on the source that the source's symmetry does not repeat."""
-    crystal, lattice = symmetry.crystal, claim.lattice
+    """Give each way to lay a run on the source that the source's symmetry does not repeat."""
+    crystal, lattice, program = symmetry.crystal, claim.lattice, claim.program
     if lattice is None:
-        return [_unplaced(symmetry, "it gives no lattice vectors")]
+        return [_unplaced(symmetry, program, "it gives no lattice vectors")]
     check_volume(lattice)
+    if crystal.curie:
+        raise SymtensorError(f"an OUTCAR holds a crystal, and {crystal.name} is a Curie group: give its own")
     if crystal.structure is None:
         fits, by_ions = group_fits(crystal.group, symmetry.asked_frame, lattice, claim.ions)
         mismatch = "Its ions lack this symmetry."
@@ -151,7 +156,9 @@ def outcar_placements(symmetry: Symmetry, claim: Claim) -> list[ClaimFrame]:
         mismatch = "Its ions do not lie on the source's atoms."
     if not fits:
         return [
-            _unplaced(symmetry, f"it has another cell than {crystal.name}, and no rotation makes them fit")
+            _unplaced(
+                symmetry, program, f"it has another cell than {crystal.name}, and no rotation makes them fit"
+            )
         ]
     how = f"which were found by laying its {'lattice and ions' if by_ions else 'lattice'} on the source"
     how = "with its lattice vectors taken as a, b, c" if fits[0].is_same_cell else how
@@ -162,11 +169,11 @@ def outcar_placements(symmetry: Symmetry, claim: Claim) -> list[ClaimFrame]:
         )
         if own != theirs:
             notes.append(f"Its ions are {theirs}, where the source has {own}.")
-    note = " ".join([f"The values are in the OUTCAR's Cartesian axes, {how}.", *notes])
+    note = " ".join([f"The values are in the {program}'s Cartesian axes, {how}.", *notes])
     # Among equals, the axes that the source has itself are the likeliest, and the simplest to read.
     fits.sort(key=lambda fit: -round(float(np.trace(fit.axes @ input_axes(crystal).T)), 3))
     return [
-        ClaimFrame(symmetry, in_axes(symmetry, OUTCAR, fit.axes), (note,), atoms=fit.atoms)
+        ClaimFrame(symmetry, in_axes(symmetry, program, fit.axes), (note,), atoms=fit.atoms, cell=fit.cell)
         for fit in _distinct(symmetry, fits, claim.is_by_ion)[:_MOST_WAYS]
     ]
 
@@ -191,11 +198,11 @@ def _distinct(symmetry: Symmetry, fits: Iterable[AxesFit], by_ion: bool) -> list
     return [fit for alike in kept.values() for fit in alike]
 
 
-def _unplaced(symmetry: Symmetry, reason: str) -> ClaimFrame:
+def _unplaced(symmetry: Symmetry, program: str, reason: str) -> ClaimFrame:
     crystal = symmetry.crystal
     assumed = "the source's own" if has_own_axes(crystal) else "the crystal frame"
     doubt = (
-        f"The axes cannot be taken from the OUTCAR: {reason}. The verdict holds only if its Cartesian axes "
-        f"are {assumed}. If they are others, name them with --frame (frame=)."
+        f"The axes cannot be taken from the {program}: {reason}. The verdict holds only if its Cartesian "
+        f"axes are {assumed}. If they are others, name them with --frame (frame=)."
     )
-    return ClaimFrame(symmetry, in_input_axes(symmetry, OUTCAR), doubt=doubt)
+    return ClaimFrame(symmetry, in_input_axes(symmetry, program), doubt=doubt)

@@ -16,8 +16,10 @@ from symtensor.checking.judging.components import (
     tensor_components,
 )
 from symtensor.checking.judging.judgement import CheckQuestion, Judgement
-from symtensor.checking.judging.placing import ClaimFrame, exact_frame, is_named, outcar_placements, placed_in
-from symtensor.checking.judging.series import Stack, judged_ions, with_atoms
+from symtensor.checking.judging.places import PlacedRun, PlacedStack
+from symtensor.checking.judging.placing import ClaimFrame, exact_frame, placed_in
+from symtensor.checking.judging.runs import best_of, run_placements, with_atoms
+from symtensor.checking.judging.series import Stack
 from symtensor.checking.judging.spaces import TensorSpace, hamiltonian_space, tensor_space
 from symtensor.checking.judging.vectors import ClaimVectors, claim_vectors, tensor_vectors
 from symtensor.checking.judging.verdict import AllowedBasis, CheckTolerance, Verdict
@@ -34,7 +36,6 @@ from symtensor.tensors.kinds import TensorKind, tensor_kind
 
 _OF_ONE_ATOM = ("born-effective-charge", "electric-field-gradient")
 _WITH_ANTISYMMETRIC_FORM = ("nonlinear-hall", "intrinsic-nonlinear-hall")
-_SAME_RESIDUAL = 1e-6
 
 
 def judge_tensor(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement:
@@ -93,36 +94,26 @@ def _judged(
 
 
 def _placements(question: CheckQuestion, claim: Claim, is_symbolic: bool) -> list[ClaimFrame]:
+    if claim.holds:
+        return run_placements(question, claim)
     crystal, site, model, frame, _ = question
     symmetry = symmetry_of(crystal, site, model, exact_frame(frame), exact=False)
-    if claim.holds and is_named(frame, "crystal"):
-        return outcar_placements(symmetry, claim)
     return [placed_in(symmetry, frame, claim, is_symbolic)]
 
 
 def _best(judgements: list[Judgement]) -> Judgement:
-    """Where an OUTCAR fits the source in several ways, the values decide, and the result says so."""
     if len(judgements) == 1:
         return judgements[0]
-    passing = [each for each in judgements if each.ok]
-    least = min(each.residual for each in passing or judgements)
-    best = next(each for each in passing or judgements if each.residual <= least + _SAME_RESIDUAL)
-    if not 0 < len(passing) < len(judgements):
-        return best
-    doubt = (
-        "The OUTCAR fits the source in several orientations, and does not say which is meant. The values "
-        "pass in the one shown, and fail in others. To settle it, give the cell of the run as the source."
-    )
-    return replace(best, placement=best.placement._replace(doubt=doubt))
+    best, doubt = best_of(judgements, judgements[0].claim.program)
+    return replace(best, placement=best.placement._replace(doubt=doubt)) if doubt else best
 
 
 def _judge_ions(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement:
-    if not is_named(question.frame, "crystal"):
-        claim = claim.with_notes("The ions fix the axes, so the frame given is not used.")
     crystal, stack = with_atoms(question.crystal, claim), Stack(claim, kind, question.tolerance)
     only = None if question.site is None else find_site(crystal, question.site)
-    placements = outcar_placements(symmetry_of(crystal, None, question.model, exact=False), claim)
-    return _best([judged_ions(stack, placement, only) for placement in placements])
+    placements = run_placements(question._replace(crystal=crystal, site=None), claim)
+    runs = (PlacedRun(placement, claim.program) for placement in placements)
+    return _best([PlacedStack(stack, run, claim.places, only).judged() for run in runs])
 
 
 def _hamiltonian_space(order: int, at: Vector, symmetry: Symmetry) -> TensorSpace:

@@ -141,6 +141,11 @@ class FloatFit:
         """Give the norm of each row, in its own units."""
         return self._norms * self.scales[:, 0]
 
+    @property
+    def columns(self) -> NDArray[Any]:
+        """Give each row over the distinct components, in its own units."""
+        return self._tensors * self.scales
+
     def forbidden_sizes(self, basis: Floats) -> Floats:
         """Give the norm of the part of each row that lies outside the span."""
         outside = np.linalg.norm((self._tensors - self.nearest(basis)) * self._roots, axis=1)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symtensor.checking.claims import ION, ArrayLayout, Claim, TensorSeries
+from symtensor.checking.claims import ION, ArrayLayout, Claim, Place, TensorSeries
 from symtensor.checking.syntax.labels import standard_order
 from symtensor.checking.vasp.scanning import NUMBER, OutcarBlock, Scan, scanned
 from symtensor.crystals.readers.stream import FileOrBytes
@@ -182,4 +182,9 @@ def read_outcar(source: FileOrBytes, kind: TensorKind | None) -> Claim:
     values, notes = found
     layout, series = (values.member(0), values) if isinstance(values, TensorSeries) else (values, None)
     holds = _STRESS_TENSOR if _STRESS_TENSOR in output.names else output.names[0]
-    return Claim(layout, True, (*notes, *scan.notes), holds, scan.lattice, series=series, ions=scan.ions)
+    places = (
+        tuple(Place((n,)) for n in range(len(series.labels))) if series and series.variable == ION else ()
+    )
+    return Claim(
+        layout, True, (*notes, *scan.notes), holds, scan.lattice, series=series, ions=scan.ions, places=places
+    )

@@ -57,9 +57,15 @@ def part_blocks(judgement: Judgement) -> Iterator[Block]:
 
 def _ion_row(part: JudgedPart) -> list[Line]:
     partner = part.partner
-    between: list[Line] = [partner.label, _rounded(partner.residual)] if partner else ["", ""]
-    return [part.label, part.site, _rounded(part.residual), *between, "allowed" if part.ok else "NOT allowed"]
+    between: list[Line] = [partner.label, rounded_residual(partner.residual)] if partner else ["", ""]
+    return [
+        part.label,
+        part.site,
+        rounded_residual(part.residual),
+        *between,
+        "allowed" if part.ok else "NOT allowed",
+    ]
 
 
-def _rounded(residual: float) -> Line:
+def rounded_residual(residual: float) -> Line:
     return measured(round(residual, 12), 2)

@@ -1,0 +1,99 @@
+"""Every quantity of a program's output, judged in that program's axes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from numpy.typing import NDArray
+
+from symtensor.checking.judging.judgement import CheckQuestion, JudgedPart, Judgement
+from symtensor.checking.judging.places import PlacedRun, PlacedStack
+from symtensor.checking.judging.placing import ClaimFrame
+from symtensor.checking.judging.runs import best_of, run_placements, with_atoms
+from symtensor.checking.judging.series import Stack
+from symtensor.checking.outputs.quantities import TENSORS, OutputQuantity, ProgramOutput
+from symtensor.crystals.sites import find_site
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """The verdict on one quantity.
+
+    judgement: has a part for each tensor, and the full `Verdict` on the worst.
+    placed:    for tensors on ions or bonds: the `orbits`, and the `parts` by their number in the series.
+    nearest:   the symmetrised tensors, each a row over the cells of the `stack`. On ions or bonds they are
+               the mean over the orbit.
+    """
+
+    quantity: OutputQuantity
+    stack: Stack
+    judgement: Judgement
+    nearest: NDArray[Any]
+    placed: PlacedStack | None = None
+
+    @property
+    def members(self) -> list[int]:
+        """List the tensors that were judged, which are all unless a site was asked for."""
+        return list(self.placed.parts if self.placed else range(len(self.nearest)))
+
+    @property
+    def symmetrised(self) -> NDArray[Any]:
+        """Give the nearest allowed values of the `members`, laid out as the reader gave them."""
+        shape = self.quantity.series.values.shape[1:]
+        return self.nearest[self.members, : self.stack.values.shape[1]].reshape(-1, *shape)
+
+    @property
+    def groups(self) -> list[tuple[str, Sequence[JudgedPart]]]:
+        """Give the label and the parts of each orbit. A tensor of the whole crystal has one group."""
+        if placed := self.placed:
+            return [(orbit.label, [placed.parts[n] for n in orbit.members]) for orbit in placed.orbits]
+        return [("", self.judgement.parts)]
+
+
+@dataclass(frozen=True, eq=False)
+class JudgedOutput:
+    """`placement.exact` is the source's symmetry, and `placement.shown` has the axes of the run."""
+
+    output: ProgramOutput
+    placement: ClaimFrame
+    findings: Sequence[Finding]
+    topic: str = TENSORS
+
+    @property
+    def ok(self) -> bool:
+        return all(finding.judgement.ok for finding in self.findings)
+
+    @property
+    def residual(self) -> float:
+        return max(finding.judgement.residual for finding in self.findings)
+
+
+def judge_output(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput:
+    """Judge the quantities in one placement of the run. A site keeps the ions and bonds of its orbit."""
+    claims = [output.claim(quantity) for quantity in output.quantities]
+    leading = max(claims, key=lambda claim: bool(claim.places))
+    if leading.places:
+        question = question._replace(crystal=with_atoms(question.crystal, leading))
+    only = None if question.site is None else find_site(question.crystal, question.site)
+    stacks = [
+        Stack(claim, each.kind, question.tolerance, each.scale)
+        for claim, each in zip(claims, output.quantities)
+    ]
+
+    def judged(placement: ClaimFrame) -> JudgedOutput:
+        run = PlacedRun(placement, output.program) if leading.places else None
+        findings: list[Finding] = []
+        for quantity, stack in zip(output.quantities, stacks):
+            if run and quantity.places:
+                placed = PlacedStack(stack, run, quantity.places, only)
+                if placed.parts or (not findings and quantity is output.quantities[-1]):
+                    findings.append(Finding(quantity, stack, placed.judged(), placed.symmetrised, placed))
+            else:
+                findings.append(Finding(quantity, stack, stack.judged(placement), stack.nearest(placement)))
+        return JudgedOutput(output, placement, findings)
+
+    candidates = [judged(each) for each in run_placements(question._replace(site=None), leading)]
+    best, doubt = best_of(candidates, output.program)
+    return replace(best, placement=best.placement._replace(doubt=doubt)) if doubt else best
