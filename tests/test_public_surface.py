@@ -47,6 +47,7 @@ def returned_objects():
         st.responses("MnF2"),
         *(st.irreps("3m"), st.irreps("3m")["E"], st.irreps("3m").directions[0]),
         st.modes("MnF2"),
+        *(st.invariants("MnF2"), st.invariants("MnF2").terms[0]),
         *(st.subgroups("MnF2"), st.subgroups("MnF2")[0]),
         *(st.bonds("MnF2", 4), st.bonds("MnF2", 4)["2"], st.bonds("MnF2", 4)["2"].equivalent[1]),
         *(st.crystal_field("MnF2", "Mn1"), st.crystal_field("MnF2", "Mn1").equivalent[1]),

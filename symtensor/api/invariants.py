@@ -15,7 +15,7 @@ from symtensor.errors import SymtensorError, quoted, true_or_false, whole_number
 from symtensor.models.invariants.couplings import Couplings
 from symtensor.models.invariants.direction import Restriction
 from symtensor.models.invariants.expansion import CoupledExpansion
-from symtensor.models.invariants.variables import LandauVariable, read_variables
+from symtensor.models.invariants.variables import LandauVariable, field_kind, read_variables
 from symtensor.models.landau.engine import MAX_DEGREE
 from symtensor.models.subgroups.choice import grey_parent
 from symtensor.models.subgroups.phases import IsotropyClass, OrderParameter
@@ -25,7 +25,6 @@ from symtensor.questions.symmetry import symmetry_of
 from symtensor.results.invariants.expansion import Invariants
 from symtensor.results.invariants.statement import CouplingStatement
 from symtensor.results.irreps.directions import direction_line
-from symtensor.tensors.kinds import tensor_kind
 from symtensor.wording import first_few
 from symtensor.writing.text import line_text
 
@@ -90,7 +89,7 @@ def invariants(
     variables: irreps as for `subgroups`, and tensors: "P", "M", "E", "B", "strain" or any other. "Q=K3" gives
                one its letter. "moments", the default, stands for the irreps of the source's own moments.
     order:     the highest total degree.
-    tensor:    "1" for the free energy, or a tensor as for `allowed_tensor`.
+    tensor:    "1" for the free energy, or a tensor: "P", "M", or any that `allowed_tensor` takes.
     at:        the wave vector of an irrep on a line or a plane.
     direction: keep to a row of `subgroups`, and say what it induces. A text such as "(a,0)" or "185.198"
                means that direction or group of the first irrep, or else of as few of the first as have it.
@@ -102,7 +101,7 @@ def invariants(
     >>> invariants("sg:194", ["K3", "P=GM2-"], direction="185.198").terms[-1].value
     P*a**3
     """
-    source, kind = as_crystal(crystal), tensor_kind(tensor)
+    source, kind = as_crystal(crystal), field_kind(tensor)
     highest, gradient = whole_number("the degree", order, MAX_DEGREE), true_or_false("gradient", gradient)
     if source.group.periodic or source.magnetic_field:
         parent = grey_parent(source)
@@ -111,5 +110,5 @@ def invariants(
     symmetry = symmetry_of(parent, frame=frame)
     found = read_variables(source, symmetry, variables, None if at is None else wave_vector_of(parent, at))
     restriction = None if direction is None else Restriction(found, _subgroup(found, direction))
-    couplings = Couplings(symmetry, found, kind, restriction.values if restriction else {})
-    return Invariants(CouplingStatement(CoupledExpansion(couplings, highest, gradient), restriction))
+    couplings = Couplings(symmetry, found, highest, kind, restriction.values if restriction else {})
+    return Invariants(CouplingStatement(CoupledExpansion(couplings, gradient), restriction))

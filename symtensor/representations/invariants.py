@@ -24,13 +24,14 @@ from symtensor.exact.sparse import Row
 from symtensor.exact.surds import Surd
 from symtensor.exact.whole_rows import whole_null_space
 from symtensor.representations.powers import SignedPermutation
-from symtensor.representations.products import BlockSizes, Representation
+from symtensor.representations.products import BlockSizes, Matrices, Representation
 from symtensor.representations.stretching import Orbits, integer_matrix, stretch_of, unstretched
 
 # Work is the sum of (number of components that mix)^3. This much takes about half a minute.
 MAX_WORK = 3 * 10**7
 _COST = {Surd: 10, Cyclotomic: 300}  # of irrational arithmetic, over that of fractions
 _RATIONAL_COST = 1 / 20  # Whole numbers are reduced modulo primes.
+_STAR_COST = 1 / 16  # The blocks of a star's matrices are sparse.
 
 
 class TooMuchWork(SymtensorError):
@@ -134,21 +135,24 @@ def _check_work(representation: Representation, mixing: list[int], unknowns: int
     entries = (x for matrices in used.values() for matrix in matrices for row in matrix for x in row)
     arithmetic = _RATIONAL_COST if rational else max((_COST.get(type(x), 1) for x in entries), default=1)
     size = representation.size
-    cost = arithmetic * len(mixing) * (unknowns / size) ** 2
+    sparseness = _STAR_COST if any(factor.arms for factor in used) else 1
+    cost = arithmetic * sparseness * len(mixing) * (unknowns / size) ** 2
     if size**3 * cost <= MAX_WORK:
         return
-    blocks = representation.blocks({factor: _mixed_axes(matrices) for factor, matrices in used.items()})
+    blocks = representation.blocks({factor: _mixed_axes(factor, used[factor]) for factor in used})
     work = cost * sum(count * block**3 for block, count in blocks.items())
     if work > MAX_WORK:
         raise TooMuchWork.of(work)
 
 
-def _mixed_axes(matrices: list[Matrix]) -> BlockSizes:
-    """The sizes of the sets of axes that the matrices mix."""
+def _mixed_axes(factor: Matrices, matrices: list[Matrix]) -> BlockSizes:
+    """The sizes of the sets of axes that some of a factor's matrices mix."""
     blocks: list[set[int]] = []
     for matrix in matrices:
         for i, row in enumerate(matrix):
             joined = {i, *(j for j, entry in enumerate(row) if entry)}
             joined.update(*(block for block in blocks if block & joined))
             blocks = [*(block for block in blocks if not block & joined), joined]
+    if factor.arms and max(map(len, blocks), default=0) > (size := factor.dimension // factor.arms):
+        return Counter({size: factor.arms})
     return Counter(map(len, blocks))

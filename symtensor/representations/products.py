@@ -54,10 +54,14 @@ class Representation(ABC):
 
 @dataclass(frozen=True, eq=False)
 class Matrices(Representation):
-    """One index: an exact, real matrix with `dimension` rows for each generator."""
+    """One index: an exact, real matrix with `dimension` rows for each generator.
+
+    arms: the number of equal blocks that the matrices permute, as for a star; 0 if it is no star.
+    """
 
     dimension: int
     matrices: tuple[Matrix, ...]
+    arms: int = 0
 
     def factors(self) -> Iterator[Matrices]:
         yield self

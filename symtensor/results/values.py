@@ -77,6 +77,15 @@ def real_amplitudes(values: Any, names: Sequence[str]) -> NDArray[np.float64]:
     return found
 
 
+def points_of(given: Any, variables: Sequence[Any]) -> NDArray[np.float64]:
+    """Read values of some variables, which run along the last axis."""
+    points = np.asarray(given, dtype=float)
+    if points.shape[-1:] != (len(variables),):
+        names = ", ".join(map(str, variables))
+        raise SymtensorError(f"give {names} in the shape (..., {len(variables)}), not {points.shape}")
+    return points
+
+
 def numeric_function(
     entries: Sequence[Any], parameters: Sequence[Any], given: Any, variables: Sequence[Any]
 ) -> Callable[[Any], NDArray[Any]]:
@@ -90,10 +99,7 @@ def numeric_function(
     function = sympy.lambdify([*parameters, *variables], list(entries), "numpy", dummify=True)
 
     def evaluate(points: Any) -> NDArray[Any]:
-        points = np.asarray(points, dtype=float)
-        if points.shape[-1:] != (len(variables),):
-            names = ", ".join(map(str, variables))
-            raise SymtensorError(f"give {names} in the shape (..., {len(variables)}), not {points.shape}")
+        points = points_of(points, variables)
         zeros = np.zeros(points.shape[:-1])  # They give a constant entry the shape of the others.
         return np.stack([zeros + each for each in function(*chosen, *np.moveaxis(points, -1, 0))], axis=-1)
 

@@ -22,6 +22,7 @@ ASKED = {
     "irreps": (st.irreps, "MnF2"),
     "modes": (st.modes, "MnF2"),
     "subgroups": (st.subgroups, "MnF2"),
+    "invariants": (st.invariants, "MnF2"),
     "landau": (st.landau, "MnF2"),
     "directions": (st.directions, "MnF2"),
     "switch-on": (st.switch_on, "MnF2 M1"),

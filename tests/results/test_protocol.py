@@ -71,6 +71,8 @@ CASES = [
     (lambda: st.landau("MnF2", "piezomagnetic"), "soc", at_order_parameter),
     (lambda: st.landau("MnF2", "kp", soc=False), "spin-group", at_order_parameter),
     (lambda: st.landau("Mn3IrSi", "M1", order=1), "soc", at_order_parameter),
+    (lambda: st.invariants("sg:194", "K3 P"), "soc", at_order_parameter),
+    (lambda: st.invariants("MnTe", order=3, tensor="piezomagnetic"), "soc", at_order_parameter),
     (lambda: st.bonds("MnF2", 4), "soc", lambda r, x: (x.matrices[0], r["1"].matrix)),
     (lambda: st.crystal_field("-3m", j=2), "soc", lambda r, x: (x, r.matrix)),
     (lambda: st.irreps("3"), "soc", lambda r, x: (x, [each.characters for each in r])),

@@ -14,7 +14,6 @@ def register(commands: shared.Commands) -> None:
         commands, "invariants", "the energy or a tensor as a polynomial in coupled orders", _invariants
     )
     shared.add_source(parser)
-    shared.unlist(parser, "--parent")
     add = parser.add_argument
     add(
         "variables", metavar="VARIABLE", nargs="*",

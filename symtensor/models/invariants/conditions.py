@@ -16,5 +16,5 @@ class Conditions(NamedTuple):
 
 
 def conditions_of(variable: LandauVariable) -> Conditions:
-    alone = Couplings(variable.symmetry, [variable])
+    alone = Couplings(variable.symmetry, [variable], 3)
     return Conditions(len(alone.basis((3,))), len(alone.basis((2,), gradient=True)))

@@ -12,14 +12,19 @@ from symtensor.exact.matrices import IDENTITY
 from symtensor.exact.monomials import Monomial, Role, Variable, monomial_of
 from symtensor.exact.polynomials import ONE, Polynomial
 from symtensor.exact.sparse import Row
+from symtensor.groups.actions import Action
 from symtensor.groups.closure import point_generators
+from symtensor.groups.group import NO_OPERATION
 from symtensor.groups.operations import Operation
+from symtensor.models.invariants.free_phases import free_stars, phase_shift, without_phases
 from symtensor.models.invariants.variables import LandauVariable
 from symtensor.models.landau.engine import covariant_rows, row_terms
 from symtensor.questions.k_points import KPoint
 from symtensor.questions.symmetry import Symmetry
+from symtensor.representations.induction import SparseMatrix
 from symtensor.representations.powers import kronecker
 from symtensor.representations.products import Matrices
+from symtensor.representations.stars import Star
 from symtensor.tensors.components import AXES, components
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import TensorKind, tensor_kind
@@ -63,21 +68,26 @@ def reduced(forms: Sequence[Polynomial], polynomials: Sequence[Polynomial]) -> l
     return combinations(weights, polynomials)
 
 
-def _dense(size: int, rows: Sequence[Sequence[Row]]) -> Matrices:
-    return Matrices(size, tuple(tuple(tuple(row.get(n, 0) for n in range(size)) for row in m) for m in rows))
+def _dense(variable: LandauVariable, size: int, matrices: Sequence[Sequence[Row]]) -> Matrices:
+    dense = tuple(tuple(tuple(row.get(n, 0) for n in range(size)) for row in each) for each in matrices)
+    return Matrices(size, dense, len(variable.irrep.star.arms) if variable.irrep else 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Couplings:
-    """The terms of a tensor of this `kind`. On one direction, each symbol has its entry of `values`."""
+    """The terms of a tensor of this `kind`, up to the total degree `highest`.
+
+    values: on one direction, what each symbol is there.
+    """
 
     symmetry: Symmetry
     variables: Sequence[LandauVariable]
+    highest: int
     kind: TensorKind = ENERGY
     values: Mapping[Variable, Polynomial] = field(default_factory=dict)
 
     @cached_property
-    def _generators(self) -> list[Operation]:
+    def _operations(self) -> list[Operation]:
         group = self.symmetry.crystal.group
         # A primed operation sends one tensor of a linked pair to the other, so it constrains neither.
         is_linked = self.kind.jahn.has(IndexSymmetry.LINKED)
@@ -88,8 +98,26 @@ class Couplings:
         return [*(cosets[each] for each in point_generators(points)), *periods]
 
     @cached_property
+    def _free_stars(self) -> list[Star]:
+        return free_stars([each.irrep for each in self.variables if each.irrep], self.highest)
+
+    @cached_property
+    def _actions(self) -> list[Action]:
+        """The generators are the operations, and then a shift of the phase for each free star."""
+        shifts = [NO_OPERATION] * len(self._free_stars)
+        return [*map(self.symmetry.rules.action, (*self._operations, *shifts))]
+
+    def _generators(self, variable: LandauVariable) -> list[SparseMatrix]:
+        irrep, size = variable.irrep, len(variable.symbols)
+        shifts = [
+            phase_shift(size, irrep.arm_dim if irrep and irrep.star is x else 0) for x in self._free_stars
+        ]
+        dual = without_phases(irrep).matrix if irrep and irrep.star in self._free_stars else variable.dual
+        return [*map(dual, self._operations), *shifts]
+
+    @cached_property
     def matrices(self) -> list[Matrices]:
-        return [_dense(len(each.symbols), [*map(each.dual, self._generators)]) for each in self.variables]
+        return [_dense(each, len(each.symbols), self._generators(each)) for each in self.variables]
 
     @cached_property
     def _axes(self) -> list[int]:
@@ -98,22 +126,22 @@ class Couplings:
 
     @cached_property
     def _gradients(self) -> list[tuple[Matrices, list[Variable]]]:
-        spaces = (self.symmetry.rules.action(each).space for each in self._generators)
+        spaces = (each.space for each in self._actions)
         vector = [
             sparse.from_dense([space[i][j] for j in self._axes] for i in self._axes) for space in spaces
         ]
         found = []
         for variable in self.variables:
-            rows = [kronecker([space, variable.dual(g)], 1) for space, g in zip(vector, self._generators)]
+            rows = [kronecker([*pair], 1) for pair in zip(vector, self._generators(variable))]
             symbols = [derivative(AXES[n], each) for n in self._axes for each in variable.symbols]
-            found.append((_dense(len(symbols), rows), symbols))
+            found.append((_dense(variable, len(symbols), rows), symbols))
         return found
 
     def _solved(self, factors: Sequence[tuple[Matrices, Sequence[Variable], int]]) -> list[Polynomial]:
-        actions, used = [*map(self.symmetry.rules.action, self._generators)], [x for x in factors if x[2]]
+        used = [(matrices, symbols, degree) for matrices, symbols, degree in factors if degree]
         markers = [monomial_of(component(index)) for index in components(self.kind.jahn.tree)]
         found = []
-        for row in covariant_rows(self.kind, actions, [(matrices, n) for matrices, _, n in used]):
+        for row in covariant_rows(self.kind, self._actions, [(matrices, n) for matrices, _, n in used]):
             parts = row_terms(row, [(symbols, n) for _, symbols, n in used])
             found.append(
                 Polynomial({m | markers[n]: x for n, part in parts.items() for m, x in part.items()})

@@ -28,7 +28,7 @@ class Induced(NamedTuple):
     """A secondary order, which the `forces` drive: each is a polynomial of the degree `power` in a, b, c.
 
     symbol: its free component; None for a whole irrep that is not among the variables.
-    power:  None if it is beyond what was searched.
+    power:  None if it is too high or too costly to find.
     """
 
     variable: LandauVariable
@@ -50,7 +50,7 @@ class Restriction:
         for irrep in self.subgroup.order.irreps:
             if not (alike := [each for each in self.variables if each.is_irrep(irrep) and each not in found]):
                 raise SymtensorError(
-                    f"the direction is one of {irrep.label.standard}, which is not among the variables: add it"
+                    f"the direction is one of {irrep.label.standard}, which is not among the variables"
                 )
             found.append(alike[0])
         return found
@@ -73,9 +73,8 @@ class Restriction:
         return {symbol: x for each in ordered for symbol, x in self._values(each, amplitudes).items()}
 
     def _driven(self, variable: LandauVariable, is_whole: bool) -> list[Induced]:
-        """Raise the degree until every free component is linear in some invariant, or any of a whole irrep."""
+        """Raise the degree until each free component is linear in an invariant, or any of a whole irrep."""
         values = {**self.values, **self._values(variable, iter(()))}
-        couplings = Couplings(variable.symmetry, [*self.primary, variable], values=values)
         free, dim = [variable.symbols[min(row)] for row in self._fixed(variable)], self.subgroup.order.dim
         found: dict[Variable, Induced] = {}
         with suppress(TooMuchWork):
@@ -84,6 +83,7 @@ class Restriction:
                     break
                 if len(monomials(dim, power)) * len(variable.symbols) > MAX_UNKNOWNS:
                     break
+                couplings = Couplings(variable.symmetry, [*self.primary, variable], power + 1, values=values)
                 degrees = degrees_of_sum(len(self.primary), power)
                 terms = [scalar(term) for each in degrees for term in couplings.basis((*each, 1))]
                 for symbol in (each for each in free if each not in found):

@@ -50,10 +50,10 @@ def _by_orders_coupled(degrees: Degrees) -> tuple[object, ...]:
 
 
 class CoupledExpansion:
-    """All the terms of some `couplings`, up to the total degree `highest`."""
+    """All the terms of some `couplings`, perhaps with those that have one `gradient`."""
 
-    def __init__(self, couplings: Couplings, highest: int, gradient: bool) -> None:
-        self.couplings, self.highest, self.gradient = couplings, highest, gradient
+    def __init__(self, couplings: Couplings, gradient: bool) -> None:
+        self.couplings, self.highest, self.gradient = couplings, couplings.highest, gradient
         self.is_energy = couplings.kind == ENERGY
         self.polar = PolarForm(() if couplings.values else couplings.variables)
         self._products: dict[tuple[Degrees, bool], list[TermProduct]] = {}
@@ -64,8 +64,8 @@ class CoupledExpansion:
         except TooMuchWork as error:
             name = "the energy" if self.is_energy else couplings.kind.name
             raise SymtensorError(
-                f"{name} to degree {highest} is too large: {error}. Lower {Option('order')}, or give fewer "
-                "variables"
+                f"{name} to degree {self.highest} is too large: {error}. Lower {Option('order')}, or give "
+                "fewer variables"
             ) from None
 
     def _check(self) -> None:
@@ -95,8 +95,8 @@ class CoupledExpansion:
             lowest = min(
                 (sum(degrees) for (degrees, _), basis in bases.items() if basis), default=self.highest
             )
-            energy = replace(self.couplings, kind=ENERGY)
-            self.invariants = CoupledExpansion(energy, self.highest - lowest, False).invariants
+            energy = replace(self.couplings, kind=ENERGY, highest=self.highest - lowest)
+            self.invariants = CoupledExpansion(energy, False).invariants
         for degrees, gradient in every:
             found = self._products[degrees, gradient] = self._sorted_out(
                 bases[degrees, gradient], degrees, gradient

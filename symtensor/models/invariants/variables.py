@@ -34,6 +34,11 @@ _TAKEN = "CFGIT"  # by the coefficients, the energy and the terms
 _PLAIN_SYMBOL = "[ABDHJ-MPRU-Z]"  # `sympy.sympify` reads the other capitals as something else.
 
 
+def field_kind(typed: Any) -> TensorKind:
+    """Read a tensor, or the usual letter of a field."""
+    return tensor_kind(_FIELDS.get(typed, typed) if isinstance(typed, str) else typed)
+
+
 def typeset(letter: str) -> str:
     if letter in greek.NAMES.values():
         return f"\\{letter}"
@@ -56,7 +61,8 @@ class LandauVariable:
     @cached_property
     def _tensors(self) -> list[Row]:
         """A basis of the tensors. The first component of each is a free one, and the others follow."""
-        assert isinstance(kind := self.quantity, TensorKind)
+        kind = self.quantity
+        assert isinstance(kind, TensorKind)
         traces = trace_conditions(kind.jahn.tree, kind.mixed_traces_vanish)
         return sparse.null_space(traces, len(components(kind.jahn.tree)))
 
@@ -110,7 +116,7 @@ def _own_irreps(source: CrystalData, symmetry: Symmetry) -> Iterator[StarIrrep]:
 def _quantity(symmetry: Symmetry, typed: str, at: Vector | None) -> StarIrrep | TensorKind:
     """A field wins over Mulliken's B and E, and an irrep over a moment tensor such as M3."""
     if typed in _FIELDS:
-        return tensor_kind(_FIELDS[typed])
+        return field_kind(typed)
     try:
         return named_irrep(symmetry, typed, at)
     except SymtensorError as no_irrep:

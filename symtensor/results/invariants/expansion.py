@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
-from symtensor.exact.monomials import Role, Variable
+from symtensor.exact.monomials import MonomialValues, Role, Variable
 from symtensor.exact.polynomials import Polynomial
 from symtensor.models.invariants.expansion import BasicTerm, CoupledExpansion
 from symtensor.results import values
@@ -21,7 +21,7 @@ from symtensor.results.invariants.statement import CouplingStatement
 from symtensor.results.models.terms import numbered, with_coefficients
 from symtensor.results.solved import SolvedResult
 from symtensor.results.tensors.form import component_symbol, kind_title, tensor_letter
-from symtensor.tensors.arrays import symbolic_array
+from symtensor.tensors.arrays import full_layout, symbolic_array
 from symtensor.tensors.components import components
 from symtensor.writing import notation, polynomials
 from symtensor.writing.document import (
@@ -139,12 +139,22 @@ class Invariants(SolvedResult):
 
     def to_numpy(self, parameters: ParametersLike) -> Callable[[Any], NDArray[Any]]:
         """Give `array` as a function, for these `parameters`. It takes the `variables` along a last axis."""
-        import sympy
+        jahn, products = self._expansion.couplings.kind.jahn, self._expansion.products
+        weights = values.amplitudes(parameters, self._parameter_names)
+        parts = [(x, spelling.by_component(each.polynomial)) for x, each in zip(weights, products)]
+        columns, signs = np.array(full_layout(jahn.tree)).T
 
-        shape = (3,) * self._expansion.couplings.kind.jahn.rank
-        entries = sympy.flatten(self.array) if shape else [self.array]
-        function = values.numeric_function(entries, self.parameters, parameters, self.variables)
-        return lambda points: function(points).reshape(np.shape(points)[:-1] + shape)
+        def evaluate(given: Any) -> NDArray[Any]:
+            points = values.points_of(given, self.variables)
+            at = MonomialValues(dict(zip(self._symbols, np.moveaxis(points, -1, 0))))
+            zeros = np.zeros(points.shape[:-1])
+            sums = [
+                sum((x * own[index].evaluate(at) for x, own in parts if index in own), zeros)
+                for index in components(jahn.tree)
+            ]
+            return (np.stack(sums, axis=-1)[..., columns] * signs).reshape(zeros.shape + (3,) * jahn.rank)
+
+        return evaluate
 
     @cached_property
     def _context(self) -> Context:

@@ -45,9 +45,9 @@ def quantity_line(variable: LandauVariable) -> Line:
     """Name the irrep with its wave vector, or the tensor."""
     if isinstance(kind := variable.quantity, TensorKind):
         name = kind.named.name if kind.named else _FIELDS.get(variable.letter) if kind.jahn.rank == 1 else ""
-        return [f"{name or 'tensor'}, ", notation.jahn_symbol(str(kind.jahn))]
+        return [f"{name or 'tensor'}, with the Jahn symbol ", notation.jahn_symbol(str(kind.jahn))]
     k = kind.star.arms[0]
-    return [spelling.label(kind.label), *([" at ", spelling.point(k)] if any(k) else [])]
+    return [spelling.label(kind.label), " at ", spelling.point(k)] if any(k) else spelling.label(kind.label)
 
 
 def definition(variable: LandauVariable) -> Iterator[str | Math]:

@@ -32,7 +32,7 @@ from symtensor.writing.document import (
     pieces,
 )
 
-_NEW = "A term is listed if it is no sum of products of lower ones. Which of several such stands for it is a choice."
+_NEW = "A term is listed if it is no sum of products of lower ones. Adding such products to it is a choice."
 _PARTNERS = "The partners of an irrep are those that `modes` gives for the star; other tables have others."
 _CARTESIAN = "Components are Cartesian, with no Voigt factors."
 _GRADIENTS = "Gradients are Cartesian, and terms that differ by a total derivative count as one."
@@ -69,7 +69,7 @@ class CouplingStatement:
             return [spelling.letter(variable), " = ", *pieces(in_brackets(entries))]
 
         found = restriction.subgroup.setting.type
-        group = [notation.group_symbol(found.symbol), f" ({found.bns})"]
+        group: list[str | Math] = [notation.group_symbol(found.symbol), f" ({found.bns})"]
         yield "Direction", [*listed([*map(values, restriction.primary)]), ", which leaves ", *group]
         if others := [each for each in self._variables if each not in restriction.primary]:
             yield "There", listed([*map(values, others)])
@@ -106,7 +106,7 @@ class CouplingStatement:
         return [
             polynomials.symbol(induced.symbol) if induced.symbol else "",
             spelling.quantity_line(induced.variable),
-            str(induced.power or "higher"),
+            str(induced.power or "not found"),
             listed([*map(spelling.written, induced.forces)]),
         ]
 
