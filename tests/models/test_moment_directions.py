@@ -75,11 +75,11 @@ def test_an_origin_anywhere_gives_a_direction():
 
 
 def test_the_labels_and_the_direction_are_stated():
-    assert "mGM5+ (E2g-) at k = 0 with SOC; mGM3+ (B2g) at k = 0 without" in stated("MnTe", "Irreps")
+    assert "mGM5+ (E2g-) at k = 0 with SOC; GM3+ (B2g) at k = 0 without" in stated("MnTe", "Irreps")
     assert stated("MnTe", "Direction") == "with SOC, mGM5+ (a, -sqrt(3) a), special"
     assert "Direction" not in dict(moment_facts(as_crystal("MnTe"), soc=False))
     (entry,) = moment_data(as_crystal("MnTe"))["no_soc"]
-    assert (entry["label"], entry["standard_label"], entry["direction"]) == ("B2g", "mGM3+", None)
+    assert (entry["label"], entry["standard_label"], entry["direction"]) == ("B2g", "GM3+", None)
 
 
 def test_two_irreps_have_different_letters():

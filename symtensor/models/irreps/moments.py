@@ -153,8 +153,8 @@ class MomentAnalysis:
             ]
             weights = np.array([each.approximate() for each in characters]).conj()
             part = abs(np.tensordot(weights * irrep.dim / (abs(weights) ** 2).sum(), images, 1)) ** 2
-            # Time reversal reverses the moments with or without SOC, so the standard label always has its m.
-            standard = label.standard and label.standard._replace(magnetic=True)
+            # Without SOC the irrep is that of a pattern of signs, which has no time parity.
+            standard = label.standard and label.standard._replace(magnetic=soc)
             signed = label._replace(sign="-" if soc and irreps.has_real_forms else "", standard=standard)
             yield (
                 MomentIrrep(signed, irrep.dim, k, float(part.sum() / total)),

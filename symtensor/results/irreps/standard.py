@@ -87,11 +87,12 @@ def standard_facts(crystal: CrystalData, shown: LabelsAtK) -> list[Fact]:
         axes = notation.plain(f"({format_transform(setting.matrix, ZERO).partition(';')[0]})")
         line += [", in the axes ", axes, " with the origin at ", *_place(crystal, setting.origin), "."]
     facts: list[Fact] = [Condition("Setting", [*line, *_lines_and_planes(setting, shown)])]
-    renamings = list(_renamings(crystal, setting, shown))
-    if renamings:
-        count = max(1, _MOST_RENAMED // max(len(changed) for _, changed in renamings))
-        parts = [_renaming_line(crystal, *each) for each in renamings[:count]]
-        more = f"; the JSON has {len(renamings) - count} more" if renamings[count:] else ""
+    every = list(_renamings(crystal, setting, shown))
+    distinct = [each for n, each in enumerate(every) if all(each[1] != other for _, other in every[:n])]
+    if distinct:
+        count = max(1, _MOST_RENAMED // max(len(changed) for _, changed in distinct))
+        parts = [_renaming_line(crystal, *each) for each in distinct[:count]]
+        more = f"; the JSON has {len(every) - len(parts)} more" if every[len(parts) :] else ""
         facts.append(Aside("Other origins", [*listed(parts, "; "), more, "."]))
     return facts
 
