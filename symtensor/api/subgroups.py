@@ -196,7 +196,7 @@ def subgroups(
               it is that of the source's moments, or zero.
     site:     show how this site splits. Without `irrep`, keep to the irreps that its moments can take.
     maximal:  keep only the maximal subgroups.
-    single_k: keep only the directions that have one arm of each star.
+    single_k: keep only the subgroups that one arm of each star can leave.
     to:       keep only the subgroups of this type. Without `irrep` or `at`, search every special point.
     tensor:   a tensor as for `allowed_tensor`, or several. Each gets a column.
     frame:    the Cartesian axes of the moments and the tensors.

@@ -71,7 +71,7 @@ def _distinct(stack: Ints) -> list[int]:
     return sorted(dict(zip(reversed(keys), reversed(range(len(keys))))).values())
 
 
-class _Search:
+class _DirectionSearch:
     """A space is the residues of its reduced echelon basis, as rows."""
 
     def __init__(self, matrices: GroupMatrices) -> None:
@@ -131,7 +131,7 @@ def isotropy_classes(
     parts:     the first partner of each irrep. A direction in which one of those is zero is left out.
     is_wanted: a direction that fails this is left out, and is not cut any further.
     """
-    search = _Search(matrices)
+    search = _DirectionSearch(matrices)
     search.add(np.eye(matrices.residues.shape[1], dtype=np.int64)[[*partners]], [{n: 1} for n in partners])
     for direction, space in search.found:
         if not is_wanted(direction):

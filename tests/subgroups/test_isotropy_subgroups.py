@@ -230,10 +230,39 @@ def test_secondary_irreps_are_those_with_a_fixed_vector(number, irrep, options):
     assert visited >= 3
 
 
+def all_matrices(found):
+    order = found[0]._row.subgroup.order
+    operations = map(order.quotient.operation, range(order.quotient.order))
+    return np.array([block_diagonal(order.irreps, each) for each in operations])
+
+
+def direction_columns(row):
+    subgroup = row._row.subgroup
+    return np.array(
+        [[float(x.get(n, 0)) for x in subgroup.direction.basis] for n in range(subgroup.order.dim)]
+    )
+
+
+def by_one_arm(row, images):
+    """Say whether a random vector of the direction, with one arm of each star, has the row's own index."""
+    columns, irreps = direction_columns(row), row._row.irreps
+    arms = [(n, m // each.arm_dim) for n, each in enumerate(irreps) for m in range(each.dim)]
+    for chosen in product(*(range(len(each.star.arms)) for each in irreps)):
+        others = columns[[chosen[n] != arm for n, arm in arms]]
+        free = np.eye(columns.shape[1]) - np.linalg.pinv(others, 1e-9) @ others
+        vector = columns @ free @ np.random.default_rng(0).normal(size=len(free))
+        present = {n for (n, _), x in zip(arms, vector) if abs(x) > 1e-9}
+        kept = (abs(images @ vector - vector).max(axis=1) < 1e-9).sum()
+        if len(present) == len(irreps) and kept * row.index == len(images):
+            return True
+    return False
+
+
 @pytest.mark.parametrize(
     ("source", "irrep"),
     [
-        ("sg:221", "M3+ M2+"),
+        pytest.param("sg:221", "M3+ M2+", marks=slow),
+        pytest.param("sg:47", "mGP1@1/4,1/3,1/5", marks=slow),
         ("sg:75", "mD1@1/5,2/5,0"),
         ("sg:123", "X1+ mM3+"),
         pytest.param("sg:225", "mL3+", marks=slow),
@@ -242,11 +271,11 @@ def test_secondary_irreps_are_those_with_a_fixed_vector(number, irrep, options):
 )
 def test_filters_keep_rows_of_the_whole_table(source, irrep):
     def rows(**options):
-        found = st.subgroups(source, irrep, **options)
-        return sorted((x.bns, x.index, x.maximal, max(map(len, x._row.subgroup.arms))) for x in found)
+        return sorted((x.bns, x.index, x.maximal) for x in st.subgroups(source, irrep, **options))
 
-    whole = rows()
-    assert rows(single_k=True) == [each for each in whole if each[3] == 1]
+    found = st.subgroups(source, irrep)
+    whole, images = rows(), all_matrices(found)
+    assert rows(single_k=True) == sorted((x.bns, x.index, x.maximal) for x in found if by_one_arm(x, images))
     assert rows(maximal=True) == [each for each in whole if each[2]]
     for bns in (whole[0][0], whole[len(whole) // 2][0], whole[-1][0]):
         assert rows(to=bns) == [each for each in whole if each[0] == bns]
@@ -254,12 +283,8 @@ def test_filters_keep_rows_of_the_whole_table(source, irrep):
 
 def test_supergroups_are_the_nearest_rows_with_a_domain_inside_the_direction():
     found = st.subgroups("sg:123", "mX2+ GM5-")
-    order = found[0]._row.subgroup.order
-    operations = map(order.quotient.operation, range(order.quotient.order))
-    images = np.array([block_diagonal(order.irreps, each) for each in operations])
-    bases = [row._row.subgroup.direction.basis for row in found]
-    spaces = [np.array([[float(x.get(n, 0)) for x in each] for n in range(order.dim)]) for each in bases]
-    outside = [np.eye(order.dim) - each @ np.linalg.pinv(each) for each in spaces]
+    images, spaces = all_matrices(found), [*map(direction_columns, found)]
+    outside = [np.eye(len(each)) - each @ np.linalg.pinv(each) for each in spaces]
     holds = np.array(
         [[abs(low @ images @ top).max(axis=(1, 2)).min() < 1e-9 for top in spaces] for low in outside]
     )
@@ -272,6 +297,16 @@ def test_supergroups_are_the_nearest_rows_with_a_domain_inside_the_direction():
 def test_which_irreps_lead_to_a_subgroup():
     assert [row.irreps for row in st.subgroups("sg:194", to="P6_3cm")] == [("K3",)]
     assert not st.subgroups("sg:123", to="R3")
+
+
+def test_a_parent_with_a_mirror_has_domains_of_both_hands():
+    one, other = (st.subgroups("sg:131", at="0,0,1/2", to=f"sg:{number}") for number in (91, 95))
+    assert kinds(one) == kinds(other) != []
+    assert all(
+        {row["bns"], row["enantiomorph"]} == {"91.104", "95.136"} for row in one.to_dict()["subgroups"]
+    )
+    assert "half of the domains" in str(one)
+    assert not any(row["enantiomorph"] for row in st.subgroups("sg:93", at="Z").to_dict()["subgroups"])
 
 
 @pytest.mark.parametrize(

@@ -91,6 +91,11 @@ def test_a_row_answers_in_the_axes_of_its_parent(source, irrep):
     assert len(found)
 
 
+@pytest.mark.parametrize(("irrep", "parent"), [("mX5+", "221.93"), ("mX5+ R4+", "140.542")])
+def test_the_paramagnet_of_a_single_k_row_has_all_that_its_even_irreps_leave(irrep, parent):
+    assert st.load(st.subgroups(perovskite(), irrep, single_k=True)[0], parent=True).bns == parent
+
+
 def questions(row, site, is_magnetic):
     for soc in (True, False) if row.sites else (True,):
         yield st.allowed_tensor(row, "M2", soc=soc)

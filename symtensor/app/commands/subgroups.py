@@ -26,7 +26,7 @@ def register(commands: shared.Commands) -> None:
     shared.add_wave_vector(parser, "the wave vector")
     add("--site", help="show how this site splits, and which of its moments are free")
     add("--maximal", action="store_true", help="only the maximal subgroups")
-    add("--single-k", action="store_true", help="only the directions with one arm of each star")
+    add("--single-k", action="store_true", help="only those that one arm of each star can leave")
     add("--to", metavar="GROUP", help="only the subgroups of this type, and so the irreps that lead to it")
     add("--tensor", action="append", help=f"a column for {shared.TENSOR_HELP}; repeatable")
     shared.add_frame(parser)

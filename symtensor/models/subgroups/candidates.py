@@ -22,8 +22,9 @@ from symtensor.groups.identify import NamedCell
 from symtensor.groups.operations import Operation
 from symtensor.groups.xyz import format_transform
 from symtensor.models.subgroups.phases import IsotropyClass, diagonal
-from symtensor.models.subgroups.quotient import first_partners
+from symtensor.models.subgroups.quotient import Quotient, first_partners
 from symtensor.models.subgroups.sites import ParentSite
+from symtensor.representations.stars import StarIrrep
 
 DEFAULT_MOMENT = 3.0  # Bohr magnetons
 _TRIES = 8
@@ -53,28 +54,40 @@ def _dense(rows: Sequence[Row], width: int) -> Floats:
 
 def _without_moments(subgroup: IsotropyClass) -> Group:
     """Return the space group that the time-even irreps of the order parameter leave."""
-    order, quotient = subgroup.order, subgroup.order.quotient
+    order = subgroup.order
+    arms = (k for each, active in zip(order.irreps, subgroup.arms) if not each.magnetic for k in active)
+    quotient = Quotient(order.quotient.group, (ZERO, *arms))
     is_even = np.repeat([not each.magnetic for each in order.irreps], [each.dim for each in order.irreps])
     vectors = [row for row in subgroup.direction.basis if is_even[min(row)]]
-    return subgroup.group_of(*quotient.cosets_and_lattice(quotient.fixing(order.irreps, vectors)))
+    unprimed = (n for n in quotient.fixing(order.irreps, vectors) if 2 * n < quotient.order)
+    return subgroup.group_of(*quotient.cosets_and_lattice(unprimed))
 
 
-def _moment_fields(subgroup: IsotropyClass, structure: Structure, site: ParentSite) -> dict[int, Floats]:
-    """For each time-odd irrep, by its place, give its moments on a site as (copies, amplitudes, atoms, 3)."""
-    order, moves = subgroup.order, [*site.atoms(subgroup.repeats)]
-    places = np.array([move.apply(site.site.offset) for move in moves], dtype=float) / subgroup.repeats
-    gaps = ((structure.positions - place + 0.5) % 1 - 0.5 for place in places)
-    atoms = [int(np.linalg.norm(gap @ structure.lattice, axis=1).argmin()) for gap in gaps]
-    spins = np.array([site.spin(move) for move in moves], dtype=float)
-    basis, found = _dense(subgroup.direction.basis, order.dim), {}
-    for n, (irrep, first) in enumerate(zip(order.irreps, first_partners(order.irreps))):
-        if irrep.magnetic and (patterns := site.moment_patterns(irrep)):
-            own = basis[:, first : first + irrep.dim]
-            carried = own[own.any(axis=1)] @ np.array([_dense(irrep.matrix(g), irrep.dim) for g in moves])
-            values = np.einsum("amj,cjx,ayx->cmay", carried, [_dense(each, 3) for each in patterns], spins)
-            found[n] = np.zeros((*values.shape[:2], len(structure.positions), 3))
-            found[n][:, :, atoms] = values @ order.symmetry.frame.axes
-    return found
+def _moments(subgroup: IsotropyClass, structure: Structure, sites: Sequence[ParentSite], seed: int) -> Floats:
+    """Draw amplitudes of the direction, and for each site and time-odd irrep the values of its partners."""
+    order, draw = subgroup.order, np.random.RandomState(seed).uniform
+    partners = draw(0.3, 1, len(subgroup.direction.basis)) @ _dense(subgroup.direction.basis, order.dim)
+    moments = np.zeros_like(structure.moments)
+    for site in sites:
+        moves = [*site.atoms(subgroup.repeats)]
+        places = np.array([move.apply(site.site.offset) for move in moves], dtype=float) / subgroup.repeats
+        gaps = ((structure.positions - place + 0.5) % 1 - 0.5 for place in places)
+        atoms = [int(np.linalg.norm(gap @ structure.lattice, axis=1).argmin()) for gap in gaps]
+        for irrep, first in zip(order.irreps, first_partners(order.irreps)):
+            if irrep.magnetic and site.takes(irrep):
+                fixing, spins = _actions(irrep, site, site.stabiliser)
+                values = np.einsum("gij,jx,gyx->iy", fixing, draw(0.3, 1, (irrep.dim, 3)), spins)
+                carrying, spins = _actions(irrep, site, moves)
+                field = np.einsum(
+                    "aj,jx,ayx->ay", partners[first : first + irrep.dim] @ carrying, values, spins
+                )
+                moments[atoms] += field * draw(0.3, 1) / np.linalg.norm(field, axis=1).max()
+    return moments @ order.symmetry.frame.axes
+
+
+def _actions(irrep: StarIrrep, site: ParentSite, operations: Sequence[Operation]) -> tuple[Floats, Floats]:
+    on_partners = np.array([_dense(irrep.matrix(each), irrep.dim) for each in operations])
+    return on_partners, np.array([*map(site.spin, operations)], dtype=float)
 
 
 def _with_moments(
@@ -82,19 +95,14 @@ def _with_moments(
 ) -> Structure | None:
     """None if some time-odd irrep has no place on the sites. Amplitudes that are special are redrawn."""
     crystal, irreps = subgroup.order.symmetry.crystal, subgroup.order.irreps
-    fields = [each for site in sites for each in _moment_fields(subgroup, structure, site).items()]
-    if len({n for n, _ in fields}) < sum(each.magnetic for each in irreps):
+    if not all(any(site.takes(each) for site in sites) for each in irreps if each.magnetic):
         return None
     for seed in range(_TRIES):
-        draw = np.random.RandomState(seed).uniform
-        amplitudes = {n: draw(0.3, 1, values.shape[1]) for n, values in fields}
-        moments = sum(np.einsum("c,m,cmay->ay", draw(0.3, 1, len(x)), amplitudes[n], x) for n, x in fields)
+        moments = _moments(subgroup, structure, sites, seed)
         moments = (moments * size / np.linalg.norm(moments, axis=1).max()).round(10) + 0.0
         ordered = replace(structure, moments=moments)
-        if (
-            find_magnetic_group(ordered, crystal.tolerance, crystal.moment_tolerance).size
-            == subgroup.group.size
-        ):
+        found = find_magnetic_group(ordered, crystal.tolerance, crystal.moment_tolerance)
+        if found.size == subgroup.group.size:
             break
     return ordered
 

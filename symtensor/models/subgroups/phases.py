@@ -4,26 +4,29 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 
 from symtensor.errors import Option, SymtensorError
-from symtensor.exact import matrices
-from symtensor.exact.matrices import IDENTITY, Matrix, Vector
+from symtensor.exact import matrices, sparse
+from symtensor.exact.matrices import IDENTITY, Matrix, Vector, is_improper
+from symtensor.exact.sparse import Row
 from symtensor.groups import lattices
 from symtensor.groups.closure import point_generators
 from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting, identify
+from symtensor.groups.names.group_types import GroupType
 from symtensor.groups.operations import Operation, PointOperation
 from symtensor.models.subgroups.quotient import Quotient, first_partners
 from symtensor.questions.symmetry import Symmetry
+from symtensor.representations.induction import matrix_product
 from symtensor.representations.isotropy import Direction, isotropy_classes, plainness
 from symtensor.representations.stars import StarIrrep
 
-Census = Counter[tuple[int, int, bool]]
+OperationCounts = Counter[tuple[int, int, bool]]
 
 # Entries in the matrices of all the operations, and lost translations, whose stars give the secondary irreps.
 _MOST_ENTRIES, _MOST_CELLS = 2_000_000, 1024
@@ -40,7 +43,7 @@ def irrep_names(irreps: Sequence[StarIrrep]) -> list[str]:
     return [str(each.label.standard) for each in irreps]
 
 
-def census(points: Iterable[PointOperation]) -> Census:
+def census(points: Iterable[PointOperation]) -> OperationCounts:
     """Count the operations of each kind. A subgroup has no more of any, in whatever axes."""
     return Counter((matrices.determinant(r), r[0][0] + r[1][1] + r[2][2], primed) for r, primed in points)
 
@@ -54,14 +57,14 @@ def _repeats(lattice: Matrix) -> Vector:
 class OrderParameter:
     """One irrep of a paramagnet, or several of which none is zero.
 
-    single_k: keep to the directions that have one arm of each star.
+    single_k: keep to the subgroups that one arm of each star can leave.
     within:   keep to the subgroups that one of these point groups could hold.
     """
 
     symmetry: Symmetry
     irreps: tuple[StarIrrep, ...]
     single_k: bool = False
-    within: tuple[Census, ...] = ()
+    within: tuple[OperationCounts, ...] = ()
 
     @cached_property
     def quotient(self) -> Quotient:
@@ -81,7 +84,11 @@ class OrderParameter:
     def fits(self, single_k: bool) -> bool:
         """Say whether the search is small enough to begin."""
         order = replace(self, single_k=single_k)
-        return order._entries <= _MOST_ENTRIES and order.quotient.cells <= _MOST_CELLS
+        has_few_directions = single_k and len(self.irreps) == 1
+        return (
+            order._entries <= _MOST_ENTRIES * (4 if has_few_directions else 1)
+            and order.quotient.cells <= _MOST_CELLS
+        )
 
     def too_large(self, reason: str) -> SymtensorError:
         remedy = "give fewer irreps, or a wave vector with a shorter period"
@@ -110,10 +117,33 @@ class OrderParameter:
         return len(self._directions) * (self._entries + _ENTRIES_FOR_A_ROW)
 
     @cached_property
+    def _stabilisers(self) -> dict[Hashable, frozenset[int]]:
+        return {}
+
+    def _on_each_arm(self, basis: list[Row], start: int, irrep: StarIrrep) -> Iterator[frozenset[int]]:
+        """Yield the stabiliser of the part of a direction that lies on one arm, where there is any."""
+        forms = sparse.transposed(basis, self.dim)
+        for first in range(start, start + irrep.dim, irrep.arm_dim):
+            others = [*forms[:first], *forms[first + irrep.arm_dim :]]
+            if part := sparse.echelon(matrix_product(sparse.null_space(others, len(basis)), basis)):
+                if (key := tuple(frozenset(row.items()) for row in part)) not in self._stabilisers:
+                    self._stabilisers[key] = frozenset(self.quotient.fixing(self.irreps, part))
+                yield self._stabilisers[key]
+
+    def _needs_one_arm(self, subgroup: IsotropyClass) -> bool:
+        """One wave can have the periods of other arms, as (1/5, 2/5) has, and then allows those too."""
+        if all(len(each) == 1 for each in subgroup.arms):
+            return True
+        left, basis = {frozenset(range(self.quotient.order))}, subgroup.direction.basis
+        for start, irrep in zip(first_partners(self.irreps), self.irreps):
+            left = {kept & each for each in self._on_each_arm(basis, start, irrep) for kept in left}
+        return subgroup.direction.kept in left
+
+    @cached_property
     def subgroups(self) -> list[IsotropyClass]:
         """The subgroups by rising index."""
         every = [IsotropyClass(self, direction) for direction in self._directions]
-        chosen = [each for each in every if not self.single_k or all(len(k) == 1 for k in each.arms)]
+        chosen = [each for each in every if not self.single_k or self._needs_one_arm(each)]
         return sorted(chosen, key=lambda each: (each.index, plainness(each.direction.basis)))
 
 
@@ -210,6 +240,19 @@ class IsotropyClass:
         """Its type, and its standard cell in its own cell."""
         structure = self.order.symmetry.crystal.structure
         return identify(self.group, structure and structure.lattice)
+
+    @cached_property
+    def enantiomorph(self) -> GroupType | None:
+        """The type of the domains that the parent's improper operations make, if that is another one."""
+        rotations, parent = {each.rotation for each in self.cosets}, self.order.quotient.group
+        if (
+            len(rotations) < 3
+            or any(map(is_improper, rotations))
+            or not any(map(is_improper, parent.rotations))
+        ):
+            return None
+        found = identify(self.group, matrices.scaled(self.setting.matrix, -1)).type
+        return None if found == self.setting.type else found
 
     @property
     def transform(self) -> tuple[Matrix, Vector]:

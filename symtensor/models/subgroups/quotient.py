@@ -31,6 +31,10 @@ def first_partners(irreps: Sequence[StarIrrep]) -> list[int]:
     return [0, *accumulate(each.dim for each in irreps[:-1])]
 
 
+def _time_signs(irreps: Sequence[StarIrrep]) -> Ints:
+    return np.repeat([-1 if each.magnetic else 1 for each in irreps], [each.dim for each in irreps])
+
+
 def _direct_sum(irreps: Sequence[StarIrrep], operation: Operation) -> SparseMatrix:
     blocks = zip(first_partners(irreps), (each.matrix(operation) for each in irreps))
     return [{first + j: x for j, x in row.items()} for first, block in blocks for row in block]
@@ -152,16 +156,17 @@ class Quotient:
         """Return the matrices of a direct sum."""
         shifts, cosets, prime = self._factors(irreps)
         unprimed = (shifts[:, None] @ cosets).reshape(-1, *cosets.shape[1:]) % prime
-        signs = np.repeat([-1 if each.magnetic else 1 for each in irreps], [each.dim for each in irreps])
-        residues = np.concatenate([unprimed, unprimed * signs % prime])
+        residues = np.concatenate([unprimed, unprimed * _time_signs(irreps) % prime])
         return GroupMatrices(residues, prime, lambda number: _direct_sum(irreps, self.operation(number)))
 
     def fixing(self, irreps: Sequence[StarIrrep], vectors: Sequence[Row]) -> list[int]:
-        """Return the unprimed elements that leave some vectors of a direct sum unchanged."""
+        """Return the elements that leave some vectors of a direct sum unchanged."""
         size = sum(each.dim for each in irreps)
         shifts, cosets, prime = self._factors(irreps, sparse.transposed(vectors, size))
-        moved = shifts[:, None] @ (cosets[:-1] @ cosets[-1] % prime) % prime
-        return np.flatnonzero((moved == cosets[-1]).all(axis=(2, 3))).tolist()
+        columns = cosets[-1][:, : len(vectors)]
+        moved = shifts[:, None] @ (cosets[:-1] @ columns % prime) % prime
+        both = np.array([moved, moved * _time_signs(irreps)[:, None] % prime])
+        return np.flatnonzero((both == columns).all(axis=(3, 4))).tolist()
 
     def membership(self, subgroups: Sequence[Collection[int]]) -> Ints:
         """Return 1 for the members of each subgroup, in the shape (subgroups, primes, unprimed elements)."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate, groupby
 from typing import Any
@@ -25,8 +24,8 @@ from symtensor.models.subgroups.candidates import DEFAULT_MOMENT, candidate
 from symtensor.models.subgroups.choice import irreps_at, is_at, named_irrep, typed_labels
 from symtensor.models.subgroups.phases import (
     MOST_WORK,
-    Census,
     IsotropyClass,
+    OperationCounts,
     OrderParameter,
     census,
     irrep_names,
@@ -37,18 +36,18 @@ from symtensor.questions.standard_names import special_points
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.stars import StarIrrep
 
-LONGEST_PERIOD = 128
+LONGEST_PERIOD = 256
+_MOST_SITE_WORK = 300_000
 
 
 def _check_period(irrep: StarIrrep) -> None:
     k = irrep.star.arms[0]
     period = lattices.common_denominator([matrices.apply(irrep.star.group.primitive_cell, k)])
     if period > LONGEST_PERIOD:
-        near = ",".join(str(Fraction(x).limit_denominator(16)) for x in k)
         raise SymtensorError(
             f"the wave vector {','.join(map(str, k))} repeats after {period:,} cells, and the limit is "
             f"{LONGEST_PERIOD}. An incommensurate order has a superspace group, which is not listed here: "
-            f"give a commensurate wave vector, such as {near}"
+            "give fractions with a short period, such as 1/7 for 0.137"
         )
 
 
@@ -89,12 +88,18 @@ class SubgroupSearch:
         ]
         return [ParentSite(self.symmetry, each) for each in ordered or open_shells or sites]
 
+    @property
+    def keeps_to_moments(self) -> bool:
+        """Whether the irreps are those that the moments of the magnetic sites can take."""
+        is_grey = {each.kind for each in self.target} == {2}
+        return self.irrep is None and bool(self.site or self.own_k) and not is_grey
+
     @cached_property
-    def _censuses(self) -> tuple[Census, ...]:
+    def _censuses(self) -> tuple[OperationCounts, ...]:
         return tuple(census(standard_group(each.uni).point_operations) for each in self.target)
 
     def _single_irreps(self) -> Iterator[StarIrrep]:
-        sites = self.magnetic_sites if self.site or self.own_k else []
+        sites = self.magnetic_sites if self.keeps_to_moments else []
         kinds = {each.kind != 2 for each in self.target} or {False, True}
         points = [self.at or self.own_k or ZERO]
         if self.at is None and self.target:
@@ -105,7 +110,7 @@ class SubgroupSearch:
         seen: list[StarIrrep] = []
         for k in (k for k in points if not any(is_at(each, k) for each in seen)):
             seen += (found := irreps_at(self.symmetry, k, [True] if sites else sorted(kinds)))[:1]
-            yield from (each for each in found if not sites or any(x.moment_patterns(each) for x in sites))
+            yield from (each for each in found if not sites or any(x.takes(each) for x in sites))
 
     def _coupled_irreps(self) -> tuple[StarIrrep, ...]:
         irreps = tuple(named_irrep(self.symmetry, each, self.at) for each in typed_labels(self.irrep))
@@ -133,7 +138,7 @@ class SubgroupSearch:
             return False
         return not self.target or (
             census(each.point for each in subgroup.cosets) in self._censuses
-            and subgroup.setting.type in self.target
+            and (subgroup.setting.type in self.target or subgroup.enantiomorph in self.target)
         )
 
     @cached_property
@@ -145,7 +150,14 @@ class SubgroupSearch:
                     f"these irreps have too many subgroups for one table, and {names} were still to come: "
                     f"give one irrep, or keep to one arm with {Option('single-k')}"
                 )
-        return [each for order in self.orders for each in order.subgroups if self._keeps(each)]
+        found = [each for order in self.orders for each in order.subgroups if self._keeps(each)]
+        if self.site and sum(map(self.site.work, found)) > _MOST_SITE_WORK:
+            raise SymtensorError(
+                f"{self.site.site.label} has too many atoms to list in the cells of {len(found)} subgroups: "
+                f"leave out {Option('site')}, or keep fewer rows with an irrep, {Option('maximal')} or "
+                f"{Option('to')}"
+            )
+        return found
 
     @cached_property
     def secondary(self) -> dict[IsotropyClass, list[StarIrrep]]:

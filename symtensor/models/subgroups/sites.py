@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from math import prod
 from typing import NamedTuple
 
 from symtensor.crystals.sites import Site, site_operations
@@ -16,10 +17,8 @@ from symtensor.groups import lattices
 from symtensor.groups.operations import Operation
 from symtensor.groups.site_orbits import SiteOrbit
 from symtensor.groups.wyckoff.positions import position_of
-from symtensor.models.irreps.stars import site_patterns
 from symtensor.models.subgroups.phases import IsotropyClass
 from symtensor.questions.symmetry import Symmetry
-from symtensor.representations.partners import Partners
 from symtensor.representations.stars import StarIrrep
 
 
@@ -50,9 +49,23 @@ class ParentSite:
     def spin(self, operation: Operation) -> Matrix:
         return self.symmetry.rules.action(operation).spin
 
-    def moment_patterns(self, irrep: StarIrrep) -> list[Partners]:
-        """There are none if the moments here cannot take this irrep."""
-        return site_patterns(irrep, self._orbit.stabiliser, self.spin)
+    def takes(self, irrep: StarIrrep) -> bool:
+        """Say whether the moments here hold an irrep: by Frobenius reciprocity, from the stabiliser alone."""
+        traces = (
+            (sum(row.get(n, 0) for n, row in enumerate(irrep.matrix(each))), self.spin(each))
+            for each in self.stabiliser
+        )
+        return bool(sum(own * (spin[0][0] + spin[1][1] + spin[2][2]) for own, spin in traces))
+
+    @property
+    def stabiliser(self) -> Sequence[Operation]:
+        return self._orbit.stabiliser
+
+    def work(self, subgroup: IsotropyClass) -> int:
+        """Estimate the cost of a split. An orbit costs as much as 20 atoms."""
+        count = len(self._orbit.representatives)
+        orbits = count * subgroup.translation_domains // len({each.rotation for each in subgroup.cosets})
+        return count * len(self._orbit.group.centrings) * prod(subgroup.repeats) + 20 * (orbits + 1)
 
     def atoms(self, repeats: Vector) -> Iterator[Operation]:
         """Yield an operation that takes the site to each of its images in a multiple of the cell."""

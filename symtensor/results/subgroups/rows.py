@@ -10,6 +10,7 @@ from typing import Any
 from symtensor.exact import sparse
 from symtensor.exact.matrices import Vector
 from symtensor.groups.group import Group
+from symtensor.groups.names.group_types import GroupType
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.xyz import format_operation, format_transform
 from symtensor.models.subgroups.phases import IsotropyClass, irrep_names
@@ -28,6 +29,10 @@ from symtensor.writing.document import Line, Math, listed
 
 def k_strings(k: Vector) -> list[str]:
     return [*map(str, k)]
+
+
+def type_line(found: GroupType) -> list[str | Math]:
+    return [notation.group_symbol(found.symbol), f" ({found.bns})"]
 
 
 def _moment_terms(site: SplitSite) -> list[list[tuple[Any, str]]]:
@@ -91,8 +96,7 @@ class SubgroupRow:
         return direction_strings(self.subgroup.direction.basis, self.irreps)
 
     def group_line(self) -> Line:
-        found = self.subgroup.setting.type
-        return [notation.group_symbol(found.symbol), f" ({found.bns})"]
+        return type_line(self.subgroup.setting.type)
 
     def cell_line(self) -> Line:
         edges, origin = (part.split(",") for part in self.transform.split(";"))
@@ -149,6 +153,7 @@ class SubgroupRow:
             "direction": self.direction_strings(),
             "bns": subgroup.setting.type.bns,
             "symbol": subgroup.setting.type.symbol,
+            "enantiomorph": subgroup.enantiomorph.bns if subgroup.enantiomorph else None,
             "point_group": self.point_group,
             "transform": self.transform,
             "generators": [*map(format_operation, subgroup.generators)],

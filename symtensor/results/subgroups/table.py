@@ -14,7 +14,7 @@ from symtensor.results.frame_axes import StatedFrame
 from symtensor.results.irreps import spelling
 from symtensor.results.irreps.standard import standard_data, standard_facts
 from symtensor.results.source import source_name
-from symtensor.results.subgroups.rows import SubgroupRow, k_strings
+from symtensor.results.subgroups.rows import SubgroupRow, k_strings, type_line
 from symtensor.results.surveys.subjects import AllowedForm, tensor_subject
 from symtensor.results.tabular import TabularResult
 from symtensor.results.tensors.form import kind_data, kind_facts, kind_title
@@ -69,24 +69,36 @@ class SubgroupTable(TabularResult):
             sign = "" if star.is_real else ", each with its negative"
             yield "Arms", [*listed([*map(spelling.point, star.arms)]), f"{sign}, for ", *names]
 
+    def _mirror_facts(self) -> Iterator[Fact]:
+        pairs = {x.setting.type: x.enantiomorph for x in self._search.subgroups if x.enantiomorph}
+        lines = [[*type_line(other), " for ", *type_line(own)] for own, other in pairs.items()]
+        if lines:
+            yield "Mirror images", ["half of the domains have the type ", *listed(lines), "."]
+
     def _notes(self) -> Iterator[str]:
         search, site = self._search, self._search.site
         if search.own_k is not None:
-            yield (
-                "No wave vector was given, so this is the strongest one in the source's moments. The irreps "
-                f"are those that the moments of {site.site.label if site else 'its magnetic sites'} can take."
-            )
+            yield "No wave vector was given, so this is the strongest one in the source's moments."
+        if search.keeps_to_moments:
+            labels = ", ".join(each.site.label for each in search.magnetic_sites)
+            yield f"The irreps are those that the moments of {labels} can take."
         if search.target and search.irrep is None:
             where = "special point" if search.at is None else "irrep at this wave vector"
             yield f"Each {where} was searched for one irrep at a time, and by the type of the group alone."
+        if search.single_k and any(arms[1:] for each in search.subgroups for arms in each.arms):
+            yield "Where a row has more arms, one alone has the same subgroup, which then allows the others."
         if site and search.irrep is not None:
-            absent = [each for each in self._irreps if each.magnetic and not site.moment_patterns(each)]
+            absent = [each for each in self._irreps if each.magnetic and not site.takes(each)]
             yield from (f"The moments of {site.site.label} cannot take {x}." for x in irrep_names(absent))
 
     @cached_property
     def _context(self) -> Context:
         symmetry, site = self._search.symmetry, self._search.site
-        details = [*self._star_facts(), *standard_facts(symmetry.crystal, self._labels)]
+        details = [
+            *self._star_facts(),
+            *self._mirror_facts(),
+            *standard_facts(symmetry.crystal, self._labels),
+        ]
         details += [fact for kind in self._tensors for fact in kind_facts(kind)]
         conventions = [_CONVENTIONS, _SITES if site else "", _TENSORS if self._tensors else ""]
         return Context.of(
