@@ -13,6 +13,7 @@ from symtensor.api.sources import as_crystal, question
 from symtensor.api.spin_models import EXCHANGE_NAMES, refuse_unused
 from symtensor.arguments import FrameLike, VectorLike
 from symtensor.crystals.crystal import CrystalData
+from symtensor.crystals.sites import find_site
 from symtensor.errors import SymtensorError, quoted
 from symtensor.figures.coordination import Joins
 from symtensor.figures.curves import CurvesFigure
@@ -42,7 +43,7 @@ _OPTIONS = {
     "field": ("site", "atom", "dual", "density", "threshold", "bonds", "polyhedra"),
     "pattern": ("site", "face"),
     "exchange": ("site", "within", "bond"),
-    "angular": ("order", "plane", "irrep"),
+    "angular": ("order", "plane", "irrep", "site"),
     "sphere": ("order", "at", "spin", "density", "threshold"),
     "plane": ("order", "at", "plane", "spin", "density", "threshold"),
 }
@@ -145,7 +146,7 @@ def plot(
         terms = expansion(symmetry, 4 if order is None else order, wave_vector_of(loaded, at))
         shown = TextureView(terms, None if name == "sphere" else plane or "kz=0", density, spin)
     elif name == "angular":
-        shown = AngularView(_landau(loaded, tensor, order, soc, frame, model, irrep), plane)
+        shown = AngularView(_landau(loaded, tensor, order, soc, frame, model, irrep, site), plane)
     elif name == "pattern":
         shown = PatternView(_allowed(loaded, tensor, site, soc, frame, model), face)
     else:
@@ -201,13 +202,13 @@ def _allowed(crystal: CrystalData, tensor: Any, site: Any, *arguments: Any) -> A
 
 
 def _landau(
-    crystal: CrystalData, tensor: Any, order: Any, soc: bool, frame: Any, model: Any, irrep: Any
+    crystal: CrystalData, tensor: Any, order: Any, soc: bool, frame: Any, model: Any, irrep: Any, site: Any
 ) -> LandauExpansion:
     if model is not None:
         raise SymtensorError("the option model does not apply to the angular view: leave it out")
-    return LandauExpansion(
-        order_of(crystal, frame, irrep), tensor_kind(tensor), 4 if order is None else order, soc, None
-    )
+    found = order_of(crystal, frame, irrep)
+    atom = None if site is None else find_site(found.symmetry.crystal, site)
+    return LandauExpansion(found, tensor_kind(tensor), 4 if order is None else order, soc, None, atom)
 
 
 def _dual(dual: Any) -> int:

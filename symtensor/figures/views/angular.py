@@ -16,6 +16,7 @@ from symtensor.groups.spin import SPANNED
 from symtensor.models.landau.expansion import LandauExpansion
 from symtensor.models.landau.plane import read_plane
 from symtensor.results.landau.orders import OrderStatement
+from symtensor.results.landau.restrictions import Restrictions
 from symtensor.results.landau.spelling import Spelling
 from symtensor.results.models.terms import coefficient_symbol
 from symtensor.writing import notation
@@ -31,6 +32,7 @@ class AngularView(FlatView):
         super().__init__(expansion.order.symmetry)
         self._expansion, self._plane = expansion, "xy" if plane is None else read_plane(plane)
         self._spelling, self._statement = Spelling(expansion), OrderStatement(expansion.order)
+        self._restrictions = Restrictions(self._spelling, {})
         self.links = Links(
             {"coefficient": tuple(f"C{n + 1}" for n in range(len(expansion.terms)))},
             np.eye(len(expansion.terms)),
@@ -98,9 +100,10 @@ class AngularView(FlatView):
             if self.symmetry.crystal.has_spin_group
             else [group]
         )
-        return [*source, f": {name}"]
+        return [*source, f": {name}{self._restrictions.title}"]
 
     def _conditions(self) -> Iterator[Line]:
         context = self._statement.context(self._expansion.soc)
         yield from (sentence(fact) for fact in self._statement.order_facts())
+        yield from map(sentence, self._restrictions.facts())
         yield from context.caption()

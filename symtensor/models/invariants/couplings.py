@@ -16,6 +16,7 @@ from symtensor.groups.actions import Action
 from symtensor.groups.closure import point_generators
 from symtensor.groups.group import NO_OPERATION
 from symtensor.groups.operations import Operation
+from symtensor.groups.spin import ANY_ROTATION_ABOUT_Z
 from symtensor.models.invariants.free_phases import free_stars, phase_shift, without_phases
 from symtensor.models.invariants.variables import LandauVariable
 from symtensor.models.landau.engine import covariant_rows, row_terms
@@ -95,7 +96,8 @@ class Couplings:
         # Those that only permute the axes go first, since they cost the solver nothing.
         points = sorted(cosets, key=lambda each: not self.symmetry.rules.action(cosets[each]).permutes_axes)
         periods = [Operation(IDENTITY, each) for each in group.primitive_cell if group.periodic]
-        return [*(cosets[each] for each in point_generators(points)), *periods]
+        continuous = [Operation(ANY_ROTATION_ABOUT_Z)] if self.symmetry.crystal.curie else []
+        return [*(cosets[each] for each in point_generators(points)), *periods, *continuous]
 
     @cached_property
     def _free_stars(self) -> list[Star]:

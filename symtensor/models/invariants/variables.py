@@ -118,6 +118,11 @@ def _quantity(symmetry: Symmetry, typed: str, at: Vector | None) -> StarIrrep | 
     if typed in _FIELDS:
         return field_kind(typed)
     try:
+        if curie := symmetry.crystal.curie:
+            raise SymtensorError(
+                f"the variables of the Curie group {curie.symbol} are tensors such as P, M or strain, and "
+                f"{quoted(typed)} is none"
+            )
         return named_irrep(symmetry, typed, at)
     except SymtensorError as no_irrep:
         try:

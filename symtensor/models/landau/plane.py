@@ -99,7 +99,7 @@ def wave_variable(k: int) -> Variable:
     return Variable(Role.ORDER_PARAMETER, (multiple, function), *spellings)
 
 
-class _Wave(NamedTuple):
+class _Harmonic(NamedTuple):
     """A column. Those of the field come last, and the highest multiples first, so that they lead."""
 
     is_field: bool
@@ -109,17 +109,17 @@ class _Wave(NamedTuple):
     k: int
 
 
-def _waves(term: LandauTerm, values: MonomialValues) -> Iterator[tuple[_Wave, Any]]:
+def _waves(term: LandauTerm, values: MonomialValues) -> Iterator[tuple[_Harmonic, Any]]:
     tensors = [(False, n, each) for n, each in enumerate(term.everywhere)] + [(True, 0, term.field or {})]
     for is_field, n, tensor in tensors:
         for index, polynomial in tensor.items():
             series = sum(values[monomial] * x for monomial, x in polynomial.terms.items())
             for wave, x in waves_of(series).items():
                 k = sum(k for _, k in wave)
-                yield _Wave(is_field, n, -abs(k), index, k), x
+                yield _Harmonic(is_field, n, -abs(k), index, k), x
 
 
-def _term(like: LandauTerm, waves: Sequence[tuple[_Wave, Any]]) -> LandauTerm:
+def _term(like: LandauTerm, waves: Sequence[tuple[_Harmonic, Any]]) -> LandauTerm:
     found: list[dict[str, Polynomial]] = [{} for _ in range(len(like.everywhere) + 1)]
     for wave, x in sorted(waves, key=lambda each: (each[0].tensor_index, abs(each[0].k), each[0].k < 0)):
         tensor = found[-1 if wave.is_field else wave.sublattice]

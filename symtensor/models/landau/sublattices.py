@@ -37,7 +37,7 @@ from symtensor.tensors.representation import action_rows
 PolynomialTensor = Mapping[str, Polynomial]  # by index, without the zeros
 
 
-class Sublattice:
+class OrbitAtom:
     """An atom, and an operation that takes the first atom there."""
 
     def __init__(self, site: Site, operation: OrderGenerator, variables: Sequence[Variable]) -> None:
@@ -85,7 +85,7 @@ class Sublattices:
         return len(group.cosets) * len(group.spin_translations) // len(self.lowered)
 
     @cached_property
-    def members(self) -> list[Sublattice]:
+    def members(self) -> list[OrbitAtom]:
         order, found = self.order, []
         representatives = SiteOrbit(order.lowered, self.lowered).representatives
         for op in (t.after(each) for t in order.lowered.spin_translations for each in representatives):
@@ -93,7 +93,7 @@ class Sublattices:
             primed = not all_keep(order.symmetry.crystal.perturbations, op.rotation, False)
             action = locked_action(order.symmetry.frame.cartesian(op.rotation), primed)
             operation = OrderGenerator(action, order.mixing(op.spin))
-            found.append(Sublattice(self.site.moved(op), operation, order.variables))
+            found.append(OrbitAtom(self.site.moved(op), operation, order.variables))
         return found
 
     def _is_at(self, other: Site) -> bool:

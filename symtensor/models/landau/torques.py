@@ -49,7 +49,10 @@ def moment_weights(order: LandauOrder, sublattices: Sublattices | None) -> Vecto
         if sublattices.is_magnetic
         else f"{label} has no moment in this order"
     )
-    raise SymtensorError(f"{why}: choose another atom, or leave out {Option('transverse')}")
+    raise SymtensorError(
+        f"{why}: choose another atom, or leave out {Option('transverse')} and expand the effective field "
+        "itself, as edelstein and magnetic-edelstein"
+    )
 
 
 def torque_rows(kind: TensorKind, moment: Vector, degree: int, fields: list[Row]) -> list[Row]:

@@ -11,7 +11,7 @@ from symtensor.exact.matrices import Vector
 from symtensor.groups.names.point_groups import oriented_symbol
 from symtensor.groups.operations import PointOperation
 from symtensor.models.landau.plane import RotationPlane
-from symtensor.models.landau.sublattices import Sublattice, Sublattices
+from symtensor.models.landau.sublattices import OrbitAtom, Sublattices
 from symtensor.models.landau.terms import LandauTerm, scaled
 from symtensor.results.landau.spelling import Spelling, Sums, by_index, sum_strings, vector_symbols
 from symtensor.results.models.terms import coefficient_symbol
@@ -69,7 +69,7 @@ class Restrictions:
         return by_index({name: term.field for name, term in self.terms.items()})
 
     @cached_property
-    def sublattices(self) -> list[tuple[Sublattice, Sums]]:
+    def sublattices(self) -> list[tuple[OrbitAtom, Sums]]:
         orbit = self.spelling.expansion.sublattices
         return [
             (member, by_index({name: term.everywhere[n] for name, term in self.terms.items()}))
@@ -119,7 +119,7 @@ class Restrictions:
         if expansion.plane:
             yield Condition("Plane", _plane_line(expansion.plane))
 
-    def _moment(self, member: Sublattice) -> Vector | None:
+    def _moment(self, member: OrbitAtom) -> Vector | None:
         orbit = self.spelling.expansion.sublattices
         return member.moment(orbit.moment) if orbit and orbit.moment else None
 
