@@ -29,7 +29,7 @@ from symtensor.errors import Option, SymtensorError, SymtensorWarning, quoted
 from symtensor.models.kp import names_hamiltonian
 from symtensor.questions.models import Model
 from symtensor.questions.standard_names import wave_vector_of
-from symtensor.questions.symmetry import choose_model
+from symtensor.questions.symmetry import choose_model, read_soc
 from symtensor.results.bands.check import BandCheck
 from symtensor.results.checks.check import CheckResult
 from symtensor.results.checks.hamiltonian import HamiltonianCheck
@@ -89,7 +89,12 @@ def check(
     if values is None or topic == "multipoles" or (topic == "exchange" and is_output(values, topic)):
         refuse_unused("a whole output", at=at, order=order, bond=bond, bands=bands)
         loaded = as_crystal(crystal)
-        question = CheckQuestion(loaded, site, choose_model(loaded, soc, model), frame, tolerance)
+        if is_output(tensor if values is None else values, "exchange"):  # It belongs to the paramagnet.
+            refuse_unused("exchange", model=model)
+            chosen_model = Model.SOC if read_soc(soc) else Model.SPIN_GROUP
+        else:
+            chosen_model = choose_model(loaded, soc, model)
+        question = CheckQuestion(loaded, site, chosen_model, frame, tolerance)
         return check_output(question, tensor) if values is None else check_output(question, values, topic)
     if not isinstance(tensor, str):
         raise SymtensorError(f"name the tensor in a string, not as {quoted(tensor)}")

@@ -12,14 +12,21 @@ from symtensor.checking.outputs.registry import readers_of
 from symtensor.checking.reading import path_in
 from symtensor.crystals.readers.stream import FileOrBytes
 from symtensor.errors import SymtensorError, quoted
+from symtensor.results.checks.multipoles import MultipoleSection
 from symtensor.results.checks.output import OutputCheck, OutputSection
+from symtensor.results.spin_models.fitted import ExchangeSection
 
-# The topics that add blocks of their own to the table.
-SECTIONS: dict[str, Callable[[JudgedOutput], OutputSection]] = {}
+# The topics that have blocks of their own in place of the table.
+SECTIONS: dict[str, Callable[[JudgedOutput], OutputSection]] = {
+    "multipoles": MultipoleSection,
+    "exchange": ExchangeSection,
+}
 
 
 def output_in(values: object) -> FileOrBytes | None:
     """Give the file that the values name, or their text."""
+    if hasattr(values, "to_csv"):  # multipyles gives a DataFrame.
+        return str(values.to_csv()).encode("utf-8", "replace")
     if not isinstance(values, (str, os.PathLike)):
         return None
     return path_in(values, "a program's output") or str(values).encode("utf-8", "replace")

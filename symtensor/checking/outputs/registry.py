@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from symtensor.checking.multipoles.judging import MOMENT_READERS
 from symtensor.checking.outputs.quantities import OutputReader
+from symtensor.checking.spin_models.fitting import TB2J_READER
 from symtensor.crystals.readers.stream import FileOrBytes, beginning
 from symtensor.errors import SymtensorError
 
 READERS: list[OutputReader] = [
     # One line for each reader.
+    *MOMENT_READERS,
+    TB2J_READER,
 ]
 
 

@@ -20,7 +20,7 @@ from symtensor.writing.facts import Condition
 
 
 class OutputSection(Protocol):
-    """What a topic adds after the table. Its `data` goes into the JSON under the topic's name."""
+    """What a topic shows in place of the table. Its `data` goes into the JSON under the topic's name."""
 
     def blocks(self) -> Iterator[Block]: ...
 
@@ -85,9 +85,10 @@ class OutputCheck(CheckResult):
     def _blocks(self) -> Iterator[Block]:
         yield Heading(f"Check: {self._outputs[0].output.program}")
         yield Facts(list(self._verdict_facts()))
-        rows = [_row(finding, *group) for finding in self._findings for group in finding.groups]
+        findings = [f for each in self._outputs if each.topic not in self._sections for f in each.findings]
         header = ["Quantity", "On", "Tensors", "Residual", "Difference", "Verdict"]
-        yield Part("verdicts", "The verdict on each quantity", [Table(header, rows)])
+        if rows := [_row(finding, *group) for finding in findings for group in finding.groups]:
+            yield Part("verdicts", "The verdict on each quantity", [Table(header, rows)])
         for section in self._sections.values():
             yield from section.blocks()
         yield Facts(self._context.facts())
