@@ -51,6 +51,7 @@ def returned_objects():
         *(st.subgroups("MnF2"), st.subgroups("MnF2")[0]),
         *(st.bonds("MnF2", 4), st.bonds("MnF2", 4)["2"], st.bonds("MnF2", 4)["2"].equivalent[1]),
         *(st.crystal_field("MnF2", "Mn1"), st.crystal_field("MnF2", "Mn1").equivalent[1]),
+        st.landau("MnF2", order=0, on_site="Mn1").sublattices[0],
         *(landau, landau.terms[0], directions, directions.rows[0], switches, switches.ways[0]),
         *(st.band_hamiltonian("3m1'", "E1/2"), st.band_hamiltonian("3m1'", "E1/2").generators[0]),
         st.check("3m1'", "kp", "a sz", bands="E1/2"),

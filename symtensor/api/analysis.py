@@ -213,7 +213,7 @@ def info(crystal: Source, site: SiteLike | None = None) -> Info:
     crystal: a `Crystal`, or anything that `load` takes.
     site:    one site to describe in place of all, with its own frame.
     """
-    loaded = as_crystal(crystal)
+    loaded = as_crystal(crystal, takes_curie=True)
     return Info(loaded, None if site is None else find_site(loaded, site))
 
 

@@ -20,6 +20,7 @@ from symtensor.groups.actions import ActionGroup
 from symtensor.groups.frames.choice import choose_frame
 from symtensor.groups.frames.frame import Frame
 from symtensor.groups.frames.request import FrameRequest, frame_request
+from symtensor.groups.frames.rotations import CONVENTIONS
 from symtensor.groups.operations import PointOperation
 from symtensor.questions.frame_reference import completed
 from symtensor.questions.models import FreeSpins, Image, LockedSpins, Model, ParentShortcut, rotations_of
@@ -177,6 +178,8 @@ def _symmetry(crystal: CrystalData, site: Site | None, model: Model, request: Fr
         own = crystal.geometry
         geometry = geometry._replace(magnetic_rotations=own.magnetic_rotations, standard=own.standard)
     asked, exact = choose_frame(request, completed(geometry, base, request))
+    if crystal.curie and request.name in CONVENTIONS:  # Their notes would describe the finite subgroup.
+        asked = exact = replace(exact, notes=())
     return Symmetry(crystal, site, request, asked, exact, _rules(crystal, model, exact))
 
 

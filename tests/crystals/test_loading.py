@@ -135,7 +135,7 @@ def test_any_supercell_keeps_the_group():
         ("136.499", {"tolerance": 0.1}, "tolerance does not apply"),
         ("MnF2", {"magmom": "6*0"}, "magmom does not apply"),
         ("MnF2", {"block": "a"}, "block does not apply"),
-        ("Mn3IrSi", {"axis": "a"}, "turns collinear moments"),
+        ("Mn3IrSi", {"axis": "a"}, "rotates collinear moments"),
         ("BaTiO3", {"axis": "a"}, "all zero"),
         ("MnF2", {"axis": "0,0,0"}, "not a lattice direction"),
         ("MnF2", {"moments": "Fe=1"}, '"Mn1", "F1"'),

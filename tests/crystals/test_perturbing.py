@@ -288,7 +288,7 @@ def test_a_magnetic_field_on_a_symbol_without_primes_warns():
         ("MnF2", {"magnetic_field": "xy"}, "cannot read the magnetic field"),
         ("MnF2", {"moments": ["Mn1=4.6", "Mn1@1/2,1/2,1/2=-4.6"], "magnetic_field": "z"}, "--axis"),
         ("litvin:195", {"magnetic_field": "z"}, "give a structure"),
-        ("Mn3IrSi", {"axis": "0,0,1"}, "off one line$"),
+        ("Mn3IrSi", {"axis": "0,0,1"}, "off one line. To rotate them all rigidly"),
         (
             "MnF2",
             {"moments": ["Mn1=4,0.1,0", "Mn1@1/2,1/2,1/2=-4,0.1,0"], "axis": "c"},

@@ -92,11 +92,16 @@ def test_spellings(symbol, spellings):
     assert {st.load(each).point_group for each in spellings.split()} == {symbol}
 
 
+def test_no_answer_describes_the_finite_subgroup():
+    assert "of infinite order" in str(st.info("∞m'")) and "4" not in str(st.info("∞m'").to_dict()["group"])
+    assert "4 along" not in str(st.allowed_tensor("∞m1'", "V", frame="ieee"))
+
+
 def test_what_needs_a_finite_group_refuses():
     crystal = st.load("∞m1'")
     assert crystal.operations is None and st.load("∞/m'm", parent=True).point_group == "∞/mm1'"
     calls = {
-        st.info: (), st.report: (), st.irreps: (), st.modes: (), st.subgroups: (), st.directions: (),
+        st.report: (), st.irreps: (), st.modes: (), st.subgroups: (), st.directions: (),
         st.classify: (), st.bonds: (3,), st.crystal_field: (None,), st.switch_on: ("M1",), st.to_mcif: (),
         st.band_hamiltonian: ("E1/2",), st.orbit_order: ("M1", "1a"), st.domains: ("M1",),
     }  # fmt: skip

@@ -128,7 +128,7 @@ def _plain_page(result: Any, _: PageQuestion) -> list[Any]:
 def _landau_page(result: Any, question: PageQuestion) -> list[Any]:
     """Collinear order also gets its table of directions."""
     blocks = blocks_of(result)
-    if question.soc and len(result.variables) == 3:
+    if question.soc and len(result.variables) == 3 and "∞" not in (question.crystal.point_group or ""):
         blocks += blocks_of(st.directions(question.crystal, question.tensor, question.system_frame))[:2]
     return _page(blocks)
 

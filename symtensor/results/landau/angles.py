@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from symtensor.exact import matrices
@@ -52,10 +53,9 @@ class Angles:
         waves = collected({0: series}).items()
         return Polynomial({monomial_of(*map(self._variable, factors)): x[0] for factors, x in waves})
 
-    @property
-    def meanings(self) -> dict[Variable, Any]:
-        """The variables of those polynomials in SymPy."""
-        return {v: factor.expression for factor, v in self._variables.items()}
+    def expression(self, polynomial: Polynomial) -> Any:
+        """Give such a polynomial in SymPy."""
+        return polynomial.expression({v: factor.expression for factor, v in self._variables.items()})
 
     @property
     def definition(self) -> Line:
@@ -69,6 +69,7 @@ class Angles:
         ]  # fmt: skip
 
 
+@lru_cache(maxsize=4)
 def wave_meanings(highest: int) -> dict[Variable, Any]:
     """Give the variables of an expansion in one plane in SymPy."""
     (phi,), multiples = values.symbols(["phi"]), range(1, highest + 1)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symtensor.arguments import ParametersLike
-from symtensor.exact.monomials import Variable
 from symtensor.exact.polynomials import Polynomial
 from symtensor.models.landau.expansion import LandauExpansion
 from symtensor.models.landau.terms import LandauTerm
@@ -19,6 +17,7 @@ from symtensor.results import values
 from symtensor.results.frame_axes import Axes
 from symtensor.results.landau.angles import Angles, gathered, wave_meanings
 from symtensor.results.landau.orders import OrderStatement
+from symtensor.results.landau.records import Coupling, SublatticeTensor
 from symtensor.results.landau.restrictions import Restrictions
 from symtensor.results.landau.spelling import Spelling, Sums, by_index, sum_strings
 from symtensor.results.models.terms import coefficient_symbol, k_product, numbered, with_coefficients
@@ -44,35 +43,6 @@ from symtensor.writing.facts import Condition, as_notes
 
 # Beyond this many monomials, the Euler angles of two or three vectors make pages of formulas.
 _MOST_IN_EULER_ANGLES = 40
-
-
-@dataclass(frozen=True)
-class Coupling:
-    """One term of a Landau expansion.
-
-    coefficient: its free coefficient, a symbol such as C1.
-    degree:      in the order parameter.
-    value:       the tensor that the coefficient multiplies, in the form of the result's `array`.
-    without_soc: whether it survives without spin-orbit coupling; None where that limit is not defined.
-    part:        with `on_site`, "uniform" if it is the same on all sublattices, and "staggered" if it adds up
-                 to zero over them. A transverse torque can also be "mixed".
-    field:       with `transverse`, the effective field that the coefficient multiplies.
-    """
-
-    coefficient: Any
-    degree: int
-    value: Any
-    without_soc: bool | None
-    part: str | None = None
-    field: Any = None
-
-
-@dataclass(frozen=True)
-class SublatticeTensor:
-    """The `array` of a Landau expansion on the atom at a `position`, in fractions of the cell."""
-
-    position: tuple[Any, ...]
-    array: Any
 
 
 class LandauResult(SolvedResult):
@@ -134,14 +104,14 @@ class LandauResult(SolvedResult):
     def _terms(self) -> dict[str, LandauTerm]:
         return numbered(self._expansion.terms)
 
-    def _shaped(
-        self, tensor: Mapping[str, Polynomial], meanings: Mapping[Variable, Any] | None = None
-    ) -> Any:
-        """A scalar, an array, or the column h, from a polynomial for each index."""
+    def _expressions(self, tensor: Mapping[str, Polynomial]) -> dict[str, Any]:
+        meanings = wave_meanings(self._expansion.highest) if self._expansion.plane else None
+        return {index: each.expression(meanings) for index, each in tensor.items()}
+
+    def _shaped(self, entries: Mapping[str, Any]) -> Any:
+        """A scalar, an array, or the column h, from an expression for each index."""
         import sympy
 
-        meanings = wave_meanings(self._expansion.highest) if self._expansion.plane else meanings
-        entries = {index: each.expression(meanings) for index, each in tensor.items()}
         if kind := self._expansion.kind:
             distinct = [entries.get(index, sympy.S.Zero) for index in components(kind.jahn.tree)]
             return symbolic_array(kind.jahn.tree, distinct) if kind.jahn.rank else distinct[0]
@@ -158,10 +128,10 @@ class LandauResult(SolvedResult):
             Coupling(
                 symbol,
                 term.degree,
-                self._shaped(term.polynomials),
+                self._shaped(self._expressions(term.polynomials)),
                 term.without_soc,
                 term.part,
-                self._shaped(term.field) if term.field else None,
+                self._shaped(self._expressions(term.field)) if term.field else None,
             )
             for symbol, term in zip(self.parameters, self._terms.values())
         )
@@ -171,7 +141,12 @@ class LandauResult(SolvedResult):
         return by_index({name: term.polynomials for name, term in self._terms.items()})
 
     def _summed(self, sums: Sums) -> Any:
-        return self._shaped({index: with_coefficients(terms) for index, terms in sums.items()})
+        import sympy
+
+        def total(terms: Mapping[str, Polynomial]) -> Any:
+            return sympy.Add(*(sympy.Symbol(name) * x for name, x in self._expressions(terms).items()))
+
+        return self._shaped({index: total(terms) for index, terms in sums.items()})
 
     @cached_property
     def array(self) -> Any:
@@ -222,7 +197,7 @@ class LandauResult(SolvedResult):
         if self._expansion.plane:
             return self.array
         sums = {index: with_coefficients(terms) for index, terms in self._in_angles.items()}
-        return self._shaped(sums, self._angles.meanings)
+        return self._shaped({index: self._angles.expression(each) for index, each in sums.items()})
 
     @property
     def _shows_angles(self) -> bool:

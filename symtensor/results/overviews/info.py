@@ -132,7 +132,9 @@ class Description:
             operations = crystal.group.point_operations
             symbol = notation.group_symbol(crystal.point_group)
             generators = listed([operation_line(op) for op in point_generators(operations)])
-            yield "Point group", [symbol, f" of order {len(operations)}, with SOC"]
+            generators += [", and any rotation about ", notation.indices((0, 0, 1))] if crystal.curie else []
+            size = "infinite order" if crystal.curie else f"order {len(operations)}"
+            yield "Point group", [symbol, f" of {size}, with SOC"]
             yield "Generators", generators or "none"
         if crystal.structure:
             yield from self._structure_facts(crystal.structure)
@@ -254,7 +256,8 @@ class Description:
                 "to_standard": transform,
             }
         if crystal.point_group:
-            data["group"]["point_group_class"] = point_group_class(crystal.group.point_operations)
+            finite = point_group_class(crystal.group.point_operations)
+            data["group"]["point_group_class"] = crystal.point_group if crystal.curie else finite
         frames = {name: frame_data(axes_of(symmetry)) for name, symmetry in self._frames.items()}
         return {
             **data,

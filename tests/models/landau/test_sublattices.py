@@ -221,6 +221,10 @@ def test_a_ferromagnet_is_the_trivial_irrep():
     assert st.landau("MnF2", "M1", 1, irrep="FM").dof == (0, 2)
 
 
+def test_each_coefficient_stands_outside_its_polynomial():
+    assert str(st.landau("MnTe", "M1", 3).array[2]) == "C2*(3*Nx**2*Ny - Ny**3)"
+
+
 def test_signs_give_the_moment_of_an_atom():
     result = st.landau("sg:136", "aM", 2, site="2a", signs="-+", on_site="2a", transverse=True).to_dict()
     assert [each["moment"] for each in result["sublattices"]] == [["-1"], ["1"]]
