@@ -45,9 +45,9 @@ class IsotropySubgroup(Crystal):
     A structure keeps its atoms, and a time-odd order gives them one example of its moments.
 
     >>> import symtensor as st
-    >>> row = st.subgroups("MnTe", "mGM5+")[0]
+    >>> row = st.subgroups("MnTe", "mGM5+")["63.462"]
     >>> row.bns, row.direction, row.index, st.allowed_tensor(row, "anomalous-hall").dof
-    ('63.462', (a, 0), 6, 1)
+    ('63.462', (0, a), 6, 1)
     """
 
     _row: SubgroupRow
@@ -111,7 +111,7 @@ class Subgroups(SubgroupTable):
 
     >>> import symtensor as st
     >>> [(row.bns, row.index) for row in st.subgroups("sg:194", "K3")]
-    [('165.92', 6), ('185.198', 6), ('158.58', 12)]
+    [('185.198', 6), ('165.92', 6), ('158.58', 12)]
     """
 
     @cached_property

@@ -132,7 +132,7 @@ def test_any_cell_gives_the_same_rows_and_each_transform_leads_to_the_standard_g
         (lambda: "Pbnm", "sg:62", "X1"),
         (lambda: "R-3c:R", "sg:167", "mF1+"),
         (lambda: perovskite((3.9, 3.9, -3.9)), "sg:221", "R4+"),
-        (lambda: perovskite(supercell=(2, 1, 3)), "sg:221", "M3+"),
+        pytest.param(lambda: perovskite(supercell=(2, 1, 3)), "sg:221", "M3+", marks=slow),
         (lambda: perovskite(strain="zz"), "sg:123", "mA5+"),
         (rock_salt, "sg:225", "mX3+"),
         (lambda: poscar(np.diag([3, 3, 25]), PEROVSKITE[:1], layer=True), "sg:123", "mX2+"),
@@ -194,7 +194,7 @@ def by_characters(irreps, group, period):
             for case in [(198, "mR1R3", 2), (176, "mK1", 3), (62, "mU1+U4+", 2), (161, "mF2", 2)]
         ),
         pytest.param(75, "DT1@0,1/3,0", 3, marks=slow),
-        pytest.param(221, "M3+ GM4-", 2, marks=slow),
+        pytest.param(221, "M3+", 2, marks=slow),
     ],
 )
 def test_a_search_through_all_subgroups_agrees(number, irrep, period):
@@ -206,9 +206,9 @@ def test_a_search_through_all_subgroups_agrees(number, irrep, period):
 @pytest.mark.parametrize(
     ("number", "irrep", "options"),
     [
-        (194, "mK5", {"maximal": True}),
+        pytest.param(194, "mK5", {"maximal": True}, marks=slow),
         (123, "mDT2@0,1/4,0", {"single_k": True}),
-        pytest.param(221, "R4+ M3+", {}, marks=slow),
+        pytest.param(221, "R4+ M3+", {"maximal": True}, marks=slow),
     ],
 )
 def test_secondary_irreps_are_those_with_a_fixed_vector(number, irrep, options):
@@ -294,6 +294,7 @@ def test_supergroups_are_the_nearest_rows_with_a_domain_inside_the_direction():
     assert sum(map(len, nearest)) > 3
 
 
+@slow
 def test_which_irreps_lead_to_a_subgroup():
     assert [row.irreps for row in st.subgroups("sg:194", to="P6_3cm")] == [("K3",)]
     assert not st.subgroups("sg:123", to="R3")

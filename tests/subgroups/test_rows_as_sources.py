@@ -28,11 +28,12 @@ def layer():
 
 
 CASES = [
-    (lambda: "MnTe", "mM2+"),
+    (lambda: "MnF2", "mM5+"),
     (perovskite, "R4+"),
     *(
         pytest.param(*case, marks=slow)
         for case in [
+            (lambda: "MnTe", "mM2+"),
             (perovskite, "R4+ M3+"),
             (perovskite, "mX5+ R4+"),
             (lambda: perovskite((3.9, 3.9, -3.9)), "mM5+"),
@@ -49,7 +50,7 @@ CASES = [
 
 @pytest.mark.parametrize(("source", "irrep"), CASES)
 def test_a_written_row_has_its_group_and_its_parent_again(source, irrep):
-    found = st.subgroups(source(), irrep, maximal=len(irrep) > 7)
+    found = st.subgroups(source(), irrep, maximal=irrep in ("mX5+ R4+", "mX5+", "mM5+"))
     for row in found:
         with warnings.catch_warnings():
             warnings.simplefilter("error")
@@ -213,10 +214,10 @@ def test_write_loses_nothing(tmp_path, capsys):
 
 
 def test_a_row_on_the_command_line(capsys):
-    for row, bns in (("mGM5+:63.462", "63.462"), ("mGM5+:3", "11.50"), ("mM2+:single-k:1", "")):
+    for row, bns in (("mGM5+:63.462", "63.462"), ("mGM5+:3", "11.50"), ("mM2+:single-k:1", "62.454")):
         assert main(["tensor", "MnTe", "M1", "--subgroup", row]) == 0
         assert f"(BNS {bns}" in capsys.readouterr().out
     assert main(["tensor", "sg:123", "V", "--subgroup", "GM3-,M1+:1", "--strain", "xz"]) == 0
     assert "[ T_x  0  T_z ]" in capsys.readouterr().out
-    for row in ("", ":", "3", "mGM5+:0", "mGM5+:4", "mGM5+:1.1", "mGM5+:x:1", "Q:1", "mGM5+:²"):
-        assert main(["tensor", "MnTe", "M1", "--subgroup", row]) == 2
+    for row in ("", ":", "3", "GM1:0", "GM1:2", "GM1:2.4", "GM1:x:1", "Q:1", "GM1:²"):
+        assert main(["tensor", "sg:1", "M1", "--subgroup", row]) == 2

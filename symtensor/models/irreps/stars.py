@@ -49,9 +49,10 @@ def star_irreps(symmetry: Symmetry, k: Vector, magnetic: bool) -> list[StarIrrep
             f"k: make that axis normal to the layer, or read a bulk crystal with {Option('no-layer')}"
         )
     star = crystal.remember(("star", irreps), lambda: Star(crystal.group, irreps.group))
-    members = irreps.complex
     if irreps.has_real_forms:
         members = [each for each in irreps.real if each.label.sign == ("-" if magnetic else "+")]
+    else:
+        members = irreps.complex
     return [
         StarIrrep(star, _with_parity(each.label, magnetic), _with_plain_phase(star, each.irrep), magnetic)
         for each in members

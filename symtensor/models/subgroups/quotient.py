@@ -93,7 +93,7 @@ class Quotient:
     @cached_property
     def cosets(self) -> list[Operation]:
         unit = lattices.common_denominator(self._periods)
-        edges = matrices.transpose([lattices.to_steps(each, unit) for each in self._periods])
+        edges = matrices.transpose(tuple(lattices.to_steps(each, unit) for each in self._periods))
         unprimed = [each for each in self.group.cosets if not each.primed]
         rotated = in_cell((each.point for each in unprimed), edges)
         return [each for each, (rotation, _) in zip(unprimed, rotated) if rotation is not None]

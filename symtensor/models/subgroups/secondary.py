@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 from symtensor.exact import matrices
@@ -20,13 +21,21 @@ def _is_primary(irrep: StarIrrep, order: OrderParameter) -> bool:
 
 
 def _stars(subgroups: Sequence[IsotropyClass]) -> Iterator[Vector]:
-    """Yield one arm of each star that has the periods of any of the subgroups."""
+    """Yield one arm of each star that has the periods of any of the subgroups.
+
+    For the star of a primary irrep it is that irrep's own arm, whose irreps have been found already.
+    """
     quotient, seen = subgroups[0].order.quotient, set[Vector]()
     group, periods = quotient.group, {each.lattice for each in subgroups}
+    own = {group.reduced_k(k): k for k in (each.star.arms[0] for each in subgroups[0].order.irreps)}
+    rotations = [matrices.transpose(each) for each in group.rotations]
     for k in sorted(map(group.reduced_k, quotient.wave_vectors), key=lambda k: sum(map(abs, k))):
         if k not in seen and any(lattices.common_denominator([matrices.apply(t, k)]) == 1 for t in periods):
-            seen |= set(group.star(k))
-            yield k
+            unit = lattices.common_denominator([k])
+            steps = lattices.to_steps(k, unit)
+            images = {matrices.apply(r, x) for x in (steps, matrices.negated(steps)) for r in rotations}
+            seen |= (star := {group.reduced_k(matrices.vector(Fraction(x, unit) for x in y)) for y in images})
+            yield next((arm for reduced, arm in own.items() if reduced in star), k)
 
 
 def secondary_irreps(subgroups: Sequence[IsotropyClass]) -> dict[IsotropyClass, list[StarIrrep]]:

@@ -19,6 +19,7 @@ from symtensor.groups.site_orbits import SiteOrbit
 from symtensor.groups.wyckoff.positions import position_of
 from symtensor.models.subgroups.phases import IsotropyClass
 from symtensor.questions.symmetry import Symmetry
+from symtensor.representations.induction import trace
 from symtensor.representations.stars import StarIrrep
 
 
@@ -51,11 +52,8 @@ class ParentSite:
 
     def takes(self, irrep: StarIrrep) -> bool:
         """Say whether the moments here hold an irrep: by Frobenius reciprocity, from the stabiliser alone."""
-        traces = (
-            (sum(row.get(n, 0) for n, row in enumerate(irrep.matrix(each))), self.spin(each))
-            for each in self.stabiliser
-        )
-        return bool(sum(own * (spin[0][0] + spin[1][1] + spin[2][2]) for own, spin in traces))
+        pairs = ((irrep.matrix(each), sparse.from_dense(self.spin(each))) for each in self.stabiliser)
+        return bool(sum(trace(own) * trace(spin) for own, spin in pairs))
 
     @property
     def stabiliser(self) -> Sequence[Operation]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 from symtensor.models.subgroups.phases import irrep_names
 from symtensor.models.subgroups.search import SubgroupSearch
 from symtensor.representations.stars import StarIrrep
+from symtensor.results import paper
 from symtensor.results.context import WITH_SOC, Context
 from symtensor.results.frame_axes import StatedFrame
 from symtensor.results.irreps import spelling
@@ -23,7 +25,7 @@ from symtensor.wording import counted
 from symtensor.writing import latex, notation, text
 from symtensor.writing.captioned import CaptionedTable, TableCell, TableColumn
 from symtensor.writing.document import Fact, Line, listed
-from symtensor.writing.facts import as_notes
+from symtensor.writing.facts import Aside, as_notes
 
 _CONVENTIONS = (
     "A direction is that of one domain, in the partners of our modes of the whole star; other tables have "
@@ -169,30 +171,36 @@ class SubgroupTable(TabularResult):
         ]
         return CaptionedTable.of_columns(self._title(), self._context.facts(), columns, self._summary())
 
-    def _narrow_tables(self) -> Iterator[CaptionedTable]:
+    def _narrow_tables(self) -> dict[str, CaptionedTable]:
         """A terminal or a page gets the columns in a few tables, which repeat the number and the group."""
         main = [*self._main_columns()]
         keys = [main[0], ("Subgroup (BNS)", [row.group_line() for row in self._rows])]
-        yield CaptionedTable.of_columns(self._title(), self._context.facts(), main, self._summary())
-        if not self._rows:
-            return
-        if self._tensors:
-            yield CaptionedTable.of_columns(
-                "Tensors of those subgroups", [], [*keys, *self._tensor_columns()]
-            )
-        yield CaptionedTable.of_columns("Cells of those subgroups", [], [*keys, *self._detail_columns()])
-        if site := self._search.site:
+        tables = {
+            "table": CaptionedTable.of_columns(self._title(), self._context.facts(), main, self._summary())
+        }
+        for name, columns in (("tensors", [*self._tensor_columns()]), ("cells", [*self._detail_columns()])):
+            if columns and self._rows:
+                tables[name] = CaptionedTable.of_columns(f"Their {name}", [], [*keys, *columns])
+        if (site := self._search.site) and self._rows:
             lines = [(row, n, line) for row in self._rows for n, line in enumerate(row.site_lines())]
             rows = [["", "", x] if n else [str(row.number), row.group_line(), x] for row, n, x in lines]
             header = [*(heading for heading, _ in keys), f"Orbits of {site.site.label}"]
-            yield CaptionedTable("Sites of those subgroups", [], header, rows)
+            tables["sites"] = CaptionedTable("Their sites", [], header, rows)
+        return tables
 
     def _whole_latex(self, standalone: bool) -> str:
-        return latex.render_tables([*self._narrow_tables()], standalone)
+        return latex.render_tables([*self._narrow_tables().values()], standalone)
+
+    def _bare_latex(self, request: paper.LatexOptions) -> str:
+        tables = self._narrow_tables()
+        main, name = tables["table"], [*tables][request.chosen([*tables])]
+        facts = [*main.facts, Aside("Other parts", ", ".join(x for x in tables if x != name) or "none")]
+        alone = replace(main, facts=facts, header=tables[name].header, rows=tables[name].rows)
+        return paper.table_alone(alone, replace(request, part=None))
 
     def __str__(self) -> str:
-        tables = [*self._narrow_tables()]
-        return text.render(tables[0].answer_first(each.table for each in tables if self._rows))
+        tables = self._narrow_tables()
+        return text.render(tables["table"].answer_first(x.table for x in tables.values() if self._rows))
 
     def _data(self) -> dict[str, Any]:
         rows = [row.data() for row in self._rows]
