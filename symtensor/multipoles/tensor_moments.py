@@ -146,14 +146,14 @@ class TensorMoment(NamedTuple):
         return TensorKind(str(jahn), jahn) if spins else multiplet_kind(family_by_parity(jahn, l), l)
 
     @property
-    def tensors(self) -> Floats:
+    def tensors(self) -> NDArray[np.floating]:
         """Give the tensor of that kind for each real component. They are orthonormal."""
         if self.r is None:
             return np.kron(_unit_tensors(self.k), np.eye(2 * self.p + 1))
         return _unit_tensors(self.r)
 
     @property
-    def uncoupling(self) -> Floats:
+    def uncoupling(self) -> NDArray[np.floating]:
         """Give what each real component adds to those of <v s>, as rows."""
         if self.r is None:
             return np.eye((2 * self.k + 1) * (2 * self.p + 1))

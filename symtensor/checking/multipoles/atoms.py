@@ -73,7 +73,7 @@ def _structures(
     if crystal.is_searched:
         yield "", crystal.structure
     for name in sorted(_BESIDE, key=lambda name: (name in _BESIDE[-2:]) != is_elk):
-        yield name, path and _structure_in(path.parent / name)
+        yield name, _structure_in(path.parent / name) if path else None
     yield "", crystal.structure
 
 
@@ -88,7 +88,7 @@ def laid_atoms(
     atoms, fitting = sorted(shells), []
     for name, structure in _structures(crystal, path, bool(atoms[0].element)):
         elements = main_elements(structure) if structure else []
-        if crystal.structure and set(elements) != set(main_elements(crystal.structure)):
+        if not crystal.structure or set(elements) != set(main_elements(crystal.structure)):
             continue
         ions = _numbered(atoms, elements, wanted)
         counts = Counter(elements[n] for n in ions.values())

@@ -13,6 +13,7 @@ from symtensor.multipoles.harmonics import orders
 from symtensor.multipoles.tensor_moments import TensorMoment, to_real
 
 AtomicMoments = dict[TensorMoment, dict[FileAtom, Floats]]
+_ZEROS = "Rows that the table lacks count as zero."
 _HERMITIAN = 1e-5  # what rounding leaves of the part that no Hermitian matrix has
 
 
@@ -21,8 +22,10 @@ def _hermitian_part(written: WrittenMoments, is_real: bool) -> tuple[AtomicMomen
     blocks: dict[tuple[TensorMoment, FileAtom], list[Floats]] = defaultdict(list)
     lost = 0.0
     for (atom, nu, l1, l2, k, p, r), values in written.values.items():
-        if len(values) <= 2 * r and not written.is_table:
-            raise SymtensorError(f"w{k}{p}{r} of atom {atom.number} lacks some t: the file is cut short")
+        if len(values) <= 2 * r:
+            if not written.is_table:
+                raise SymtensorError(f"w{k}{p}{r} of atom {atom.number} lacks some t: the file is cut short")
+            written.note(_ZEROS)
         numbers = np.array([values.get(t, 0j) for t in (orders(r) if is_real else range(-r, r + 1))])
         numbers = numbers if is_real else to_real(r) @ numbers
         numbers = numbers if l1 <= l2 else (-1) ** (l1 + l2) * numbers.conj()
@@ -54,15 +57,15 @@ def real_components(written: WrittenMoments) -> AtomicMoments:
             "real harmonics, as after transform_results_to_real" if written.is_real else "complex ones"
         )
         written.note(f"The components t are taken to be {'those of ' * written.is_real}{harmonics}.")
-        shells: dict[tuple[int, int], set[FileAtom]] = defaultdict(set)
-        for moment, values in found.items():
-            shells[moment[:2]].update(values)
-        for moment, values in found.items():
-            zero = np.zeros(len(moment.tensors))
-            found[moment] = {atom: values.get(atom, zero) for atom in sorted(shells[moment[:2]])}
-        rows = sum(map(len, written.values.values()))
-        if rows < sum(len(each) for values in found.values() for each in values.values()):
-            written.note("Rows that the table lacks count as zero.")
+    shells: dict[tuple[int, int], set[FileAtom]] = defaultdict(set)
+    for moment, values in found.items():
+        shells[moment[:2]].update(values)
+    for moment, values in found.items():
+        if (lacking := shells[moment[:2]] - set(values)) and not written.is_table:
+            raise SymtensorError(f"atom {min(lacking).number} lacks {moment.name}: the file is cut short")
+        found[moment] = dict(sorted((values | dict.fromkeys(lacking, np.zeros(len(moment.tensors)))).items()))
+        if lacking:
+            written.note(_ZEROS)
     if lost > max(_HERMITIAN, 2 * written.step):
         written.note(f"Parts of up to {lost:.2g} belong to no Hermitian density matrix, and were left out.")
     return dict(found)

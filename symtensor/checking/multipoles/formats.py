@@ -129,7 +129,8 @@ def _from_real(key: WrittenMultiplet, values: dict[int, float]) -> Iterable[tupl
 def read_elk(lines: Lines) -> WrittenMoments:
     """Read complex or real coupled moments, or the uncoupled ones that old versions write without SOC."""
     found = WrittenMoments("Elk output", 1e-8)
-    atom, shells, ranks = None, None, None
+    atom, ranks = None, None
+    shells: tuple[int | None, int, int] | None = None
     block: dict[tuple[int, ...], list[float]] = {}
     for line, text in lines:
         if match := _ELK_VALUE.match(text):
@@ -145,9 +146,8 @@ def read_elk(lines: Lines) -> WrittenMoments:
             if match.re is _ELK_ATOM:
                 atom, shells = FileAtom(int(match[1]), int(match[3]), match[2].strip()), None
             elif match.re is _ELK_SHELLS:
-                shells = (
-                    (None, int(match[1]), int(match[1])) if match[1] else (*map(int, match.groups()[1:]),)
-                )
+                l, nu, l1, l2 = (int(n or 0) for n in match.groups())
+                shells = (None, l, l) if match[1] else (nu, l1, l2)
             elif not 0 <= min(ranks := [int(n) for n in match.groups() if n]) <= max(ranks) < 9:
                 break
     if ranks:
@@ -165,7 +165,7 @@ def _indices(ranks: list[int]) -> list[tuple[int, ...]]:
 def _add_block(
     found: WrittenMoments,
     line: int,
-    labels: tuple,
+    labels: tuple[FileAtom, int | None, int, int],
     ranks: list[int],
     block: dict[tuple[int, ...], list[float]],
 ) -> None:

@@ -24,7 +24,8 @@ from symtensor.checking.outputs.quantities import OutputQuantity, OutputReader, 
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.readers.stream import FileOrBytes, numbered_lines
 from symtensor.crystals.sites import find_site
-from symtensor.errors import Option
+from symtensor.crystals.structure.atoms import has_open_shell
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact.floats import Floats
 from symtensor.multipoles.tensor_moments import TensorMoment, coupling, to_real
 from symtensor.questions.models import Model
@@ -131,8 +132,15 @@ def _compared(own: Floats, theirs: Floats, soc: bool, is_same_cell: bool) -> tup
 
 def _judge(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput:
     (coupled, step, path), crystal, soc = output.details, question.crystal, question.model is Model.SOC
-    atom = None if question.site is None or not crystal.structure else find_site(crystal, question.site).atom
-    wanted = main_elements(crystal.structure)[atom] if crystal.structure and atom is not None else None
+    if crystal.structure is None:
+        raise SymtensorError(
+            f"{crystal.name} is a bare group, and does not say which atoms of the {output.program} are "
+            "equivalent: give the run's structure with its moments as the source"
+        )
+    atom = None if question.site is None else find_site(crystal, question.site).atom
+    wanted = None if atom is None else main_elements(crystal.structure)[atom]
+    if wanted and not has_open_shell(wanted) and all(moment.l1 > 1 for moment in coupled):
+        wanted = None
     ions, run, note = laid_atoms(coupled, crystal, path, wanted)
     output = replace(output, notes=(note, *output.notes), details=None)
     if run:

@@ -42,17 +42,17 @@ class ExchangeFit(NamedTuple):
     """`site` is what `bonds` must be given to name the orbits so, if its default does not."""
 
     bonds: BondSet
-    site: list[str] | None
+    site: str | None
     orbits: list[FittedOrbit]
 
 
-def _site_of(source: CrystalData, placed: PlacedStack) -> list[str] | None:
+def _site_of(source: CrystalData, placed: PlacedStack) -> str | None:
     firsts = parent_orbits(source)
     joined = {int(firsts[atom]) for key in placed.keys for atom in key[:2]}
     with suppress(SymtensorError):  # It has no moments.
         if joined <= {seed.atom for seed in seeds_of(source, None).sites}:
             return None
-    return list(dict.fromkeys(placed.run.structure.labels[atom][0] for atom in sorted(joined)))
+    return ",".join(dict.fromkeys(placed.run.structure.labels[atom][0] for atom in sorted(joined)))
 
 
 def _fitted(question: CheckQuestion, judged: JudgedOutput, has_soc: bool) -> ExchangeFit:
@@ -62,7 +62,7 @@ def _fitted(question: CheckQuestion, judged: JudgedOutput, has_soc: bool) -> Exc
     keys = [placed.keys[orbit.members[0]] for orbit in placed.orbits]
     ends = np.array([(positions[key[0]], positions[key[1]] + key[2:]) for key in keys])
     frame = exact_frame(question.frame)
-    network = bond_set(source, None, site, has_soc, frame, "1").network
+    network = bond_set(source, None, site, has_soc, frame, None).network
     lengths = np.linalg.norm((ends[:, 1] - ends[:, 0]) @ network.lattice, axis=1)
     found = bond_set(source, min(lengths.max() + _MARGIN, longest(network)), site, has_soc, frame, None)
     by_link = {link: shown for shown in found.shown for link in shown.exchange.orbit.images}

@@ -10,9 +10,9 @@ import numpy as np
 
 from symtensor.checking.multipoles.ordering import ComputedMultiplet, computed_multiplets
 from symtensor.checking.outputs.judging import JudgedOutput
-from symtensor.errors import Option
 from symtensor.multipoles.ordering import Ordering
 from symtensor.results.checks.form import measured
+from symtensor.results.checks.noise import noise_hint
 from symtensor.wording import counted
 from symtensor.writing import notation
 from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Math, Paragraph, Part, Table, listed
@@ -34,13 +34,6 @@ _CURRENTS = (
     "These are moments of orbital and spin currents, which the densities do not hold. They keep the real "
     "components of w, and are even or odd under time reversal. The JSON also has those between two shells."
 )
-
-
-def noise_hint(difference: float) -> Block:
-    """Name a round tolerance above the largest difference between equivalent values."""
-    step = 10.0 ** np.floor(np.log10(difference))
-    atol = Option("atol", f"{np.ceil(difference / step) * step:.1g}")
-    return Facts([("Hint", f"If that is the noise of the run, allow for it with {atol}.")])
 
 
 def _value(value: float, digits: int = 4) -> Math:
@@ -107,15 +100,9 @@ class MultipoleSection:
 
     def _fault_blocks(self) -> Iterator[Block]:
         if faults := sorted((each for each in self._multiplets if not each.ok), key=_size, reverse=True):
-            yield Paragraph(
-                f"Of {len(self._multiplets)} multiplets, each judged by itself, {counted(len(faults), 'fails', 'fail')}. "
-                + (
-                    f"These are the {_MOST_FAULTS} that are furthest off"
-                    if faults[_MOST_FAULTS:]
-                    else "They are off"
-                )
-                + ", in the units of the file:"
-            )
+            count = f"of the {len(self._multiplets)}, {counted(len(faults), 'fails', 'fail')}"
+            shown = f"The worst {_MOST_FAULTS}" if faults[_MOST_FAULTS:] else "The faults"
+            yield Paragraph(f"Each multiplet is judged by itself, and {count}. {shown}, in the file's units:")
             table = Table(["Multiplet", "Site", "Off by", "Fault"], [*map(_fault_row, faults[:_MOST_FAULTS])])
             yield Part("faults", "The multiplets that break the symmetry most", [table])
             yield noise_hint(2 * _size(faults[0]))

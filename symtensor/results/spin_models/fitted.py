@@ -12,7 +12,7 @@ from symtensor.checking.spin_models.fitting import ExchangeFit, FittedOrbit
 from symtensor.errors import Option
 from symtensor.models.spin_models.exchange import ANISOTROPIC, ISOTROPIC, MORIYA
 from symtensor.results.checks.form import measured
-from symtensor.results.checks.multipoles import noise_hint
+from symtensor.results.checks.noise import noise_hint
 from symtensor.results.frame_axes import StatedFrame, axes_of, frame_data
 from symtensor.results.spin_models import bond, bond_text
 from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Paragraph, Part, Table
@@ -65,7 +65,7 @@ class ExchangeSection:
 
     def _facts(self) -> list[Fact]:
         found, site = self._fit.bonds, self._fit.site
-        frame = StatedFrame(found.symmetry).facts()
+        frame = list(StatedFrame(found.symmetry).facts())
         if found.is_along_bonds:
             frame = [Condition("Frame", bond_text.ALONG_BONDS)]
         is_whole = all(orbit.shown for orbit in self._fit.orbits)
@@ -73,7 +73,7 @@ class ExchangeSection:
             *(frame if found.soc else ()),
             Condition("Conventions", [*bond_text.CONVENTIONS, _CONVERSION]),
             *as_notes(
-                site and f"The names are those that `bonds` gives with {Option('site', ','.join(site))}.",
+                site and f"The names are those that `bonds` gives with {Option('site', site)}.",
                 None
                 if is_whole
                 else "Orbits beyond the limit of `bonds`, or across a vacuum, have no names.",
