@@ -25,10 +25,10 @@ def refuse_input(path: str, options: argparse.Namespace) -> None:
             raise SymtensorError(f"{quoted(path, 200)} is the input: choose another name for the output")
 
 
-def write_file(path: str, text: str, options: argparse.Namespace) -> None:
+def write_file(path: str, content: str | bytes, options: argparse.Namespace) -> None:
     """Write a file, but never over one that the command has read."""
     refuse_input(path, options)
-    write_whole(path, text.encode(errors="backslashreplace"))
+    write_whole(path, content if isinstance(content, bytes) else content.encode(errors="backslashreplace"))
 
 
 def _encoding(stream: object) -> str | None:
