@@ -45,6 +45,14 @@ def timed(sides):
     return [[*map(min, zip(*own))] for own in runs]
 
 
+def crystod_python():
+    peer = os.environ.get("CRYSTOD_PYTHON", sys.executable)
+    if subprocess.run([peer, "-c", "import crystod"], capture_output=True).returncode:
+        print("left out, since it is not installed: CrystOD", file=sys.stderr)
+        return None
+    return peer
+
+
 def run():
     ((first, whole, printed),) = timed([(sys.executable, OWN, "subgroups sg:225 mL3+")])
     assert "33 classes" in printed
@@ -52,9 +60,7 @@ def run():
         Figure("The subgroups of mL3+ in Fm-3m, first question", first, 1, at_least=False, unit="s"),
         Figure("  the whole command", whole, unit="s"),
     ]
-    peer = os.environ.get("CRYSTOD_PYTHON", sys.executable)
-    if subprocess.run([peer, "-c", "import crystod"], capture_output=True).returncode:
-        print("left out, since it is not installed: CrystOD", file=sys.stderr)
+    if not (peer := crystod_python()):
         return figures
     ours, theirs = timed(
         [(sys.executable, OWN, "subgroups sg:221 R4+ M3+"), (peer, CRYSTOD, "--parent Pm-3m --irrep R4+ M3+")]
