@@ -172,6 +172,7 @@ class SubgroupGraph:
         (width, height), zoom = self._box_size, 1.4
         sheet = Sheet(width=zoom * self._width)
         layout: dict[str, Any] = flat_layout(sheet, self.title, self.caption, self._height / self._width, 2)
+        layout["modebar"] = {"orientation": "v"}
         layout["xaxis"] = {"visible": False, "range": [0, self._width]}
         layout["yaxis"] = {"visible": False, "range": [self._height, 0]}
         layout["shapes"] = [

@@ -103,9 +103,9 @@ class OrderParameter:
         return own is None or any(own <= each for each in self.within)
 
     @cached_property
-    def _directions(self) -> list[Direction]:
+    def directions(self) -> list[Direction]:
         """Their number cannot be foreseen, so the search stops where it passes the limit."""
-        quotient, most = self.quotient, MOST_WORK // (self._entries + _ENTRIES_FOR_A_ROW)
+        quotient, most = self.quotient, MOST_WORK // self.work_for_a_class
         partners, parts = quotient.partners(self.irreps), first_partners(self.irreps)
         every = isotropy_classes(quotient.matrices(self.irreps), partners, parts, self._is_wanted)
         if len(found := [*islice(every, most + 1)]) > most:
@@ -113,8 +113,8 @@ class OrderParameter:
         return found
 
     @property
-    def work(self) -> int:
-        return len(self._directions) * (self._entries + _ENTRIES_FOR_A_ROW)
+    def work_for_a_class(self) -> int:
+        return self._entries + _ENTRIES_FOR_A_ROW
 
     @cached_property
     def _stabilisers(self) -> dict[Hashable, frozenset[int]]:
@@ -142,7 +142,7 @@ class OrderParameter:
     @cached_property
     def subgroups(self) -> list[IsotropyClass]:
         """The subgroups by rising index."""
-        every = [IsotropyClass(self, direction) for direction in self._directions]
+        every = [IsotropyClass(self, direction) for direction in self.directions]
         chosen = [each for each in every if not self.single_k or self._needs_one_arm(each)]
         return sorted(chosen, key=lambda each: (each.index, plainness(each.direction.basis)))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, groupby
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -141,15 +141,21 @@ class SubgroupSearch:
             and (subgroup.setting.type in self.target or subgroup.enantiomorph in self.target)
         )
 
+    def _check_work(self) -> None:
+        """Search the irreps in turn, and foresee the work for the rest from the classes found so far."""
+        done, classes = 0, 0
+        for count, order in enumerate(self.orders[:-1], 1):
+            classes += len(order.directions)
+            done += len(order.directions) * order.work_for_a_class
+            if done + classes / count * sum(x.work_for_a_class for x in self.orders[count:-1]) > MOST_WORK:
+                raise SymtensorError(
+                    f"these {len(self.orders)} irreps have too many subgroups for one table: give one irrep, "
+                    f"such as {order.irreps[0].label.standard}, or keep to one arm with {Option('single-k')}"
+                )
+
     @cached_property
     def subgroups(self) -> list[IsotropyClass]:
-        for done, work in enumerate(accumulate(each.work for each in self.orders[:-1]), 1):
-            if work > MOST_WORK:
-                names = ", ".join(irrep_names([each.irreps[0] for each in self.orders[done:]]))
-                raise SymtensorError(
-                    f"these irreps have too many subgroups for one table, and {names} were still to come: "
-                    f"give one irrep, or keep to one arm with {Option('single-k')}"
-                )
+        self._check_work()
         found = [each for order in self.orders for each in order.subgroups if self._keeps(each)]
         if self.site and sum(map(self.site.work, found)) > _MOST_SITE_WORK:
             raise SymtensorError(
