@@ -2,74 +2,24 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
 
-from symtensor.api.crystal import Source
+from symtensor.api.crystal import Crystal, Source
 from symtensor.api.sources import as_crystal
-from symtensor.api.subgroups import IsotropySubgroup, row_of
 from symtensor.arguments import FrameLike, VectorLike
 from symtensor.crystals.disordering import paramagnet
-from symtensor.errors import SymtensorError, quoted, true_or_false, whole_number
+from symtensor.errors import true_or_false, whole_number
 from symtensor.models.invariants.couplings import Couplings
 from symtensor.models.invariants.direction import Restriction
 from symtensor.models.invariants.expansion import CoupledExpansion
-from symtensor.models.invariants.variables import LandauVariable, field_kind, read_variables
+from symtensor.models.invariants.variables import field_kind, read_variables
 from symtensor.models.landau.engine import MAX_DEGREE
 from symtensor.models.subgroups.choice import grey_parent
-from symtensor.models.subgroups.phases import IsotropyClass, OrderParameter
 from symtensor.questions.paramagnet import is_ordered
 from symtensor.questions.standard_names import wave_vector_of
 from symtensor.questions.symmetry import symmetry_of
 from symtensor.results.invariants.expansion import Invariants
 from symtensor.results.invariants.statement import CouplingStatement
-from symtensor.results.irreps.directions import direction_line
-from symtensor.wording import first_few
-from symtensor.writing.text import line_text
-
-
-def _spellings(subgroup: IsotropyClass) -> list[str]:
-    found = subgroup.setting.type
-    direction = line_text(direction_line(subgroup.direction.basis, subgroup.order.irreps))
-    return [direction, found.bns, found.symbol, found.symbol.removesuffix("1'") if found.kind == 2 else ""]
-
-
-def _bare(text: str) -> str:
-    return re.sub(r"[\s()_]", "", re.sub(r";|\)\s*\(", ",", text))
-
-
-def _orders(variables: Sequence[LandauVariable]) -> Iterator[OrderParameter]:
-    """Yield the first irrep, then the first two, and so on."""
-    irreps = tuple(each.irrep for each in variables if each.irrep)
-    orders = (OrderParameter(variables[0].symmetry, irreps[: n + 1]) for n in range(len(irreps)))
-    return (each for each in orders if each.fits(single_k=False))
-
-
-def _subgroup(variables: Sequence[LandauVariable], direction: Any) -> IsotropyClass:
-    group = variables[0].symmetry.crystal.group
-    if isinstance(direction, IsotropySubgroup):
-        subgroup = row_of(direction).subgroup
-        if {*subgroup.order.quotient.group.operations()} != {*group.operations()}:
-            raise SymtensorError("the direction is a row of `subgroups` for another parent, or another cell")
-        return subgroup
-    listed: list[IsotropyClass] = []
-    for order in _orders(variables) if group.periodic else ():
-        listed += order.subgroups
-        found = [
-            x for x in order.subgroups if _bare(str(direction)) in map(_bare, filter(None, _spellings(x)))
-        ]
-        if len(found) == 1:
-            return found[0]
-        if found:
-            choices = first_few([_spellings(each)[0] for each in found], 12)
-            raise SymtensorError(f"several directions leave {quoted(direction)}: give one of {choices}")
-    if not listed:
-        raise SymtensorError(
-            "a direction needs a space group, and as a variable an irrep that `subgroups` takes"
-        )
-    choices = first_few(["{} for {}".format(*_spellings(each)) for each in listed], 12)
-    raise SymtensorError(f"there is no direction {quoted(direction)}: give one, or its group, of {choices}")
 
 
 def invariants(
@@ -79,7 +29,7 @@ def invariants(
     *,
     tensor: str = "1",
     at: VectorLike | None = None,
-    direction: IsotropySubgroup | str | None = None,
+    direction: Crystal | str | None = None,
     gradient: bool = False,
     frame: FrameLike = "crystal",
 ) -> Invariants:
@@ -109,6 +59,10 @@ def invariants(
         parent = paramagnet(source) if is_ordered(source) or source.spin_point_group else source
     symmetry = symmetry_of(parent, frame=frame)
     found = read_variables(source, symmetry, variables, None if at is None else wave_vector_of(parent, at))
-    restriction = None if direction is None else Restriction(found, _subgroup(found, direction))
+    restriction = None
+    if direction is not None:
+        from symtensor.api.invariant_directions import subgroup_of  # It takes a while to import.
+
+        restriction = Restriction(found, subgroup_of(found, direction))
     couplings = Couplings(symmetry, found, highest, kind, restriction.values if restriction else {})
     return Invariants(CouplingStatement(CoupledExpansion(couplings, gradient), restriction))
