@@ -1,5 +1,6 @@
 """`check SOURCE multipoles FILE`, against densities that are integrated on a sphere."""
 
+import io
 import itertools
 import json
 from collections import Counter
@@ -10,6 +11,7 @@ import pytest
 from numpy.polynomial import legendre
 
 import symtensor as st
+from symtensor.api.sources import as_crystal
 from symtensor.app.cli import main
 from tests.checking import atomic_states as atomic
 from tests.checking.atomic_states import POINTS, WEIGHTS
@@ -70,7 +72,8 @@ def assert_same(one, other, tolerance=1e-6):
     assert np.allclose([*one.values()], [other[key] for key in one], atol=tolerance)
 
 
-@pytest.mark.parametrize(("highest", "count"), [(1, 35), pytest.param(3, 196, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("highest", "count"), [(1, 36), (3, 196)])
 def test_the_multipoles_are_the_moments_of_the_densities(highest, count):
     states = atomic.random_states(2, highest)
     rows = rows_of(st.check(no_symmetry(), "multipoles", atomic.tensmom([states], range(highest + 1))))
@@ -89,7 +92,7 @@ def test_the_multipoles_are_the_moments_of_the_densities(highest, count):
         )
         for key in [key for key in summed if key[:2] == (k, p)]:
             assert summed[key] == pytest.approx(expected[key[2]], abs=1e-9), key
-    assert len(summed) == count + (highest == 1)
+    assert len(summed) == count
 
 
 def test_a_tilted_cell_passes_and_one_wrong_sign_does_not():
@@ -143,6 +146,15 @@ def test_every_format_gives_the_same_multipoles():
     assert_same(st.check(crystal, "multipoles", atomic.table(atoms, [0, 1], is_real=True)), expected)
 
 
+@pytest.mark.slow
+def test_a_dataframe_is_read_whole_filtered_or_printed():
+    pandas, crystal = pytest.importorskip("pandas"), no_symmetry()
+    text = atomic.table([atomic.random_states(3, 1)], [1])
+    frame = pandas.read_csv(io.StringIO(text), index_col=0, converters={"value": complex})
+    for each in (frame[frame.columns[::-1]], frame[abs(frame.value) > 1e-9], frame.to_string()):
+        assert_same(st.check(crystal, "multipoles", each), st.check(crystal, "multipoles", text), 1e-5)
+
+
 def test_elk_gives_the_spin_moment_that_it_prints():
     """These lines are from a run of Elk 10 on iron, whose INFO.OUT has nearly all of the moment in d."""
     head = "Species :    1 (Fe), atom :    1\n l = 2\n  k = 0, p = 1, r = 1\n"
@@ -175,6 +187,21 @@ def test_without_soc_the_spins_may_point_anywhere_and_give_channels():
     assert not with_soc.ok and any("not those of the source" in note for note in with_soc.notes)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["MnTe", "Mn3IrSi"])
+def test_the_moments_of_a_source_pass_and_without_soc_also_when_rotated(name):
+    moments = as_crystal(name).structure.moments
+    moments = moments[moments.any(axis=1)]
+    for spins, is_locked in ((moments, True), (moments @ TILT, False)):
+        rows = (f"1,{n},1,2,2,0,1,1,{t},{-x}" for n, m in enumerate(spins) for t, x in zip((1, -1, 0), m))
+        text = HEADER + "\n".join(rows)
+        assert st.check(name, "multipoles", text).ok == is_locked
+        result = st.check(name, "multipoles", text, soc=False, rtol=1e-5)
+        assert result.ok and any("rotated" in note for note in result.notes) != is_locked
+        assert np.allclose(np.transpose([*values_of(result).values()]), moments)
+
+
+@pytest.mark.slow
 def test_a_structure_beside_the_file_gives_its_cell(tmp_path, capsys):
     _, atoms = chromia(is_tilted=True, highest=1)
     (path := tmp_path / "TENSMOM.OUT").write_text(atomic.elk(atoms, "Cr", 1, "real"))

@@ -36,8 +36,9 @@ def exchange_out(name, found, values, hand=1, shift=0.37):
         ::-1
     ]
     lines += ["Total 1 2 3 4", "=" * 9, "Exchange:", "i j R J_iso(meV) vector distance(A)"]
+    axes = np.array(found.frame.axes) @ TILT
     ends = [np.abs(structure.positions - x).sum(axis=1).argmin() for x in np.array(found.positions)]
-    for pair, cell, matrix in zip(arrays.atoms, hand * arrays.cells, -TILT.T @ arrays.matrices @ TILT / 2):
+    for pair, cell, matrix in zip(arrays.atoms, hand * arrays.cells, -axes.T @ arrays.matrices @ axes / 2):
         for (i, j), R, J in ((pair, cell, matrix), (pair[::-1], -cell, matrix.T)):
             vector, isotropic = (positions[ends[j]] + R - positions[ends[i]]) @ lattice, np.trace(J) / 3 - 0.1
             moriya = (J - J.T)[[1, 2, 0], [2, 0, 1]] / 2
@@ -85,6 +86,11 @@ def test_a_model_of_bonds_comes_back_from_a_rotated_run(name, within, hand):
     values = dict(zip(map(str, found.parameters), np.random.default_rng(1).normal(size=99)))
     result = st.check(name, "exchange", exchange_out(name, found, values, hand))
     assert result.ok and parameters(result) == pytest.approx(values, abs=2e-3)
+
+
+def test_the_run_may_have_a_smaller_cell_than_the_source():
+    result = st.check(st.load(CASES / "MnPt.vasp", supercell=(2, 2, 1)), "exchange", MNPT)
+    assert result.ok and parameters(result) == pytest.approx({"J1": -8.4, "G1_xx": -0.4, "G1_yy": 0.2})
 
 
 def test_the_frame_is_that_of_the_parameters():

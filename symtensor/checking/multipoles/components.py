@@ -13,6 +13,7 @@ from symtensor.multipoles.harmonics import orders
 from symtensor.multipoles.tensor_moments import TensorMoment, to_real
 
 AtomicMoments = dict[TensorMoment, dict[FileAtom, Floats]]
+_REAL = "The components t are taken to be the real ones, as after transform_results_to_real."
 _ZEROS = "Rows that the table lacks count as zero."
 _HERMITIAN = 1e-5  # what rounding leaves of the part that no Hermitian matrix has
 
@@ -53,10 +54,7 @@ def real_components(written: WrittenMoments) -> AtomicMoments:
             and (other := _hermitian_part(written, True))[1] < lost / 100
         ):
             (found, lost), written.is_real = other, True
-        harmonics = (
-            "real harmonics, as after transform_results_to_real" if written.is_real else "complex ones"
-        )
-        written.note(f"The components t are taken to be {'those of ' * written.is_real}{harmonics}.")
+        written.note(_REAL if written.is_real else "The components t are taken to be the complex ones.")
     shells: dict[tuple[int, int], set[FileAtom]] = defaultdict(set)
     for moment, values in found.items():
         shells[moment[:2]].update(values)

@@ -24,7 +24,6 @@ _ELK_ATOM = re.compile(rf"\s*Species *:{_N} *\((.{{0,20}})\), *atom *:{_N}")
 _ELK_SHELLS = re.compile(rf"\s*(?:l ={_N}|nu={_N}, *l1 ={_N}, *l2 ={_N})")
 _ELK_VALUE = re.compile(rf"\s*(?:t ={_N}|x ={_N}\s*y ={_N}) *:(.*)")
 _COLUMNS = ("atom", "l1", "l2", "k", "p", "r", "t", "value")
-_SEPARATORS = re.compile(r"[\s,;|\"]+")
 
 
 class FileAtom(NamedTuple):
@@ -184,10 +183,21 @@ def _add_block(
             found.add(line, key, t, value)
 
 
-def table_header(text: str) -> list[str] | None:
-    """Give the columns, if the line heads a table of multipyles."""
-    words = [word for word in _SEPARATORS.split(text.lower().replace("unnamed: ", "").lstrip("# ")) if word]
-    return words if set(_COLUMNS) <= set(words) else None
+def _cells(text: str, separator: str) -> list[str]:
+    """A comma that separates no cells is a decimal one. pandas prints a space inside a complex number."""
+    text = text.replace('"', "").lstrip("# ")
+    text = text if separator == "," else text.replace(",", ".")
+    cells = text.split(separator) if separator else re.sub(r"(?<=\d[+-]) +", "", text).split()
+    return [cell.strip() for cell in cells]
+
+
+def table_header(text: str) -> tuple[list[str], str] | None:
+    """Give the columns and their separator, if the line heads a table of multipyles."""
+    if "value" not in (text := text.lower()):
+        return None
+    separator = next((each for each in ",;|\t" if each in text), "")
+    columns = _cells(text, separator)
+    return (columns, separator) if set(_COLUMNS) <= set(columns) else None
 
 
 def read_table(lines: Lines) -> WrittenMoments:
@@ -195,22 +205,22 @@ def read_table(lines: Lines) -> WrittenMoments:
     found = WrittenMoments("multipyles table", is_table=True, is_real=True)
     header, digits = None, 0
     for line, text in lines:
-        if columns := "value" in text.lower() and table_header(text):
-            header = columns
-        elif header and re.match(r"[\s\"|,;]*(?:\d|\.\.)", text):
-            if ".." in text or "…" in text:
-                raise SymtensorError(f"line {line}: pandas has left out rows or columns: save with to_csv")
-            text = re.sub(r"(?<=\d),(?=\d)", ".", text) if ";" in text or "\t" in text else text
-            words = [word for word in _SEPARATORS.split(re.sub(r"(?<=\d[+-]) +", "", text)) if word]
-            row = dict(zip(reversed(header), reversed(words)))
-            labels = [row.get(name, "1") for name in ("species", "nu", *_COLUMNS[:-1])]
-            is_whole = all(re.fullmatch(r"-?\d{1,6}(\.0*)?", label) for label in labels)
-            if not (is_whole and len(words) - len(header) in (0, 1)):
-                raise SymtensorError(f"line {line} does not fit the columns {', '.join(header)}")
-            species, nu, atom, *ranks, t = (int(float(label)) for label in labels)
+        if new := table_header(text):
+            header = new
+        elif header and re.search(r"\.\.|…", text):
+            raise SymtensorError(f"line {line}: pandas has left out rows or columns: save with to_csv")
+        elif header and len(re.findall(r"\d+", text)) > 3 and not text.startswith("# "):
+            (columns, separator), cells = header, _cells(text, header[1])
+            # A printed index has no heading.
+            row = dict(zip(columns, cells if separator else cells[len(cells) > len(columns) :]))
+            labels = [row.get(name, "") if name in columns else "1" for name in ("species", "nu", *_COLUMNS)]
+            is_whole = all(re.fullmatch(r"-?\d{1,6}(\.0*)?", label) for label in labels[:-1])
+            if not is_whole or any(cells[len(columns) + (not separator) :]):
+                raise SymtensorError(f"line {line} does not fit the columns {quoted(' '.join(columns), 99)}")
+            species, nu, atom, *ranks, t = (int(float(label)) for label in labels[:-1])
             key = WrittenMultiplet(FileAtom(species, atom), nu if "nu" in row else None, *ranks)
-            found.add(line, key, t, _number(line, row["value"]))
-            found.is_real &= "j" not in row["value"]
-            digits = max([digits, *map(len, re.findall(r"(?<=\.)\d+", row["value"]))])
+            found.add(line, key, t, _number(line, value := labels[-1]))
+            found.is_real &= "j" not in value
+            digits = max([digits, *map(len, re.findall(r"(?<=\.)\d+", value))])
     found.step = 10.0**-digits if digits > 3 else 0.0
     return found

@@ -19,21 +19,20 @@ from symtensor.checking.multipoles import formats
 from symtensor.checking.multipoles.atoms import laid_atoms
 from symtensor.checking.multipoles.components import AtomicMoments, real_components, uncoupled
 from symtensor.checking.multipoles.formats import FileAtom, WrittenMoments
+from symtensor.checking.multipoles.spins import compared_spins
 from symtensor.checking.outputs.judging import Finding, JudgedOutput, judge_output
 from symtensor.checking.outputs.quantities import OutputQuantity, OutputReader, ProgramOutput
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.readers.stream import FileOrBytes, numbered_lines
 from symtensor.crystals.sites import find_site
 from symtensor.crystals.structure.atoms import has_open_shell
-from symtensor.errors import Option, SymtensorError
+from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
 from symtensor.multipoles.tensor_moments import TensorMoment, coupling, to_real
 from symtensor.questions.models import Model
 from symtensor.tensors.components import components
 
 MULTIPOLES = "multipoles"
-_MAGNETIC = 0.05  # Bohr magnetons
-_PARALLEL = 0.99  # the least cosine between two sets of moments
 
 
 class _ReadMoments(NamedTuple):
@@ -94,44 +93,8 @@ def _read(
     )
 
 
-def _dipoles(
-    moments: AtomicMoments, ions: dict[FileAtom, int], judged: JudgedOutput
-) -> tuple[Floats, Floats]:
-    """Give the spin moments of the file's atoms and those of the source under them, in the run's axes."""
-    shown, own = judged.placement.shown, dict[FileAtom, Any]()
-    for moment, values in moments.items():
-        if moment[2:] == (1, 0, 1, 1):
-            own |= {atom: own.get(atom, 0) - w for atom, w in values.items()}
-    assert shown.crystal.structure is not None and judged.placement.atoms is not None
-    theirs = shown.crystal.structure.moments[judged.placement.atoms[[ions[atom] for atom in own]]]
-    return np.reshape([*own.values()], (-1, 3)), theirs @ shown.spin_axes.T
-
-
-def _compared(own: Floats, theirs: Floats, soc: bool, is_same_cell: bool) -> tuple[Floats | None, str]:
-    """Without SOC the spins of a run may point anywhere, so find the rotation onto those of the source."""
-    if np.abs(own).max(initial=0) < _MAGNETIC:
-        return None, ""
-    if not theirs.any():
-        return (
-            None,
-            f"The run is magnetic, and the source has no moments there: give them with {Option('magmom')}.",
-        )
-    overlap = own.T @ theirs / np.linalg.norm(own) / np.linalg.norm(theirs)
-    left, sizes, right = np.linalg.svd(overlap)
-    if abs(np.trace(overlap)) > _PARALLEL:
-        is_reversed = is_same_cell and np.trace(overlap) < 0  # Another cell may lie on either domain.
-        return None, "The run is the time-reversed domain of the source." if is_reversed else ""
-    if not soc and sizes.sum() > _PARALLEL:
-        rotation = left @ right * np.sign(np.linalg.det(left @ right))
-        return rotation, "All spins of the run were rotated together, to lie along the source's moments."
-    return None, (
-        "The spin moments of the run are not those of the source. It may have another magnetic order, "
-        "another order of atoms, or other axes, as with VASP's SAXIS."
-    )
-
-
 def _judge(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput:
-    (coupled, step, path), crystal, soc = output.details, question.crystal, question.model is Model.SOC
+    (coupled, step, path), crystal = output.details, question.crystal
     if crystal.structure is None:
         raise SymtensorError(
             f"{crystal.name} is a bare group, and does not say which atoms of the {output.program} are "
@@ -146,7 +109,7 @@ def _judge(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput:
     if run:
         own = Ions(run.positions, tuple(main_elements(run)))
         output = replace(output, lattice=run.lattice @ run.input_axes, ions=own)
-    moments = coupled if soc else uncoupled(coupled)
+    moments = coupled if question.model is Model.SOC else uncoupled(coupled)
     if question.model is Model.PARENT:
         moments = {moment: values for moment, values in moments.items() if moment.nu == moment.p}
         output = replace(output, notes=(*output.notes, "The parent model does not judge orbital currents."))
@@ -155,7 +118,7 @@ def _judge(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput:
         return judge_output(question, replace(output, quantities=_quantities(values, ions, step)))
 
     result = judged(moments)
-    rotation, note = _compared(*_dipoles(coupled, ions, result), soc, run is None)
+    rotation, note, doubt = compared_spins(coupled, ions, result.placement, run is None)
     if rotation is not None:
         spins = {m: np.kron(np.eye(2 * m.k + 1), rotation if m.p else 1) for m in moments}
         result = judged({m: {atom: x @ spins[m] for atom, x in each.items()} for m, each in moments.items()})
@@ -165,11 +128,12 @@ def _judge(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput:
         for each in result.findings
     ]
     notes = (*output.notes, note) if note else output.notes
-    return replace(result, findings=findings, output=replace(result.output, notes=notes))
+    placement = result.placement._replace(doubt=f"{result.placement.doubt} {doubt}".strip())
+    return JudgedOutput(replace(result.output, notes=notes), placement, findings)
 
 
 def _has_table(text: str) -> bool:
-    return any(formats.table_header(line) for line in text.lower().split("\n") if "value" in line)
+    return any(map(formats.table_header, text.split("\n")))
 
 
 MOMENT_READERS = [

@@ -31,8 +31,8 @@ _BOND = re.compile(r"\s*(\w+)\s+(\w+)\s+\(([^()]*)\)([^()]*)\(([^()]*)\)")
 _TAG = re.compile(r"\s*(?:\[\w+!\]\s*)?(J_iso|DMI|J_ani|Jprime|dJ/dx|DMI_NJt|Jani_NJt):(.*)")
 _ROUNDING = 0.02  # Angstrom, between a printed vector and the positions of its ends
 _ONE_RUN = (
-    "The file is not merged from runs with several spin directions. TB2J then does not determine the DMI "
-    "along the spins, nor the entries of J_ani with that index, so these may break the symmetry."
+    "The file does not say that it is merged from runs with several spin directions. One run determines "
+    "neither the DMI along its spins nor the entries of J_ani with that index."
 )
 
 
@@ -105,7 +105,7 @@ class _ExchangeFile:
             self._feed_bond(line, text)
         else:
             self._section = "" if text.startswith(("=", "Total", "Exchange")) else self._section
-            self.is_merged |= text.startswith("Merged")
+            self.is_merged |= bool(re.match(r"Merged|\S*TB2J_merge", text))
 
     def _feed_bond(self, line: int, text: str) -> None:
         last = self.bonds[-1] if self.bonds else None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -25,8 +26,9 @@ _W = Math("w^kpr", "w^{kpr}")
 _CONVENTIONS: list[str | Math] = [
     *("The file's ", _W, " are taken as those of Bultmark et al., Phys. Rev. B 80, 035121, in which "),
     *(Math("w^011", "w^{011}"), " is minus the spin moment. The multipoles have the weights of "),
-    "`multipoles`, and each is the share of one pair of shells. They are moments of the density of "
-    "electrons, or of spin up less spin down, with a unit vector for r: the file has no radial integrals.",
+    "`multipoles` in the run's axes, and each is the share of one pair of shells. They are moments of the "
+    "density of electrons, or of spin up less spin down, with a unit vector for r: the file has no radial "
+    "integrals.",
 ]
 _TWO_SHELLS = " Between two shells, both blocks of the density matrix are added."
 _POLOIDAL = " H is the share of that w alone."
@@ -57,9 +59,9 @@ def _rows(multiplet: ComputedMultiplet) -> Iterator[list[Line]]:
 
 def _table(multiplets: Sequence[ComputedMultiplet]) -> Table:
     ions = [f"Ion {n}" for n in multiplets[0].ions[:_MOST_IONS]]
-    return Table(
-        ["Multipole", "From", "Order", *ions, "Off by"], [row for m in multiplets for row in _rows(m)]
-    )
+    header, rows = ["Multipole", "From", "Order", *ions, "Off by"], [r for m in multiplets for r in _rows(m)]
+    width = len(header) if any(row[-1] for row in rows) else -1
+    return Table(header[:width], [row[:width] for row in rows])
 
 
 def _fault_row(multiplet: ComputedMultiplet) -> list[Line]:
@@ -122,7 +124,8 @@ class MultipoleSection:
             yield Heading(title + (f", for {_MOST_IONS} of {count} ions" if count > _MOST_IONS else ""), 2)
             if not is_density and (n == 0 or tables[n - 1][0]):
                 yield Paragraph(_CURRENTS)
-            yield Part(f"{'multipoles' if is_density else 'currents'}-{n + 1}", title, [table], is_main=not n)
+            name = re.sub(r"[^a-z0-9]+", "-", f"{'multipoles' if is_density else 'currents'} {site.lower()}")
+            yield Part(name, title, [table], is_main=not n)
         yield Heading("The run", 2)
         yield Facts([self._conventions()])
 

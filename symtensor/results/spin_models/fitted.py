@@ -20,9 +20,10 @@ from symtensor.writing.facts import Condition, as_notes
 
 _PARTS = {ISOTROPIC: "isotropic", ANISOTROPIC: "anisotropic", MORIYA: "dm_vector"}
 _CONVERSION = (
-    " The parameters are in meV, for spins of length 1: divide by the lengths of both spins for others. They "
-    "are -2 times TB2J's, which has a minus sign before its sum and counts each bond twice. A trace of "
-    "J_ani counts as isotropic. Parameters that are not listed are zero."
+    " The parameters are in meV and in this frame, which need not be the file's. The spins have length 1: "
+    "for others, divide by the lengths of both. TB2J has a minus sign before its sum and counts each bond "
+    "twice, so its values were multiplied by -2. A trace of J_ani counts as isotropic. Parameters that "
+    "are not listed are zero."
 )
 
 
@@ -70,7 +71,7 @@ class ExchangeSection:
             frame = [Condition("Frame", bond_text.ALONG_BONDS)]
         is_whole = all(orbit.shown for orbit in self._fit.orbits)
         return [
-            *(frame if found.soc else ()),
+            *frame,
             Condition("Conventions", [*bond_text.CONVENTIONS, _CONVERSION]),
             *as_notes(
                 site and f"The names are those that `bonds` gives with {Option('site', site)}.",
