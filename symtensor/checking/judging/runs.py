@@ -95,7 +95,7 @@ def with_atoms(crystal: CrystalData, claim: Claim) -> CrystalData:
     if len(numbers) > 1 or _rotation_types(own) != _rotation_types(crystal):
         raise SymtensorError(
             f"the ions of the {program} have the group {own.symbol}, so {crystal.name} does not say which "
-            f"are equivalent: give a structure as the source, such as the {program} itself"
+            f"are equivalent: give a structure as the source, such as that of the run"
         )
     return own
 
