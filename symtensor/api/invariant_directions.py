@@ -9,7 +9,7 @@ from typing import Any
 from symtensor.api.subgroups import IsotropySubgroup, row_of
 from symtensor.errors import SymtensorError, quoted
 from symtensor.models.invariants.variables import LandauVariable
-from symtensor.models.subgroups.phases import IsotropyClass, OrderParameter
+from symtensor.models.subgroups.phases import IsotropyClass, PrimaryOrder
 from symtensor.results.irreps.directions import direction_line
 from symtensor.wording import first_few
 from symtensor.writing.text import line_text
@@ -25,10 +25,10 @@ def _bare(text: str) -> str:
     return re.sub(r"[\s()_]", "", re.sub(r";|\)\s*\(", ",", text))
 
 
-def _orders(variables: Sequence[LandauVariable]) -> Iterator[OrderParameter]:
+def _orders(variables: Sequence[LandauVariable]) -> Iterator[PrimaryOrder]:
     """Yield the first irrep, then the first two, and so on."""
     irreps = tuple(each.irrep for each in variables if each.irrep)
-    orders = (OrderParameter(variables[0].symmetry, irreps[: n + 1]) for n in range(len(irreps)))
+    orders = (PrimaryOrder(variables[0].symmetry, irreps[: n + 1]) for n in range(len(irreps)))
     return (each for each in orders if each.fits(single_k=False))
 
 

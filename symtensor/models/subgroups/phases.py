@@ -54,7 +54,7 @@ def _repeats(lattice: Matrix) -> Vector:
 
 
 @dataclass(frozen=True, eq=False)
-class OrderParameter:
+class PrimaryOrder:
     """One irrep of a paramagnet, or several of which none is zero.
 
     single_k: keep to the subgroups that one arm of each star can leave.
@@ -151,7 +151,7 @@ class OrderParameter:
 class IsotropyClass:
     """The subgroup that an order parameter leaves in one direction, for one of its domains."""
 
-    order: OrderParameter
+    order: PrimaryOrder
     direction: Direction
 
     @property

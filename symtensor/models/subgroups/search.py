@@ -26,7 +26,7 @@ from symtensor.models.subgroups.phases import (
     MOST_WORK,
     IsotropyClass,
     OperationCounts,
-    OrderParameter,
+    PrimaryOrder,
     census,
     irrep_names,
 )
@@ -122,9 +122,9 @@ class SubgroupSearch:
         return irreps
 
     @cached_property
-    def orders(self) -> list[OrderParameter]:
+    def orders(self) -> list[PrimaryOrder]:
         sets = [(each,) for each in self._single_irreps()] if self.irrep is None else [self._coupled_irreps()]
-        orders = [OrderParameter(self.symmetry, each, self.single_k, self._censuses) for each in sets]
+        orders = [PrimaryOrder(self.symmetry, each, self.single_k, self._censuses) for each in sets]
         for order in orders:
             for irrep in order.irreps:
                 _check_period(irrep)

@@ -10,11 +10,11 @@ from symtensor.exact import matrices
 from symtensor.exact.matrices import Vector
 from symtensor.groups import lattices
 from symtensor.models.subgroups.choice import irreps_at, is_at
-from symtensor.models.subgroups.phases import IsotropyClass, OrderParameter
+from symtensor.models.subgroups.phases import IsotropyClass, PrimaryOrder
 from symtensor.representations.stars import StarIrrep
 
 
-def _is_primary(irrep: StarIrrep, order: OrderParameter) -> bool:
+def _is_primary(irrep: StarIrrep, order: PrimaryOrder) -> bool:
     """On a line the label alone does not tell the stars apart."""
     alike = (each for each in order.irreps if each.label.standard == irrep.label.standard)
     return any(is_at(each, irrep.star.arms[0]) for each in alike)
