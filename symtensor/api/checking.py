@@ -21,6 +21,7 @@ from symtensor.checking.judging.judgement import CheckQuestion
 from symtensor.checking.judging.tensors import judge_hamiltonian, judge_tensor
 from symtensor.checking.judging.verdict import DEFAULT_RTOL, CheckTolerance
 from symtensor.checking.limits import MAX_MAGNITUDE
+from symtensor.checking.outputs.asking import tensor_claim
 from symtensor.checking.reading import read_claim
 from symtensor.checking.spin_models.crystal_field import judge_field
 from symtensor.checking.spin_models.exchange import judge_exchange
@@ -63,8 +64,11 @@ def check(
 
     crystal: a `Crystal`, or anything that `load` takes.
     tensor:  a tensor as for `allowed_tensor`, "kp" for a spin Hamiltonian, "exchange" for the matrix on a
-             bond, or "crystal-field" for parameters such as {"B20": 0.5, "B43": -0.1}.
-    values:  an array, a mapping {index: value}, text, LaTeX, a result, or the path of a file or an OUTCAR.
+             bond, or "crystal-field" for parameters such as {"B20": 0.5, "B43": -0.1}. "multipoles" and
+             "exchange" also take a whole output. Without `values` it is the path of a program's output,
+             and everything in that is judged.
+    values:  an array, a mapping {index: value}, text, LaTeX, a result, or the path of a file. The
+             output of a program is judged in that program's axes.
              Numbers may be complex, and {frequency: tensor} or a stack of arrays is judged one by one.
     site:    an atom's label, an element, a Wyckoff position or coordinates; None for the whole crystal.
     soc:     False for the limit without spin-orbit coupling.
@@ -82,6 +86,10 @@ def check(
     >>> result.ok, result.worst[0].relation
     (False, 'd_26 = -2 d_11')
     """
+    if values is None and not (_is_file_or_text(tensor) or hasattr(tensor, "to_csv")):
+        raise SymtensorError(
+            f"{quoted(tensor, 200)} is not a file: give a program's output, or a tensor and its values"
+        )
     name = tensor.strip().lower().replace("_", "-") if isinstance(tensor, str) else None
     tolerance = CheckTolerance(_tolerance("rtol", rtol, 1), _tolerance("atol", atol, MAX_MAGNITUDE))
     values = values.to_dict() if isinstance(values, Result) else values
@@ -121,9 +129,9 @@ def check(
         )
     loaded = flag_colourless(as_crystal(crystal, takes_curie=bands is None), kind, site)
     question = CheckQuestion(loaded, site, choose_model(loaded, soc, model), frame, tolerance)
-    claim = read_claim(values, kind, None if bands is None else MatrixReading(None, is_matrix=True))
     if kind:
-        return CheckResult(judge_tensor(question, claim, kind))
+        return CheckResult(judge_tensor(question, tensor_claim(values, kind, loaded), kind))
+    claim = read_claim(values, kind, None if bands is None else MatrixReading(None, is_matrix=True))
     if claim.stated:
         at, order = claim.stated.at if at is None else at, claim.stated.order if order is None else order
     if bands is not None:
@@ -154,6 +162,12 @@ def assert_allowed(
     result = check(crystal, tensor, values, *arguments, **options)  # type: ignore[arg-type]
     if not result:
         raise AssertionError(str(result))
+
+
+def _is_file_or_text(given: object) -> bool:
+    return isinstance(given, (str, os.PathLike)) and (
+        "\n" in str(given) or os.path.isfile(os.path.expanduser(given))
+    )
 
 
 def _tolerance(name: str, value: Any, limit: float) -> float:

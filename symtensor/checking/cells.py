@@ -17,6 +17,7 @@ from symtensor.tensors.voigt import VOIGT_PAIRS
 
 _DIGITS = str.maketrans(AXES, "123")
 _SLOT_VALUES: dict[int, Sequence[str]] = {1: AXES, 2: VOIGT_PAIRS}
+DUAL_PAIRS = ("yz", "zx", "xy")
 Widths = tuple[int, ...]
 
 
@@ -73,10 +74,15 @@ def _all_slots(widths: Widths) -> Iterator[tuple[str, ...]]:
     return itertools.product(*(_SLOT_VALUES[width] for width in widths))
 
 
+def is_dual_to_vector(kind: TensorKind) -> bool:
+    """Tell whether the tensor is an antisymmetric matrix, as the Hall tensor is."""
+    return kind.jahn.rank == 2 and len(components(kind.jahn.tree)) == 3
+
+
 def fits(kind: TensorKind, shape: tuple[int, ...]) -> bool:
     """Tell whether an array of this shape is one tensor of the kind."""
     shapes = [_shape(widths) for widths in _contractions(kind)]
-    return any(
+    return (shape == (3,) and is_dual_to_vector(kind)) or any(
         shape in (full, (math.prod(full),)) or (len(shape) == 2 and shape[::-1] == full) for full in shapes
     )
 
@@ -93,6 +99,9 @@ def mirror_sign(kind: TensorKind, size: int) -> int:
 def grid_cells(kind: TensorKind, shape: tuple[int, ...]) -> tuple[list[WrittenComponent], list[str]]:
     """Give the cells of an array, last axis fastest, and notes on how it was read."""
     contractions = _contractions(kind)
+    if shape == (3,) and is_dual_to_vector(kind):
+        note = f"The three values are a vector, whose x, y, z are the components {', '.join(DUAL_PAIRS)}."
+        return [_cell(kind, tuple(pair)) for pair in DUAL_PAIRS], [note]
     if kind.has_moment_index and kind.jahn.rank == 3 and shape in ((3, 6), (18,)):
         return _transposed(kind, (2, 1)), ["Matrix rows are the moment index."]
     for widths in contractions:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -50,6 +50,7 @@ class TensorSeries:
     values:   values[n] is the nth tensor: an array in the shape written, or a row over the `indices`.
     variable: what tells the tensors apart, and `labels` its value for each.
     step:     the last printed digit, if the file is known to round to it.
+    grid:     the energy or temperature of each tensor, where a program's table gives them.
     """
 
     values: NDArray[np.inexact]
@@ -57,6 +58,7 @@ class TensorSeries:
     labels: tuple[str, ...]
     indices: tuple[str, ...] = ()
     step: float = 0.0
+    grid: Mapping[str, Floats] = field(default_factory=dict)
 
     def member(self, n: int) -> ArrayLayout | Components:
         return (
@@ -125,6 +127,7 @@ class Claim:
     series:  all tensors, where there are several. `layout` is then one of them.
     places:  the ion or the bond of each tensor of the series.
     program: what sentences call the file, if a program wrote it.
+    step:    the last digit that it printed of a single tensor.
     """
 
     layout: ClaimLayout
@@ -139,6 +142,8 @@ class Claim:
     orbit: OrbitStatement | None = None
     places: tuple[Place, ...] = ()
     program: str = "OUTCAR"
+    step: float = 0.0
+    unit: str = ""
 
     def with_notes(self, *notes: str) -> Claim:
         return replace(self, notes=(*self.notes, *notes))

@@ -14,6 +14,7 @@ MAX_ENTRIES = 3**9
 # A series holds plain numbers only, so it may be much longer.
 MAX_TABLE_LENGTH = 20_000_000
 MAX_NUMBERS = 1_000_000
+MAX_PRINTED_NUMBERS = 20_000_000  # in a program's table, which is streamed
 MAX_EXPRESSION_LENGTH = 100_000
 MAX_NESTING = 20
 MAX_OPERATORS_IN_A_TERM = 8

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from argparse import Namespace
 from contextlib import redirect_stdout
@@ -10,7 +11,8 @@ from pathlib import Path
 import symtensor as st
 from symtensor.app import options as shared
 from symtensor.app.commands.spin_models import add_bond
-from symtensor.app.emitting import emit
+from symtensor.app.emitting import emit, refuse_input, write_file
+from symtensor.errors import SymtensorError
 
 
 def register(commands: shared.Commands) -> None:
@@ -21,13 +23,15 @@ def register(commands: shared.Commands) -> None:
     shared.add_source(parser)
     parser.add_argument(
         "tensor",
-        nargs="?",
-        metavar="TENSOR",
-        help=f"{shared.TENSOR_HELP}; kp for a spin Hamiltonian; exchange; or crystal-field",
+        metavar="[TENSOR]",
+        help=f"{shared.TENSOR_HELP}; kp for a spin Hamiltonian; exchange; crystal-field; or multipoles. "
+        "Without it, everything in a program's output is judged",
     )
-    shared.completes_paths(
-        parser.add_argument("file", metavar="FILE", help="text, CSV, JSON, LaTeX, .npy or a VASP OUTCAR")
+    file = parser.add_argument(
+        "file", metavar="FILE", help="text, CSV, JSON, LaTeX, NumPy, or the output of a program"
     )
+    file.required = False  # With nargs="?", an option could not stand between the two.
+    shared.completes_paths(file)
     shared.add_question(parser)
     parser.add_argument(
         "--rtol", type=float, metavar="R", help="the largest residual of numbers that passes (default 0.001)"
@@ -42,12 +46,29 @@ def register(commands: shared.Commands) -> None:
         "--bands",
         help="for kp, the basis of a multi-band model, as for band-hamiltonian, with commas between",
     )
+    shared.completes_paths(
+        parser.add_argument(
+            "--symmetrised", metavar="PATH", help="write the symmetrised values to a .json, .npz or .npy file"
+        )
+    )
     shared.add_output(parser)
 
 
 def _check(options: Namespace) -> int:
+    from symtensor.results.checks.symmetrised import suffix_of, symmetrised_file
+
+    if options.file is None:
+        options.tensor, options.file = None, options.tensor
+    if target := options.symmetrised:
+        suffix_of(target)
+        refuse_input(target, options)
+        if options.output and os.path.realpath(options.output) == os.path.realpath(target):
+            raise SymtensorError("--symmetrised and --output name the same file: choose two names")
     with redirect_stdout(sys.stderr):  # Whatever a library prints must not get into the result.
-        asked = {"values" if options.tensor else "tensor": Path(options.file)}
+        asked = {"tensor" if options.tensor is None else "values": Path(options.file)}
         result = shared.call(st.check, options, **asked)
+    content = symmetrised_file(result, target) if target else b""
     emit(result, options)
+    if target:
+        write_file(target, content, options)
     return 0 if result else 1

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from symtensor.checking.claims import Claim
 from symtensor.checking.judging.placing import ClaimFrame
@@ -105,6 +106,7 @@ class Judgement:
 
     wanted: the rows of the basis that a complete form holds; by default all.
     parts:  the tensors of a series, of which `verdict` is on `shown_part`, or the ranks of a crystal field.
+    symmetrised: the nearest allowed tensors of a series. On ions they are the mean over the orbit.
     """
 
     claim: Claim
@@ -115,6 +117,7 @@ class Judgement:
     wanted: Sequence[int] | None = None
     parts: Sequence[JudgedPart] = ()
     shown_part: JudgedPart | None = None
+    symmetrised: NDArray[Any] | None = None
 
     @property
     def ok(self) -> bool:

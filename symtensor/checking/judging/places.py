@@ -23,6 +23,7 @@ from symtensor.crystals.sites import FIXED, Site, atom_site
 from symtensor.crystals.structure.matching import Locator, reach
 from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
+from symtensor.groups.operations import Operation
 
 _MOST_COMPARED = 50  # members of an orbit, in the choice of the one that the others are held against
 PlaceKey = tuple[int, ...]  # an atom of the source, or two and the cell of the second
@@ -36,8 +37,8 @@ class PlacedRun:
         if placement.atoms is None or crystal.structure is None:
             raise SymtensorError(
                 f"the ions of the {program} cannot be laid on the atoms of {crystal.name} within "
-                f"{FARTHEST_ION} Angstrom, so their sites are unknown: give the run's structure, or the "
-                f"{program}, as the source"
+                f"{FARTHEST_ION} Angstrom, so their sites are unknown: give the run's structure as the "
+                "source"
             )
         self.placement, self.atoms, self.structure = placement, placement.atoms, crystal.structure
         self.operations = list(placement.exact.rules.space_group.operations())
@@ -56,9 +57,11 @@ class PlacedRun:
         atoms = self.atoms[list(place.ions)].tolist()
         if len(atoms) == 1:
             return tuple(atoms)
-        start, end = self.structure.positions[atoms]
         cell = np.eye(3) if self.placement.cell is None else self.placement.cell
-        return (*atoms, *np.rint(np.array(place.vector) @ cell - end + start).astype(int).tolist())
+        steps = self.structure.positions[atoms[0]] + np.array(place.vector) @ cell - self.structure.positions
+        # A run in a smaller cell has one ion for several atoms, so only the vector tells where a bond ends.
+        end = int(np.argmin((((steps - np.rint(steps)) @ self.structure.lattice) ** 2).sum(axis=1)))
+        return (atoms[0], end, *np.rint(steps[end]).astype(int).tolist())
 
     def _images_of(self, atom: int) -> NDArray[Any]:
         if atom not in self._images:
@@ -66,12 +69,16 @@ class PlacedRun:
             self._images[atom] = self.atoms_at(moved)
         return self._images[atom]
 
-    def images(self, key: PlaceKey) -> list[PlaceKey]:
-        """Give the image under each of the `operations`."""
-        ends = [self._images_of(atom) for atom in key[:2]]
+    @cached_property
+    def number_of(self) -> dict[Operation, int]:
+        return {operation: n for n, operation in enumerate(self.operations)}
+
+    def images(self, key: PlaceKey, numbers: list[int] | slice = slice(None)) -> list[PlaceKey]:
+        """Give the image under each of the `operations`, or under those with these numbers."""
+        ends = [self._images_of(atom)[numbers] for atom in key[:2]]
         if len(key) > 1:
             positions = self.structure.positions
-            vectors = self._rotations @ (positions[key[1]] + key[2:] - positions[key[0]])
+            vectors = self._rotations[numbers] @ (positions[key[1]] + key[2:] - positions[key[0]])
             ends += list(np.rint(vectors - positions[ends[1]] + positions[ends[0]]).astype(int).T)
         return list(map(tuple, np.transpose(ends).tolist()))
 
@@ -178,4 +185,5 @@ class PlacedStack:
         space = self._space(self.keys[worst])
         shown = replace(placement.shown, site=space.symmetry.site)
         at_place = placement._replace(exact=space.symmetry, shown=shown)
-        return self.stack.showing(worst, self.parts, self.values, at_place, self.tolerance, space)
+        judgement = self.stack.showing(worst, self.parts, self.values, at_place, self.tolerance, space)
+        return replace(judgement, symmetrised=self.stack.laid_out(self.symmetrised[list(self.parts)]))

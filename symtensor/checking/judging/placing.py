@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -84,9 +85,9 @@ def in_axes(symmetry: Symmetry, name: str, axes: Floats) -> Symmetry:
     """Show the symmetry in a calculation's measured axes, which its spin indices share."""
     crystal, frame = symmetry.crystal, Frame(name, axes, symmetry.frame.lattice)
     has_direction = crystal.point_group is not None
-    return replace(
-        symmetry, frame=frame, rules=LockedSpins(crystal, frame) if has_direction else symmetry.rules
-    )
+    rules = LockedSpins(crystal, frame) if symmetry.has_soc else copy(symmetry.rules)
+    rules.spins_in_lattice |= has_direction
+    return replace(symmetry, frame=frame, rules=rules)
 
 
 def in_input_axes(symmetry: Symmetry, name: str = INPUT) -> Symmetry:
@@ -146,7 +147,9 @@ def outcar_placements(symmetry: Symmetry, claim: Claim) -> list[ClaimFrame]:
         return [_unplaced(symmetry, program, "it gives no lattice vectors")]
     check_volume(lattice)
     if crystal.curie:
-        raise SymtensorError(f"an OUTCAR holds a crystal, and {crystal.name} is a Curie group: give its own")
+        raise SymtensorError(
+            f"the {program} holds a crystal, and {crystal.name} is a Curie group: give its own"
+        )
     if crystal.structure is None:
         fits, by_ions = group_fits(crystal.group, symmetry.asked_frame, lattice, claim.ions)
         mismatch = "Its ions lack this symmetry."

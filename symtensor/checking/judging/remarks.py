@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from symtensor.checking.claims import ArrayLayout, ClaimLayout, Components
@@ -22,6 +24,8 @@ def remarks(judgement: Judgement) -> list[str]:
         found.append(
             "The values are complex. The real and the imaginary part must each have the allowed form."
         )
+    if claim.step and verdict.ok and not replace(verdict, tolerance=verdict.tolerance._replace(noise=0)).ok:
+        found.append("It passes because rounding to the printed digits can cause all of its forbidden part.")
     if given.is_zero and verdict.basis.rows and not claim.series:
         found.append("Every entry is zero, which any symmetry allows.")
     if given.numeric and not verdict.ok and not verdict.basis.rows:

@@ -17,7 +17,7 @@ from symtensor.checking.judging.judgement import JudgedPart, Judgement, judged_p
 from symtensor.checking.judging.placing import ClaimFrame
 from symtensor.checking.judging.spaces import TensorSpace, tensor_space
 from symtensor.checking.judging.vectors import FloatFit, tensor_vectors
-from symtensor.checking.judging.verdict import CheckTolerance
+from symtensor.checking.judging.verdict import ROUNDING, CheckTolerance
 from symtensor.exact.floats import Floats
 from symtensor.tensors.kinds import TensorKind
 from symtensor.tensors.voigt import VOIGT_PAIRS
@@ -40,7 +40,7 @@ class Stack:
         self._scale = scale
         self._first = tensor_vectors(Claim(series.member(0), True), kind)
         self.components = self._first.components
-        self.labels = [f"{series.variable} {label}" for label in series.labels]
+        self.labels = [f"{series.variable} {label}".strip() for label in series.labels]
         self.values = series.values.reshape(len(series.values), -1)
 
     @property
@@ -52,11 +52,12 @@ class Stack:
         """Give the norm of the full tensor for rows over the cells."""
         return np.sqrt(np.abs(values) ** 2 @ np.array(self.components.cell_weights, dtype=float))
 
-    def nearest(self, placement: ClaimFrame) -> NDArray[Any]:
-        """Give the nearest allowed tensors, as rows over the cells."""
-        basis = self.basis(tensor_space(self.kind, placement.exact), placement)
-        fit = FloatFit(self.components, self._completed(basis)[0])
-        return self.components.written_floats(fit.nearest(basis) * fit.scales)
+    def laid_out(self, rows: NDArray[Any]) -> NDArray[Any]:
+        """Take rows over the cells to the layout of the series. A lone tensor has no leading axis."""
+        tensors = rows[:, : self.values.shape[1]].reshape(-1, *self.series.values.shape[1:])
+        largest = np.abs(rows).max(axis=1).reshape(-1, *[1] * (tensors.ndim - 1))
+        tensors = np.where(np.abs(tensors) > ROUNDING * largest, tensors, 0)
+        return tensors if self.series.variable else tensors[0]
 
     def basis(self, space: TensorSpace, placement: ClaimFrame) -> Floats:
         return space.verdict(self._first, placement.shown, self._tolerance).matrix
@@ -87,7 +88,8 @@ class Stack:
         tolerance = self.tolerance(fit.sizes)
         parts = dict(enumerate(judged_parts(self.labels, fit.forbidden_sizes(basis), fit.sizes, tolerance)))
         judgement = self.showing(worst_of(parts), parts, values, placement, tolerance)
-        return replace(judgement, claim=judgement.claim.with_notes(*notes))
+        nearest = self.laid_out(self.components.written_floats(fit.nearest(basis) * fit.scales))
+        return replace(judgement, claim=judgement.claim.with_notes(*notes), symmetrised=nearest)
 
     def showing(
         self,

@@ -40,6 +40,9 @@ _WITH_ANTISYMMETRIC_FORM = ("nonlinear-hall", "intrinsic-nonlinear-hall")
 
 def judge_tensor(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judgement:
     kind = tensor_kind(claim.holds) if claim.holds else kind
+    if claim.step:
+        noise = claim.step / 2 * 3 ** (kind.jahn.rank / 2)
+        question = question._replace(tolerance=question.tolerance._replace(noise=noise))
     if claim.is_by_ion:
         return _judge_ions(question, claim, kind)
     if claim.series:

@@ -15,6 +15,7 @@ from symtensor.checking.judging.runs import best_of, run_placements, with_atoms
 from symtensor.checking.judging.series import Stack
 from symtensor.checking.outputs.quantities import TENSORS, OutputQuantity, ProgramOutput
 from symtensor.crystals.sites import find_site
+from symtensor.errors import Option, SymtensorError
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,26 +24,29 @@ class Finding:
 
     judgement: has a part for each tensor, and the full `Verdict` on the worst.
     placed:    for tensors on ions or bonds: the `orbits`, and the `parts` by their number in the series.
-    nearest:   the symmetrised tensors, each a row over the cells of the `stack`. On ions or bonds they are
-               the mean over the orbit.
     """
 
     quantity: OutputQuantity
     stack: Stack
     judgement: Judgement
-    nearest: NDArray[Any]
     placed: PlacedStack | None = None
+
+    @property
+    def nearest(self) -> NDArray[Any]:
+        """Give the symmetrised tensors on ions or bonds, each a row over the cells of the `stack`."""
+        assert self.placed is not None
+        return self.placed.symmetrised
 
     @property
     def members(self) -> list[int]:
         """List the tensors that were judged, which are all unless a site was asked for."""
-        return list(self.placed.parts if self.placed else range(len(self.nearest)))
+        return list(self.placed.parts if self.placed else range(len(self.stack.values)))
 
     @property
     def symmetrised(self) -> NDArray[Any]:
         """Give the nearest allowed values of the `members`, laid out as the reader gave them."""
-        shape = self.quantity.series.values.shape[1:]
-        return self.nearest[self.members, : self.stack.values.shape[1]].reshape(-1, *shape)
+        assert self.judgement.symmetrised is not None
+        return self.judgement.symmetrised
 
     @property
     def groups(self) -> list[tuple[str, Sequence[JudgedPart]]]:
@@ -74,6 +78,12 @@ def judge_output(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput
     """Judge the quantities in one placement of the run. A site keeps the ions and bonds of its orbit."""
     claims = [output.claim(quantity) for quantity in output.quantities]
     leading = max(claims, key=lambda claim: bool(claim.places))
+    if loose := [
+        each for each in output.quantities if each.kind.name == "born-effective-charge" and not each.places
+    ]:
+        raise SymtensorError(
+            f"nothing says which atom this is: name the tensor {loose[0].kind.name}, with {Option('site')}"
+        )
     if leading.places:
         question = question._replace(crystal=with_atoms(question.crystal, leading))
     only = None if question.site is None else find_site(question.crystal, question.site)
@@ -88,10 +98,14 @@ def judge_output(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput
         for quantity, stack in zip(output.quantities, stacks):
             if run and quantity.places:
                 placed = PlacedStack(stack, run, quantity.places, only)
-                if placed.parts or (not findings and quantity is output.quantities[-1]):
-                    findings.append(Finding(quantity, stack, placed.judged(), placed.symmetrised, placed))
+                if placed.parts:
+                    findings.append(Finding(quantity, stack, placed.judged(), placed))
             else:
-                findings.append(Finding(quantity, stack, stack.judged(placement), stack.nearest(placement)))
+                findings.append(Finding(quantity, stack, stack.judged(placement)))
+        if only and not any(finding.placed for finding in findings):
+            raise SymtensorError(
+                f"the {output.program} holds nothing on the site {only.label}: give an atom's label"
+            )
         return JudgedOutput(output, placement, findings)
 
     candidates = [judged(each) for each in run_placements(question._replace(site=None), leading)]

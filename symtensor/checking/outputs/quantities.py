@@ -17,6 +17,7 @@ from symtensor.exact.floats import Floats
 from symtensor.tensors.kinds import TensorKind
 
 TENSORS = "tensors"  # the topic of every reader that has none of its own
+_HELD_FOR = {"piezoelectric": "piezoelectric-stress", "dielectric": "optical-permittivity"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,13 @@ class OutputQuantity:
     unit: str = ""
     notes: tuple[str, ...] = ()
     scale: float = 0.0
+
+
+def answers(kind: TensorKind, quantity: OutputQuantity) -> bool:
+    """Tell whether a user who asks for this kind means the quantity. A Jahn symbol fits any that has it."""
+    own = quantity.kind
+    is_related = _HELD_FOR.get(kind.name) == own.name
+    return kind.name == own.name or is_related or (not (kind.named or kind.family) and kind.jahn == own.jahn)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +75,7 @@ class ProgramOutput:
             ions=self.ions,
             places=quantity.places,
             program=self.program,
+            unit=quantity.unit,
         )
 
 
@@ -77,9 +86,13 @@ class OutputReader(NamedTuple):
     read:       is given the file, to be streamed with `numbered_lines`, and the source.
     topic:      the word that asks for this reader alone, as in `check SOURCE exchange FILE`.
     judge:      stands in for `judge_output`, with the same arguments, where a topic obeys another group.
+    read_kind:  reads for `check SOURCE TENSOR FILE`, and is also given the tensor.
+    file_name:  a pattern for the names of files that are known by nothing else.
     """
 
     recognises: Callable[[str], object]
     read: Callable[[FileOrBytes, CrystalData], ProgramOutput]
     topic: str = TENSORS
     judge: Callable[..., Any] | None = None
+    read_kind: Callable[[FileOrBytes, CrystalData, TensorKind], ProgramOutput] | None = None
+    file_name: str = ""

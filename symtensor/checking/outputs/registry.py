@@ -2,14 +2,43 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable
+from pathlib import Path
+
 from symtensor.checking.multipoles.judging import MOMENT_READERS
-from symtensor.checking.outputs.quantities import OutputReader
+from symtensor.checking.outputs import castep, espresso, phonopy, postw90, vasprun, wannierberri
+from symtensor.checking.outputs.quantities import TENSORS, OutputReader, ProgramOutput
 from symtensor.checking.spin_models.fitting import TB2J_READER
+from symtensor.checking.vasp.blocks import whole_outcar
+from symtensor.checking.vasp.scanning import is_outcar
 from symtensor.crystals.readers.stream import FileOrBytes, beginning
 from symtensor.errors import SymtensorError
 
+
+def _of_tensors(
+    recognises: Callable[[str], object], read: Callable[..., ProgramOutput], name: str = ""
+) -> OutputReader:
+    return OutputReader(recognises, read, read_kind=read, file_name=name)
+
+
+def _never(start: str) -> bool:
+    return False
+
+
 READERS: list[OutputReader] = [
-    # One line for each reader.
+    _of_tensors(wannierberri.is_archive, wannierberri.read_archive),
+    _of_tensors(vasprun.is_vasprun, vasprun.read_vasprun),
+    OutputReader(is_outcar, whole_outcar),
+    _of_tensors(espresso.is_espresso, espresso.read_espresso),
+    _of_tensors(castep.is_castep, castep.read_castep),
+    _of_tensors(phonopy.is_born, phonopy.read_born, r"(?:^|[-._])BORN(?:\.(?:gz|bz2|xz))?$"),
+    _of_tensors(phonopy.is_phonopy_yaml, phonopy.read_phonopy_yaml),
+    _of_tensors(wannierberri.is_wannierberri, wannierberri.read_wannierberri),
+    _of_tensors(postw90.is_boltzwann, postw90.read_boltzwann),
+    _of_tensors(postw90.is_gyrotropic, postw90.read_gyrotropic),
+    _of_tensors(_never, postw90.read_scan, postw90.SCAN_NAME),
+    _of_tensors(_never, postw90.read_components, postw90.COMPONENT_NAME),
     *MOMENT_READERS,
     TB2J_READER,
 ]
@@ -21,4 +50,9 @@ def readers_of(source: FileOrBytes, topic: str | None = None) -> list[OutputRead
         start = beginning(source)
     except SymtensorError:  # It is no text in lines, which another reader may take or explain.
         return []
-    return [reader for reader in READERS if topic in (None, reader.topic) and reader.recognises(start)]
+    name = source.name if isinstance(source, Path) else ""
+    found = [reader for reader in READERS if reader.recognises(start)]
+    found = found or [each for each in READERS if each.file_name and re.search(each.file_name, name)]
+    # A file has one format, whose reader gives all its tensors.
+    found = [each for each in found if each.topic == TENSORS][:1] + [x for x in found if x.topic != TENSORS]
+    return [reader for reader in found if topic in (None, reader.topic)]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from symtensor.checking.cells import indexed_cell
+from symtensor.checking.cells import DUAL_PAIRS, indexed_cell, is_dual_to_vector
 from symtensor.checking.claims import TensorSeries
 from symtensor.checking.syntax.labels import index_in, names_component, standard_order, without_unit
 from symtensor.checking.syntax.markup import without_markup
@@ -44,7 +44,8 @@ def _column(label: str, kind: TensorKind) -> _Column | None:
         text = (text if part is None else _PARTS[part].sub("", text, 1)).strip("_.")
         text = re.sub("[XYZ]+$", lambda run: run[0].lower(), text)
         if names_component(text) and (index := index_in(text)):
-            index = index * 2 if kind.jahn.rank == 2 and index in ("x", "y", "z") else index
+            if kind.jahn.rank == 2 and index in ("x", "y", "z"):
+                index = DUAL_PAIRS["xyz".index(index)] if is_dual_to_vector(kind) else index * 2
             try:
                 indexed_cell(kind, index)
             except SymtensorError:

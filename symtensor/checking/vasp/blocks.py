@@ -3,23 +3,34 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from symtensor.checking.claims import ION, ArrayLayout, Claim, Place, TensorSeries
+from symtensor.checking.claims import ION, Claim, Place, TensorSeries
+from symtensor.checking.outputs.blocks import (
+    NUMBER,
+    SYMMETRIC,
+    TitledBlock,
+    as_parts,
+    is_cut,
+    one_tensor,
+    printed_step,
+)
+from symtensor.checking.outputs.quantities import OutputQuantity, ProgramOutput
 from symtensor.checking.syntax.labels import standard_order
-from symtensor.checking.vasp.scanning import NUMBER, OutcarBlock, Scan, scanned
+from symtensor.checking.vasp.scanning import Scan, scanned
+from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.readers.stream import FileOrBytes
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
-from symtensor.tensors.kinds import TensorKind
+from symtensor.tensors.kinds import TensorKind, tensor_kind
 
 _FUNCTION = r"frequency dependent +{} DIELECTRIC FUNCTION(?!.*current-current)"
-_FULL = [[0, 5, 4], [5, 1, 3], [4, 3, 2]]  # the place of each entry among the Voigt pairs
-OutcarValues = tuple[ArrayLayout | TensorSeries, list[str]] | None
+OutcarValues = tuple[TensorSeries, list[str]] | None
 
 _STRESS_TENSOR = "piezoelectric-stress"
 _FIELD = r" +(?:for field in x, y, z +)?"
@@ -42,6 +53,22 @@ _DIELECTRIC = (
         "MACROSCOPIC STATIC DIELECTRIC TENSOR IONIC CONTRIBUTION",
     ),
 )
+_PARTS = {"elastic": _ELASTIC[1:2], _STRESS_TENSOR: _PIEZOELECTRIC, "dielectric": _DIELECTRIC}
+_UNITS = {
+    "elastic": "kbar",
+    "stress": "kbar",
+    _STRESS_TENSOR: "C/m^2",
+    "born-effective-charge": "e",
+    "electric-field-gradient": "V/Angstrom^2",
+}
+_UNREAD = (
+    "INTERNAL STRAIN",
+    "CSA tensor",
+    "Total hyperfine",
+    "ELASTIC MODULI IONIC CONTR",
+    r"MACROSCOPIC STATIC DIELECTRIC TENSOR \(excluding",
+    "frequency dependent.*current-current",
+)
 
 
 def _dielectric_function(scan: Scan) -> OutcarValues:
@@ -59,7 +86,9 @@ def _dielectric_function(scan: Scan) -> OutcarValues:
         notes.append(f"The OUTCAR holds only the {'real' if real else 'imaginary'} part.")
     notes.append("VASP prints six components, so only the symmetric part is judged.")
     labels = tuple(f"{energy:g} eV" for energy in energies[:, 0])
-    return TensorSeries(np.asarray(values), "energy", labels, step=_step(blocks[0])), notes
+    return TensorSeries(
+        np.asarray(values), "energy", labels, step=blocks[0].step, grid={"energy": energies[:, 0]}
+    ), notes
 
 
 def _field_gradients(scan: Scan) -> OutcarValues:
@@ -88,7 +117,7 @@ def _born_charges(scan: Scan) -> OutcarValues:
     return _by_ion(block, np.array(tensors, dtype=float), scan, remark)
 
 
-def _by_ion(block: OutcarBlock, tensors: Floats, scan: Scan, *remarks: str) -> OutcarValues:
+def _by_ion(block: TitledBlock, tensors: Floats, scan: Scan, *remarks: str) -> OutcarValues:
     if scan.ions is None:
         raise SymtensorError(
             f"{block.cited} cannot be judged without the positions of the ions: give the whole OUTCAR, or "
@@ -99,10 +128,10 @@ def _by_ion(block: OutcarBlock, tensors: Floats, scan: Scan, *remarks: str) -> O
         raise block.damaged(f"it has {len(tensors)} ions, and the run has {len(elements)}")
     labels = tuple(f"{n} ({element})" for n, element in enumerate(elements, 1))
     notes = [f"Read from the OUTCAR: {block.cited}.", *remarks]
-    return TensorSeries(tensors, ION, labels, step=_step(block)), notes
+    return TensorSeries(tensors, ION, labels, step=block.step), notes
 
 
-def _pairs(block: OutcarBlock, width: int) -> tuple[Floats, Floats]:
+def _pairs(block: TitledBlock, width: int) -> tuple[Floats, Floats]:
     """Split a table into its first columns, and the tensors in its last six, which are labelled pairs."""
     order = standard_order(block.rows[0][1].split()[-6:]) if len(block.rows) > 1 else None
     if not order or len(order) != 6:
@@ -112,13 +141,7 @@ def _pairs(block: OutcarBlock, width: int) -> tuple[Floats, Floats]:
         if len(row) != width:
             raise block.damaged(f"each row must have {width} decimal numbers", line)
     table = np.array(rows, dtype=float)
-    return table[:, :-6], table[:, -6:][:, order][:, _FULL]
-
-
-def _step(block: OutcarBlock) -> float:
-    """Give the size of the last printed digit."""
-    digits, _, tens = NUMBER.findall(block.rows[1][1])[-1].partition("E")
-    return 0.0 if tens else 10.0 ** -len(digits.partition(".")[2])
+    return table[:, :-6], table[:, -6:][:, order][:, SYMMETRIC]
 
 
 def _matrix(titles: tuple[tuple[str, str], ...], shape: tuple[int, int], scan: Scan) -> OutcarValues:
@@ -130,20 +153,41 @@ def _matrix(titles: tuple[tuple[str, str], ...], shape: tuple[int, int], scan: S
                 notes.append("VASP's pairs were put in the order xx, yy, zz, yz, xz, xy.")
             if titles is _PIEZOELECTRIC:
                 notes.append("VASP gives the piezoelectric stress tensor e, which has no Voigt factors.")
-            return ArrayLayout(np.sum([_values(block, shape) for block in blocks], axis=0)), notes
+            values = np.sum([_values(block, shape) for block in blocks], axis=0, keepdims=True)
+            return TensorSeries(values, "", ("",), step=sum(block.step for block in blocks)), notes
     return None
 
 
-def _values(block: OutcarBlock, shape: tuple[int, int]) -> Floats:
+def _values(block: TitledBlock, shape: tuple[int, ...]) -> Floats:
     rows = [row for _, row in block.rows]
     height, width = shape
     across = standard_order(rows.pop(0).split()[-6:]) if width == 6 and rows else [0, 1, 2]
     rows = rows[:height]
     down = standard_order([row.strip()[:2] for row in rows]) if width == 6 else [0, 1, 2]
     numbers = [NUMBER.findall(row) for row in rows]
-    if not across or not down or len(across) != width or [len(row) for row in numbers] != [width] * height:
+    if (
+        not across
+        or not down
+        or len(across) != width
+        or [len(row) for row in numbers] != [width] * height
+        or is_cut(numbers)
+    ):
         raise block.damaged(f"it must have {height} rows of {width} numbers")
     return np.array(numbers, dtype=float)[np.ix_(down, across)]
+
+
+def _stress(scan: Scan) -> OutcarValues:
+    if not (block := scan.stress):
+        return None
+    numbers = NUMBER.findall(block.title)
+    if len(numbers) != 6 or is_cut([numbers]):
+        raise block.damaged("it must have 6 numbers")
+    values = np.array(numbers, dtype=float)[[0, 1, 2, 4, 5, 3]][SYMMETRIC]  # from XX YY ZZ XY YZ ZX
+    notes = [
+        f"Read from the OUTCAR: the stress on line {block.line}.",
+        "The stress has the sign as printed, which is positive under compression.",
+    ]
+    return TensorSeries(values[None], "", ("",), step=printed_step(numbers[0])), notes
 
 
 def _dielectric(scan: Scan) -> OutcarValues:
@@ -166,6 +210,7 @@ _OUTPUTS = (
     _Output(("optical-permittivity", "[V2]*"), _dielectric_function, "LOPTICS"),
     _Output(("born-effective-charge", "V2"), _born_charges, _RESPONSE),
     _Output(("electric-field-gradient", "<V2>"), _field_gradients, "LEFG"),
+    _Output(("stress",), _stress, "ISIF = 2"),
 )
 
 
@@ -179,12 +224,47 @@ def read_outcar(source: FileOrBytes, kind: TensorKind | None) -> Claim:
     scan = scanned(source)
     if not (found := output.read(scan)):
         raise SymtensorError(f"the OUTCAR has no {asked} block: VASP writes one with {output.tags}")
-    values, notes = found
-    layout, series = (values.member(0), values) if isinstance(values, TensorSeries) else (values, None)
-    holds = _STRESS_TENSOR if _STRESS_TENSOR in output.names else output.names[0]
-    places = (
-        tuple(Place((n,)) for n in range(len(series.labels))) if series and series.variable == ION else ()
-    )
-    return Claim(
-        layout, True, (*notes, *scan.notes), holds, scan.lattice, series=series, ions=scan.ions, places=places
-    )
+    quantity = _quantity(output, found)
+    claim = ProgramOutput("OUTCAR", [], scan.lattice, scan.ions).claim(quantity).with_notes(*scan.notes)
+    return claim if quantity.series.variable else replace(claim, series=None, step=quantity.series.step)
+
+
+def _quantity(output: _Output, found: tuple[TensorSeries, list[str]]) -> OutputQuantity:
+    series, notes = found
+    name = _STRESS_TENSOR if _STRESS_TENSOR in output.names else output.names[0]
+    places = tuple(Place((n,)) for n in range(len(series.labels))) if series.variable == ION else ()
+    unit = "|e| Angstrom" if name == _STRESS_TENSOR and "Angst" in notes[0] else _UNITS.get(name, "")
+    return OutputQuantity(name, tensor_kind(name), series, places, unit, tuple(notes))
+
+
+def _parts(whole: OutputQuantity, scan: Scan) -> Iterator[OutputQuantity]:
+    """Give the terms of a sum, if the OUTCAR has more than the whole."""
+    for titles in _PARTS.get(whole.name, ()):
+        if all(blocks := [scan.last(title) for title in titles]):
+            for part, block in zip(
+                ("electronic" if whole.name == "dielectric" else "clamped", "ionic"), blocks
+            ):
+                assert block is not None
+                values, note = (
+                    _values(block, whole.series.values.shape[1:]),
+                    f"Read from the OUTCAR: {block.cited}.",
+                )
+                yield one_tensor(f"{whole.name}-{part}", whole.name, values, block.step, whole.unit, note)
+            return
+
+
+def whole_outcar(source: FileOrBytes, crystal: CrystalData) -> ProgramOutput:
+    """Give every tensor that is read, and name the kinds of blocks that are not."""
+    scan, quantities = scanned(source), []
+    for output in _OUTPUTS:
+        # Without a static tensor, "dielectric" means the function, which has its own entry.
+        read = partial(_matrix, _DIELECTRIC, (3, 3)) if output.read is _dielectric else output.read
+        if found := read(scan):
+            whole = _quantity(output, found)
+            quantities += as_parts(whole, list(_parts(whole, scan)))
+    notes = [f"The block {block.cited} is not judged." for title in _UNREAD if (block := scan.last(title))]
+    if (raw := scan.last(_ELASTIC[2][0])) and scan.last(f"{_ELASTIC[0][0]}|{_ELASTIC[1][0]}"):
+        notes.append(f"The block {raw.cited}, which VASP has yet to symmetrise, is not judged.")
+    if scan.is_cut_off:
+        notes.append("The run is unfinished. Its last tensors are judged.")
+    return ProgramOutput("OUTCAR", quantities, scan.lattice, scan.ions, (*scan.notes, *notes))

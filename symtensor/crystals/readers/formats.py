@@ -135,6 +135,15 @@ _UNREAD = (
     (r"\A(?:.*\n){1,200}?[ \t]*(?:ENCUT|ISPIN|MAGMOM)[ \t]*=", "an INCAR", "give the POSCAR beside it"),
     (rf"\A(?:[ \t]*(?:#.*)?\n){{0,50}}{_COLUMN}{{4}}", "a table of numbers", _NO_STRUCTURE),
 )
+# These hold tensors in a layout that `check` does not read.
+_TENSOR_FILES = (
+    (r"^#No\..*(?:SHC|Re\(sigma\))", "a spin Hall table of postw90, which has one component", ""),
+    (r"^[ \t]*Program \S+ v\.\d", "an output of a Quantum ESPRESSO program other than pw.x and ph.x", ""),
+    (r"BoltzWann module(?s:.*)\bDOS\b", "a density of states of BoltzWann", ""),
+    (r"<GEOMETRY_INFO>|<EF_TENSORS>", "an XML file of Quantum ESPRESSO's ph.x", ""),
+    (r"\A\s*BEGIN header", "a data file of CASTEP, and not its .castep file", ""),
+    (r"^# +Ef\[Ry\] +T", "a table of BoltzTraP", ""),
+)
 
 
 def format_of(beginning: str, name: str) -> Format | None:
@@ -154,6 +163,15 @@ def format_of(beginning: str, name: str) -> Format | None:
         return Format.OUTCAR
     by_name = next((found for end, found in _LONG_HEADERS.items() if name.lower().endswith(end)), None)
     return Format.CIF if is_named_cif else by_name
+
+
+def program_file_name(beginning: str) -> str | None:
+    """Name the file of a program, in a few words. A general format such as JSON gets none."""
+    for sign, name, advice in (*_TENSOR_FILES, *_UNREAD):
+        if " of " in name and advice != _NO_STRUCTURE and re.search(sign, beginning, re.I | re.M):
+            return name
+    found = format_of(beginning, "")
+    return f"a file in the format {found.value}" if found else None
 
 
 def refuse_unread_format(beginning: str) -> None:

@@ -7,15 +7,21 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from symtensor.checking.cells import WrittenComponent
+from symtensor.checking.claims import ArrayLayout
 from symtensor.checking.judging.judgement import Judgement
 from symtensor.checking.judging.misreadings import is_contracted
 from symtensor.checking.judging.remarks import multipole_amplitudes, remarks
+from symtensor.errors import SymtensorError
 from symtensor.exact.sparse import Row
 from symtensor.results.checks.form import ClaimForm, measured
 from symtensor.results.checks.hints import cause_data, hint_line
 from symtensor.results.checks.parts import part_blocks, part_data, part_facts
 from symtensor.results.context import Context, SymmetryResult, caveats_of
+from symtensor.results.result import FORMAT_VERSION
 from symtensor.results.source import crystal_notes
 from symtensor.results.tensors.form import conventions, kind_data, kind_facts, kind_title
 from symtensor.tensors.kinds import TensorKind
@@ -73,6 +79,35 @@ def _convention(kind: TensorKind, cells: Sequence[WrittenComponent]) -> str:
     if uses_voigt_labels(kind):
         return " ".join(line for line in conventions(kind) if line.startswith("Voigt"))
     return "Voigt pairs run xx, yy, zz, yz, xz, xy, with no factors."
+
+
+def quantity_data(name: str, judgement: Judgement) -> dict[str, Any]:
+    """Say what an array of symmetrised values holds. `labels` name the layers of a stack."""
+    claim, series = judgement.claim, judgement.claim.series
+    assert judgement.kind is not None
+    listed = judgement.verdict.components.cells[: judgement.verdict.given.listed]
+    return {
+        "name": name,
+        "tensor": judgement.kind.name,
+        "unit": claim.unit or None,
+        "ok": judgement.ok,
+        "residual": judgement.residual,
+        "labels": [part.label for part in judgement.parts] if series and series.variable else None,
+        "grid": plain_value(series.grid) if series else {},
+        "components": [cell.label for cell in listed],
+    }
+
+
+def described_values(result: CheckResult) -> dict[str, Any]:
+    """Give the symmetrised values with their frame and their meaning, and without the verdict's details."""
+    return {
+        "format_version": FORMAT_VERSION,
+        "result": "symmetrised",
+        **result._context.data(),
+        "notes": list(result.notes),
+        "quantities": result._quantities(),
+        "symmetrised": plain_value(result.to_numpy()),
+    }
 
 
 class CheckResult(SymmetryResult):
@@ -173,6 +208,25 @@ class CheckResult(SymmetryResult):
         """How the claim was read, and what its axes were taken to be."""
         own = [*remarks(self._judgement), *filter(None, [self._judgement.placement.doubt])]
         return (*crystal_notes(self._symmetry.crystal), *caveats_of(self._symmetry), *own)
+
+    def to_numpy(self) -> dict[str, NDArray[Any]]:
+        """The symmetrised values by the tensor's name, laid out as given. A series is one stack."""
+        judgement, given = self._judgement, self._judgement.verdict.given
+        if judgement.kind is None or given.has_symbols:
+            raise SymtensorError("only a tensor of numbers has symmetrised values: a form has its `nearest`")
+        if judgement.symmetrised is not None:
+            return {judgement.kind.name: judgement.symmetrised.copy()}
+        number = complex if given.is_complex else float
+        values = np.array([number(self._form.value(x)) for x in self._form.nearest_forms[: given.listed]])
+        layout = judgement.claim.layout
+        return {
+            judgement.kind.name: values.reshape(layout.values.shape)
+            if isinstance(layout, ArrayLayout)
+            else values
+        }
+
+    def _quantities(self) -> list[dict[str, Any]]:
+        return [quantity_data(name, self._judgement) for name in self.to_numpy()]
 
     def _verdict_facts(self) -> Iterator[Fact]:
         judgement, (rtol, atol, _) = self._judgement, self._judgement.verdict.tolerance

@@ -14,14 +14,14 @@ from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
 
 _SPECIES = r"([A-Za-z]\S*)(?: +\[[^\]\n]*\])?"  # a label of one atom may follow in brackets
-_START = re.compile(r"(?:Welcome to|Materials Studio).{0,60}CASTEP")
+START = re.compile(r"(?:Welcome to|Materials Studio).{0,60}CASTEP")
 _LATTICE = re.compile(r"Real Lattice *\((\w+)\).*\n" + rf"{THREE_DECIMALS}.*\n" * 3)
 _ATOMS = re.compile(r"^ *x +Element .*Fractional coordinates.*\n((?: *x.*\n)*)", re.M)
 _MIXTURES = re.compile(r"^ *x +Mixture .*Fractional coordinates.*\n((?: *x.*\n)*)", re.M)
 _ATOM = re.compile(rf"^ *x +{_SPECIES} +\d+ {THREE_DECIMALS} +x", re.M)
 _COMPONENT = re.compile(rf"^ *x(?: +(\d+) {THREE_DECIMALS})? +{_SPECIES} +({DECIMAL}) +x", re.M)
 _ENERGY = re.compile(r"^ *(?:Final energy|\w+: Final Enthalpy)", re.M)
-_MOVES_ATOMS = re.compile(r"type of calculation *: *(?:geometry|molecular|transition)", re.I)
+MOVES_ATOMS = re.compile(r"type of calculation *: *(?:geometry|molecular|transition)", re.I)
 _POPULATIONS = re.compile(r"Atomic Populations \(Mulliken\).*\n.*\n.*Spin *\((\S+)\).*\n *=+ *\n([^=]*)=")
 _SPIN = re.compile(rf"^ *{_SPECIES} +\d+ .* ({DECIMAL}) *$", re.M)
 _SPECIES_TABLES = {"potentials": "Files used for pseudopotentials:", "masses": "Mass of species in"}
@@ -34,9 +34,9 @@ _DOUBTS = {
 
 
 def output_account(text: str) -> Account:
-    runs = _START.split(text)  # CASTEP appends each run to the file
+    runs = START.split(text)  # CASTEP appends each run to the file
     text = next((run for run in reversed(runs) if _ATOMS.search(run) or _MIXTURES.search(run)), "") + "\n"
-    lattice, ions = _geometry(text)
+    lattice, ions = run_geometry(text)
     tables = {
         name: [
             line.split()
@@ -53,10 +53,10 @@ def output_account(text: str) -> Account:
     return account
 
 
-def _geometry(text: str) -> tuple[Floats, list[Ion]]:
+def run_geometry(text: str) -> tuple[Floats, list[Ion]]:
     """The last one that has an energy. A run that only displaces its atoms to probe them gives its first."""
     energies = [match.start() for match in _ENERGY.finditer(text)]
-    is_moved = bool(energies and _MOVES_ATOMS.search(text))
+    is_moved = bool(energies and MOVES_ATOMS.search(text))
     lattice, atoms, mixtures = (
         (pattern.findall(text, 0, energies[-1])[-1:] if is_moved else pattern.findall(text)[:1])
         for pattern in (_LATTICE, _ATOMS, _MIXTURES)

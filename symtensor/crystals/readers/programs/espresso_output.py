@@ -26,7 +26,7 @@ from symtensor.errors import SymtensorError
 from symtensor.exact.floats import Floats
 
 _AXIS = re.compile(rf"^ *a\([123]\) = \({THREE_DECIMALS}", re.M)
-_SITE = re.compile(rf"^ *\d+ +(\S+) +tau\( *\d+\) = \({THREE_DECIMALS}", re.M)
+_SITE = re.compile(rf"^ *\d+ +(\S+) +(?:[\d.]+ +)?tau\( *\d+\) = \({THREE_DECIMALS}", re.M)
 _SITE_MOMENT = re.compile(rf"^ *atom:? *(\d+)\b.{{0,80}}?magn[:=] *({DECIMAL})", re.M)
 _SITE_VECTOR = re.compile(
     rf"^ *atom number +(\d+) .*\n(?:.*\n){{0,2}}? *magnetization *:{THREE_DECIMALS}", re.M
@@ -53,7 +53,7 @@ def output_account(text: str, layer: bool | None) -> Account:
     text = text[max(0, text.rfind("Program PWSCF")) :]  # the last of several runs
     energies = [match.start() for match in _ENERGY.finditer(text)]
     settled = text[: energies[-1]] if energies else text  # what follows is a step that was never computed
-    cell, labels, places = _last_geometry(settled)
+    cell, labels, places = last_geometry(settled)
     species = _species(text)
     is_slab = "running with the 2D cutoff" in text or "Effective Screening Medium Method" in text
     account = species_account(cell, places, labels, species, is_slab, layer)
@@ -75,7 +75,7 @@ def _species(text: str) -> dict[str, Species]:
     return {label: Species(float(mass), file, element_named(name)) for (label, mass, name), file in rows}
 
 
-def _last_geometry(text: str) -> tuple[Floats, list[str], Floats]:
+def last_geometry(text: str) -> tuple[Floats, list[str], Floats]:
     """The header gives the first geometry, and a relaxation prints each later one as cards of an input."""
     count = re.search(r"number of atoms/cell *= *(\d{1,9})", text)
     size = re.search(rf"celldm\(1\)= *({DECIMAL})", text)

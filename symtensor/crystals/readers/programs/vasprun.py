@@ -28,23 +28,34 @@ from symtensor.errors import SymtensorError
 
 WHERE = "the vasprun.xml"
 _KEPT = ("incar", "parameters", "atominfo", "structure")
+_ARRAYS = ("varray", "array")
+_TENSORS = ("stress", "epsilon", "epsilon_scf", "epsilon_ion", "epsilon_rpa", "born_charges")
+_SPECTRUM = "dielectricfunction"
+_MOST_SPECTRA = 20
 _DEFAULTS_LISTED = ("MAGMOM", "M_CONSTR", "EFIELD_PEAD")
 
 
 @dataclass
-class _Parts:
-    """`first` and `last` are geometries; `run` holds the count of steps and whether the file is whole."""
+class VasprunParts:
+    """`first` and `last` are geometries; `run` holds the count of steps and whether the file is whole.
+
+    tensors:  the last of each by its name. The stress is that of the `last` geometry.
+    has_more: whether something follows the end of the run.
+    """
 
     sections: dict[str, Element] = field(default_factory=dict)
     first: Element | None = None
     last: Element | None = None
     run: Run = field(default_factory=Run)
+    tensors: dict[str, Element] = field(default_factory=dict)
+    spectra: list[Element] = field(default_factory=list)
+    first_stress: Element | None = None
+    has_more: bool = False
 
 
 def vasprun_account(source: FileOrBytes, files: RunFiles, choice: str | None) -> Account:
-    parts = _parts(source)
+    parts = vasprun_parts(source)
     run, atominfo = parts.run, parts.sections.get("atominfo")
-    run.tags = _tags(parts.sections)
     geometry = parts.first if run.displaces_atoms else parts.last
     if atominfo is None or geometry is None:
         missing = "<structure>" if geometry is None else "<atominfo>, which names its atoms"
@@ -75,13 +86,19 @@ def vasprun_account(source: FileOrBytes, files: RunFiles, choice: str | None) ->
     return account
 
 
-def _parts(source: FileOrBytes) -> _Parts:
-    parts, size = _Parts(), 0
+def vasprun_parts(source: FileOrBytes, with_tensors: bool = False) -> VasprunParts:
+    parts, size = VasprunParts(), 0
     ancestors: list[Element] = []
     kept: Element | None = None
     for event, element in _events(source):
+        if event == "fault":
+            parts.has_more = parts.run.is_finished
+            break
         if event == "start":
-            if kept is None and element.tag in _KEPT:
+            is_tensor = element.tag == _SPECTRUM or (
+                element.tag in _ARRAYS and element.get("name") in _TENSORS
+            )
+            if kept is None and (element.tag in _KEPT or (with_tensors and is_tensor)):
                 kept, size = element, 0
             size += kept is not None
             ancestors.append(element)
@@ -95,18 +112,26 @@ def _parts(source: FileOrBytes) -> _Parts:
             kept = None
         if kept is None and ancestors:
             ancestors[-1].remove(element)
+    parts.run.tags = _tags(parts.sections)
     return parts
 
 
-def _keep(parts: _Parts, element: Element, ancestors: list[Element]) -> None:
+def _keep(parts: VasprunParts, element: Element, ancestors: list[Element]) -> None:
     name = element.get("name")
-    if element.tag != "structure":
+    if element.tag == _SPECTRUM:
+        parts.spectra = [*parts.spectra, element][:_MOST_SPECTRA]
+    elif element.tag in _ARRAYS:
+        parts.tensors[name or ""] = element
+        if name == "stress" and parts.first_stress is None:
+            parts.first_stress = element
+    elif element.tag != "structure":
         parts.sections.setdefault(element.tag, element)
     elif name == "initialpos" or (
         name is None and len(ancestors) <= 2 and ancestors[-1].tag != "primitive_cell"
     ):
         parts.first = element if parts.first is None else parts.first
         parts.last = element
+        parts.tensors.pop("stress", None)
         parts.run.steps += name is None
     elif name == "finalpos" and not parts.run.steps:
         parts.first, parts.last = (element if parts.first is None else parts.first), element
@@ -122,7 +147,7 @@ def _events(source: FileOrBytes) -> Iterator[tuple[str, Element]]:
             parser.feed(piece)
             yield from parser.read_events()  # type: ignore[misc]
     except ParseError:
-        return
+        yield "fault", Element("")
 
 
 def _tags(sections: dict[str, Element]) -> IncarTags:

@@ -1,0 +1,133 @@
+"""The dielectric tensor and the Born charges in phonopy's BORN and YAML files."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from symtensor.checking.axes.structures import main_elements
+from symtensor.checking.claims import Ions
+from symtensor.checking.outputs.blocks import BORN, NUMBER, is_cut, on_ions, one_tensor, printed_step
+from symtensor.checking.outputs.quantities import OutputQuantity, ProgramOutput
+from symtensor.crystals.crystal import CrystalData
+from symtensor.crystals.readers.formats import Format
+from symtensor.crystals.readers.numbers import number
+from symtensor.crystals.readers.programs.phonopy import yaml_account
+from symtensor.crystals.readers.programs.through_ase import require
+from symtensor.crystals.readers.stream import FileOrBytes, numbered_lines
+from symtensor.crystals.search.averaging import orbits
+from symtensor.crystals.search.other_groups import parent_of
+from symtensor.crystals.structure.limits import MAX_ATOMS, check_atom_count
+from symtensor.errors import SymtensorError
+from symtensor.exact.floats import Floats
+from symtensor.tensors.kinds import TensorKind
+
+_WORD = r"[ \t]*[-+]?[0-9.]{1,30}(?:[Ee][-+]?[0-9]+)?(?=\s)"
+_AS_WRITTEN = "Rows and columns of the charges are as written. Exchanging them changes no verdict."
+_SECTIONS = (
+    "phonopy",
+    "phono3py",
+    "physical_unit",
+    "primitive_cell",
+    "born_effective_charge",
+    "dielectric_constant",
+)
+
+# The first line names the atoms, or holds the factor of the units.
+is_born = re.compile(
+    rf"\A.*epsilon and Z\*"
+    rf"|\A(?:(?:{_WORD}){{1,3}}|.*\b[Dd]efault\b.*)[ \t]*\n(?:(?:{_WORD}){{9}}[ \t]*\n){{2}}"
+).match
+is_phonopy_yaml = re.compile(r"(?m)^(?:phono3?py|primitive_cell):[ \t]*$").search
+
+
+def read_born(source: FileOrBytes, crystal: CrystalData, kind: TensorKind | None = None) -> ProgramOutput:
+    heading, rows = "", []
+    for place, line in numbered_lines(source):
+        if place == 1:
+            heading = line
+        elif words := line.partition("#")[0].split():
+            if len(words) != 9 or None in map(number, words):
+                raise SymtensorError(f"line {place}: each line of a BORN file but the first has 9 numbers")
+            rows.append(words)
+            check_atom_count(len(rows) - 1, "the BORN file")
+    if len(rows) < 2 or is_cut(rows):
+        raise SymtensorError("the BORN file is cut short: it needs the dielectric tensor and the charges")
+    values = np.array([list(map(number, row)) for row in rows]).reshape(-1, 3, 3)
+    step = min(printed_step(word) or 1 for word in rows[0])
+    step = step if step < 1e-3 else 0.0  # Numbers that were typed are not rounded by a program.
+    quantities = [one_tensor("dielectric", "dielectric", values[0], step, "", "Read from line 2.")]
+    if kind is None or kind.jahn.tree != quantities[0].kind.jahn.tree:
+        quantities.append(_charges(values[1:], step, heading, crystal))
+    return ProgramOutput("BORN file", quantities)
+
+
+def _charges(values: Floats, step: float, heading: str, crystal: CrystalData) -> OutputQuantity:
+    """The file has the first atom of each orbit. Its heading may count the atoms of another cell."""
+    structure = crystal.structure
+    if structure is None:
+        raise SymtensorError(
+            f"a BORN file does not say where its atoms are, and {crystal.name} is a bare group: give the "
+            "unit cell of the run as the source, or ask for the dielectric tensor"
+        )
+    parent, own = (
+        orbits(structure, group, crystal.tolerance) for group in (parent_of(crystal), crystal.group)
+    )
+    named = [int(word) - 1 for word in re.findall(r"\b[0-9]{1,9}\b", heading.partition("of atoms")[2])]
+    is_in_cell = len(set(named)) == len(named) == len(values) and 0 <= min(named) <= max(named) < len(own)
+    choices: list[Sequence[int]] = [sorted(set(each.tolist())) for each in (parent, own)]
+    if is_in_cell and set(parent[named].tolist()) == set(choices[0]):
+        atoms, how = named, "that its first line names"
+    elif fitting := [each for each in (*choices, range(len(own))) if len(each) == len(values)]:
+        atoms, how = list(fitting[0]), "that come first in their orbits, as in phonopy"
+    else:
+        raise SymtensorError(
+            f"the BORN file has the charges of {len(values)} atoms, and {crystal.name} has {len(choices[0])} "
+            "that symmetry does not relate: give the unit cell of the run as the source"
+        )
+    note = f"The charges are put on the source's atoms {how}: {', '.join(str(n + 1) for n in atoms)}."
+    elements = main_elements(structure)
+    return on_ions(
+        one_tensor(BORN, BORN, values, step, "e", note, _AS_WRITTEN), {n: elements[n] for n in atoms}
+    )
+
+
+def _sections(source: FileOrBytes) -> dict[str, list[str]]:
+    """Keep the items that are needed, since the force constants beside them may be huge."""
+    sections: dict[str, list[str]] = {}
+    kept, parent = None, ""
+    for _, line in numbered_lines(source):
+        if key := re.match(r"( {0,2})(\w+):", line):
+            parent = parent if key[1] else key[2]
+            if not key[1] or parent == "nac":
+                kept = sections.setdefault(key[2], []) if key[2] in _SECTIONS else None
+        if kept is not None and len(kept) < 10 * MAX_ATOMS:
+            kept.append(line)
+    return sections
+
+
+def read_phonopy_yaml(
+    source: FileOrBytes, crystal: CrystalData, kind: TensorKind | None = None
+) -> ProgramOutput:
+    sections = _sections(source)
+    tensors = {name: sections.pop(name) for name in _SECTIONS[-2:] if name in sections}
+    if not tensors:
+        return ProgramOutput("phonopy file", [])
+    require(Format.PHONOPY, "yaml", "PyYAML")
+    text = "\n".join(line for lines in sections.values() for line in lines)
+    cell = yaml_account(text.replace("primitive_cell:", "unit_cell:"), None).cell  # They are on its atoms.
+    quantities = []
+    for name, lines in tensors.items():
+        words, is_by_ion = NUMBER.findall("\n".join(lines)), name == "born_effective_charge"
+        count = len(cell.elements) if is_by_ion else 1
+        if len(words) != 9 * count or is_cut([words]):
+            raise SymtensorError(f"the item {name} of the phonopy file must have {9 * count} decimal numbers")
+        values, note = np.array(words, dtype=float).reshape(-1, 3, 3), f"Read from the item {name}."
+        if is_by_ion:
+            charges = one_tensor(BORN, BORN, values, 0, "e", note, _AS_WRITTEN)
+            quantities.append(on_ions(charges, dict(enumerate(cell.elements))))
+        else:
+            quantities.append(one_tensor("dielectric", "dielectric", values[0], 0, "", note))
+    return ProgramOutput("phonopy file", quantities, cell.lattice, Ions(cell.positions, tuple(cell.elements)))
