@@ -30,7 +30,7 @@ _CONVENTIONS: list[str | Math] = [
     "density of electrons, or of spin up less spin down, with a unit vector for r: the file has no radial "
     "integrals.",
 ]
-_TWO_SHELLS = " Between two shells, both blocks of the density matrix are added."
+_TWO_SHELLS = " Between two shells, both blocks are added, and the normalisation of the size is assumed."
 _POLOIDAL = " H is the share of that w alone."
 _CURRENTS = (
     "These are moments of orbital and spin currents, which the densities do not hold. They keep the real "
