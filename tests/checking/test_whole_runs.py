@@ -68,7 +68,8 @@ def expected(run, name):
 @pytest.mark.parametrize(
     "arguments",
     [
-        "Sb.scf.out stress Sb.scf.out",
+        pytest.param("Sb.scf.out stress Sb.scf.out", marks=pytest.mark.slow),  # It imports ASE.
+        "sg:166 stress Sb.scf.out",
         "GaP.vasp born GaP.ph.out --site Ga1",
         "GaP.vasp dielectric GaP.vasprun.xml",
         "GaP.vasp dielectric GaP.BORN",
@@ -120,6 +121,7 @@ def test_the_stress_belongs_to_its_own_step_and_run():
         return f"CELL_PARAMETERS (angstrom)\n{rows(step.lattice)}\nATOMIC_POSITIONS (crystal)\n{atoms}\n"
 
     relaxation = programs.espresso_header(other, "PWSCF") + programs.espresso_stress(other)
+    assert st.check(source, relaxation.replace("\n!", "\n  ATOMIC_POSITIONS: units set to alat\n!"))
     result = st.check(source, relaxation + cards(run) + programs.espresso_stress(run) + cards(other))
     assert result and "unfinished" in " ".join(result.notes)
     both = programs.pw(other) + programs.ph(run)
@@ -139,6 +141,12 @@ def test_a_file_without_a_cell_is_in_the_axes_of_the_source():
     assert st.check(source, "born", one_atom, site="O1")
     with pytest.raises(st.SymtensorError, match="are not the 2 of"):
         st.check(CASES / "GaP.vasp", pasted)
+
+
+def test_a_lattice_beyond_all_bounds_is_refused():
+    text = (CASES / "GaP.vasprun.xml").read_text().replace("2.72500000", "1.0E+99", 1)
+    with pytest.raises(st.SymtensorError, match="a lattice vector"):
+        st.check(CASES / "GaP.vasp", text)
 
 
 def test_the_model_is_stated_in_the_axes_of_a_program():

@@ -15,6 +15,7 @@ from symtensor.checking.claims import Claim, StoredStatement
 from symtensor.checking.judging.spaces import same_axes
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.structure.cells import check_volume
+from symtensor.crystals.structure.limits import MAX_NUMBER
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats, Ints, cartesian_rotations
 from symtensor.groups.frames.frame import Frame
@@ -145,6 +146,8 @@ def outcar_placements(symmetry: Symmetry, claim: Claim) -> list[ClaimFrame]:
     crystal, lattice, program = symmetry.crystal, claim.lattice, claim.program
     if lattice is None:
         return [_unplaced(symmetry, program, "it gives no lattice vectors")]
+    if not np.abs(lattice).max() <= MAX_NUMBER:
+        raise SymtensorError(f"a lattice vector of the {program} is not finite, or exceeds {MAX_NUMBER:g}")
     check_volume(lattice)
     if crystal.curie:
         raise SymtensorError(

@@ -36,7 +36,8 @@ _HEADER = {
     "axes": r"(?:Starting )?crystal axes:",
     "sites": r"site n\..*\(alat units\)",
 }
-_CARDS = {"cell": "CELL_PARAMETERS", "positions": "ATOMIC_POSITIONS"}
+# With a colon, these words start a message about the input.
+_CARDS = {"cell": "CELL_PARAMETERS(?!:)", "positions": "ATOMIC_POSITIONS(?!:)"}
 _BY_FORCE = r"Effective charges \(d ?Force ?/ ?dE\) in cartesian axis"
 _BY_DIPOLE = r"Effective charges \(d ?P ?/ ?du\) in cartesian axis"
 _CHARGES = {
