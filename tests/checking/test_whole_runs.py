@@ -112,6 +112,22 @@ def test_one_tensor_has_the_verdict_of_its_row():
     assert json.loads(json.dumps(whole.to_dict()))["subgroup"]["symbol"] == "P11'"
 
 
+def test_an_internal_strain_is_judged_on_each_ion():
+    source, run = trigonal()
+    # Products and contractions of tensors that obey the symmetry obey it too.
+    vectors = np.einsum("ijk,njk->ni", run.piezoelectric, run.born)
+    strains = np.einsum("ni,jk->nijk", vectors, dielectric(run))
+
+    def printed(tensors):
+        atoms = (f"   {name}   1\n" + rows(contracted(x, 1)) for name, x in zip(run.elements, tensors))
+        title = "  Force-response internal strain tensor (eV/A)\n  xx  yy  zz  zy  zx  yx\n"
+        return programs.castep(run) + title + "".join(atoms)
+
+    assert st.check(source, "internal-strain", printed(strains))
+    strains[0] *= -1
+    assert not st.check(source, "internal-strain", printed(strains))
+
+
 def test_the_stress_belongs_to_its_own_step_and_run():
     source, run = trigonal()
     other = run.in_cell(np.eye(3), 8)

@@ -58,7 +58,16 @@ def read_born(source: FileOrBytes, crystal: CrystalData, kind: TensorKind | None
     values = np.array([list(map(number, row)) for row in rows]).reshape(-1, 3, 3)
     step = min(printed_step(word) or 1 for word in rows[0])
     step = step if step < 1e-3 else 0.0  # Numbers that were typed are not rounded by a program.
-    quantities = [one_tensor("dielectric", "dielectric", values[0], step, "", "Read from line 2.")]
+    quantities = [
+        one_tensor(
+            "dielectric",
+            "dielectric",
+            values[0],
+            step,
+            "",
+            "The dielectric tensor is the first row of nine numbers.",
+        )
+    ]
     if kind is None or kind.jahn.tree != quantities[0].kind.jahn.tree:
         quantities.append(_charges(values[1:], step, heading, crystal))
     return ProgramOutput("BORN file", quantities)

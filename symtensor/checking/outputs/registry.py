@@ -8,9 +8,9 @@ from pathlib import Path
 
 from symtensor.checking.multipoles.judging import MOMENT_READERS
 from symtensor.checking.outputs import castep, espresso, phonopy, postw90, vasprun, wannierberri
+from symtensor.checking.outputs.outcar import whole_outcar
 from symtensor.checking.outputs.quantities import TENSORS, OutputReader, ProgramOutput
 from symtensor.checking.spin_models.fitting import TB2J_READER
-from symtensor.checking.vasp.blocks import whole_outcar
 from symtensor.checking.vasp.scanning import is_outcar
 from symtensor.crystals.readers.stream import FileOrBytes, beginning
 from symtensor.errors import SymtensorError

@@ -117,7 +117,7 @@ def obeyed_subgroup(judged: Sequence[JudgedOutput]) -> ObeyedGroup | None:
 
     operations = list(group.operations())
     shifts = excess_under(operations[:: len(group.cosets)])
-    if shifts[0].max() > _FARTHEST:
+    if shifts[0].max() > 1:
         reason = "The numbers break the translations of the source's cell: give the run's cell as the source."
         return ObeyedGroup(None, reason=reason)
     keeps_lattice = shifts.mean(axis=0).max() <= 1

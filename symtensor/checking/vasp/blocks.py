@@ -15,15 +15,12 @@ from symtensor.checking.outputs.blocks import (
     NUMBER,
     SYMMETRIC,
     TitledBlock,
-    as_parts,
     is_cut,
-    one_tensor,
     printed_step,
 )
 from symtensor.checking.outputs.quantities import OutputQuantity, ProgramOutput
 from symtensor.checking.syntax.labels import standard_order
 from symtensor.checking.vasp.scanning import Scan, scanned
-from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.readers.stream import FileOrBytes
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.floats import Floats
@@ -32,43 +29,34 @@ from symtensor.tensors.kinds import TensorKind, tensor_kind
 _FUNCTION = r"frequency dependent +{} DIELECTRIC FUNCTION(?!.*current-current)"
 OutcarValues = tuple[TensorSeries, list[str]] | None
 
-_STRESS_TENSOR = "piezoelectric-stress"
+STRESS_TENSOR = "piezoelectric-stress"
 _FIELD = r" +(?:for field in x, y, z +)?"
 # Titles in order of preference. With each goes that of an ionic part to be added.
-_ELASTIC = (
+ELASTIC = (
     ("TOTAL ELASTIC MODULI", ""),
     ("SYMMETRIZED ELASTIC MODULI", "ELASTIC MODULI CONTR FROM IONIC RELAXATION"),
     (r"ELASTIC MODULI +\(kBar\)", ""),
 )
-_PIEZOELECTRIC = tuple(
+PIEZOELECTRIC = tuple(
     (
         rf"PIEZOELECTRIC TENSOR(?: \(including local field effects\))?{_FIELD}{unit}",
         rf"PIEZOELECTRIC TENSOR IONIC CONTR{_FIELD}{unit}",
     )
     for unit in (r"\(C/m\^2\)", r"\(\|?e\|? +Angst\)")
 )
-_DIELECTRIC = (
+DIELECTRIC = (
     (
         r"MACROSCOPIC STATIC DIELECTRIC TENSOR \(including local field effects",
         "MACROSCOPIC STATIC DIELECTRIC TENSOR IONIC CONTRIBUTION",
     ),
 )
-_PARTS = {"elastic": _ELASTIC[1:2], _STRESS_TENSOR: _PIEZOELECTRIC, "dielectric": _DIELECTRIC}
 _UNITS = {
     "elastic": "kbar",
     "stress": "kbar",
-    _STRESS_TENSOR: "C/m^2",
+    STRESS_TENSOR: "C/m^2",
     "born-effective-charge": "e",
     "electric-field-gradient": "V/Angstrom^2",
 }
-_UNREAD = (
-    "INTERNAL STRAIN",
-    "CSA tensor",
-    "Total hyperfine",
-    "ELASTIC MODULI IONIC CONTR",
-    r"MACROSCOPIC STATIC DIELECTRIC TENSOR \(excluding",
-    "frequency dependent.*current-current",
-)
 
 
 def _dielectric_function(scan: Scan) -> OutcarValues:
@@ -151,14 +139,14 @@ def _matrix(titles: tuple[tuple[str, str], ...], shape: tuple[int, int], scan: S
             notes = [f"Read from the OUTCAR: {' plus '.join(block.cited for block in blocks)}."]
             if 6 in shape:
                 notes.append("VASP's pairs were put in the order xx, yy, zz, yz, xz, xy.")
-            if titles is _PIEZOELECTRIC:
+            if titles is PIEZOELECTRIC:
                 notes.append("VASP gives the piezoelectric stress tensor e, which has no Voigt factors.")
-            values = np.sum([_values(block, shape) for block in blocks], axis=0, keepdims=True)
+            values = np.sum([labelled_matrix(block, shape) for block in blocks], axis=0, keepdims=True)
             return TensorSeries(values, "", ("",), step=sum(block.step for block in blocks)), notes
     return None
 
 
-def _values(block: TitledBlock, shape: tuple[int, ...]) -> Floats:
+def labelled_matrix(block: TitledBlock, shape: tuple[int, ...]) -> Floats:
     rows = [row for _, row in block.rows]
     height, width = shape
     across = standard_order(rows.pop(0).split()[-6:]) if width == 6 and rows else [0, 1, 2]
@@ -191,7 +179,7 @@ def _stress(scan: Scan) -> OutcarValues:
 
 
 def _dielectric(scan: Scan) -> OutcarValues:
-    return _matrix(_DIELECTRIC, (3, 3), scan) or _dielectric_function(scan)
+    return _matrix(DIELECTRIC, (3, 3), scan) or _dielectric_function(scan)
 
 
 class _Output(NamedTuple):
@@ -204,8 +192,8 @@ class _Output(NamedTuple):
 
 _RESPONSE = "LEPSILON or LCALCEPS"
 _OUTPUTS = (
-    _Output(("elastic", "[[V2][V2]]"), partial(_matrix, _ELASTIC, (6, 6)), "IBRION = 6 and ISIF = 3"),
-    _Output(("piezoelectric", _STRESS_TENSOR, "V[V2]"), partial(_matrix, _PIEZOELECTRIC, (3, 6)), _RESPONSE),
+    _Output(("elastic", "[[V2][V2]]"), partial(_matrix, ELASTIC, (6, 6)), "IBRION = 6 and ISIF = 3"),
+    _Output(("piezoelectric", STRESS_TENSOR, "V[V2]"), partial(_matrix, PIEZOELECTRIC, (3, 6)), _RESPONSE),
     _Output(("dielectric", "[V2]"), _dielectric, "LEPSILON, LCALCEPS or LOPTICS"),
     _Output(("optical-permittivity", "[V2]*"), _dielectric_function, "LOPTICS"),
     _Output(("born-effective-charge", "V2"), _born_charges, _RESPONSE),
@@ -229,42 +217,17 @@ def read_outcar(source: FileOrBytes, kind: TensorKind | None) -> Claim:
     return claim if quantity.series.variable else replace(claim, series=None, step=quantity.series.step)
 
 
-def _quantity(output: _Output, found: tuple[TensorSeries, list[str]]) -> OutputQuantity:
-    series, notes = found
-    name = _STRESS_TENSOR if _STRESS_TENSOR in output.names else output.names[0]
-    places = tuple(Place((n,)) for n in range(len(series.labels))) if series.variable == ION else ()
-    unit = "|e| Angstrom" if name == _STRESS_TENSOR and "Angst" in notes[0] else _UNITS.get(name, "")
-    return OutputQuantity(name, tensor_kind(name), series, places, unit, tuple(notes))
-
-
-def _parts(whole: OutputQuantity, scan: Scan) -> Iterator[OutputQuantity]:
-    """Give the terms of a sum, if the OUTCAR has more than the whole."""
-    for titles in _PARTS.get(whole.name, ()):
-        if all(blocks := [scan.last(title) for title in titles]):
-            for part, block in zip(
-                ("electronic" if whole.name == "dielectric" else "clamped", "ionic"), blocks
-            ):
-                assert block is not None
-                values, note = (
-                    _values(block, whole.series.values.shape[1:]),
-                    f"Read from the OUTCAR: {block.cited}.",
-                )
-                yield one_tensor(f"{whole.name}-{part}", whole.name, values, block.step, whole.unit, note)
-            return
-
-
-def whole_outcar(source: FileOrBytes, crystal: CrystalData) -> ProgramOutput:
-    """Give every tensor that is read, and name the kinds of blocks that are not."""
-    scan, quantities = scanned(source), []
+def quantities_in(scan: Scan) -> Iterator[OutputQuantity]:
     for output in _OUTPUTS:
         # Without a static tensor, "dielectric" means the function, which has its own entry.
-        read = partial(_matrix, _DIELECTRIC, (3, 3)) if output.read is _dielectric else output.read
+        read = partial(_matrix, DIELECTRIC, (3, 3)) if output.read is _dielectric else output.read
         if found := read(scan):
-            whole = _quantity(output, found)
-            quantities += as_parts(whole, list(_parts(whole, scan)))
-    notes = [f"The block {block.cited} is not judged." for title in _UNREAD if (block := scan.last(title))]
-    if (raw := scan.last(_ELASTIC[2][0])) and scan.last(f"{_ELASTIC[0][0]}|{_ELASTIC[1][0]}"):
-        notes.append(f"The block {raw.cited}, which VASP has yet to symmetrise, is not judged.")
-    if scan.is_cut_off:
-        notes.append("The run is unfinished. Its last tensors are judged.")
-    return ProgramOutput("OUTCAR", quantities, scan.lattice, scan.ions, (*scan.notes, *notes))
+            yield _quantity(output, found)
+
+
+def _quantity(output: _Output, found: tuple[TensorSeries, list[str]]) -> OutputQuantity:
+    series, notes = found
+    name = STRESS_TENSOR if STRESS_TENSOR in output.names else output.names[0]
+    places = tuple(Place((n,)) for n in range(len(series.labels))) if series.variable == ION else ()
+    unit = "|e| Angstrom" if name == STRESS_TENSOR and "Angst" in notes[0] else _UNITS.get(name, "")
+    return OutputQuantity(name, tensor_kind(name), series, places, unit, tuple(notes))
