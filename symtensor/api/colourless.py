@@ -48,9 +48,11 @@ def flag_colourless_list(crystals: Sequence[CrystalData], kinds: Sequence[Tensor
 
 
 def _is_plain_symbol(crystal: CrystalData) -> bool:
-    """A number or a list of generators states the colour, and a structure or a spin group has moments."""
+    """A number, generators or an irrep state the colour, and a structure or spin group has moments."""
     first_word, _, rest = crystal.understood.partition(" ")
-    is_stated = crystal.has_spin_group or first_word == "generators" or rest.startswith("number")
+    is_stated = (
+        crystal.has_spin_group or first_word in ("generators", "isotropy") or rest.startswith("number")
+    )
     return not is_stated and not any(coset.primed for coset in crystal.group.cosets)
 
 

@@ -7,9 +7,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from symtensor.api.subgroups import IsotropySubgroup, row_of
+from symtensor.crystals.crystal import CrystalData
 from symtensor.errors import SymtensorError, quoted
-from symtensor.models.invariants.variables import LandauVariable
+from symtensor.models.invariants.variables import OWN_MOMENTS, LandauVariable
 from symtensor.models.subgroups.phases import IsotropyClass, PrimaryOrder
+from symtensor.models.subgroups.quotient import first_partners
+from symtensor.questions.paramagnet import is_ordered
+from symtensor.representations.isotropy import Direction
 from symtensor.results.irreps.directions import direction_line
 from symtensor.wording import first_few
 from symtensor.writing.text import line_text
@@ -32,7 +36,21 @@ def _orders(variables: Sequence[LandauVariable]) -> Iterator[PrimaryOrder]:
     return (each for each in orders if each.fits(single_k=False))
 
 
-def subgroup_of(variables: Sequence[LandauVariable], direction: Any) -> IsotropyClass:
+def _own_domain(source: CrystalData, order: PrimaryOrder) -> IsotropyClass | None:
+    """Give the direction that the group of a magnetic source leaves free, if none of the irreps is zero."""
+    spaces = [each.fixed_by(source.group) for each in order.irreps]
+    if not (source.point_group and is_ordered(source) and all(spaces)):
+        return None
+    firsts = first_partners(order.irreps)
+    basis = [{first + n: x for n, x in row.items()} for first, rows in zip(firsts, spaces) for row in rows]
+    return IsotropyClass(order, Direction(basis, frozenset(order.quotient.fixing(order.irreps, basis))))
+
+
+def _answers_to(subgroup: IsotropyClass, text: Any) -> bool:
+    return _bare(str(text)) in map(_bare, filter(None, _spellings(subgroup)))
+
+
+def subgroup_of(source: CrystalData, variables: Sequence[LandauVariable], direction: Any) -> IsotropyClass:
     group = variables[0].symmetry.crystal.group
     if isinstance(direction, IsotropySubgroup):
         subgroup = row_of(direction).subgroup
@@ -40,11 +58,14 @@ def subgroup_of(variables: Sequence[LandauVariable], direction: Any) -> Isotropy
             raise SymtensorError("the direction is a row of `subgroups` for another parent, or another cell")
         return subgroup
     listed: list[IsotropyClass] = []
-    for order in _orders(variables) if group.periodic else ():
+    orders = [*_orders(variables)] if group.periodic else []
+    for own in filter(None, (_own_domain(source, order) for order in orders)):
+        is_whole = own.index == len(group.cosets) * len(group.centrings) // source.group.size
+        if _answers_to(own, direction) or (is_whole and str(direction) == OWN_MOMENTS):
+            return own
+    for order in orders:
         listed += order.subgroups
-        found = [
-            x for x in order.subgroups if _bare(str(direction)) in map(_bare, filter(None, _spellings(x)))
-        ]
+        found = [each for each in order.subgroups if _answers_to(each, direction)]
         if len(found) == 1:
             return found[0]
         if found:

@@ -43,6 +43,7 @@ def invariants(
     at:        the wave vector of an irrep on a line or a plane.
     direction: keep to a row of `subgroups`, and say what it induces. A text such as "(a,0)" or "185.198"
                means that direction or group of the first irrep, or else of as few of the first as have it.
+               "moments" is the source's own domain.
     gradient:  add the terms with one gradient, and the conditions of Landau and of Lifshitz.
     frame:     the Cartesian axes of the tensors, as for `allowed_tensor`.
 
@@ -63,6 +64,6 @@ def invariants(
     if direction is not None:
         from symtensor.api.invariant_directions import subgroup_of  # It takes a while to import.
 
-        restriction = Restriction(found, subgroup_of(found, direction))
+        restriction = Restriction(found, subgroup_of(source, found, direction))
     couplings = Couplings(symmetry, found, highest, kind, restriction.values if restriction else {})
     return Invariants(CouplingStatement(CoupledExpansion(couplings, gradient), restriction))

@@ -206,6 +206,8 @@ def load_source(options: argparse.Namespace) -> st.Crystal:
         return call(st.load, options, parent=options.paramagnet)
     from symtensor.app.subgroup_rows import chosen_row
 
+    if options.moments or options.magmom:
+        warn("the given moments are the parent's: they choose its magnetic sites, and the row has its own")
     # These act on the row, and the other options on the file.
     names = ("axis", "rotate", "strain", "electric_field", "magnetic_field")
     later = {name: getattr(options, name) for name in names}

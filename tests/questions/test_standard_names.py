@@ -144,3 +144,7 @@ def test_a_magnet_takes_the_points_of_its_parent_but_does_not_guess():
 def test_a_refusal_says_what_there_is(source, options, message):
     with pytest.raises(st.SymtensorError, match=message):
         st.irreps(source, **options)
+
+
+def test_the_states_of_a_band_model_keep_our_own_labels():
+    assert "times r1" in st.band_hamiltonian("sg:194", "r5", at="K").states[0]

@@ -154,16 +154,19 @@ class Couplings:
         return [(each, v.symbols, n) for each, v, n in zip(self.matrices, self.variables, degrees)]
 
     def _with_gradient(self, degrees: Degrees) -> list[Polynomial]:
-        """Keep the terms that vanish when each derivative of a variable is replaced by that variable.
+        """The energy is integrated, so it has no use for a total derivative. A local tensor keeps those.
 
-        A total derivative becomes a multiple of what it is the derivative of (Euler's theorem). So those
-        that vanish hold none, and any other term differs from one of them by a total derivative.
+        The energy keeps the terms that vanish when each derivative is replaced by its variable. That makes
+        of a total derivative a multiple of its primitive (Euler's theorem). So those terms hold none, and
+        any other differs from one of them by a total derivative.
         """
         every = []
         for n, (matrices, symbols) in enumerate(self._gradients):
             if degrees[n]:
                 lower = (*degrees[:n], degrees[n] - 1, *degrees[n + 1 :])
                 every += self._solved([*self._factors(lower), (matrices, symbols, 1)])
+        if self.kind != ENERGY:
+            return every
         symbols = [each for variable in self.variables for each in variable.symbols]
         replaced = {
             derivative(axis, each): Polynomial.of(Variable(Role.COORDINATE, name=axis), each)

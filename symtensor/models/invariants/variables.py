@@ -74,7 +74,8 @@ class LandauVariable:
         elif self.quantity.dim == 1 and re.fullmatch(_PLAIN_SYMBOL, self.letter):
             indices = [""]
         else:
-            indices = [str(n + 1) for n in range(self.quantity.dim)]
+            gap = "_" if self.letter == "E" else ""  # E1 is a function in SymPy.
+            indices = [f"{gap}{n + 1}" for n in range(self.quantity.dim)]
         below = (index and f"_{{{index.lstrip('_')}}}" for index in indices)
         return tuple(
             Variable(Role.ORDER_PARAMETER, (self.place, n), name, name, typeset(self.letter) + subscript)
@@ -113,7 +114,9 @@ def _own_irreps(source: CrystalData, symmetry: Symmetry) -> Iterator[StarIrrep]:
         yield from (x for x in irreps_at(symmetry, each.k, [True]) if x.label.standard == each.label.standard)
 
 
-def _quantity(symmetry: Symmetry, typed: str, at: Vector | None) -> StarIrrep | TensorKind:
+def _quantity(
+    source: CrystalData, symmetry: Symmetry, typed: str, at: Vector | None
+) -> StarIrrep | TensorKind:
     """A field wins over Mulliken's B and E, and an irrep over a moment tensor such as M3."""
     if typed in _FIELDS:
         return field_kind(typed)
@@ -123,7 +126,7 @@ def _quantity(symmetry: Symmetry, typed: str, at: Vector | None) -> StarIrrep | 
                 f"the variables of the Curie group {curie.symbol} are tensors such as P, M or strain, and "
                 f"{quoted(typed)} is none"
             )
-        return named_irrep(symmetry, typed, at)
+        return named_irrep(source, symmetry, typed, at)
     except SymtensorError as no_irrep:
         try:
             kind = tensor_kind(typed)
@@ -155,7 +158,9 @@ def read_variables(
     found: list[tuple[str, StarIrrep | TensorKind]] = []
     for letter, typed in _lettered(typed_labels(OWN_MOMENTS if given is None else given)):
         quantities = (
-            _own_irreps(source, symmetry) if typed == OWN_MOMENTS else [_quantity(symmetry, typed, at)]
+            _own_irreps(source, symmetry)
+            if typed == OWN_MOMENTS
+            else [_quantity(source, symmetry, typed, at)]
         )
         found += [(letter or (typed if typed in _FIELDS else ""), each) for each in quantities]
     if at is not None and not any(isinstance(each, StarIrrep) and is_at(each, at) for _, each in found):

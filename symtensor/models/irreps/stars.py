@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 
 from symtensor.errors import Option, SymtensorError
@@ -12,7 +12,7 @@ from symtensor.exact.matrices import Matrix, Vector, determinant
 from symtensor.groups.closure import point_generators
 from symtensor.groups.operations import Operation
 from symtensor.models.irreps.groups import irrep_set
-from symtensor.questions.symmetry import Symmetry
+from symtensor.questions.symmetry import Symmetry, symmetry_of
 from symtensor.representations.induction import IrrepMatrices, matrix_product, scaled_matrix
 from symtensor.representations.labels import Label
 from symtensor.representations.partners import Partners, partner_sets
@@ -40,6 +40,10 @@ def _with_plain_phase(star: Star, small: IrrepMatrices) -> IrrepMatrices:
     return replace(small, matrices={**small.matrices, **rephased})
 
 
+def _key(irrep: IrrepMatrices) -> Hashable:
+    return frozenset(irrep.characters.items())
+
+
 def star_irreps(symmetry: Symmetry, k: Vector, magnetic: bool) -> list[StarIrrep]:
     """List the irreps of a paramagnet at the star of k that have one parity under time reversal."""
     crystal, irreps = symmetry.crystal, irrep_set(symmetry.at(None), k)
@@ -50,7 +54,10 @@ def star_irreps(symmetry: Symmetry, k: Vector, magnetic: bool) -> list[StarIrrep
         )
     star = crystal.remember(("star", irreps), lambda: Star(crystal.group, irreps.group))
     if irreps.has_real_forms:
-        members = [each for each in irreps.real if each.label.sign == ("-" if magnetic else "+")]
+        # The partners are those of the default frame, so that a direction means the same in every frame.
+        usual = {_key(each.irrep): each.irrep for each in irrep_set(symmetry_of(crystal), k).real}
+        alike = (each for each in irreps.real if each.label.sign == ("-" if magnetic else "+"))
+        members = [each._replace(irrep=usual[_key(each.irrep)]) for each in alike]
     else:
         members = irreps.complex
     return [

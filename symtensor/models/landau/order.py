@@ -158,6 +158,10 @@ def _of_irrep(symmetry: Symmetry, typed: Any) -> LandauOrder:
     # The sign of GM2+ is its parity under the inversion.
     standard = read_standard_label(typed)
     is_standard = standard and standard.names[0].startswith("GM") and not standard.magnetic
+    if standard and not standard.names[0].startswith("GM") and not re.match("[ABET]", str(typed)):
+        raise SymtensorError(
+            f"{quoted(typed)} is not at k = 0: for an order at any wave vector, use `invariants`"
+        )
     if not is_standard and re.search(r"^m(GM|Γ)|[-+\N{MINUS SIGN}]\W*$", str(typed)):
         raise SymtensorError(
             f"give the irrep of the pattern of signs, which has no time parity, and not {quoted(typed)}. "

@@ -13,6 +13,7 @@ from symtensor.errors import Option, SymtensorError, quoted
 from symtensor.exact import matrices
 from symtensor.exact.matrices import ZERO, Vector
 from symtensor.models.irreps.groups import matching_labels
+from symtensor.models.irreps.moments import moment_analysis
 from symtensor.models.irreps.stars import star_irreps
 from symtensor.questions.k_points import KPoint
 from symtensor.questions.paramagnet import is_ordered
@@ -71,7 +72,7 @@ def _among(irreps: Sequence[StarIrrep], typed: str) -> StarIrrep:
     return first
 
 
-def named_irrep(symmetry: Symmetry, typed: str, at: Vector | None) -> StarIrrep:
+def _of_label(symmetry: Symmetry, typed: str, at: Vector | None) -> StarIrrep:
     """Find the irrep of a label. One on a line or a plane needs `at`, or its own k as in DT5@0,1/4,0."""
     text, has_own_k, own_k = typed.partition("@")
     if has_own_k:
@@ -92,6 +93,17 @@ def named_irrep(symmetry: Symmetry, typed: str, at: Vector | None) -> StarIrrep:
     if has_own_k and at is not None and not is_at(found, at):
         raise SymtensorError(f"{quoted(text)} is not an irrep of the wave vector {quoted(own_k)}")
     return found
+
+
+def named_irrep(source: CrystalData, symmetry: Symmetry, typed: str, at: Vector | None) -> StarIrrep:
+    """Unless a wave vector of the star is given, the star starts at the arm of the source's moments."""
+    irrep = _of_label(symmetry, typed, at)
+    if "@" in typed or not any(irrep.star.arms[0]) or (at is not None and is_at(irrep, at)):
+        return irrep
+    analysis = moment_analysis(source)
+    arms = [each.k for each in analysis.irreps(soc=False) if is_at(irrep, each.k)] if analysis else []
+    alike = (each for k in arms[:1] for each in irreps_at(symmetry, k, [irrep.magnetic]))
+    return next((each for each in alike if each.label.standard == irrep.label.standard), irrep)
 
 
 def is_at(irrep: StarIrrep, k: Vector) -> bool:

@@ -113,7 +113,7 @@ class SubgroupSearch:
             yield from (each for each in found if not sites or any(x.takes(each) for x in sites))
 
     def _coupled_irreps(self) -> tuple[StarIrrep, ...]:
-        irreps = tuple(named_irrep(self.symmetry, each, self.at) for each in typed_labels(self.irrep))
+        irreps = tuple(named_irrep(self.source, self.symmetry, x, self.at) for x in typed_labels(self.irrep))
         if self.at is not None and not any(is_at(each, self.at) for each in irreps):
             raise SymtensorError(
                 f"the wave vector {','.join(map(str, self.at))} is not in the star of "

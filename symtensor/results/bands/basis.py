@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -17,6 +17,7 @@ from symtensor.groups.xyz import format_operation
 from symtensor.models.bands.basis import BandGenerator, Bands, Multiplet, Shell, Spin
 from symtensor.models.bands.operators import is_in_blocks
 from symtensor.models.irreps.tensors import basis_function
+from symtensor.representations.labels import Label
 from symtensor.results import values
 from symtensor.results.bands.formulas import matrix_block, shell_letter
 from symtensor.results.irreps import spelling
@@ -50,11 +51,11 @@ def _partners(shell: Shell, bands: Bands) -> list[Math]:
     return []
 
 
-def _qualifiers(shell: Shell) -> list[str | Math]:
+def _qualifiers(shell: Shell, name: Callable[[Label], Math] = spelling.label) -> list[str | Math]:
     states = shell.multiplet
     if states is None:
         return []
-    factor: list[str | Math] = [", times ", spelling.label(states.factor.label)] if states.factor else []
+    factor: list[str | Math] = [", times ", name(states.factor.label)] if states.factor else []
     return [", odd" if states.is_odd else "", *factor]
 
 
@@ -77,7 +78,7 @@ def state_names(bands: Bands) -> tuple[str, ...]:
         partners = [each.text for each in _partners(shell, bands)]
         label = f"{shell.label}: " if shell.label else ""
         own = partners or [f"{'partner' if shell.label else 'state'} {n + 1}" for n in range(shell.size)]
-        names += [label + each + line_text(_qualifiers(shell)) for each in own]
+        names += [label + each + line_text(_qualifiers(shell, spelling.own_label)) for each in own]
     if bands.spin is not Spin.BLOCKS:
         return tuple(names)
     down = [f"image of state {n + 1}" for n in range(len(names))] if bands.is_tied else names

@@ -36,6 +36,7 @@ _NEW = "A term is listed if it is no sum of products of lower ones. Adding such 
 _PARTNERS = "The partners of an irrep are those that `modes` gives for the star; other tables have others."
 _CARTESIAN = "Components are Cartesian, with no Voigt factors."
 _GRADIENTS = "Gradients are Cartesian, and terms that differ by a total derivative count as one."
+_LOCAL = "Gradients are Cartesian. The tensor is local, and only invariants with no gradient are factors."
 _INDUCED = (
     "A secondary order is linear in an invariant, so it grows as the other factor does. That has the degree "
     "Power in the primary amplitudes."
@@ -128,7 +129,7 @@ class CouplingStatement:
             _NEW: True,
             _PARTNERS: self._labels,
             _CARTESIAN: has_tensors,
-            _GRADIENTS: expansion.gradient,
+            _GRADIENTS if expansion.is_energy else _LOCAL: expansion.gradient,
         }
         return Context.of(
             symmetry,

@@ -120,7 +120,8 @@ class Case:
             sums, powers = [np.trace(np.linalg.matrix_power(matrix, n)) for n in range(self.order + 1)], [1]
             for n in range(1, self.order + 1):
                 powers.append(sum(sums[k] * powers[n - k] for k in range(1, n + 1)) / n)
-            forms = [0, *(powers[n - 1] * sums[1] - powers[n] for n in range(1, self.order + 1))]
+            exact = powers if self.tensor == "1" else [0] * len(powers)
+            forms = [0, *(powers[n - 1] * sums[1] - exact[n] for n in range(1, self.order + 1))]
             plain += np.trace(tensor) * np.array(powers) / len(self.operations)
             with_gradient += np.trace(tensor) * np.trace(rotation) * np.array(forms) / len(self.operations)
         assert np.allclose(self.found.dof, plain), self.variables
@@ -203,6 +204,45 @@ def test_the_lifshitz_invariants_of_chiral_and_polar_magnets():
     for group, form in {"23": m.dot(curl), "4mm": m[2] * d.trace() - m.dot(d[:, 2])}.items():
         (term,) = (x for x in st.invariants(group, "M", 2, gradient=True).terms if x.coupling == "Lifshitz")
         assert sympy.simplify(term.value / form).is_number
+
+
+def test_a_local_tensor_keeps_its_total_derivatives():
+    def counts(variable, tensor, order):
+        found = st.invariants("sg:221", variable, order, tensor=tensor, gradient=True)
+        return found.to_dict()["gradient_dof"]
+
+    assert counts("strain", "P", 1) == counts("P", "strain", 1) == [0, 3]
+    assert st.allowed_tensor("sg:221", "flexoelectric").dof == 3
+    assert counts("M", "P", 2) == [0, 0, st.allowed_tensor("sg:221", "VVVV").dof]
+
+
+def test_a_direction_means_the_same_in_every_frame():
+    for source, irrep, frame in (("sg:139", "mGM5+", "x=[110],z=[001]"), ("sg:221", "mGM4+", "z=[111]")):
+        usual, rotated = (st.subgroups(source, irrep, frame=each) for each in ("crystal", frame))
+        assert [(x.direction, x.operations) for x in usual] == [(x.direction, x.operations) for x in rotated]
+        terms = [st.invariants(source, irrep, frame=each).array for each in ("crystal", frame)]
+        assert terms[0] == terms[1]
+
+
+@needs_shared
+def test_a_label_and_the_moments_of_a_file_have_the_same_partners():
+    crystal = st.load(MAGNDATA / "1.432_Ba2LuRuO6.mcif")
+    assert st.invariants(crystal, "mX5+").array == st.invariants(crystal).array
+    named = [(row.direction, row.bns) for row in st.subgroups(crystal, "mX5+", maximal=True)]
+    default = st.subgroups(crystal, maximal=True)
+    assert named == [(row.direction, row.bns) for row in default if row.irreps == ("mX5+",)]
+
+
+def test_the_direction_of_a_source_is_that_of_its_own_domain():
+    for text in ("(a, -sqrt(3) a)", "63.457", "moments"):
+        found = st.invariants("MnTe", direction=text).to_dict()["direction"]
+        assert (found["values"], found["bns"]) == ({"Q1": "a", "Q2": "-sqrt(3)*a"}, "63.457")
+
+
+def test_every_name_of_a_variable_can_be_read_back():
+    for letter in "ABDEHNOQS":
+        found = st.invariants("sg:194", [f"{letter}=GM2-"], 2)
+        assert sympy.sympify(terms(found)["I1"]["components"][""]) == found.terms[0].value
 
 
 def test_the_conditions_of_landau_and_lifshitz():
