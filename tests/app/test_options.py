@@ -42,7 +42,7 @@ ASKED = {
 OWN = {
     "info": {"write_mcif"},
     "tensor": {"list", "transform", "face", "verify"},
-    "check": {"file"},
+    "check": {"file", "symmetrised"},
     "subgroups": {"irreps", "write", "graph"},
     "tables": {"atlas"},
     "plot": {"amplitude", "dpi"},

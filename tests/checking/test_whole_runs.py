@@ -78,7 +78,8 @@ def expected(run, name):
     ],
 )
 def test_the_cases(arguments, monkeypatch):
-    pytest.importorskip("ase")
+    if arguments.startswith("Sb"):
+        pytest.importorskip("ase")
     monkeypatch.chdir(CASES)
     assert main(["check", *shlex.split(arguments)]) == 0
 
@@ -157,6 +158,12 @@ def test_a_file_without_a_cell_is_in_the_axes_of_the_source():
     assert st.check(source, "born", one_atom, site="O1")
     with pytest.raises(st.SymtensorError, match="are not the 2 of"):
         st.check(CASES / "GaP.vasp", pasted)
+
+
+def test_symmetrised_components_include_those_not_listed():
+    assert st.check("4mm", "dielectric", {"xx": 5.0}).to_numpy()["dielectric"] == pytest.approx(
+        [2.5, 0, 0, 2.5, 0, 0]
+    )
 
 
 def test_a_lattice_beyond_all_bounds_is_refused():

@@ -85,7 +85,7 @@ def quantity_data(name: str, judgement: Judgement) -> dict[str, Any]:
     """Say what an array of symmetrised values holds. `labels` name the layers of a stack."""
     claim, series = judgement.claim, judgement.claim.series
     assert judgement.kind is not None
-    listed = judgement.verdict.components.cells[: judgement.verdict.given.listed]
+    listed = judgement.verdict.components.cells[: judgement.verdict.given.listed if series else None]
     return {
         "name": name,
         "tensor": judgement.kind.name,
@@ -210,14 +210,17 @@ class CheckResult(SymmetryResult):
         return (*crystal_notes(self._symmetry.crystal), *caveats_of(self._symmetry), *own)
 
     def to_numpy(self) -> dict[str, NDArray[Any]]:
-        """The symmetrised values by the tensor's name, laid out as given. A series is one stack."""
+        """The symmetrised values by the tensor's name, laid out as given. A series is one stack.
+
+        Listed components give a row: those listed, then the others. A file of them names each.
+        """
         judgement, given = self._judgement, self._judgement.verdict.given
         if judgement.kind is None or given.has_symbols:
             raise SymtensorError("only a tensor of numbers has symmetrised values: a form has its `nearest`")
         if judgement.symmetrised is not None:
             return {judgement.kind.name: judgement.symmetrised.copy()}
         number = complex if given.is_complex else float
-        values = np.array([number(self._form.value(x)) for x in self._form.nearest_forms[: given.listed]])
+        values = np.array([number(self._form.value(x)) for x in self._form.nearest_forms])
         layout = judgement.claim.layout
         return {
             judgement.kind.name: values.reshape(layout.values.shape)
