@@ -36,6 +36,7 @@ class Format(Enum):
     CASTEP_STEPS = "CASTEP geom or md"
     MAGRES = "magres"
     WANNIER90 = "Wannier90 output"
+    TB2J = "TB2J output"
 
 
 _NUMBER = r"[-+]?[\d.]{1,40}(?:[eEdD][-+]?\d+)?"
@@ -58,6 +59,7 @@ _SIGNS = {
     Format.PHONOPY: r"^(?:phono3?py|unit_cell):[ \t]*$|^points:[ \t]*\n[ \t]*- symbol:",
     Format.GPAW: r"^ +__?_ ___ ___ _ _ _|^ +__  _  _\n +\| _ \|_\)",
     Format.WANNIER90: r"^ +\| +WANNIER90 +\|",
+    Format.TB2J: r"^ *Atom.number +x +y +z +w_charge",
     Format.MAGRES: r"\A#\$magres-abinitio",
     Format.CASTEP_STEPS: r"<-- h[ \t]*$",
     Format.CP2K: r"\A[ \t]*# Version information for this restart file",

@@ -18,6 +18,7 @@ from symtensor.crystals.readers.programs import (
     espresso_output,
     geometries,
     phonopy,
+    tb2j,
 )
 from symtensor.crystals.readers.programs.through_ase import read_atoms, require, with_ase_warnings
 from symtensor.crystals.readers.programs.vasprun import vasprun_account
@@ -31,7 +32,7 @@ from symtensor.errors import Option, SymtensorError
 def program_account(found: Format, source: FileOrBytes, files: RunFiles, options: Options) -> Account:
     if found is Format.PHONOPY:
         require(found, "yaml", "PyYAML")
-    elif found is not Format.AIMS:
+    elif found not in (Format.AIMS, Format.TB2J):
         require(found)
     return with_ase_warnings(lambda: _account(found, source, files, options))
 
@@ -103,4 +104,5 @@ _BULK_READERS = {
     Format.CASTEP_CELL: castep.cell_account,
     Format.CASTEP_OUT: castep_output.output_account,
     Format.AIMS: aims.geometry_account,
+    Format.TB2J: tb2j.exchange_account,
 }
