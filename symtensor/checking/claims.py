@@ -128,6 +128,7 @@ class Claim:
     places:  the ion or the bond of each tensor of the series.
     program: what sentences call the file, if a program wrote it.
     step:    the last digit that it printed of a single tensor.
+    doubt:   what the verdict rests on, where the reader could not settle it. It is shown as a caution.
     """
 
     layout: ClaimLayout
@@ -144,6 +145,7 @@ class Claim:
     program: str = "OUTCAR"
     step: float = 0.0
     unit: str = ""
+    doubt: str = ""
 
     def with_notes(self, *notes: str) -> Claim:
         return replace(self, notes=(*self.notes, *notes))

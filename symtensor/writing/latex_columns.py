@@ -12,7 +12,7 @@ from symtensor.writing.captioned import TableCell, inline_matrix
 from symtensor.writing.document import Line, Math, column_widths, pieces
 from symtensor.writing.latex_formulas import matrix_width
 from symtensor.writing.latex_prose import line_latex
-from symtensor.writing.latex_widths import SMALL, word_widths
+from symtensor.writing.latex_widths import SCRIPT_SIZE, SMALL, TEXT_WIDTH, word_widths
 
 GAP = 10  # between two columns
 MATRIX_GAP = 6
@@ -20,6 +20,7 @@ MATRIX_GAP = 6
 MAX_LINES = 12
 # A column of running text that is narrower than this is hard to read.
 NARROW_TEXT = 75
+_TINY_SUBSCRIPTS = 1.2
 CellRows = Sequence[Sequence[TableCell]]
 
 
@@ -133,6 +134,11 @@ def laid_out(header: Sequence[TableCell], body: CellRows, width: float) -> Colum
     room = SMALL * width - gaps
     rows = _fitted([header, *body] if header else body, room)
     narrowest, widest = _column_extents(rows)
+    if sum(narrowest) + gaps > SCRIPT_SIZE * TEXT_WIDTH:  # In \tiny, subscripts are as large as letters.
+        for n, column in enumerate(zip(*rows)):
+            if any("_{" in line_latex(cell.line) for cell in column):
+                narrowest[n] *= _TINY_SUBSCRIPTS
+                widest[n] = max(widest[n], narrowest[n])
     is_wrapped = sum(widest) > room
     # The header wraps before the entries do.
     wanted = (

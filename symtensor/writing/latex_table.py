@@ -26,6 +26,7 @@ from symtensor.writing.latex_widths import (
 from symtensor.writing.text import line_text
 
 _MOST_LINES_AFLOAT = 38  # with the caption
+_TINY = 1.52  # how much more fits in \tiny, whose em is 6.8 pt
 _MOST_GROWTH = 1.6  # A float spans both columns if it would have this many times more lines in one.
 # REVTeX's own switch, which its longtable* uses. In any other class these two lines do nothing.
 _SPAN_COLUMNS = r"\csname onecolumngrid@push\endcsname % in REVTeX, span both columns"
@@ -49,6 +50,11 @@ _FLOAT_FOR_BEAMER = (
 
 def _layout(table: Table | CaptionedTable, width: float) -> ColumnLayout:
     return laid_out([*map(cell_of, table.header)], [[*map(cell_of, row)] for row in table.rows], width)
+
+
+def fits_a_page(table: Table) -> bool:
+    """Tell whether the table fits the text of an article, in the smallest font."""
+    return _layout(table, TEXT_WIDTH).least_width <= _TINY * TEXT_WIDTH
 
 
 def _settings(layout: ColumnLayout, room: float) -> str:

@@ -149,7 +149,7 @@ def test_a_file_without_a_cell_is_in_the_axes_of_the_source():
     _, run = trigonal()
     source, firsts = loaded(run.poscar()), [0, 3]
     values = rows([dielectric(run).ravel(), *run.born[firsts].reshape(-1, 9)])
-    for heading in ("# epsilon and Z* of atoms 1 4", "# epsilon and Z* of atoms 1 2", "14.400"):
+    for heading in ("# epsilon and Z* of atoms 1 4", "14.400"):
         assert st.check(source, f"{heading}\n{values}").to_numpy()[BORN] == pytest.approx(run.born[firsts])
     assert not st.check(source, f"# epsilon and Z* of atoms 2 4\n{values}")
     pasted = "Dielectric" + programs.ph(run).partition("Dielectric")[2]

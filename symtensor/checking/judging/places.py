@@ -82,6 +82,27 @@ class PlacedRun:
             ends += list(np.rint(vectors - positions[ends[1]] + positions[ends[0]]).astype(int).T)
         return list(map(tuple, np.transpose(ends).tolist()))
 
+    @cached_property
+    def _shifted(self) -> list[list[int]]:
+        """Give the atom to which each lattice vector of the run takes each atom, or -1."""
+        cell, positions = self.placement.cell, self.structure.positions
+        if cell is None or np.allclose(cell, np.rint(cell), atol=1e-3):
+            return []
+        # The source may be a distorted supercell of the run.
+        locator = Locator(self.structure.lattice, positions, self._kinds, 2 * FARTHEST_ION)
+        return [locator.nearest(positions + row, self._kinds[:1])[0].tolist() for row in cell]
+
+    def copies(self, key: PlaceKey) -> list[PlaceKey]:
+        """List the places that one place of a run stands for, which are several if its cell is smaller."""
+        positions, ends = self.structure.positions, [key[:2]]
+        for pair in ends:
+            images = dict.fromkeys(tuple(shifted[atom] for atom in pair) for shifted in self._shifted)
+            ends += [image for image in images if min(image) >= 0 and image not in ends]
+        if len(key) == 1:
+            return ends
+        vector = positions[key[1]] + key[2:] - positions[key[0]]
+        return [(i, j, *np.rint(vector - positions[j] + positions[i]).astype(int).tolist()) for i, j in ends]
+
 
 def reversed_key(key: PlaceKey) -> PlaceKey:
     return key if len(key) == 1 else (key[1], key[0], *(-n for n in key[2:]))
@@ -106,7 +127,7 @@ class PlacedStack:
     """It judges a stack whose tensors each have a place."""
 
     def __init__(self, stack: Stack, run: PlacedRun, places: Sequence[Place], only: Site | None) -> None:
-        self.stack, self.run, self._only = stack, run, only
+        self.stack, self.run, self.places, self._only = stack, run, places, only
         self.keys = list(map(run.key, places))
         self.members_at: dict[PlaceKey, list[int]] = defaultdict(list)
         for member, key in enumerate(self.keys):

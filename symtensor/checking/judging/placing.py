@@ -44,6 +44,9 @@ class ClaimFrame(NamedTuple):
     atoms: Ints | None = None
     cell: Floats | None = None
 
+    def doubting(self, *doubts: str) -> ClaimFrame:
+        return self._replace(doubt=" ".join(filter(None, (self.doubt, *doubts))))
+
 
 def is_named(frame: Any, name: str) -> bool:
     return isinstance(frame, str) and frame.strip().lower() == name

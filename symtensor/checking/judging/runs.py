@@ -61,7 +61,7 @@ def run_placements(question: CheckQuestion, claim: Claim) -> list[ClaimFrame]:
         )
         placement = ClaimFrame(symmetry, in_input_axes(symmetry, program), (note,))
     atoms = np.arange(len(crystal.structure.positions)) if claim.places and crystal.structure else None
-    return [placement._replace(atoms=atoms)]
+    return [placement._replace(atoms=atoms).doubting(claim.doubt)]
 
 
 def best_of(candidates: Sequence[AnyJudged], program: str) -> tuple[AnyJudged, str]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from symtensor.checking.cells import written_cells
 from symtensor.checking.claims import Claim, Components, OrbitStatement
+from symtensor.checking.judging.atom_order import order_doubt
 from symtensor.checking.judging.causes import find_causes
 from symtensor.checking.judging.components import (
     hamiltonian_components,
@@ -116,7 +117,9 @@ def _judge_ions(question: CheckQuestion, claim: Claim, kind: TensorKind) -> Judg
     only = None if question.site is None else find_site(crystal, question.site)
     placements = run_placements(question._replace(crystal=crystal, site=None), claim)
     runs = (PlacedRun(placement, claim.program) for placement in placements)
-    return _best([PlacedStack(stack, run, claim.places, only).judged() for run in runs])
+    stacks = [PlacedStack(stack, run, claim.places, only) for run in runs]
+    best = _best([each.judged() for each in stacks])
+    return best if claim.ions else replace(best, placement=best.placement.doubting(order_doubt(stacks)))
 
 
 def _hamiltonian_space(order: int, at: Vector, symmetry: Symmetry) -> TensorSpace:

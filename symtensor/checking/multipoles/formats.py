@@ -220,7 +220,7 @@ def read_table(lines: Lines) -> WrittenMoments:
             species, nu, atom, *ranks, t = (int(float(label)) for label in labels[:-1])
             key = WrittenMultiplet(FileAtom(species, atom), nu if "nu" in row else None, *ranks)
             found.add(line, key, t, _number(line, value := labels[-1]))
-            found.is_real &= "j" not in value
+            found.is_real &= not re.search("[ijIJ]", value)
             digits = max([digits, *map(len, re.findall(r"(?<=\.)\d+", value))])
     found.step = 10.0**-digits if digits > 3 else 0.0
     return found

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from symtensor.checking.axes.structures import main_elements
 from symtensor.checking.claims import ION, Ions, Place, TensorSeries
+from symtensor.checking.judging.atom_order import order_doubt
 from symtensor.checking.judging.judgement import CheckQuestion
 from symtensor.checking.judging.series import NOISE_FLOOR
 from symtensor.checking.multipoles import formats
@@ -118,7 +119,9 @@ def _judge(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput:
         return judge_output(question, replace(output, quantities=_quantities(values, ions, step)))
 
     result = judged(moments)
-    rotation, note, doubt = compared_spins(coupled, ions, result.placement, run is None)
+    placed = result.findings[0].placed
+    assert placed is not None
+    rotation, note, doubt = compared_spins(coupled, ions, placed.run, run is None)
     if rotation is not None:
         spins = {m: np.kron(np.eye(2 * m.k + 1), rotation if m.p else 1) for m in moments}
         result = judged({m: {atom: x @ spins[m] for atom, x in each.items()} for m, each in moments.items()})
@@ -128,7 +131,9 @@ def _judge(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput:
         for each in result.findings
     ]
     notes = (*output.notes, note) if note else output.notes
-    placement = result.placement._replace(doubt=f"{result.placement.doubt} {doubt}".strip())
+    # A structure beside the file gives positions, but need not have the order of this run either.
+    order = order_doubt([each.placed for each in findings if each.placed]) if run else ""
+    placement = result.placement.doubting(order, doubt)
     return JudgedOutput(replace(result.output, notes=notes), placement, findings)
 
 

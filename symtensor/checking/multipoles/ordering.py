@@ -22,6 +22,7 @@ class ComputedMultiplet(NamedTuple):
 
     orders:     None for a multipole that vanishes on every site.
     deviations: the real components of w less their symmetrised values, in the units of the file.
+    norm:       the largest of w on an ion.
     """
 
     moment: TensorMoment
@@ -33,6 +34,7 @@ class ComputedMultiplet(NamedTuple):
     values: Floats
     symmetrised: Floats
     deviations: Floats
+    norm: float
 
     @property
     def ok(self) -> bool:
@@ -70,6 +72,7 @@ def _on_orbits(finding: MomentFinding) -> Iterator[ComputedMultiplet]:
             given @ factors,
             nearest @ factors,
             given - nearest,
+            float(np.linalg.norm(given, axis=1).max()),
         )
 
 

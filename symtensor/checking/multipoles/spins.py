@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from symtensor.checking.judging.placing import ClaimFrame
+from symtensor.checking.judging.places import PlacedRun
 from symtensor.checking.multipoles.components import AtomicMoments
 from symtensor.checking.multipoles.formats import FileAtom
 from symtensor.errors import Option
@@ -31,8 +31,9 @@ class SpinComparison(NamedTuple):
 
 
 def compared_spins(
-    moments: AtomicMoments, ions: dict[FileAtom, int], placement: ClaimFrame, is_same_cell: bool
+    moments: AtomicMoments, ions: dict[FileAtom, int], run: PlacedRun, is_same_cell: bool
 ) -> SpinComparison:
+    placement = run.placement
     shown, spins = placement.shown, dict[FileAtom, Any]()
     for moment, values in moments.items():
         if (moment.nu, moment.ranks) == (1, "011"):
@@ -40,8 +41,10 @@ def compared_spins(
     own = np.array([*spins.values()])
     if np.abs(own).max(initial=0) < _MAGNETIC:
         return SpinComparison()
-    assert shown.crystal.structure is not None and placement.atoms is not None
-    theirs = shown.crystal.structure.moments[placement.atoms[[ions[atom] for atom in spins]]]
+    # A run in a smaller cell has one spin for several atoms, whose moments may differ.
+    copies = [run.copies((int(run.atoms[ions[atom]]),)) for atom in spins]
+    own = np.repeat(own, [*map(len, copies)], axis=0)
+    theirs = run.structure.moments[[key[0] for keys in copies for key in keys]]
     if not theirs.any():
         return SpinComparison(
             doubt=f"The run is magnetic, and the source has no moments there: give {Option('magmom')}."

@@ -8,6 +8,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from symtensor.checking.judging.atom_order import order_doubt
 from symtensor.checking.judging.judgement import CheckQuestion, JudgedPart, Judgement
 from symtensor.checking.judging.places import PlacedRun, PlacedStack
 from symtensor.checking.judging.placing import ClaimFrame
@@ -106,6 +107,8 @@ def judge_output(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput
             raise SymtensorError(
                 f"the {output.program} holds nothing on the site {only.label}: give an atom's label"
             )
+        if not output.ions:
+            placement = placement.doubting(order_doubt([each.placed for each in findings if each.placed]))
         return JudgedOutput(output, placement, findings)
 
     candidates = [judged(each) for each in run_placements(question._replace(site=None), leading)]

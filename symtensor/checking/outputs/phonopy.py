@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,11 +22,20 @@ from symtensor.crystals.search.averaging import orbits
 from symtensor.crystals.search.other_groups import parent_of
 from symtensor.crystals.structure.limits import MAX_ATOMS, check_atom_count
 from symtensor.errors import SymtensorError
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, Ints
 from symtensor.tensors.kinds import TensorKind
+from symtensor.wording import counted, first_few
 
 _WORD = r"[ \t]*[-+]?[0-9.]{1,30}(?:[Ee][-+]?[0-9]+)?(?=\s)"
 _AS_WRITTEN = "Rows and columns of the charges are as written. Exchanging them changes no verdict."
+_OTHER_CELL = (
+    "The first line of the BORN file counts the atoms of the charges in another cell than the source's."
+)
+_NOT_FIRST = (
+    "The charges of the BORN file are not on the first atoms of the source's orbits, as phonopy's are."
+)
+_NOT_NEUTRAL = "The charges of the BORN file are far from adding up to zero over the source's cell."
+_NEUTRAL = 0.2  # of the sum of their sizes
 _SECTIONS = (
     "phonopy",
     "phono3py",
@@ -84,23 +94,64 @@ def _charges(values: Floats, step: float, heading: str, crystal: CrystalData) ->
     parent, own = (
         orbits(structure, group, crystal.tolerance) for group in (parent_of(crystal), crystal.group)
     )
-    named = [int(word) - 1 for word in re.findall(r"\b[0-9]{1,9}\b", heading.partition("of atoms")[2])]
-    is_in_cell = len(set(named)) == len(named) == len(values) and 0 <= min(named) <= max(named) < len(own)
-    choices: list[Sequence[int]] = [sorted(set(each.tolist())) for each in (parent, own)]
-    if is_in_cell and set(parent[named].tolist()) == set(choices[0]):
-        atoms, how = named, "that its first line names"
-    elif fitting := [each for each in (*choices, range(len(own))) if len(each) == len(values)]:
-        atoms, how = list(fitting[0]), "that come first in their orbits, as in phonopy"
+    listed = re.search(r"of atoms((?:[ \t,]+[0-9]{1,9}\b)*)", heading)
+    named = [int(word) - 1 for word in re.findall("[0-9]+", listed[1])] if listed else []
+    if named and len(named) != len(values):
+        raise SymtensorError(
+            f"the first line of the BORN file names {counted(len(named), 'atom')}, and the file has the "
+            f"charges of {len(values)}: it is cut short or was edited"
+        )
+    choices = [sorted(set(each.tolist())) for each in (parent, own, np.arange(len(own)))]
+    fitting = [each for each in choices if len(each) == len(values)]
+    is_in_cell = len(set(named)) == len(values) and 0 <= min(named) <= max(named) < len(own)
+    covers = is_in_cell and set(parent[named].tolist()) == set(choices[0])
+    elements, doubt = main_elements(structure), ""
+    if covers and set(choices[0]) <= set(named):
+        atoms = named
+    elif fitting and not named:
+        atoms = fitting[0]
+    elif scaled := [each for each in fitting if _counts_another_cell(named, each, crystal)]:
+        atoms, doubt = scaled[0], _OTHER_CELL
+    elif covers:
+        atoms, doubt = named, _NOT_FIRST
+    elif fitting:
+        raise SymtensorError(
+            f"the first line of the BORN file names the atoms {_numbers(named)}, and the first atoms of the "
+            f"orbits of {crystal.name} are {_numbers(fitting[0])}, so the run had another order of atoms: "
+            "give the unit cell of the run as the source, or put the right numbers into that line"
+        )
     else:
         raise SymtensorError(
             f"the BORN file has the charges of {len(values)} atoms, and {crystal.name} has {len(choices[0])} "
             "that symmetry does not relate: give the unit cell of the run as the source"
         )
-    note = f"The charges are put on the source's atoms {how}: {', '.join(str(n + 1) for n in atoms)}."
-    elements = main_elements(structure)
-    return on_ions(
-        one_tensor(BORN, BORN, values, step, "e", note, _AS_WRITTEN), {n: elements[n] for n in atoms}
-    )
+    how = "that its first line names" if atoms == named else "that come first in their orbits, as in phonopy"
+    note = f"The charges are put on the source's atoms {how}: {_numbers(atoms)}."
+    if doubt := doubt or ("" if _is_neutral(values, atoms, parent) else _NOT_NEUTRAL):
+        doubt += (
+            f" They are put on {first_few([elements[n] for n in atoms], 12)}, in this order. If the run had "
+            "another order of atoms, give its unit cell as the source."
+        )
+    charges = one_tensor(BORN, BORN, values, step, "e", note, _AS_WRITTEN)
+    return replace(on_ions(charges, {n: elements[n] for n in atoms}), doubt=doubt)
+
+
+def _numbers(atoms: Sequence[int]) -> str:
+    return first_few([str(n + 1) for n in atoms], 24)
+
+
+def _counts_another_cell(named: Sequence[int], firsts: Sequence[int], crystal: CrystalData) -> bool:
+    """In a cell of another size with the same order, the atoms before each orbit grow with the size."""
+    cells = len(parent_of(crystal).centrings)
+    other = named[-1] * cells // max(firsts[-1], 1)
+    return other > 0 and all(n * cells == first * other for n, first in zip(named, firsts))
+
+
+def _is_neutral(values: Floats, atoms: Sequence[int], orbit_of: Ints) -> bool:
+    """The sum rule shows charges on the wrong orbits, unless these are of equal size."""
+    own = orbit_of[list(atoms)]
+    charges = np.trace(values, axis1=1, axis2=2) * np.bincount(orbit_of)[own] / np.bincount(own)[own]
+    return bool(abs(charges.sum()) <= _NEUTRAL * max(np.abs(charges).sum(), len(orbit_of)))
 
 
 def _sections(source: FileOrBytes) -> dict[str, list[str]]:

@@ -29,6 +29,7 @@ class OutputQuantity:
     series: its values, each an array that `check` takes for the kind, or a row over the series' `indices`.
     places: the ion or the bond of each tensor. On a bond, reversing the ends reverses the indices.
     scale:  a norm that `rtol` also applies to, for a quantity that is only noise beside its fellows.
+    doubt:  a caution, where the places of a file without a cell could not be settled.
     """
 
     name: str
@@ -38,6 +39,7 @@ class OutputQuantity:
     unit: str = ""
     notes: tuple[str, ...] = ()
     scale: float = 0.0
+    doubt: str = ""
 
 
 def answers(kind: TensorKind, quantity: OutputQuantity) -> bool:
@@ -76,6 +78,7 @@ class ProgramOutput:
             places=quantity.places,
             program=self.program,
             unit=quantity.unit,
+            doubt=quantity.doubt,
         )
 
 

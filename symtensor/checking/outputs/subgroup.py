@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from symtensor.checking.judging.moving import RunAction, pure_spin_actions
-from symtensor.checking.judging.places import reversed_key
+from symtensor.checking.judging.places import PlaceKey, reversed_key
 from symtensor.checking.judging.vectors import FloatFit
 from symtensor.checking.judging.verdict import ROUNDING
 from symtensor.checking.outputs.judging import Finding, JudgedOutput
@@ -46,6 +46,12 @@ class _Numbers:
 
     def __init__(self, finding: Finding, action: RunAction) -> None:
         self.kind, self.placed, self.members = finding.quantity.kind, finding.placed, finding.members
+        self._keys: list[PlaceKey] = []
+        if placed := self.placed:  # A run in a smaller cell repeats its numbers on the source's other atoms.
+            copies = [(n, key) for n in self.members for key in placed.run.copies(placed.keys[n])]
+            self.members, self._keys = [n for n, _ in copies], [key for _, key in copies]
+        # Where a run has several ions on one atom, the last stands for them.
+        self._member_at = dict(zip(self._keys, self.members))
         fit = FloatFit(finding.stack.components, finding.stack.padded)
         rtol, atol, noise = finding.judgement.verdict.tolerance
         allowed = np.maximum(atol + noise + max(rtol, ROUNDING) * fit.sizes, np.finfo(float).tiny)
@@ -67,7 +73,7 @@ class _Numbers:
         if placed is None:
             return np.array([self._excess(each - own) for each in moved])
         numbers = [placed.run.number_of[each] for each in operations]
-        images = [placed.run.images(placed.keys[member], numbers) for member in self.members]
+        images = [placed.run.images(key, numbers) for key in self._keys]
         rows = []
         for n, (operation, tensors) in enumerate(zip(operations, moved)):
             backwards = (
@@ -75,11 +81,10 @@ class _Numbers:
             )
             differences = np.zeros_like(tensors)
             for m, image in enumerate(each[n] for each in images):
-                if there := placed.members_at.get(image):
-                    # Where a run has several ions on one atom, the last stands for them.
-                    differences[m] = tensors[m] - self._columns[there[-1]]
-                elif there := placed.members_at.get(reversed_key(image)):
-                    differences[m] = backwards[m] - self._columns[there[-1]]
+                if (there := self._member_at.get(image)) is not None:
+                    differences[m] = tensors[m] - self._columns[there]
+                elif (there := self._member_at.get(reversed_key(image))) is not None:
+                    differences[m] = backwards[m] - self._columns[there]
             rows.append(self._excess(differences))
         return np.array(rows)
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from symtensor.checking.judging.judgement import CheckQuestion
 from symtensor.checking.judging.places import PlacedStack
-from symtensor.checking.judging.placing import exact_frame
+from symtensor.checking.judging.placing import INPUT, exact_frame, has_own_axes, is_named
 from symtensor.checking.judging.runs import with_atoms
 from symtensor.checking.outputs.judging import JudgedOutput, judge_output
 from symtensor.checking.outputs.quantities import OutputReader, ProgramOutput
 from symtensor.checking.spin_models.tb2j import is_exchange_out, read_exchange
 from symtensor.crystals.crystal import CrystalData
-from symtensor.errors import SymtensorError
+from symtensor.errors import Option, SymtensorError
 from symtensor.exact.floats import Floats
 from symtensor.models.spin_models.atoms import parent_orbits, seeds_of
 from symtensor.models.spin_models.bonds import BondSet, Shown, bond_set
@@ -90,6 +90,12 @@ def _judge(question: CheckQuestion, output: ProgramOutput) -> JudgedOutput:
     if question.crystal.structure is None:
         claim = output.claim(output.quantities[0])
         question = question._replace(crystal=with_atoms(parent_crystal(question.crystal), claim))
+    if is_named(question.frame, INPUT) and has_own_axes(question.crystal):
+        raise SymtensorError(
+            f"the file gives its own axes, so {Option('frame')} is that of the fitted parameters, and they "
+            'have no exact form in the measured "input" axes: leave it out, or name the axes, as in '
+            '"x=[110],z=[001]". The symmetrised matrices are always in the axes of the file'
+        )
     judged = judge_output(
         question._replace(crystal=parent_crystal(question.crystal), frame="crystal"), output
     )

@@ -13,11 +13,12 @@ from symtensor.checking.multipoles.ordering import ComputedMultiplet, computed_m
 from symtensor.checking.outputs.judging import JudgedOutput
 from symtensor.multipoles.ordering import Ordering
 from symtensor.results.checks.form import measured
-from symtensor.results.checks.noise import noise_hint
+from symtensor.results.checks.noise import noise_hints
 from symtensor.wording import counted
 from symtensor.writing import notation
 from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Math, Paragraph, Part, Table, listed
 from symtensor.writing.facts import Condition
+from symtensor.writing.latex_table import fits_a_page
 
 _MOST_IONS = 4
 _MOST_FAULTS = 12
@@ -39,10 +40,11 @@ _CURRENTS = (
 
 
 def _value(value: float, digits: int = 4) -> Math:
-    return measured(round(value, 8), digits)
+    """A number with a power of ten has fewer digits, so that a table fits a page."""
+    return measured(round(value, 8), digits if abs(value) >= 1e-4 else 2)
 
 
-def _rows(multiplet: ComputedMultiplet) -> Iterator[list[Line]]:
+def _rows(multiplet: ComputedMultiplet, count: int) -> Iterator[list[Line]]:
     """A forbidden multipole is shown only if it fails and is more than a trace beside its fellows."""
     moment, errors = multiplet.moment, np.abs(multiplet.values - multiplet.symmetrised).max(axis=0)
     for n, (name, order) in enumerate(zip(multiplet.names, multiplet.orders)):
@@ -52,16 +54,19 @@ def _rows(multiplet: ComputedMultiplet) -> Iterator[list[Line]]:
                 notation.multipole_name(name),
                 f"{moment.ranks} {moment.shells}" if moment.is_density else moment.name[1:],
                 order.value if order else "forbidden",
-                *map(_value, multiplet.values[:_MOST_IONS, n]),
+                *map(_value, multiplet.values[:count, n]),
                 _value(errors[n], 2) if is_fault else "",
             ]
 
 
-def _table(multiplets: Sequence[ComputedMultiplet]) -> Table:
-    ions = [f"Ion {n}" for n in multiplets[0].ions[:_MOST_IONS]]
-    header, rows = ["Multipole", "From", "Order", *ions, "Off by"], [r for m in multiplets for r in _rows(m)]
+def _table(multiplets: Sequence[ComputedMultiplet], count: int = _MOST_IONS) -> tuple[Table, int]:
+    """Also give the number of ions shown, which is less where long cells would overfill a page."""
+    ions = [f"Ion {n}" for n in multiplets[0].ions[:count]]
+    header = ["Multipole", "From", "Order", *ions, "Off by"]
+    rows = [row for each in multiplets for row in _rows(each, count)]
     width = len(header) if any(row[-1] for row in rows) else -1
-    return Table(header[:width], [row[:width] for row in rows])
+    table = Table(header[:width], [row[:width] for row in rows])
+    return (table, len(ions)) if count <= 2 or fits_a_page(table) else _table(multiplets, count - 1)
 
 
 def _fault_row(multiplet: ComputedMultiplet) -> list[Line]:
@@ -107,7 +112,8 @@ class MultipoleSection:
             yield Paragraph(f"Each multiplet is judged by itself, and {count}. {shown}, in the file's units:")
             table = Table(["Multiplet", "Site", "Off by", "Fault"], [*map(_fault_row, faults[:_MOST_FAULTS])])
             yield Part("faults", "The multiplets that break the symmetry most", [table])
-            yield noise_hint(2 * _size(faults[0]))
+            largest = max(each.norm for each in self._multiplets)
+            yield from noise_hints([(_size(each), each.norm) for each in faults], largest)
 
     def blocks(self) -> Iterator[Block]:
         if facts := list(self._ferroic_facts()):
@@ -117,11 +123,13 @@ class MultipoleSection:
         for is_density in (True, False):
             chosen = (each for each in shown if each.moment.is_density == is_density)
             for (site, ions), same in itertools.groupby(chosen, lambda each: (each.site, each.ions)):
-                if (table := _table(list(same))).rows:
-                    tables.append((is_density, site, len(ions), table))
-        for n, (is_density, site, count, table) in enumerate(tables):
+                table, count = _table(list(same))
+                if table.rows:
+                    some = f", for {count} of {len(ions)} ions" if count < len(ions) else ""
+                    tables.append((is_density, site, some, table))
+        for n, (is_density, site, some, table) in enumerate(tables):
             title = f"{'Spin and charge multipoles' if is_density else 'Currents'} on {site}"
-            yield Heading(title + (f", for {_MOST_IONS} of {count} ions" if count > _MOST_IONS else ""), 2)
+            yield Heading(title + some, 2)
             if not is_density and (n == 0 or tables[n - 1][0]):
                 yield Paragraph(_CURRENTS)
             name = re.sub(r"[^a-z0-9]+", "-", f"{'multipoles' if is_density else 'currents'} {site.lower()}")

@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
+from symtensor.checking.judging.atom_order import is_beyond_noise
 from symtensor.errors import Option
 from symtensor.writing.document import Block, Facts
 
 
-def noise_hint(difference: float) -> Block:
-    """Name a round tolerance above the largest difference between equivalent values."""
+def noise_hints(faults: Sequence[tuple[float, float]], largest: float) -> Iterator[Block]:
+    """Name a round tolerance that passes, if all the faults can be noise.
+
+    faults:  for each thing that fails, its distance from the symmetrised values, and its own norm.
+    largest: the largest norm in the file.
+    """
+    if not faults or any(is_beyond_noise(*each, largest) for each in faults):
+        return
+    difference = 2 * max(faults)[0]  # Two equivalent values may lie on either side of their mean.
     step = 10.0 ** np.floor(np.log10(difference))
-    atol = Option("atol", f"{np.ceil(difference / step) * step:.1g}")
-    return Facts([("Hint", f"If that is the noise of the run, allow for it with {atol}.")])
+    atol = Option("atol", f"{np.ceil(difference / step) * step:g}")
+    yield Facts([("Hint", f"If that is the noise of the run, allow for it with {atol}.")])

@@ -12,7 +12,7 @@ from symtensor.checking.spin_models.fitting import ExchangeFit, FittedOrbit
 from symtensor.errors import Option
 from symtensor.models.spin_models.exchange import ANISOTROPIC, ISOTROPIC, MORIYA
 from symtensor.results.checks.form import measured
-from symtensor.results.checks.noise import noise_hint
+from symtensor.results.checks.noise import noise_hints
 from symtensor.results.frame_axes import StatedFrame, axes_of, frame_data
 from symtensor.results.spin_models import bond, bond_text
 from symtensor.writing.document import Block, Fact, Facts, Heading, Line, Paragraph, Part, Table
@@ -33,7 +33,8 @@ class ExchangeSection:
         assert finding.placed is not None
         self._fit: ExchangeFit = judged.output.details
         self._parts = finding.placed.parts
-        self._errors = finding.quantity.series.values - finding.nearest.reshape(-1, 3, 3)
+        self._values = finding.quantity.series.values
+        self._errors = self._values - finding.nearest.reshape(-1, 3, 3)
 
     def _deviations(self, orbit: FittedOrbit) -> dict[str, float]:
         """Give the largest entry of each part by which a bond differs from its symmetrised matrix."""
@@ -89,9 +90,9 @@ class ExchangeSection:
             "J, G and D are the largest deviations from symmetry in the isotropic part, the symmetric "
             "part and the DM vector, in the meV and the axes of the file."
         )
-        if not all(map(self._is_ok, self._fit.orbits)):
-            failed = [n for orbit in self._fit.orbits if not self._is_ok(orbit) for n in orbit.members]
-            yield noise_hint(2 * np.linalg.norm(self._errors[failed], axis=(1, 2)).max())
+        errors, norms = (np.linalg.norm(each, axis=(1, 2)) for each in (self._errors, self._values))
+        failed = [orbit.members for orbit in self._fit.orbits if not self._is_ok(orbit)]
+        yield from noise_hints([(errors[each].max(), norms[each].max()) for each in failed], norms.max())
         yield Heading("The parameters that fit best", 2)
         rows = [row for orbit in self._fit.orbits for row in self._parameter_rows(orbit)]
         table, facts = Table(["Parameter", "meV", "First bond"], rows), self._facts()
