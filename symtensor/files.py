@@ -6,8 +6,29 @@ import contextlib
 import os
 import stat
 from collections.abc import Iterator
+from contextvars import ContextVar
 
 from symtensor.errors import SymtensorError, quoted
+
+_READ: ContextVar[set[str]] = ContextVar("read")
+
+
+@contextlib.contextmanager
+def recording_reads() -> Iterator[None]:
+    """Remember the files that are read, since a reader may take in others beside the one that is named."""
+    token = _READ.set(set())
+    try:
+        yield
+    finally:
+        _READ.reset(token)
+
+
+def note_read(path: str | os.PathLike[str]) -> None:
+    _READ.get(set()).add(os.fspath(path))
+
+
+def files_read() -> set[str]:
+    return set(_READ.get(set()))
 
 
 @contextlib.contextmanager

@@ -18,6 +18,7 @@ from symtensor.arguments import BandsLike, FrameLike, TensorLike, VectorLike
 from symtensor.checking.bands.judging import judge_bands
 from symtensor.checking.bands.reading import MatrixReading
 from symtensor.checking.judging.judgement import CheckQuestion
+from symtensor.checking.judging.placing import DEFAULT_FRAME
 from symtensor.checking.judging.tensors import judge_hamiltonian, judge_tensor
 from symtensor.checking.judging.verdict import DEFAULT_RTOL, CheckTolerance
 from symtensor.checking.limits import MAX_MAGNITUDE
@@ -47,7 +48,7 @@ def check(
     values: ClaimLike | None = None,
     site: SiteLike | None = None,
     soc: bool = True,
-    frame: FrameLike = "crystal",
+    frame: FrameLike = DEFAULT_FRAME,
     *,
     model: str | None = None,
     rtol: float = DEFAULT_RTOL,
@@ -73,7 +74,8 @@ def check(
     site:    an atom's label, an element, a Wyckoff position or coordinates; None for the whole crystal.
     soc:     False for the limit without spin-orbit coupling.
     frame:   the axes that `values` refer to, as for `allowed_tensor`, or "input" for the Cartesian axes of a
-             POSCAR, a pymatgen or an ASE structure.
+             POSCAR, a pymatgen or an ASE structure. If none is given, a program's output that has no cell
+             is in the source's own axes.
     model:   without spin-orbit coupling, "spin-group" (the default for a structure) or "parent".
     rtol:    the relative tolerance.
     atol:    the absolute tolerance, in the unit of `values`.

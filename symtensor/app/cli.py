@@ -29,6 +29,7 @@ from symtensor.app.emitting import to_standard_error, to_standard_output
 from symtensor.app.options import Commands
 from symtensor.app.overview import overview, short_usage
 from symtensor.errors import SymtensorError, SymtensorWarning, addressing, on_command_line, printable
+from symtensor.files import recording_reads
 from symtensor.version import VERSION
 
 _COMMAND_MODULES = (
@@ -121,7 +122,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings(), addressing(on_command_line):
+    with warnings.catch_warnings(), addressing(on_command_line), recording_reads():
         warnings.simplefilter("always", SymtensorWarning)
         warnings.showwarning = lambda message, *_, **__: _tell("warning", message)
         try:

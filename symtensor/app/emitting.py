@@ -9,7 +9,7 @@ import sys
 from typing import Any
 
 from symtensor.errors import SymtensorError, quoted
-from symtensor.files import write_whole
+from symtensor.files import files_read, write_whole
 from symtensor.writing.terminal import readable
 from symtensor.writing.text import for_encoding
 
@@ -19,8 +19,7 @@ OUTPUT_OPTIONS = ("format", "output", *_LATEX_OPTIONS)
 
 
 def refuse_input(path: str, options: argparse.Namespace) -> None:
-    for name in ("source", "file"):
-        given = getattr(options, name, None)
+    for given in (getattr(options, "source", None), getattr(options, "file", None), *files_read()):
         if given and os.path.isfile(given) and os.path.exists(path) and os.path.samefile(given, path):
             raise SymtensorError(f"{quoted(path, 200)} is the input: choose another name for the output")
 

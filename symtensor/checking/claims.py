@@ -87,13 +87,17 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class StoredStatement:
-    """A stored result states its frame, and for a Hamiltonian its `order` and `at`."""
+    """A stored result states its frame, and for a Hamiltonian its `order` and `at`.
+
+    source: the name of the source in whose crystal frame symmetrised values give their measured axes.
+    """
 
     frame: str
     axes: Floats
     spin_axes: Floats
     order: Any = None
     at: Any = None
+    source: str = ""
 
 
 class OrbitValue(NamedTuple):

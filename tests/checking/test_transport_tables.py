@@ -81,7 +81,7 @@ def test_complex_columns_and_an_archive(tmp_path):
         "Efermi 7, Omega 2"
     ]
     np.savez(path, energy=ENERGIES, sigma=scaled(sigma))
-    assert st.check(polar(True), "conductivity", path)
+    assert st.check(polar(True), "conductivity", path, frame="input")
     np.savez(path, E_titles=["Efermi"], data=unsafe)
     with pytest.raises(st.SymtensorError, match='numbers named "data"'):
         st.check(polar(), path)

@@ -33,6 +33,7 @@ def register(commands: shared.Commands) -> None:
     file.required = False  # With nargs="?", an option could not stand between the two.
     shared.completes_paths(file)
     shared.add_question(parser)
+    parser.set_defaults(frame=None)  # A file without a cell obeys --frame crystal only if that is given.
     parser.add_argument(
         "--rtol", type=float, metavar="R", help="the largest residual of numbers that passes (default 0.001)"
     )
@@ -68,6 +69,8 @@ def _check(options: Namespace) -> int:
         asked = {"tensor" if options.tensor is None else "values": Path(options.file)}
         result = shared.call(st.check, options, **asked)
     content = symmetrised_file(result, target) if target else b""
+    if target:
+        refuse_input(target, options)  # Only now are the files known that were read beside it.
     emit(result, options)
     if target:
         write_file(target, content, options)

@@ -29,6 +29,13 @@ _SAME_PLACEMENT = 1e-3
 _MOST_WAYS = 48
 
 
+class _Unnamed(str):
+    """It equals "crystal", and tells that nobody asked for that frame."""
+
+
+DEFAULT_FRAME: str = _Unnamed("crystal")
+
+
 class ClaimFrame(NamedTuple):
     """`exact` has a frame with a closed form, and `shown` that of the values.
 
@@ -52,6 +59,10 @@ def is_named(frame: Any, name: str) -> bool:
     return isinstance(frame, str) and frame.strip().lower() == name
 
 
+def is_unnamed(frame: Any) -> bool:
+    return isinstance(frame, _Unnamed)
+
+
 def exact_frame(frame: Any) -> Any:
     """Name the frame to solve in, since the input axes have no closed form."""
     return "crystal" if is_named(frame, INPUT) else frame
@@ -62,6 +73,8 @@ def placed_in(symmetry: Symmetry, frame: Any, claim: Claim, symbolic: bool) -> C
     crystal, is_input, is_default = symmetry.crystal, is_named(frame, INPUT), is_named(frame, "crystal")
     placement = _as_input(symmetry, symbolic) if is_input else _as_asked(symmetry, symbolic)
     if claim.stated and not _agrees(claim.stated, placement.shown):
+        if claim.stated.source:
+            return _as_symmetrised(claim.stated, symmetry, is_unnamed(frame))
         return _as_stated(claim.stated, symmetry, is_default, symbolic)
     if claim.holds:
         return placement._replace(
@@ -142,6 +155,19 @@ def _as_stated(stated: StoredStatement, asked: Symmetry, is_default: bool, symbo
         f"{stated.axes.round(4).tolist()}, and this check's axes or spin axes are others: give the "
         '--frame, --site and --no-soc that it was made with, or delete its "frame" to read it in these axes'
     )
+
+
+def _as_symmetrised(stated: StoredStatement, asked: Symmetry, is_default: bool) -> ClaimFrame:
+    """Measured axes are given in the crystal frame of one source, and mean nothing in another's."""
+    axes = stated.axes
+    if is_default and stated.frame not in NAMED_FRAMES and same_axes(axes @ axes.T, np.eye(3), PRINTED_AXES):
+        if stated.source != asked.crystal.name:
+            raise SymtensorError(
+                f"these symmetrised values have axes that refer to {quoted(stated.source)}: give that source"
+            )
+        if _agrees(stated, shown := in_axes(asked, stated.frame, axes)):
+            return ClaimFrame(asked, shown, ("The symmetrised values are in the axes that they state.",))
+    return _as_stated(stated, asked, is_default, False)
 
 
 def outcar_placements(symmetry: Symmetry, claim: Claim) -> list[ClaimFrame]:

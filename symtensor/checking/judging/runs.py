@@ -16,6 +16,7 @@ from symtensor.checking.judging.placing import (
     has_own_axes,
     in_input_axes,
     is_named,
+    is_unnamed,
     outcar_placements,
     placed_in,
 )
@@ -49,7 +50,8 @@ def run_placements(question: CheckQuestion, claim: Claim) -> list[ClaimFrame]:
         unused = () if is_default else ("The ions fix the axes, so the frame given is not used.",)
         return [each._replace(notes=(*unused, *each.notes)) for each in found]
     symmetry = symmetry_of(crystal, site, model, exact_frame(frame), exact=False)
-    if not is_default:
+    # Beside a cell, "crystal" means the run's own axes. Without one, only the default leaves them open.
+    if not (is_default if claim.lattice is not None else is_unnamed(frame)):
         placement = placed_in(symmetry, frame, claim, False)
     elif claim.lattice is not None or program == "OUTCAR":
         return outcar_placements(symmetry, claim)

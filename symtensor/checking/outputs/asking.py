@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import os
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from symtensor.checking.cells import grid_cells
 from symtensor.checking.claims import ArrayLayout, Claim
+from symtensor.checking.outputs.archives import saved_claim
 from symtensor.checking.outputs.quantities import TENSORS, ProgramOutput, answers
-from symtensor.checking.outputs.registry import readers_of
+from symtensor.checking.outputs.registry import is_sure, readers_of
 from symtensor.checking.reading import path_in, read_claim
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.readers.formats import program_file_name
@@ -51,21 +53,49 @@ def tensor_claim(values: object, kind: TensorKind, crystal: CrystalData) -> Clai
         source = output_in(values) if isinstance(values, (str, os.PathLike)) else None
     except SymtensorError:  # The other reader says which files it takes.
         source = None
-    for reader in [] if source is None else readers_of(source, TENSORS):
-        if source is not None and reader.read_kind:
-            try:
-                return _chosen(reader.read_kind(source, crystal, kind), kind)
-            except SymtensorError as error:
-                raise about(source, error) from None
     try:
-        claim = read_claim(values, kind)
-        if isinstance(claim.layout, ArrayLayout) and not claim.series:
-            grid_cells(kind, claim.layout.values.shape)  # Stray numbers of an output may pass for an array.
-        return claim
-    except SymtensorError:
-        if source is None or not readers_of(source, TENSORS):
-            refuse_by_name(source)
-        raise
+        if saved := saved_claim(values, source, kind):
+            return saved
+    except SymtensorError as error:
+        raise about(source, error) from None
+    reader = next(iter(readers_of(source, TENSORS)), None) if source is not None else None
+    if source is None or reader is None or reader.read_kind is None:
+        try:
+            return _plain(values, kind)
+        except SymtensorError:
+            if reader is None:
+                refuse_by_name(source)
+            raise
+    if not is_sure(reader, source):
+        try:
+            return _plain(values, kind)
+        except SymtensorError:
+            with suppress(SymtensorError):
+                return _chosen(reader.read_kind(source, crystal, kind), kind)
+            raise
+    try:
+        output = reader.read_kind(source, crystal, kind)
+        if _may_be_renamed(output, kind):
+            with suppress(SymtensorError):
+                return _plain(values, kind)
+        return _chosen(output, kind)
+    except SymtensorError as error:
+        raise about(source, error) from None
+
+
+def _plain(values: object, kind: TensorKind) -> Claim:
+    claim = read_claim(values, kind)
+    if isinstance(claim.layout, ArrayLayout) and not claim.series:
+        grid_cells(kind, claim.layout.values.shape)  # Stray numbers of an output may pass for an array.
+    return claim
+
+
+def _may_be_renamed(output: ProgramOutput, kind: TensorKind) -> bool:
+    """A lone block that was copied out of a run is a matrix, which may be judged as another property."""
+    is_excerpt = output.lattice is None and len(output.quantities) < 2
+    return is_excerpt and all(
+        not answers(kind, each) and each.kind.jahn.rank == kind.jahn.rank for each in output.quantities
+    )
 
 
 def _chosen(output: ProgramOutput, kind: TensorKind) -> Claim:

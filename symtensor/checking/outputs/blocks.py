@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -43,10 +44,10 @@ class TitledBlock(NamedTuple):
     def text(self) -> str:
         return "".join(f"{line}\n" for line in (self.title, *(row for _, row in self.rows)))
 
-    @property
-    def step(self) -> float:
-        """Give the size of the last printed digit."""
-        return printed_step(next((found[0] for _, row in self.rows if (found := NUMBER.search(row))), ""))
+    def step(self, decimals: int) -> float:
+        """Give the size of the last digit in the first rows of numbers, as `rounding_step` does."""
+        rows = filter(None, (NUMBER.findall(row) for _, row in self.rows))
+        return rounding_step([number for row in islice(rows, 3) for number in row], decimals)
 
     def damaged(self, wanted: str, line: int | None = None) -> SymtensorError:
         return SymtensorError(
@@ -70,6 +71,16 @@ class TitledBlock(NamedTuple):
 def printed_step(number: str) -> float:
     digits = number.partition(".")[2]
     return 10.0 ** -len(digits) if digits.isdigit() else 0.0
+
+
+def rounding_step(numbers: Sequence[str], decimals: int) -> float:
+    """A program prints at least so many decimals. Fewer were typed, and earn no larger allowance."""
+    return min([10.0**-decimals, *map(printed_step, numbers)])
+
+
+def unrounded(quantities: Sequence[OutputQuantity]) -> list[OutputQuantity]:
+    """Take away the allowance for rounding, which numbers that were copied out of a run do not get."""
+    return [replace(each, series=replace(each.series, step=0.0)) for each in quantities]
 
 
 def is_cut(rows: Sequence[Sequence[str]]) -> bool:

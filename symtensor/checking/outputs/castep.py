@@ -17,6 +17,7 @@ from symtensor.checking.outputs.blocks import (
     on_ions,
     one_tensor,
     titled_blocks,
+    unrounded,
 )
 from symtensor.checking.outputs.quantities import OutputQuantity, ProgramOutput
 from symtensor.checking.syntax.labels import standard_order
@@ -33,6 +34,7 @@ _GEOMETRY = {
     "mixtures": r"x +Mixture .*Fractional coordinates",
 }
 _PIEZOELECTRIC = "piezoelectric-stress"
+_DECIMALS = 5
 # The title, the property, and the shape.
 _MATRICES = {
     "stress": (r"\*+ (?:Symmetrised )?Stress Tensor", "stress", (3, 3)),
@@ -65,10 +67,22 @@ _TITLES = {
     **_UNREAD,
 }
 _ATOM = re.compile(r" *([A-Za-z]\S*) +[0-9]+(?: |$)")
-_PASTED = "|".join(_TENSORS[name] for name in ("stress", "dielectric", "elastic", _PIEZOELECTRIC))
+# In another unit, such as pC/N, the piezoelectric constants are somebody's d.
+_PASTED = "|".join(
+    [
+        *(_TENSORS[name] for name in ("stress", "dielectric", "elastic")),
+        r"Piezoelectric Constants Tensor \(C/m",
+    ]
+)
 
 is_castep = re.compile(
     rf"(?m){START.pattern}|^ *(?:{_PASTED}|Born Effective Charges *\n *-+ *\n *[A-Z])"
+).search
+# Anybody may write these titles, or the program's name. Its box, its rules and its digits are its own.
+is_surely_castep = re.compile(
+    rf"(?m)^ *\|.*{START.pattern}|^ *{_GEOMETRY['lattice']}"
+    rf"|^ *(?:{_PASTED}|Born Effective Charges).*\n(?:.*\n){{0,2}}[ *]*---.*\n(?:.*\n){{0,2}}"
+    rf".*\.[0-9]{{{_DECIMALS}}}"
 ).search
 
 
@@ -106,6 +120,8 @@ def _output(blocks: dict[str, TitledBlock], crystal: CrystalData) -> ProgramOutp
     notes = [f"The block {blocks[name].cited} is not judged." for name in _UNREAD if name in blocks]
     if "start" in blocks and "end" not in blocks:
         notes.append("The run is unfinished. Its last tensors are judged.")
+    if "start" not in blocks and lattice is None:
+        quantities = unrounded(quantities)
     return ProgramOutput("CASTEP output", quantities, lattice, ions, tuple(notes))
 
 
@@ -132,7 +148,9 @@ def _matrix(name: str, block: TitledBlock) -> OutputQuantity:
     _, kind, (height, width) = _MATRICES[name]
     values = block.matrix(height, (width,))
     values = values[:, _pairs(block)] if width > height else values
-    return one_tensor(name, kind, values, block.step, _unit(block), f"Read from CASTEP's {block.cited}.")
+    return one_tensor(
+        name, kind, values, block.step(_DECIMALS), _unit(block), f"Read from CASTEP's {block.cited}."
+    )
 
 
 def _permittivities(block: TitledBlock) -> list[OutputQuantity]:
@@ -144,7 +162,7 @@ def _permittivities(block: TitledBlock) -> list[OutputQuantity]:
     note = f"Read from CASTEP's {block.cited}."
     if len(parts) > 1:
         note += " The DC permittivity is called dielectric, and the optical one dielectric-electronic."
-    return [one_tensor(name, "dielectric", x, block.step, "", note) for name, x in parts.items()]
+    return [one_tensor(name, "dielectric", x, block.step(_DECIMALS), "", note) for name, x in parts.items()]
 
 
 def _by_ion(name: str, block: TitledBlock, ions: Ions | None, crystal: CrystalData) -> OutputQuantity:
@@ -165,5 +183,5 @@ def _by_ion(name: str, block: TitledBlock, ions: Ions | None, crystal: CrystalDa
         notes.append("CASTEP's charges were transposed, so that the first index is that of the field.")
     else:
         values = values[:, :, _pairs(block)]
-    quantity = one_tensor(name, name, values, block.step, _unit(block) or "e", *notes)
+    quantity = one_tensor(name, name, values, block.step(_DECIMALS), _unit(block) or "e", *notes)
     return on_ions(quantity, dict(enumerate(species)))

@@ -18,6 +18,7 @@ from symtensor.checking.outputs.blocks import (
     on_ions,
     one_tensor,
     titled_blocks,
+    unrounded,
 )
 from symtensor.checking.outputs.quantities import OutputQuantity, ProgramOutput
 from symtensor.crystals.crystal import CrystalData
@@ -30,6 +31,7 @@ from symtensor.tensors.kinds import TensorKind
 
 _PROGRAMS = {"PWSCF": "pw.x output", "PHONON": "ph.x output", "THERMO_PW": "thermo_pw output"}
 _START = r"Program (?:PWSCF|PHONON|THERMO_PW)\b|Dynamical matrix file"
+_DECIMALS = 5
 _HEADER = {
     "count": r"number of atoms/cell",
     "size": r"celldm\(1\)=",
@@ -71,6 +73,14 @@ _ATOM = re.compile(r" *atom +(?:# *)?([0-9]{1,6}) *([A-Za-z]\w*)?")
 _PASTED = r"Dielectric constant in cart|Effective charges \(d|total +stress +\(Ry|Elastic co\w+ +[CS]_ij"
 
 is_espresso = re.compile(rf"(?m)^[ \t]*(?:{_START}|{_PASTED})").search
+# Anybody may write these titles. The brackets, the labels and the digits under them are the program's own.
+is_surely_espresso = re.compile(
+    r"(?m)^[ \t]*(?:Program (?:PWSCF|PHONON|THERMO_PW) +v\.|Dynamical matrix file|crystal axes: \(cart"
+    r"|Dielectric constant in cart.*\n\s*\( *-?[0-9]+\.[0-9]{9}"
+    r"|Effective charges \(d.*\n\s*atom .*\n\s*[EP]\*?x *\( *-?[0-9]+\.[0-9]{5}"
+    r"|total +stress +\(Ry.*\n\s*-?[0-9]+\.[0-9]{8}"
+    r"|Elastic co\w+ +[CS]_ij.*\n\s*i j=.*\n.*\.[0-9]{5})"
+).search
 
 
 def read_espresso(source: FileOrBytes, crystal: CrystalData, kind: TensorKind | None = None) -> ProgramOutput:
@@ -111,6 +121,8 @@ def _output(blocks: dict[str, TitledBlock], crystal: CrystalData) -> ProgramOutp
     if start and not is_matrix_file and "end" not in blocks:
         notes.append("The run is unfinished. Its last tensors are judged.")
     notes += [f"The block {block.cited} is not judged." for block in unread]
+    if not start and lattice is None:
+        quantities = unrounded(quantities)
     return ProgramOutput(program, quantities, lattice, ions, tuple(notes))
 
 
@@ -145,7 +157,9 @@ def _matrix(name: str, block: TitledBlock) -> OutputQuantity:
     notes = [f"Read from Quantum ESPRESSO's {block.cited}."]
     if name == "stress":
         notes.append("The stress has the sign as printed, which is positive under compression.")
-    return one_tensor(name, name, block.matrix(height, widths)[:, : widths[0]], block.step, unit, *notes)
+    return one_tensor(
+        name, name, block.matrix(height, widths)[:, : widths[0]], block.step(_DECIMALS), unit, *notes
+    )
 
 
 def _charges(name: str, block: TitledBlock, ions: Ions | None, crystal: CrystalData) -> OutputQuantity:
@@ -161,7 +175,7 @@ def _charges(name: str, block: TitledBlock, ions: Ions | None, crystal: CrystalD
     if "U-E" in block.title:
         values = values.transpose(0, 2, 1)
         notes.append("The U-E charges were transposed, so that the first index is that of the field.")
-    quantity = one_tensor(name, BORN, values, block.step, "e", *notes)
+    quantity = one_tensor(name, BORN, values, block.step(_DECIMALS), "e", *notes)
     if ions is None and len(values) == 1:  # The rows of one atom were pasted, for a site that the user names.
         return replace(quantity, series=replace(quantity.series, values=values))
     if numbers != list(range(1, len(ions.elements if ions else values) + 1)):

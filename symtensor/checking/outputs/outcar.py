@@ -12,6 +12,7 @@ from symtensor.checking.vasp.blocks import (
     PIEZOELECTRIC,
     STRESS_TENSOR,
     labelled_matrix,
+    matrix_step,
     quantities_in,
 )
 from symtensor.checking.vasp.scanning import Scan, scanned
@@ -41,7 +42,9 @@ def _parts(whole: OutputQuantity, scan: Scan) -> Iterator[OutputQuantity]:
                     labelled_matrix(block, whole.series.values.shape[1:]),
                     f"Read from the OUTCAR: {block.cited}.",
                 )
-                yield one_tensor(f"{whole.name}-{part}", whole.name, values, block.step, whole.unit, note)
+                yield one_tensor(
+                    f"{whole.name}-{part}", whole.name, values, matrix_step(block, scan), whole.unit, note
+                )
             return
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from symtensor.checking.cells import DUAL_PAIRS
+from symtensor.checking.cells import DUAL_PAIRS, fits, is_dual_to_vector
 from symtensor.checking.outputs.blocks import SYMMETRIC
 from symtensor.checking.outputs.quantities import ProgramOutput
 from symtensor.checking.outputs.tables import HeldProperty, printed_table, tabulated
@@ -47,6 +47,8 @@ SCAN_NAME = r"(?:^|-)(ahc|morb)-fermiscan\.dat"
 COMPONENT_NAME = r"-(kubo_[SA]_[xyz]{2}|sc_[xyz]{3})\.dat"
 
 is_boltzwann = re.compile(rf"(?m)^[ \t]*#[ \t]*{_COLUMNS.pattern}").search
+is_surely_boltzwann = re.compile(r"Mu\(eV\)\s+Temp\(K\)|TDF_xx").search
+is_surely_scan = re.compile(r"(?m)^[ \t]*[-0-9.]\S*(?:[ \t]+\S+){3}[ \t]*$").search
 is_gyrotropic = re.compile(r"(?m)^[ \t]*# EFERMI\(eV\) +omega\(eV\) +(?:xx|yzx) ").search
 
 
@@ -122,6 +124,10 @@ def read_scan(source: FileOrBytes, crystal: CrystalData, kind: TensorKind | None
     return ProgramOutput(_PROGRAM, [quantity], notes=(f"By its name, the file holds {held.name}.",))
 
 
+def _is_symmetric(kind: TensorKind) -> bool:
+    return kind.jahn.rank == 2 and fits(kind, (6,))
+
+
 def read_components(
     source: FileOrBytes, crystal: CrystalData, kind: TensorKind | None = None
 ) -> ProgramOutput:
@@ -146,7 +152,11 @@ def read_components(
     variables, columns = {"omega": tables[0][:, 0]}, np.transpose([each[:, 1] for each in tables])
     if is_kubo:
         columns = columns + 1j * np.transpose([each[:, 2] for each in tables])
-        values = _symmetric(columns[:, :6], _PAIRS) + _antisymmetric(columns[:, 6:])
+        halves = {"S": _symmetric(columns[:, :6], _PAIRS), "A": _antisymmetric(columns[:, 6:])}
+        # A property with an index symmetry is one half of the conductivity.
+        half = "A" if kind and is_dual_to_vector(kind) else "S" if kind and _is_symmetric(kind) else ""
+        values = halves[half] if half else halves["S"] + halves["A"]
+        parts = [part for part in parts if part.startswith(f"kubo_{half}")]
         quantity = tabulated(HeldProperty("conductivity"), kind, values, variables, "S/cm")
     else:
         values = _symmetric(columns.reshape(-1, 6), _PAIRS).reshape(-1, 3, 3, 3)

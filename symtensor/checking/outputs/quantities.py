@@ -91,6 +91,7 @@ class OutputReader(NamedTuple):
     judge:      stands in for `judge_output`, with the same arguments, where a topic obeys another group.
     read_kind:  reads for `check SOURCE TENSOR FILE`, and is also given the tensor.
     file_name:  a pattern for the names of files that are known by nothing else.
+    is_sure:    is given the same text, if `recognises` also takes what a person may have typed.
     """
 
     recognises: Callable[[str], object]
@@ -99,3 +100,4 @@ class OutputReader(NamedTuple):
     judge: Callable[..., Any] | None = None
     read_kind: Callable[[FileOrBytes, CrystalData, TensorKind], ProgramOutput] | None = None
     file_name: str = ""
+    is_sure: Callable[[str], object] | None = None

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from symtensor.checking.claims import Ions, TensorSeries
-from symtensor.checking.outputs.blocks import BORN, SYMMETRIC, as_parts, on_ions, one_tensor, printed_step
+from symtensor.checking.outputs.blocks import BORN, SYMMETRIC, as_parts, on_ions, one_tensor, rounding_step
 from symtensor.checking.outputs.quantities import OutputQuantity, ProgramOutput
 from symtensor.checking.syntax.labels import standard_order
 from symtensor.crystals.crystal import CrystalData
@@ -46,7 +46,7 @@ def _rows(element: Element | None, width: int, height: int = 0, tag: str = "v") 
 
 def _tensor(name: str, kind: str, element: Element, unit: str = "", *notes: str) -> OutputQuantity:
     values = _rows(element, 3, 0 if kind == BORN else 3)
-    step = printed_step(element.findtext(".//v", "").split()[0])
+    step = rounding_step(element.findtext(".//v", "").split(), 8)
     return one_tensor(
         name, kind, values, step, unit, f"Read from the array {quoted(_name(element))}.", *notes
     )
@@ -92,7 +92,7 @@ def _dielectric_function(name: str, element: Element) -> OutputQuantity:
         )
     values = (real + 1j * imaginary)[:, 1:][:, order][:, SYMMETRIC]
     labels = tuple(f"{energy:g} eV" for energy in real[:, 0])
-    step = printed_step(element.findtext(".//r", "").split()[-1])
+    step = rounding_step(element.findtext(".//r", "").split(), 4)
     notes = ("VASP writes six components of the dielectric function, so only its symmetric part is judged.",)
     series = TensorSeries(values, "energy", labels, step=step, grid={"energy": real[:, 0]})
     kind = tensor_kind("optical-permittivity")

@@ -1,4 +1,4 @@
-"""WannierBerri's results, as text or as .npz, and other archives of NumPy. Nothing is ever unpickled."""
+"""WannierBerri's results, as text or as .npz. Nothing is ever unpickled."""
 
 from __future__ import annotations
 
@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from symtensor.checking.cells import fits
 from symtensor.checking.limits import MAX_MAGNITUDE
 from symtensor.checking.outputs.quantities import ProgramOutput
 from symtensor.checking.outputs.tables import HeldProperty, check_size, printed_table, tabulated
@@ -68,6 +67,13 @@ def is_wannierberri(start: str) -> bool:
     return any(each and (each[0][0].startswith("E") or each[2] == 2) for each in headings)
 
 
+def is_surely_wannierberri(start: str) -> bool:
+    """The program describes its calculator, or lists the components raw and then smoothed."""
+    headings = (_heading(line.strip("# \t")) for line in re.findall(r"(?m)^[ \t]*#.*", start))
+    described = any(f"#### {calculator[0]}" in start for calculator in _CALCULATORS)
+    return described or any(each and each[2] == 2 for each in headings)
+
+
 def _held(comment: str, source: FileOrBytes, rank: int) -> HeldProperty | None:
     if rank == 0:
         raise SymtensorError("this result of WannierBerri is a scalar, which has no components to judge")
@@ -120,7 +126,7 @@ def _distinct(titles: list[str]) -> list[str]:
     return [title if titles.count(title) == 1 else f"{title}{n}" for n, title in enumerate(titles, 1)]
 
 
-def _arrays(source: FileOrBytes) -> dict[str, NDArray[Any]]:
+def archived_arrays(source: FileOrBytes) -> dict[str, NDArray[Any]]:
     """Leave out the arrays of objects, such as WannierBerri's rules of transformation."""
     arrays = {}
     try:
@@ -154,9 +160,9 @@ def _numeric(arrays: dict[str, NDArray[Any]], name: str, kinds: str = "iufc") ->
 
 
 def read_archive(source: FileOrBytes, crystal: CrystalData, kind: TensorKind | None = None) -> ProgramOutput:
-    arrays = _arrays(source)
+    arrays = archived_arrays(source)
     if "E_titles" not in arrays:
-        return _other_archive(arrays, kind)
+        raise SymtensorError("the .npz file is not a result of WannierBerri, so name the tensor")
     titles, data = _distinct([str(x)[:40] for x in arrays["E_titles"].ravel()[:9]]), _numeric(arrays, "data")
     energies = [_numeric(arrays, f"Energies_{n}", "iuf").ravel() for n in range(len(titles))]
     rank, comment = data.ndim - len(titles), str(arrays.get("comment", ""))
@@ -167,23 +173,3 @@ def read_archive(source: FileOrBytes, crystal: CrystalData, kind: TensorKind | N
     return ProgramOutput(
         _PROGRAM, [tabulated(held, kind, values, grid or {"row": np.ones(1)}, _unit(comment))]
     )
-
-
-def _other_archive(arrays: dict[str, NDArray[Any]], kind: TensorKind | None) -> ProgramOutput:
-    """Take the array that is named after the tensor, or else the only one that fits it."""
-    numeric = {name: x.shape for name, x in arrays.items() if x.dtype.kind in "iufc" and x.ndim}
-    stacks = [name for name, shape in numeric.items() if kind and len(shape) > 1 and fits(kind, shape[1:])]
-    fitting = stacks + [
-        name for name, shape in numeric.items() if kind and fits(kind, shape) and name not in stacks
-    ]
-    fitting = [name for name in fitting if kind and name == kind.name] or fitting
-    if kind is None or len(fitting) != 1:
-        held = (
-            ", ".join(f"{quoted(name)} {shape}" for name, shape in list(numeric.items())[:8]) or "no numbers"
-        )
-        need = f"exactly one array must fit {kind.name}, or bear that name" if kind else "name the tensor"
-        raise SymtensorError(f"the .npz file is not a result of WannierBerri, so {need}. It holds {held}")
-    values = _numeric(arrays, fitting[0])
-    values = values[None] if fits(kind, values.shape) else values
-    quantity = tabulated(None, kind, values, {"row": np.arange(1.0, len(values) + 1)})
-    return ProgramOutput("NumPy archive", [quantity], notes=(f"Read from the array {quoted(fitting[0])}.",))

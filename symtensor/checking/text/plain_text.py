@@ -26,7 +26,7 @@ _KEYWORDS = re.compile(r"\b(?:dtype|shape|device) ?=")
 
 
 def plain_layout(text: str, reading: Reading) -> AnyLayout:
-    lines = content_lines(printouts.without_session(text), reading)
+    lines = content_lines(printouts.without_session(printouts.espresso_block(text, reading)), reading)
     if reading.kind and len(lines) > 1 and is_heading(lines[0].text) and not _has_relation(_bodies(lines)):
         return _headed_matrices(lines, reading)
     lines = _without_name(lines) if reading.kind else lines

@@ -16,7 +16,7 @@ from symtensor.checking.outputs.blocks import (
     SYMMETRIC,
     TitledBlock,
     is_cut,
-    printed_step,
+    rounding_step,
 )
 from symtensor.checking.outputs.quantities import OutputQuantity, ProgramOutput
 from symtensor.checking.syntax.labels import standard_order
@@ -75,7 +75,7 @@ def _dielectric_function(scan: Scan) -> OutcarValues:
     notes.append("VASP prints six components, so only the symmetric part is judged.")
     labels = tuple(f"{energy:g} eV" for energy in energies[:, 0])
     return TensorSeries(
-        np.asarray(values), "energy", labels, step=blocks[0].step, grid={"energy": energies[:, 0]}
+        np.asarray(values), "energy", labels, step=blocks[0].step(6), grid={"energy": energies[:, 0]}
     ), notes
 
 
@@ -85,7 +85,7 @@ def _field_gradients(scan: Scan) -> OutcarValues:
     for number, (line, row) in enumerate(block.rows[1:], 1):
         if row.split()[0] != str(number):
             raise block.damaged(f"the row of ion {number} must stand here", line)
-    return _by_ion(block, _pairs(block, 6)[1], scan)
+    return _by_ion(block, _pairs(block, 6)[1], scan, 3)
 
 
 def _born_charges(scan: Scan) -> OutcarValues:
@@ -102,10 +102,10 @@ def _born_charges(scan: Scan) -> OutcarValues:
             raise block.damaged(f"ion {len(tensors) + 1} must stand here, with 3 rows of 3 numbers", line)
         tensors.append(numbers)
     remark = "Rows and columns are as printed. Exchanging them changes no verdict."
-    return _by_ion(block, np.array(tensors, dtype=float), scan, remark)
+    return _by_ion(block, np.array(tensors, dtype=float), scan, 5, remark)
 
 
-def _by_ion(block: TitledBlock, tensors: Floats, scan: Scan, *remarks: str) -> OutcarValues:
+def _by_ion(block: TitledBlock, tensors: Floats, scan: Scan, decimals: int, *remarks: str) -> OutcarValues:
     if scan.ions is None:
         raise SymtensorError(
             f"{block.cited} cannot be judged without the positions of the ions: give the whole OUTCAR, or "
@@ -116,7 +116,7 @@ def _by_ion(block: TitledBlock, tensors: Floats, scan: Scan, *remarks: str) -> O
         raise block.damaged(f"it has {len(tensors)} ions, and the run has {len(elements)}")
     labels = tuple(f"{n} ({element})" for n, element in enumerate(elements, 1))
     notes = [f"Read from the OUTCAR: {block.cited}.", *remarks]
-    return TensorSeries(tensors, ION, labels, step=block.step), notes
+    return TensorSeries(tensors, ION, labels, step=block.step(decimals)), notes
 
 
 def _pairs(block: TitledBlock, width: int) -> tuple[Floats, Floats]:
@@ -142,8 +142,16 @@ def _matrix(titles: tuple[tuple[str, str], ...], shape: tuple[int, int], scan: S
             if titles is PIEZOELECTRIC:
                 notes.append("VASP gives the piezoelectric stress tensor e, which has no Voigt factors.")
             values = np.sum([labelled_matrix(block, shape) for block in blocks], axis=0, keepdims=True)
-            return TensorSeries(values, "", ("",), step=sum(block.step for block in blocks)), notes
+            return TensorSeries(
+                values, "", ("",), step=sum(matrix_step(block, scan) for block in blocks)
+            ), notes
     return None
+
+
+def matrix_step(block: TitledBlock, scan: Scan) -> float:
+    """A matrix that was copied out of its run gets no allowance for rounding."""
+    decimals = 5 if "PIEZO" in block.title else 4 if "ELASTIC" in block.title else 3
+    return block.step(decimals) if scan.ions else 0.0
 
 
 def labelled_matrix(block: TitledBlock, shape: tuple[int, ...]) -> Floats:
@@ -175,7 +183,7 @@ def _stress(scan: Scan) -> OutcarValues:
         f"Read from the OUTCAR: the stress on line {block.line}.",
         "The stress has the sign as printed, which is positive under compression.",
     ]
-    return TensorSeries(values[None], "", ("",), step=printed_step(numbers[0])), notes
+    return TensorSeries(values[None], "", ("",), step=rounding_step(numbers, 2) if scan.ions else 0.0), notes
 
 
 def _dielectric(scan: Scan) -> OutcarValues:

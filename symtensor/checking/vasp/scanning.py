@@ -50,7 +50,8 @@ class Scan:
 
 def is_outcar(text: str) -> bool:
     """Recognise a whole OUTCAR, or blocks cut from one."""
-    return outcar.is_outcar(text) or bool(_EXCERPT.search(text))
+    is_json = re.match(r'\s*\{\s*"', text)  # The notes of a result quote the titles.
+    return not is_json and (outcar.is_outcar(text) or bool(_EXCERPT.search(text)))
 
 
 class _Collector:

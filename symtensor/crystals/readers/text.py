@@ -14,6 +14,7 @@ from typing import IO
 
 from symtensor.crystals.structure.limits import MAX_FILE_BYTES, MAX_LINES
 from symtensor.errors import SymtensorError, quoted
+from symtensor.files import note_read
 
 _PACKINGS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ\x00": "lzma"}  # mark: library
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
@@ -42,6 +43,7 @@ def open_file(path: Path) -> IO[bytes]:
         if not path.is_file():
             problem = "is not a regular file" if path.exists() else "does not exist"
             raise SymtensorError(f"{shown} {problem}: give the path of a CIF, a POSCAR or an OUTCAR")
+        note_read(path)
         return path.open("rb")
     except OSError as error:
         raise SymtensorError(f"cannot read {shown}: {error.strerror}") from None

@@ -18,7 +18,7 @@ from symtensor.checking.judging.remarks import multipole_amplitudes, remarks
 from symtensor.errors import SymtensorError
 from symtensor.exact.sparse import Row
 from symtensor.results.checks.form import ClaimForm, measured
-from symtensor.results.checks.hints import cause_data, hint_line
+from symtensor.results.checks.hints import cause_data, hint_line, tiny_hints
 from symtensor.results.checks.parts import part_blocks, part_data, part_facts
 from symtensor.results.context import Context, SymmetryResult, caveats_of
 from symtensor.results.result import FORMAT_VERSION
@@ -191,7 +191,8 @@ class CheckResult(SymmetryResult):
     @cached_property
     def hints(self) -> tuple[str, ...]:
         """A sentence for each usual cause that makes a failed claim pass, the simplest first."""
-        return tuple(line_text(hint_line(self._judgement, cause)) for cause in self._judgement.causes)
+        lines = (hint_line(self._judgement, cause) for cause in self._judgement.causes)
+        return (*map(line_text, lines), *tiny_hints(self._judgement))
 
     @cached_property
     def causes(self) -> tuple[Mapping[str, Any], ...]:
@@ -248,6 +249,7 @@ class CheckResult(SymmetryResult):
             yield "Complete", ("yes" if self.complete else lack) + reach
         yield from (("Missing", line) for line in self._missing_lines())
         yield from (("Hint", hint_line(judgement, cause)) for cause in judgement.causes)
+        yield from (("Hint", hint) for hint in tiny_hints(judgement))
 
     def _fault_facts(self) -> Iterator[Fact]:
         form, harmless = self._form, ", within the tolerance" if self.ok else ""

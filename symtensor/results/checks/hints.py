@@ -13,6 +13,7 @@ from symtensor.checking.judging.judgement import Judgement, LikelyCause
 from symtensor.checking.judging.misreadings import VASP_ORDER
 from symtensor.checking.judging.placing import INPUT
 from symtensor.checking.judging.spaces import same_axes
+from symtensor.errors import Option
 from symtensor.exact.floats import Floats
 from symtensor.exact.matrices import Matrix
 from symtensor.groups.closure import point_generators
@@ -26,6 +27,8 @@ from symtensor.results.places import operation_line
 from symtensor.writing import notation
 from symtensor.writing.document import Line, listed, pieces
 
+_TINY = 1000  # times the last printed digit
+_RELAXED = {"kbar": 1.0, "GPa": 0.1}  # the stress that a relaxation may leave
 _SIZES = {2.0: "twice too large", 0.5: "half of what they should be"}
 _INDEX_NAMES = "ijklmnpqrstuvwabcdefgh" * 2
 
@@ -115,6 +118,22 @@ def hint_line(judgement: Judgement, cause: LikelyCause) -> Line:
         return cause.sentence
     sentences = [write(cause.details[key]) for key, write in writers.items() if key in cause.details]
     return listed(["Two changes are needed together.", *sentences] if sentences[1:] else sentences, " ")
+
+
+def tiny_hints(judgement: Judgement) -> list[str]:
+    """A relaxed stress, or a tensor near a program's last digit, is noise that rtol cannot allow for."""
+    claim, verdict = judgement.claim, judgement.verdict
+    step = claim.series.step if claim.series else claim.step
+    if judgement.ok or not step or claim.places or len(judgement.parts) > 1:
+        return []
+    relaxed = _RELAXED.get(claim.unit, 0) if claim.holds == "stress" else 0
+    if (size := float(verdict.given.fit.sizes.max())) >= max(_TINY * step, relaxed):
+        return []
+    forbidden = judgement.residual * size
+    digit = 10.0 ** math.floor(math.log10(forbidden))
+    atol = Option("atol", f"{math.ceil(forbidden / digit) * digit:.1g}")
+    norm = f"{size:.2g} {claim.unit}".strip()
+    return [f"The whole tensor is tiny, with a norm of {norm}. If that is noise, allow for it with {atol}."]
 
 
 def cause_data(judgement: Judgement, cause: LikelyCause) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from symtensor.checking.outputs.subgroup import ObeyedGroup, obeyed_subgroup
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.checks.check import CheckResult, plain_value, quantity_data
 from symtensor.results.checks.form import measured
-from symtensor.results.checks.hints import hint_line
+from symtensor.results.checks.hints import hint_line, tiny_hints
 from symtensor.results.checks.parts import part_data, rounded_residual
 from symtensor.results.checks.subgroup import subgroup_data, subgroup_line
 from symtensor.results.context import Context, model_of
@@ -141,6 +141,8 @@ class OutputCheck(CheckResult):
             yield from ((label, [f"{where}: ", *pieces(line)]) for label, line in self._fault_facts())
             causes = [cause for cause in judgement.causes if cause.name != "subgroup"]
             yield from (("Hint", [f"{where}: ", *pieces(hint_line(judgement, each))]) for each in causes)
+        for each in self._tabled:
+            yield from (("Hint", f"{each.quantity.name}: {hint}") for hint in tiny_hints(each.judgement))
 
     def _rows(self, finding: Finding) -> list[list[Line]]:
         groups = finding.groups

@@ -141,10 +141,10 @@ def _events(source: FileOrBytes) -> Iterator[tuple[str, Element]]:
     """The events up to the first fault, as the file of a killed run just stops."""
     parser: XMLPullParser[Element] = XMLPullParser(("start", "end"))
     try:
-        for piece in pieces(source):
+        for number, piece in enumerate(pieces(source)):
             if "<!DOCTYPE" in piece:  # it could define entities that grow without bound
                 raise SymtensorError(f"{WHERE} has a DOCTYPE, which VASP does not write: remove it")
-            parser.feed(piece)
+            parser.feed(piece if number else piece.lstrip())  # XML allows no blank before its declaration.
             yield from parser.read_events()  # type: ignore[misc]
     except ParseError:
         yield "fault", Element("")
