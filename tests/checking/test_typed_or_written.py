@@ -135,3 +135,8 @@ def test_a_tiny_tensor_that_fails_names_an_atol():
     assert (
         "is tiny" in st.check(trigonal()[0], "stress", relaxed.replace("0.010000", "0.010300", 1)).hints[-1]
     )
+
+
+def test_a_typed_born_file_has_no_allowance():
+    text = "# epsilon and Z* of atoms 1 2\n" + rows([np.diag([9, 9, 9.0001]).ravel()] * 3, "{:8.4f}")
+    assert not st.check("m-3m", "dielectric", text, rtol=1e-7)

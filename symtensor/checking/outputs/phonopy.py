@@ -67,7 +67,7 @@ def read_born(source: FileOrBytes, crystal: CrystalData, kind: TensorKind | None
         raise SymtensorError("the BORN file is cut short: it needs the dielectric tensor and the charges")
     values = np.array([list(map(number, row)) for row in rows]).reshape(-1, 3, 3)
     step = min(printed_step(word) or 1 for word in rows[0])
-    step = step if step < 1e-3 else 0.0  # Numbers that were typed are not rounded by a program.
+    step = step if step < 5e-6 else 0.0  # Numbers that were typed are not rounded by a program.
     quantities = [
         one_tensor(
             "dielectric",
