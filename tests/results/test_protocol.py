@@ -112,7 +112,8 @@ def test_every_result_with_parameters_is_among_the_cases():
     exported = [getattr(st, name) for name in st.__all__]
     results = {each for each in exported if inspect.isclass(each) and issubclass(each, st.Result)}
     solved = {each for each in results if hasattr(each, "parameters") or hasattr(each, "to_numpy")}
-    assert solved - {st.SolvedResult} <= {type(ask()) for ask, _, _ in CASES}
+    # A check has no parameters: its `to_numpy` gives the symmetrised values.
+    assert solved - {st.SolvedResult, st.CheckResult} <= {type(ask()) for ask, _, _ in CASES}
     assert len(solved) >= 14
 
 
