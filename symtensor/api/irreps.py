@@ -2,46 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from symtensor.api.crystal import SiteLike, Source
 from symtensor.api.sources import question
 from symtensor.arguments import FrameLike, VectorLike
 from symtensor.errors import Option, SymtensorError, true_or_false, whole_number
 from symtensor.exact.matrices import Vector
-from symtensor.models.irreps.groups import irrep_set, matching_labels
+from symtensor.models.irreps.groups import chosen_irreps, irrep_set, point_of_label
 from symtensor.models.irreps.tensors import raman_kind, shares
 from symtensor.multipoles.families import MAX_FAMILY_RANK
 from symtensor.questions.k_points import KPoint
-from symtensor.questions.standard_names import read_standard_label, wave_vector_of, wave_vector_of_label
+from symtensor.questions.standard_names import wave_vector_of
 from symtensor.questions.symmetry import Symmetry
-from symtensor.representations.irreps import Labelled
 from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.table import IrrepsResult
 from symtensor.results.irreps.tensors import MultipoleIrreps, TensorIrreps
 from symtensor.tensors.jahn import IndexSymmetry
 from symtensor.tensors.kinds import tensor_kind
-
-
-def _chosen(members: Sequence[Labelled], irrep: str | None, of_states: bool = False) -> list[Labelled]:
-    labels = [each.label for each in members]
-    wanted = labels if irrep is None else matching_labels(labels, irrep, of_states)
-    return [each for each in members if each.label in wanted]
-
-
-def _point_of_label(symmetry: Symmetry, irrep: str | None) -> Vector | None:
-    """Give the point that a standard label implies, unless it is Mulliken's too, as A1 and T1 can be."""
-    label = read_standard_label(irrep)
-    if label is None or label.names[0].startswith("GM") or not (at_zero := irrep_set(symmetry, None)).setting:
-        return None
-    try:
-        _chosen(at_zero.real if at_zero.is_grey else at_zero.complex, irrep)
-    except SymtensorError as at_gamma:
-        try:
-            return wave_vector_of_label(symmetry.crystal, label, None)
-        except SymtensorError as elsewhere:
-            raise SymtensorError(f"{elsewhere}. As for k = 0, {at_gamma}") from None
-    return None
 
 
 def _point(symmetry: Symmetry, at: VectorLike | None) -> Vector | None:
@@ -56,10 +32,10 @@ def _by_tensor(symmetry: Symmetry, tensor: str, irrep: str | None, rank: int) ->
     if name == "multipoles":
         rank = whole_number("the rank", rank, MAX_FAMILY_RANK)
         found = irrep_set(symmetry, None)
-        return MultipoleIrreps(ShownIrreps(symmetry, found, _chosen(found.real, irrep)), rank)
+        return MultipoleIrreps(ShownIrreps(symmetry, found, chosen_irreps(found.real, irrep)), rank)
     kind = raman_kind() if name == "raman" else tensor_kind(tensor)
     found = irrep_set(symmetry, None, unprimed=kind.jahn.has(IndexSymmetry.LINKED))
-    sorted_by = shares(found, kind, _chosen(found.real, irrep))
+    sorted_by = shares(found, kind, chosen_irreps(found.real, irrep))
     if found.is_grey:
         signs = {each.target.label.sign for each in sorted_by if each.sets}
         sorted_by = [each for each in sorted_by if each.target.label.sign in signs] or sorted_by
@@ -99,7 +75,10 @@ def irreps(
     """
     double = true_or_false("double", double)
     symmetry = question(crystal, site, True, frame, None)
-    k = _point(symmetry, at) if at is not None or double else _point_of_label(symmetry, irrep)
+    if at is not None or double:
+        k = _point(symmetry, at)
+    else:
+        k = point_of_label(symmetry, irrep, lambda found: found.real if found.is_grey else found.complex)
     if k and any(k) and site is not None:
         raise SymtensorError("a site's own group has no wave vector: for a wave on that site, use `modes`")
     found = irrep_set(symmetry, k, double)
@@ -110,7 +89,7 @@ def irreps(
             raise SymtensorError(f"a tensor {reason}")
         return _by_tensor(symmetry, tensor, irrep, rank)
     is_signed = k is None and not double and found.is_grey
-    members = _chosen(
+    members = chosen_irreps(
         found.real if is_signed else found.complex, irrep, of_states=found.is_grey and not is_signed
     )
     orders = members if is_signed else found.real_forms(members)

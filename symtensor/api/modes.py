@@ -2,23 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from symtensor.api.crystal import SiteLike, Source
 from symtensor.api.sources import question
 from symtensor.arguments import FrameLike, VectorLike
 from symtensor.crystals.crystal import CrystalData
 from symtensor.errors import Option, SymtensorError, true_or_false
-from symtensor.exact.matrices import Vector
-from symtensor.models.irreps.groups import irrep_set, matching_labels
+from symtensor.models.irreps.groups import chosen_irreps, irrep_set, point_of_label
 from symtensor.models.irreps.mode_choices import check_amount, mode_irreps, star_mode_irreps
 from symtensor.models.irreps.modes import SiteModes, mode_sites
 from symtensor.models.irreps.site_quantities import site_quantity
 from symtensor.questions.k_points import KPoint
 from symtensor.questions.paramagnet import is_ordered
-from symtensor.questions.standard_names import read_standard_label, wave_vector_of, wave_vector_of_label
-from symtensor.questions.symmetry import Symmetry
-from symtensor.representations.irreps import Labelled
+from symtensor.questions.standard_names import wave_vector_of
 from symtensor.results.irreps.common import ShownIrreps
 from symtensor.results.irreps.modes import ModesResult
 
@@ -30,27 +25,6 @@ def _check_paramagnet(crystal: CrystalData) -> None:
             f"the basis of a whole star is that of a paramagnet, and {crystal.name} lacks time reversal: "
             + (f"leave out {Option('magnetic-field')}" if crystal.magnetic_field else way)
         )
-
-
-def _chosen(members: Sequence[Labelled], irrep: str | None) -> list[Labelled]:
-    labels = [each.label for each in members]
-    wanted = labels if irrep is None else matching_labels(labels, irrep)
-    return [each for each in members if each.label in wanted]
-
-
-def _point_of_label(symmetry: Symmetry, irrep: str | None, is_time_odd: bool) -> Vector | None:
-    """Give the point that a standard label implies, unless it is Mulliken's too, as A1 and T1 can be."""
-    label = read_standard_label(irrep)
-    if label is None or label.names[0].startswith("GM") or not (at_zero := irrep_set(symmetry, None)).setting:
-        return None
-    try:
-        _chosen(mode_irreps(symmetry, at_zero, is_time_odd), irrep)
-    except SymtensorError as at_gamma:
-        try:
-            return wave_vector_of_label(symmetry.crystal, label, None)
-        except SymtensorError as elsewhere:
-            raise SymtensorError(f"{elsewhere}. As for k = 0, {at_gamma}") from None
-    return None
 
 
 def modes(
@@ -85,14 +59,17 @@ def modes(
     whole = symmetry.at(None)
     if star:
         _check_paramagnet(symmetry.crystal)
-    k = _point_of_label(whole, irrep, is_time_odd) if at is None else wave_vector_of(symmetry.crystal, at)
+    if at is None:
+        k = point_of_label(whole, irrep, lambda found: mode_irreps(whole, found, is_time_odd))
+    else:
+        k = wave_vector_of(symmetry.crystal, at)
     if k and any(k):
         KPoint(whole, k).check()
     sites, found = mode_sites(symmetry, quantity.name), irrep_set(whole, k)
     members, arms = mode_irreps(whole, found, is_time_odd), None
     if star:
         members, arms = star_mode_irreps(whole, found, is_time_odd)
-    listing = ShownIrreps(symmetry, found, _chosen(members, irrep), k, for_modes=True)
+    listing = ShownIrreps(symmetry, found, chosen_irreps(members, irrep), k, for_modes=True)
     orbits = [SiteModes(symmetry, found, quantity, each) for each in sites]
     check_amount(orbits, arms)
     return ModesResult(listing, orbits, arms)

@@ -159,6 +159,10 @@ class Group:
         shift = umklapp(k, operation)
         return all(matrices.dot(shift, self.primitive_cell[n]) % 1 == 0 for n in self.periodic_axes)
 
+    def period(self, k: Vector) -> int:
+        """Count the primitive cells after which a wave repeats."""
+        return lattices.common_denominator([matrices.apply(self.primitive_cell, k)])
+
     def reduced_k(self, k: Vector) -> Vector:
         """Return one vector for all those that differ from k by the reciprocal lattice."""
         on_periods = matrices.apply(self.primitive_cell, k)

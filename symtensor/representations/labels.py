@@ -80,6 +80,10 @@ class Label(NamedTuple):
         """The standard label, if there is one, with ours in brackets."""
         return f"{self.standard} ({self})" if self.standard else str(self)
 
+    def with_time_parity(self, magnetic: bool) -> Label:
+        """Give the standard label, if there is one, its prefix m, or take that away."""
+        return self._replace(standard=self.standard and self.standard._replace(magnetic=magnetic))
+
     def standard_place(self) -> tuple[Any, ...]:
         """Give the place in ISO-IR: even before odd, and then by number. Labels without one all tie."""
         if self.standard is None:

@@ -11,7 +11,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from symtensor.exact import matrices
 from symtensor.exact.matrices import ZERO, Vector
 from symtensor.groups import lattices
 from symtensor.groups.operations import Operation
@@ -31,7 +30,7 @@ class _StarWithoutPhases(Star):
 
 
 def _period(star: Star) -> int:
-    return lattices.common_denominator([matrices.apply(star.group.primitive_cell, star.arms[0])])
+    return star.group.period(star.arms[0])
 
 
 def _sums(arms: Sequence[Vector], degree: int) -> Iterator[Vector]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from symtensor.crystals.sites import site_operations
@@ -14,7 +14,7 @@ from symtensor.groups.group import Group
 from symtensor.groups.identify import Setting, identify
 from symtensor.groups.operations import Operation, PointOperation
 from symtensor.questions.k_points import group_at
-from symtensor.questions.standard_names import read_standard_label
+from symtensor.questions.standard_names import read_standard_label, wave_vector_of_label
 from symtensor.questions.symmetry import Symmetry
 from symtensor.representations.irreps import IrrepSet, Labelled
 from symtensor.representations.isotropy import Direction, directions
@@ -108,6 +108,32 @@ def only_label(labels: Sequence[Label], typed: Any, of_states: bool = False) -> 
     if others:
         raise SymtensorError(f"{quoted(typed)} needs its sign here: give {first.both} or {others[0].both}")
     return first
+
+
+def chosen_irreps(members: Sequence[Labelled], irrep: str | None, of_states: bool = False) -> list[Labelled]:
+    labels = [each.label for each in members]
+    wanted = labels if irrep is None else matching_labels(labels, irrep, of_states)
+    return [each for each in members if each.label in wanted]
+
+
+def point_of_label(
+    symmetry: Symmetry, irrep: str | None, members: Callable[[IrrepSet], Sequence[Labelled]]
+) -> Vector | None:
+    """Give the point that a standard label implies, unless it names one of the `members` at k = 0 too.
+
+    A1 and T1 can be both standard labels and Mulliken's.
+    """
+    label = read_standard_label(irrep)
+    if label is None or label.names[0].startswith("GM") or not (at_zero := irrep_set(symmetry, None)).setting:
+        return None
+    try:
+        chosen_irreps(members(at_zero), irrep)
+    except SymtensorError as at_gamma:
+        try:
+            return wave_vector_of_label(symmetry.crystal, label, None)
+        except SymtensorError as elsewhere:
+            raise SymtensorError(f"{elsewhere}. As for k = 0, {at_gamma}") from None
+    return None
 
 
 class Phase(NamedTuple):

@@ -28,9 +28,8 @@ def _time_odd(irreps: IrrepSet, target: Labelled) -> Labelled:
 
 def _in_paramagnet(irreps: IrrepSet, target: Labelled, is_time_odd: bool) -> Labelled:
     """All modes have one time parity here, and an even one goes without saying."""
-    label = target.label
-    standard = label.standard and label.standard._replace(magnetic=is_time_odd)
-    target = target._replace(label=label._replace(sign=label.sign.strip("+"), standard=standard))
+    label = target.label.with_time_parity(is_time_odd)
+    target = target._replace(label=label._replace(sign=label.sign.strip("+")))
     return _time_odd(irreps, target) if is_time_odd and not irreps.has_real_forms else target
 
 

@@ -57,7 +57,7 @@ def _within(parent: Group, group: Group) -> Group | None:
 
 def _direction(analysis: MomentAnalysis, found: MomentIrrep) -> OrderDirection:
     parent = analysis.paramagnet
-    period = lattices.common_denominator([matrices.apply(parent.group.primitive_cell, found.k)])
+    period = parent.group.period(found.k)
     if period > LONGEST_PERIOD:
         return OrderDirection(why_not=f"its period is {period} cells, and the limit is {LONGEST_PERIOD}")
     if (group := _within(parent.group, analysis.crystal.group)) is None:

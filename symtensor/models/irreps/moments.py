@@ -154,8 +154,7 @@ class MomentAnalysis:
             weights = np.array([each.approximate() for each in characters]).conj()
             part = abs(np.tensordot(weights * irrep.dim / (abs(weights) ** 2).sum(), images, 1)) ** 2
             # Without SOC the irrep is that of a pattern of signs, which has no time parity.
-            standard = label.standard and label.standard._replace(magnetic=soc)
-            signed = label._replace(sign="-" if soc and irreps.has_real_forms else "", standard=standard)
+            signed = label.with_time_parity(soc)._replace(sign="-" if soc and irreps.has_real_forms else "")
             yield (
                 MomentIrrep(signed, irrep.dim, k, float(part.sum() / total)),
                 part.sum(axis=(0, 2)).max() ** 0.5,

@@ -1,29 +1,17 @@
-"""The irreps of a paramagnet over a whole star, and the patterns that they make on its atoms."""
+"""The irreps of a paramagnet over a whole star."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import replace
 
 from symtensor.errors import Option, SymtensorError
-from symtensor.exact import sparse
 from symtensor.exact.complexes import conjugate
-from symtensor.exact.matrices import Matrix, Vector, determinant
-from symtensor.groups.closure import point_generators
-from symtensor.groups.operations import Operation
+from symtensor.exact.matrices import Vector, determinant
 from symtensor.models.irreps.groups import irrep_set
 from symtensor.questions.symmetry import Symmetry, symmetry_of
-from symtensor.representations.induction import IrrepMatrices, matrix_product, scaled_matrix
-from symtensor.representations.labels import Label
-from symtensor.representations.partners import Partners, partner_sets
-from symtensor.representations.products import Matrices
+from symtensor.representations.induction import IrrepMatrices, scaled_matrix
 from symtensor.representations.stars import Star, StarIrrep
-
-LocalMatrix = Callable[[Operation], Matrix]  # on the components of a quantity on one atom
-
-
-def _with_parity(label: Label, magnetic: bool) -> Label:
-    return label._replace(standard=label.standard and label.standard._replace(magnetic=magnetic))
 
 
 def _with_plain_phase(star: Star, small: IrrepMatrices) -> IrrepMatrices:
@@ -61,21 +49,6 @@ def star_irreps(symmetry: Symmetry, k: Vector, magnetic: bool) -> list[StarIrrep
     else:
         members = irreps.complex
     return [
-        StarIrrep(star, _with_parity(each.label, magnetic), _with_plain_phase(star, each.irrep), magnetic)
+        StarIrrep(star, each.label.with_time_parity(magnetic), _with_plain_phase(star, each.irrep), magnetic)
         for each in members
     ]
-
-
-def site_patterns(irrep: StarIrrep, fixing: Sequence[Operation], local: LocalMatrix) -> list[Partners]:
-    """Return a basis of the values that the partners can have on an atom whose stabiliser is `fixing`."""
-    by_point = {each.point: each for each in fixing}
-    chosen = [by_point[point] for point in point_generators(by_point)]
-    size = len(local(fixing[0]))
-    space = Matrices(size, tuple(map(local, chosen)))
-    return partner_sets(irrep.dim, [(irrep.matrix(each), False) for each in chosen], space, is_real=True)
-
-
-def carried(irrep: StarIrrep, pattern: Partners, operation: Operation, local: LocalMatrix) -> Partners:
-    """Return the values of the partners on the image of the atom: V(g) values D(g)^-1."""
-    rotated = matrix_product(pattern, sparse.from_dense(zip(*local(operation))))
-    return matrix_product(irrep.matrix(operation), rotated)

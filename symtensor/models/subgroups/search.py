@@ -14,9 +14,7 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.sites import atom_sites
 from symtensor.crystals.structure.atoms import has_open_shell
 from symtensor.errors import Option, SymtensorError
-from symtensor.exact import matrices
 from symtensor.exact.matrices import ZERO, Vector
-from symtensor.groups import lattices
 from symtensor.groups.database import standard_group
 from symtensor.groups.names.group_types import GroupType
 from symtensor.models.irreps.moments import moment_analysis
@@ -42,7 +40,7 @@ _MOST_SITE_WORK = 300_000
 
 def _check_period(irrep: StarIrrep) -> None:
     k = irrep.star.arms[0]
-    period = lattices.common_denominator([matrices.apply(irrep.star.group.primitive_cell, k)])
+    period = irrep.star.group.period(k)
     if period > LONGEST_PERIOD:
         raise SymtensorError(
             f"the wave vector {','.join(map(str, k))} repeats after {period:,} cells, and the limit is "
