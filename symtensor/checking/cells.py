@@ -47,7 +47,7 @@ def _cell(kind: TensorKind, slots: tuple[str, ...]) -> WrittenComponent:
 def _contractions(kind: TensorKind) -> list[Widths]:
     """Give the ways to split the indices into axes (1) and Voigt pairs (2), the Cartesian one first."""
     tree, rank = kind.jahn.tree, kind.jahn.rank
-    found = [(1,) * rank, tuple(voigt.slot_widths(tree))]
+    found = [(1,) * rank, voigt.slot_widths(tree)]
     if 2 not in found[1] and rank > 2:  # As the 3x6 matrix of [V3].
         for widths in ((1,) * (rank - 2) + (2,), (2,) * (rank // 2), (1,) * (rank - 3) + (2, 1)):
             if sum(widths) == rank and all(_is_symmetric(kind, start) for start in pair_starts(widths)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -45,6 +46,13 @@ def apply(m: Matrix, v: Vector) -> Vector:
 
 def multiply(left: Matrix, right: Matrix) -> Matrix:
     (a, b, c), (d, e, f), (g, h, i) = right
+    if len(left) == 3:
+        (p, q, r), (s, t, u), (x, y, z) = left
+        return (
+            (p * a + q * d + r * g, p * b + q * e + r * h, p * c + q * f + r * i),
+            (s * a + t * d + u * g, s * b + t * e + u * h, s * c + t * f + u * i),
+            (x * a + y * d + z * g, x * b + y * e + z * h, x * c + y * f + z * i),
+        )
     return tuple([(x * a + y * d + z * g, x * b + y * e + z * h, x * c + y * f + z * i) for x, y, z in left])
 
 
@@ -54,7 +62,7 @@ def product(left: Matrix, middle: Matrix, right: Matrix) -> Matrix:
 
 
 def negated(v: Vector) -> Vector:
-    return tuple([-x for x in v])
+    return tuple(map(operator.neg, v))
 
 
 def transpose(m: Matrix) -> Matrix:
@@ -63,7 +71,7 @@ def transpose(m: Matrix) -> Matrix:
 
 def scaled(m: Matrix, factor: Any) -> Matrix:
     if factor == -1:
-        return tuple([vector([-x for x in row]) for row in m])
+        return tuple(map(negated, m))
     return m if factor == 1 else matrix((x * factor for x in row) for row in m)
 
 

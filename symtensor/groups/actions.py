@@ -76,6 +76,8 @@ class ActionGroup:
         span = GrowingGroup(NEUTRAL, PointOperation.after, within=self.elements)
         for operation in self.simplest_first(lambda operation: operation not in span.members):
             span.add(operation)
+            if len(span.members) == len(self.elements):
+                break
         chosen = (self.elements[operation] for operation in span.generators)
         return (*(Action(IDENTITY, spin) for spin in self.spin_only), *chosen, *self.continuous)
 
@@ -99,8 +101,11 @@ class _LockedActions(Mapping[PointOperation, Action]):
     def __getitem__(self, operation: PointOperation) -> Action:
         action = self._actions[operation]
         if action is None:
-            action = locked_action(self._frame.cartesian(operation.rotation), operation.primed)
-            self._actions[operation] = action
+            rotation, primed = operation
+            space, sign = self._frame.cartesian(rotation), matrices.determinant(rotation)
+            action = self._actions[operation] = Action(
+                space, matrices.scaled(space, -sign if primed else sign)
+            )
         return action
 
     def __iter__(self) -> Iterator[PointOperation]:

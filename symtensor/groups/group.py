@@ -57,11 +57,11 @@ class Group:
     @cached_property
     def point_operations(self) -> tuple[PointOperation, ...]:
         """The magnetic point group. An anti-translation makes it grey."""
-        return tuple(coset.point for coset in self.cosets)
+        return tuple([coset.point for coset in self.cosets])
 
     @cached_property
     def rotations(self) -> frozenset[Matrix]:
-        return frozenset(coset.rotation for coset in self.cosets)
+        return frozenset([coset.rotation for coset in self.cosets])
 
     @property
     def reverses_time(self) -> bool:

@@ -41,7 +41,7 @@ class Operation(NamedTuple):
 
     @property
     def point(self) -> PointOperation:
-        return PointOperation(self.rotation, self.primed)
+        return tuple.__new__(PointOperation, (self.rotation, self.primed))
 
     def apply(self, position: Vector) -> Vector:
         rotated = position if self.rotation == IDENTITY else matrices.apply(self.rotation, position)

@@ -54,7 +54,7 @@ def family_by_parity(jahn: JahnSymbol, l: int, time_sign: int = 1) -> str:
 
 def _symmetric_degree(node: Node) -> int | None:
     if isinstance(node, Bracket):
-        return node.count if node.part == Index() and node.symmetry is IndexSymmetry.SYMMETRIC else None
+        return node.copies if node.part == Index() and node.symmetry is IndexSymmetry.SYMMETRIC else None
     return rank_of(node) if node in (Index(), IndexProduct(())) else None
 
 

@@ -234,7 +234,7 @@ def is_orbit_sum(jahn: JahnSymbol, symmetry: Symmetry) -> bool:
     if not symmetry.is_parent_model:
         return False
     spins = sum(index.spin for index in jahn.indices)
-    if spins > 1 or jahn.time_odd or any(jahn.has(bond) for bond in IndexSymmetry if bond.is_starred):
+    if spins > 1 or jahn.time_odd or jahn.has_starred_pair:
         raise SymtensorError(
             f"the parent model covers time-even tensors and those with one spin index M, not {jahn}: "
             "write the spin index as M, as in [V2]M, or give a structure with moments for its spin group"

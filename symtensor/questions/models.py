@@ -71,7 +71,8 @@ class LockedSpins:
         return self.space_group.cosets if site is None else site_operations(self.crystal, site)
 
     def group(self, site: Site | None) -> ActionGroup:
-        finite = _locked_group(self.frame, frozenset(each.point for each in self.fixing(site)))
+        points = [each.point for each in self.fixing(site)] if site else self.space_group.point_operations
+        finite = _locked_group(self.frame, frozenset(points))
         return finite.with_continuous([Action(each, each) for each in self.continuous])
 
     def orbit(self, site: Site) -> list[Image]:

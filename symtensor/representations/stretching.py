@@ -25,12 +25,13 @@ def stretch_of(factor: Matrices) -> Stretch | None:
     for matrix in factor.matrices:
         for linked, row in zip(links, matrix):
             for j, entry in enumerate(row):
-                if isinstance(entry, Surd) and len(entry.terms) == 1:
+                if type(entry) in (int, Fraction):
+                    if entry:
+                        linked.add((j, 1))
+                elif isinstance(entry, Surd) and len(entry.terms) == 1:
                     linked.add((j, min(entry.terms)))
-                elif not isinstance(entry, (int, Fraction)):
+                else:
                     return None
-                elif entry:
-                    linked.add((j, 1))
     lengths = [0] * factor.dimension
     while 0 in lengths:
         pending = [lengths.index(0)]

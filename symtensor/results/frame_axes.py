@@ -32,7 +32,8 @@ class Axes:
 
 
 def float_rows(rows: Any) -> FloatRows:
-    return tuple(map(tuple, (rows.round(14) + 0.0).tolist()))
+    """Round to 14 decimals, which leaves no negative zero."""
+    return tuple([tuple([round(x * 1e14) / 1e14 for x in row]) for row in rows.tolist()])
 
 
 def axis_along(name: Math, direction: AxisDirection) -> Line:

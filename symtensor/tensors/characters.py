@@ -75,7 +75,7 @@ class _Characters:
         """The (anti)symmetric powers 0 to count of the part: n h_n = sum_k (+-1)^(k-1) chi(g^k) h_(n-k)."""
         sign = -1 if node.symmetry is IndexSymmetry.ANTISYMMETRIC else 1
         found = [np.ones(len(self.spin))]
-        for n in range(1, node.count + 1):
+        for n in range(1, node.copies + 1):
             terms = [sign ** (k - 1) * self.of(node.part, k * power) * found[n - k] for k in range(1, n + 1)]
             found.append(np.sum(terms, axis=0) / n)
         return found

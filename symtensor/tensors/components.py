@@ -9,21 +9,21 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from symtensor.exact.sparse import Row
-from symtensor.representations.powers import choices, orderings, permutation_sign
+from symtensor.representations.powers import Item, choices, orderings, permutation_sign
 from symtensor.tensors.jahn import Bracket, Index, IndexProduct, IndexSymmetry, Node, children, rank_of
 
 AXES = "xyz"
 
 
-def selections(size: int, node: Bracket) -> Iterator[tuple[int, ...]]:
+def selections(of_part: Iterable[Item], node: Bracket) -> Iterator[tuple[Item, ...]]:
     """Which components of its part each component of a bracket is made of."""
     if node.symmetry.is_starred:
-        return itertools.product(range(size), repeat=2)
-    return choices(range(size), node.count, node.symmetry is IndexSymmetry.ANTISYMMETRIC)
+        return itertools.product(of_part, repeat=2)
+    return choices(of_part, node.copies, node.symmetry is IndexSymmetry.ANTISYMMETRIC)
 
 
 @lru_cache(maxsize=256)
@@ -33,8 +33,7 @@ def components(node: Node) -> tuple[str, ...]:
         return tuple(AXES)
     if isinstance(node, IndexProduct):
         return tuple(map("".join, itertools.product(*map(components, node.parts))))
-    inner = components(node.part)
-    return tuple("".join([inner[i] for i in chosen]) for chosen in selections(len(inner), node))
+    return tuple(map("".join, selections(components(node.part), node)))
 
 
 def _pieces(node: Node, index: str) -> Iterator[tuple[Node, str]]:
@@ -89,7 +88,7 @@ def multiplicities(node: Node) -> tuple[int, ...]:
     if isinstance(node, IndexProduct):
         return tuple(map(math.prod, itertools.product(*map(multiplicities, node.parts))))
     inner = multiplicities(node.part)
-    chosen, is_ordered = selections(len(inner), node), node.symmetry.is_starred
+    chosen, is_ordered = selections(range(len(inner)), node), node.symmetry.is_starred
     return tuple((1 if is_ordered else orderings(c)) * math.prod(inner[i] for i in c) for c in chosen)
 
 
@@ -133,7 +132,7 @@ def _surroundings(node: Node, first: int, second: int) -> set[tuple[str, str]]:
         return set()
     if isinstance(node, Bracket) and isinstance(node.part, Index):
         return {
-            ("", rest) for rest in components(Bracket(node.part, node.count - 2, IndexSymmetry.SYMMETRIC))
+            ("", rest) for rest in components(Bracket(node.part, node.copies - 2, IndexSymmetry.SYMMETRIC))
         }
     parts = children(node)
     ends = list(itertools.accumulate(map(rank_of, parts)))

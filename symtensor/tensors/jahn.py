@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
+from typing import NamedTuple
 
 from symtensor.errors import SymtensorError, quoted
 
@@ -35,15 +36,13 @@ class IndexSymmetry(Enum):
         return self.value.endswith("*")
 
 
-@dataclass(frozen=True)
-class Index:
+class Index(NamedTuple):
     """One index: V rotates with the lattice, M with the spins."""
 
     spin: bool = False
 
 
-@dataclass(frozen=True)
-class IndexProduct:
+class IndexProduct(NamedTuple):
     """Parts with no symmetry between them. With no parts, a scalar.
 
     `lacks` is for a whole tensor only. Its totally SYMMETRIC or ANTISYMMETRIC part vanishes, or with
@@ -54,12 +53,11 @@ class IndexProduct:
     lacks: IndexSymmetry | None = None
 
 
-@dataclass(frozen=True)
-class Bracket:
-    """`count` copies of `part` and the index symmetry among them."""
+class Bracket(NamedTuple):
+    """Some `copies` of `part` and the index symmetry among them."""
 
     part: Node
-    count: int
+    copies: int
     symmetry: IndexSymmetry
 
 
@@ -90,6 +88,10 @@ class JahnSymbol:
         return symmetry in [node.symmetry for node in self._nodes if isinstance(node, Bracket)]
 
     @property
+    def has_starred_pair(self) -> bool:
+        return any(node.symmetry.is_starred for node in self._nodes if isinstance(node, Bracket))
+
+    @property
     def lacks(self) -> IndexSymmetry | None:
         return self.tree.lacks if isinstance(self.tree, IndexProduct) else None
 
@@ -108,7 +110,7 @@ def children(node: Node) -> tuple[Node, ...]:
     """The direct parts of a node, in index order, each as often as it stands."""
     if isinstance(node, Index):
         return ()
-    return node.parts if isinstance(node, IndexProduct) else (node.part,) * node.count
+    return node.parts if isinstance(node, IndexProduct) else (node.part,) * node.copies
 
 
 def factors(node: Node) -> tuple[Node, ...]:
@@ -134,7 +136,7 @@ def brackets(node: Node, start: int = 0) -> Iterator[tuple[Bracket, int]]:
 
 def rank_of(node: Node) -> int:
     if isinstance(node, Bracket):
-        return node.count * rank_of(node.part)
+        return node.copies * rank_of(node.part)
     return 1 if isinstance(node, Index) else sum(map(rank_of, node.parts))
 
 
@@ -148,7 +150,7 @@ def component_count(node: Node) -> int:
     if node.symmetry.is_starred:
         return size * size
     return math.comb(
-        size if node.symmetry is IndexSymmetry.ANTISYMMETRIC else size + node.count - 1, node.count
+        size if node.symmetry is IndexSymmetry.ANTISYMMETRIC else size + node.copies - 1, node.copies
     )
 
 
@@ -181,9 +183,9 @@ def _written(node: Node) -> str:
         return re.sub(r"V{2,}(?![\d])", lambda run: f"V{len(run[0])}", text) if "VV" in text else text
     part = _written(node.part)
     if isinstance(node.part, Index):
-        inside = f"{part}{node.count}"
+        inside = f"{part}{node.copies}"
     else:
-        inside = (f"({part})" if isinstance(node.part, IndexProduct) else part) * node.count
+        inside = (f"({part})" if isinstance(node.part, IndexProduct) else part) * node.copies
     if node.symmetry is IndexSymmetry.LINKED and isinstance(node.part, Index):
         return inside + "*"
     return node.symmetry.value[0] + inside + node.symmetry.value[1:]

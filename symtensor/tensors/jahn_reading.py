@@ -53,7 +53,7 @@ def _removable(whole: JahnSymbol) -> dict[JahnSymbol, JahnSymbol]:
     if tree.parts == (bracket(Index(), whole.rank - 1), Index()):
         symmetries.append(IndexSymmetry.TRACE_FREE)
     parts = {
-        whole.part(symmetry): replace(whole, tree=replace(tree, lacks=symmetry)) for symmetry in symmetries
+        whole.part(symmetry): replace(whole, tree=tree._replace(lacks=symmetry)) for symmetry in symmetries
     }
     return {part: rest for part, rest in parts.items() if component_count(part.tree)}
 

@@ -43,8 +43,8 @@ class TensorKind:
     def is_time_odd(self) -> bool:
         """Whether time reversal alone forbids it. A starred pair has a part of each parity, and is not."""
         jahn = self.jahn
-        is_starred = any(jahn.has(symmetry) for symmetry in IndexSymmetry if symmetry.is_starred)
-        return not is_starred and (jahn.time_odd + sum(index.spin for index in jahn.indices)) % 2 == 1
+        spins = sum(index.spin for index in jahn.indices)
+        return not jahn.has_starred_pair and (jahn.time_odd + spins) % 2 == 1
 
     @property
     def has_moment_index(self) -> bool:

@@ -91,7 +91,7 @@ def _index_swaps(jahn: JahnSymbol) -> Iterator[tuple[NDArray[np.intp], int]]:
     for bracket, start in brackets(jahn.tree):
         if not bracket.symmetry.is_starred:
             width, sign = rank_of(bracket.part), -1 if bracket.symmetry is IndexSymmetry.ANTISYMMETRIC else 1
-            for copy in range(bracket.count - 1):
+            for copy in range(bracket.copies - 1):
                 yield _swap(jahn.rank, start + copy * width, width), sign
 
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from symtensor.errors import SymtensorError
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
-from symtensor.exact.matrices import IDENTITY, Matrix
+from symtensor.exact.matrices import IDENTITY, INVERSION, Matrix
 from symtensor.exact.sparse import Row
 from symtensor.groups.actions import Action
 from symtensor.representations import products
@@ -29,7 +29,7 @@ def _built(node: Node, space: Matrices, spin: Matrices, primes: Sequence[bool]) 
     if node.symmetry.is_starred:
         sign = -1 if node.symmetry is IndexSymmetry.ONSAGER_ODD else 1
         return Pair(part, [sign if primed else 0 for primed in primes])
-    return Power(part, node.count, node.symmetry is IndexSymmetry.ANTISYMMETRIC)
+    return Power(part, node.copies, node.symmetry is IndexSymmetry.ANTISYMMETRIC)
 
 
 def representation_of(jahn: JahnSymbol, generators: Sequence[Action]) -> products.Product:
@@ -67,11 +67,23 @@ def _solved(jahn: JahnSymbol, generators: Sequence[Action], traces: Sequence[Row
         return basis
 
 
+def _reverses(jahn: JahnSymbol, action: Action) -> bool:
+    """Whether the action is 1', -1 or -1', and changes the sign of the whole tensor."""
+    if action.space not in (IDENTITY, INVERSION) or action.spin not in (IDENTITY, INVERSION):
+        return False
+    inverts, primed = action.space == INVERSION, action.spin == INVERSION
+    spins = jahn.indices.count(Index(spin=True))
+    is_odd = (inverts * (jahn.rank - spins + jahn.axial) + primed * (spins + jahn.time_odd)) % 2 == 1
+    return is_odd and not (primed and jahn.has_starred_pair)
+
+
 @lru_cache(maxsize=8192)
 def invariant_basis(
     jahn: JahnSymbol, generators: tuple[Action, ...], mixed_traces_vanish: bool = False
 ) -> list[Row]:
     """The reduced echelon basis of the invariant tensors. The rows are shared: do not change them."""
+    if any(_reverses(jahn, action) for action in generators):
+        return []
     try:
         return _solved(jahn, generators, trace_conditions(jahn.tree, mixed_traces_vanish))
     except TooMuchWork as error:

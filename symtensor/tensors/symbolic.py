@@ -72,7 +72,7 @@ class SymbolicTensor:
                     rank_of(bracket.part),
                     -1 if bracket.symmetry is IndexSymmetry.ANTISYMMETRIC else 1,
                 )
-                yield from ((start + n * width, width, sign) for n in range(bracket.count - 1))
+                yield from ((start + n * width, width, sign) for n in range(bracket.copies - 1))
 
     def _matrix(self, sums: Iterable[Terms]) -> Any:
         """Write each sum of entries as a row of coefficients of the unknowns."""

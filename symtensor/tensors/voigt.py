@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import numbers
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -29,21 +29,20 @@ class VoigtEntry(NamedTuple):
     factor: int = 1
 
 
-def slot_widths(node: Node) -> Iterator[int]:
+@lru_cache(maxsize=256)
+def slot_widths(node: Node) -> tuple[int, ...]:
     """2 for each symmetric pair that Voigt notation contracts, 1 for every other index."""
     if isinstance(node, Index):
-        yield 1
-    elif isinstance(node, Bracket) and isinstance(node.part, Index) and node.count == 2:
-        yield from (2,) if node.symmetry in (IndexSymmetry.SYMMETRIC, IndexSymmetry.TRACE_FREE) else (1, 1)
-    else:
-        for child in children(node):
-            yield from slot_widths(child)
+        return (1,)
+    if isinstance(node, Bracket) and isinstance(node.part, Index) and node.copies == 2:
+        return (2,) if node.symmetry in (IndexSymmetry.SYMMETRIC, IndexSymmetry.TRACE_FREE) else (1, 1)
+    return sum(map(slot_widths, children(node)), ())
 
 
 def uses_voigt_labels(kind: TensorKind) -> bool:
     """Named properties above rank 2 with a symmetric pair are labelled d_14; all else d_xyz."""
-    has_pair = kind.jahn.rank > 2 and 2 in slot_widths(kind.jahn.tree)
-    return has_pair and kind.named is not None and not kind.named.cartesian
+    has_labels = kind.named is not None and not kind.named.cartesian
+    return has_labels and kind.jahn.rank > 2 and 2 in slot_widths(kind.jahn.tree)
 
 
 def _is_relabelled(kind: TensorKind) -> bool:
@@ -71,7 +70,7 @@ def entries(kind: TensorKind) -> tuple[VoigtEntry, ...]:
         labels = (index[0] + index[:0:-1] for index in components(kind.jahn.tree))
         return tuple(sorted(VoigtEntry(label, column) for column, label in enumerate(labels)))
     if not uses_voigt_labels(kind):
-        return tuple(VoigtEntry(index, column) for column, index in enumerate(components(kind.jahn.tree)))
+        return tuple(map(VoigtEntry, components(kind.jahn.tree), itertools.count()))
     first: dict[int, VoigtEntry] = {}
     for slots in itertools.product(*_all_slots(kind)):
         entry = voigt_entry(kind, slots)
@@ -81,7 +80,7 @@ def entries(kind: TensorKind) -> tuple[VoigtEntry, ...]:
 
 
 def has_matrix(kind: TensorKind) -> bool:
-    return len(_all_slots(kind)) in (1, 2)
+    return len(slot_widths(kind.jahn.tree)) in (1, 2)
 
 
 @lru_cache(maxsize=256)
@@ -107,6 +106,8 @@ def parametrised(
 
     In Voigt notation they are those that tables use: d_22 rather than d_16, c_11 and c_12 rather than c_66.
     """
+    if not basis:
+        return [], []
     listed = entries(kind)
     if not (uses_voigt_labels(kind) or _is_relabelled(kind)):
         return [listed[min(row)] for row in basis], basis

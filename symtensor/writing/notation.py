@@ -178,9 +178,13 @@ def multipole_name(name: str) -> Math:
 
 def group_symbol(symbol: str) -> Math:
     """A Hermann-Mauguin symbol, with bars, subscripts and the superscripts of a spin Laue class."""
-    latex = re.sub(r"-([0-9])", r"\\bar{\1}", re.sub(r"_(.)", r"_{\1}", symbol))
-    latex = latex.replace("∞", r"{\infty}")
-    return Math(symbol, latex.replace("¹", "{}^{1}").replace("²", "{}^{2}"))
+    latex = ""
+    for before, character in zip(f" {symbol}", symbol):
+        if before == "-" and character.isdecimal():
+            latex = rf"{latex[:-1]}\bar{{{character}}}"
+        else:
+            latex += f"{{{character}}}" if before == "_" else character
+    return Math(symbol, latex.replace("∞", r"{\infty}").replace("¹", "{}^{1}").replace("²", "{}^{2}"))
 
 
 def chemical_formula(formula: str) -> Math:
@@ -195,9 +199,9 @@ def jahn_symbol(symbol: str) -> Math:
 
 def indices(direction: Vector, brackets: str = "[]") -> Math:
     """A lattice direction [1 -1 0], or with "()" a plane."""
-    single = all(abs(n) < 10 for n in direction)
+    single = max(map(abs, direction)) < 10
     text = ("" if single and min(direction) >= 0 else " ").join(map(str, direction))
-    latex = ("" if single else r"\,").join(rf"\overline{{{-n}}}" if n < 0 else str(n) for n in direction)
+    latex = ("" if single else r"\,").join([rf"\overline{{{-n}}}" if n < 0 else str(n) for n in direction])
     return Math(brackets[0] + text + brackets[1], brackets[0] + latex + brackets[1])
 
 

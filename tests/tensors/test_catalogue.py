@@ -33,7 +33,7 @@ def parities(name):
 
 
 def is_pair(node):
-    return isinstance(node, Bracket) and (node.count, node.symmetry, type(node.part)) == (
+    return isinstance(node, Bracket) and (node.copies, node.symmetry, type(node.part)) == (
         2,
         IndexSymmetry.SYMMETRIC,
         Index,

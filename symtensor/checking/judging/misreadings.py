@@ -75,7 +75,7 @@ def voigt_pairs(kind: TensorKind, listed: Sequence[WrittenComponent]) -> list[in
     """Tell where each pair starts that was written as one digit, or may have been expanded from one."""
     if is_contracted(listed):
         return pair_starts(min((tuple(map(len, cell.slots)) for cell in listed), key=len))
-    return pair_starts(tuple(voigt.slot_widths(kind.jahn.tree))) if kind.jahn.rank > 2 else []
+    return pair_starts(voigt.slot_widths(kind.jahn.tree)) if kind.jahn.rank > 2 else []
 
 
 def other_factors(kind: TensorKind, listed: Sequence[WrittenComponent]) -> list[Misreading]:

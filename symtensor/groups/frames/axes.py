@@ -38,9 +38,10 @@ class AxisAndOrder(NamedTuple):
 def primitive(direction: Iterable[Any]) -> Vector:
     """Return the shortest integer vector along a rational one."""
     entries = tuple(direction)
-    integers = to_steps(entries, common_denominator([entries]))
-    divisor = math.gcd(*integers) or 1
-    return tuple([entry // divisor for entry in integers])
+    is_whole = set(map(type, entries)) == {int}
+    integers = entries if is_whole else to_steps(entries, common_denominator([entries]))
+    divisor = math.gcd(*integers)
+    return integers if divisor < 2 else tuple([entry // divisor for entry in integers])
 
 
 def _upward(direction: Vector) -> Vector:

@@ -29,7 +29,6 @@ from symtensor.groups.frames.metric import (
     ANGLE_TOLERANCE,
     averaged_lattice,
     conventional_metric,
-    nominal_lattice,
     sample_metrics,
 )
 from symtensor.groups.frames.request import FrameRequest
@@ -67,12 +66,11 @@ class FrameChoice(NamedTuple):
 
 @lru_cache(maxsize=128)
 def choose_frame(request: FrameRequest, geometry: Geometry) -> FrameChoice:
-    rotations = sorted(geometry.rotations)
     measured = None if geometry.lattice is None else np.array(geometry.lattice)
     if request == FrameRequest("crystal") and (metric := conventional_metric(geometry.rotations)):
-        lattice = nominal_lattice(metric) if measured is None else averaged_lattice(measured, rotations)
-        frame = conventional_frame(metric, lattice)
+        frame = conventional_frame(metric, measured, geometry.rotations)
         return FrameChoice(frame, frame)
+    rotations = sorted(geometry.rotations)
     # The inversion keeps every metric, and has the same matrix in every frame.
     enough = [r for r in rotations if determinant(r) > 0] if INVERSION in geometry.rotations else rotations
     generators = [operation.rotation for operation in point_generators(map(PointOperation, enough))]

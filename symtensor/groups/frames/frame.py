@@ -7,7 +7,7 @@ matrix, and each Cartesian entry is a rational times one square root.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import starmap
@@ -17,10 +17,10 @@ import numpy as np
 
 from symtensor.exact import matrices
 from symtensor.exact.floats import Floats
-from symtensor.exact.matrices import Matrix, Vector
+from symtensor.exact.matrices import IDENTITY, Matrix, Vector
 from symtensor.exact.surds import signed_root
-from symtensor.groups.frames.axes import AxisPair, cell_directions, float_axes, handedness, primitive
-from symtensor.groups.frames.metric import sample_metrics
+from symtensor.groups.frames.axes import AxisPair, float_axes, handedness, primitive
+from symtensor.groups.frames.metric import averaged_lattice, nominal_lattice, sample_metrics
 
 
 class AxisDirection(NamedTuple):
@@ -49,6 +49,7 @@ class OrthogonalAxes:
         self.dual = tuple(matrices.apply(metric, axis) for axis in self.direct)
         self.lengths = tuple(map(matrices.dot, self.direct, self.dual))
         self._columns = matrices.transpose(self.direct)
+        self.are_cubic_cell = self.direct == IDENTITY and len(set(self.lengths)) == 1
 
     def along(self, directions: AxisPair) -> OrthogonalAxes:
         """Return other axes in the same metric."""
@@ -57,6 +58,13 @@ class OrthogonalAxes:
     def overlaps(self, rotation: Matrix) -> Matrix:
         """The Cartesian entries, each times the lengths of its two axes."""
         return matrices.multiply(self.dual, matrices.multiply(rotation, self._columns))
+
+    def are_permuted_by(self, rotation: Matrix) -> bool:
+        """Whether x and y each land on an axis, which leaves z no choice."""
+        for axis in self.direct[:2]:
+            if matrices.apply(self.dual, matrices.apply(rotation, axis)).count(0) != 2:
+                return False
+        return True
 
     def signed_squares(self, rotation: Matrix) -> list[tuple[int, int]]:
         """r * |r| for each Cartesian entry r, row by row. These are rational, and in lowest terms."""
@@ -97,8 +105,14 @@ class Frame:
         """Whether the rotations that the frame was made for have a closed form in it."""
         return bool(self._samples)
 
+    @property
+    def _keeps_matrices(self) -> bool:
+        return self.rotation is None and self._samples[0].are_cubic_cell
+
     def cartesian(self, rotation: Matrix) -> Matrix:
         """The exact matrix of one of those rotations."""
+        if self._keeps_matrices:
+            return rotation
         if rotation not in self._matrices:
             entries = tuple(starmap(signed_root, self._samples[0].signed_squares(rotation)))
             exact = entries[:3], entries[3:6], entries[6:]
@@ -107,9 +121,9 @@ class Frame:
 
     def permutes_axes(self, rotation: Matrix) -> bool:
         """Whether its matrix only exchanges and reverses axes. That is quicker to tell than the matrix."""
-        return matrices.permutes_axes(
-            self.cartesian(rotation) if self.rotation else self._samples[0].overlaps(rotation)
-        )
+        if self.rotation or self._keeps_matrices:
+            return matrices.permutes_axes(self.cartesian(rotation))
+        return self._samples[0].are_permuted_by(rotation)
 
     def measured(self, rotation: Matrix) -> Floats:
         """The float matrix of a rotation, from the measured cell alone."""
@@ -152,13 +166,13 @@ def conjugated(matrix: Matrix, rotation: Matrix) -> Matrix:
     return matrices.product(rotation, matrix, matrices.transpose(rotation))
 
 
-def conventional_frame(metric: Matrix, lattice: Floats) -> Frame:
+def conventional_frame(metric: Matrix, measured: Floats | None, rotations: Iterable[Matrix]) -> Frame:
     """The crystal frame of a cell whose angles the rotations fix to those of the metric."""
-    directions = cell_directions(matrices.IDENTITY, lattice)
-    sample = OrthogonalAxes(directions, metric, handedness(lattice))
-    return Frame(
-        "crystal", float_axes(directions, lattice), lattice, along=directions, _samples=(sample, sample)
-    )
+    lattice = nominal_lattice(metric) if measured is None else averaged_lattice(measured, sorted(rotations))
+    hand = handedness(lattice)
+    directions = AxisPair(0, (1, 0, 0), 1, (0, hand, 0))
+    sample = OrthogonalAxes(directions, metric, hand)
+    return Frame("crystal", np.array(IDENTITY, float), lattice, along=directions, _samples=(sample, sample))
 
 
 def frame_along(

@@ -43,17 +43,18 @@ def conventional_metric(rotations: Collection[Matrix]) -> Matrix | None:
         return rotation in rotations or matrices.scaled(rotation, -1) in rotations
 
     if _THREEFOLD in rotations:
-        return None if any(any((*r[2][:2], r[0][2], r[1][2])) for r in rotations) else _HEXAGONAL
+        return _HEXAGONAL if {(x[2], y[2], z[0], z[1]) for x, y, z in rotations} == {(0, 0, 0, 0)} else None
     has_right_angles = all(map(has, _TWOFOLDS)) or has(_FOURFOLD)
     # In a supercell that it does not keep, a rotation can exchange two axes with factors such as 2 and 1/2.
-    rows = {row for rotation in rotations for row in rotation}
-    return _CUBIC if has_right_angles and rows <= _UNIT_ROWS else None
+    return _CUBIC if has_right_angles and all(map(_UNIT_ROWS.issuperset, rotations)) else None
 
 
 def nominal_lattice(metric: Matrix) -> Floats:
     """Rows a, b, c for a bare group that keeps the cubic or the hexagonal metric."""
-    cosine = metric[0][1] / 2
-    return NOMINAL_LENGTH * np.array([[1, 0, 0], [cosine, math.sqrt(1 - cosine**2), 0], [0, 0, 1]])
+    edge, cosine = NOMINAL_LENGTH, metric[0][1] / 2
+    return np.array(
+        [[edge, 0.0, 0.0], [edge * cosine, edge * math.sqrt(1 - cosine**2), 0.0], [0.0, 0.0, edge]]
+    )
 
 
 def _kept_lattice(generators: Sequence[Matrix]) -> Floats | None:

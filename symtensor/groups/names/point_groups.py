@@ -69,16 +69,19 @@ class CrystalClass(NamedTuple):
 
 
 @cache
-def crystal_classes() -> tuple[CrystalClass, ...]:
-    classes, first = [], 1
+def crystal_classes(order: int | None = None) -> tuple[CrystalClass, ...]:
+    """The 32 classes, or those of one order."""
+    classes, last = [], "0"
     for line in _CLASSES.strip().splitlines():
-        (symbol,), names, (order,), (last,), oriented, others, primed = map(str.split, line.split("|"))
-        numbers, first = range(first, int(last) + 1), int(last) + 1
-        spellings, magnetic = (symbol, *oriented, *others), (symbol, symbol + GREY, *primed)
-        orientations = tuple(oriented or [symbol])
-        classes.append(
-            CrystalClass(symbol, tuple(names), int(order), numbers, orientations, spellings, magnetic)
-        )
+        before, (symbol, names, size, last, oriented, others, primed) = last, line.split("|")
+        if order is None or order == int(size):
+            symbol, numbers = symbol.strip(), range(int(before) + 1, int(last) + 1)
+            spellings = (symbol, *oriented.split(), *others.split())
+            orientations = tuple(oriented.split() or [symbol])
+            magnetic = (symbol, symbol + GREY, *primed.split())
+            classes.append(
+                CrystalClass(symbol, (*names.split(),), int(size), numbers, orientations, spellings, magnetic)
+            )
     return tuple(classes)
 
 
@@ -147,8 +150,8 @@ def crystal_class(rotations: Iterable[Matrix]) -> CrystalClass:
     """The class of a group of rotations in any cell."""
     distinct = set(rotations)
     own = census(map(PointOperation, distinct))
-    for each in crystal_classes():
-        if each.order == len(distinct) and _census_of(each.symbol) == own:
+    for each in crystal_classes(len(distinct)):
+        if _census_of(each.symbol) == own:
             return each
     raise _not_a_group(len(distinct))
 
@@ -165,9 +168,7 @@ def point_group_class(point_operations: Collection[PointOperation]) -> str:
 def oriented_symbol(point_operations: Collection[PointOperation]) -> str:
     """The symbol that names exactly these operations, like "m2'm'"; the class if the cell allows none."""
     rotations = {operation.rotation for operation in point_operations}
-    symbols = (
-        symbol for each in crystal_classes() if each.order == len(rotations) for symbol in each.orientations
-    )
+    symbols = [symbol for each in crystal_classes(len(rotations)) for symbol in each.orientations]
     for places in map(_places, symbols):
         named = [rotation for place in hermann_mauguin.elements(places) for _, rotation in place]
         # These generate a group of the same order, which must then be this one.

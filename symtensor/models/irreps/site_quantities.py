@@ -20,7 +20,7 @@ from symtensor.multipoles.harmonics import orbital_name, orders
 from symtensor.multipoles.moments import family_by_parity
 from symtensor.representations.products import Matrices, Representation
 from symtensor.tensors.components import components, multiplicities, trace_conditions
-from symtensor.tensors.jahn import IndexSymmetry, component_count
+from symtensor.tensors.jahn import component_count
 from symtensor.tensors.kinds import TensorKind, tensor_kind
 from symtensor.tensors.representation import action_rows, representation_of
 
@@ -114,7 +114,7 @@ def _as_tensor(text: str) -> SiteQuantity:
 
 def _check(found: SiteQuantity) -> None:
     jahn, name = found.tensor.jahn, quoted(found.name)
-    if any(jahn.has(symmetry) for symmetry in IndexSymmetry if symmetry.is_starred):
+    if jahn.has_starred_pair:
         raise SymtensorError(
             f"{name} is a transport tensor, {jahn}, which time reversal transposes, and no order on a site: "
             "give a tensor that is even or odd in time, such as [V2] or a{V2}"

@@ -156,13 +156,14 @@ class TensorForm:
         return renaming.written_form(form, self.names, self._own_symbols)
 
     def string(self, form: Row) -> str:
-        return renaming.form_string(form, self.names)
+        return renaming.form_string(form, self.names) if form else "0"
 
     @cached_property
     def dependent(self) -> list[VoigtEntry]:
         """The entries that are not zero and not free."""
         free = set(self.free)
-        return [entry for entry in voigt.entries(self.kind) if self.forms[entry.column] and entry not in free]
+        entries = voigt.entries(self.kind) if free else ()
+        return [entry for entry in entries if self.forms[entry.column] and entry not in free]
 
     def _not_parameters(self) -> list[VoigtEntry]:
         """List the dependent entries, and the free ones that a renaming has replaced."""

@@ -69,8 +69,10 @@ def subject_data(tensor: AllowedTensor, context: Context) -> dict[str, Any]:
     """Give the keys that every result about one tensor begins with."""
     said = [line_text([f"{label}: ", *pieces(line)]) for label, line in remarks(tensor)]
     siblings = ({**kind_data(each.kind), "dof": each.dof} for each in allowed_siblings(tensor))
+    if said:
+        context = replace(context, remarks=[*said, *context.remarks])
     return {
-        **replace(context, remarks=[*said, *context.remarks]).data(),
+        **context.data(),
         "siblings": [{key: each[key] for key in ("name", "title", "dof")} for each in siblings],
         **period_data(tensor_period(tensor)),
     }
