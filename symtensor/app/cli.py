@@ -17,7 +17,7 @@ from typing import Any, NoReturn
 
 from symtensor.app.emitting import to_standard_error, to_standard_output
 from symtensor.app.options import Commands
-from symtensor.app.overview import overview, short_usage
+from symtensor.app.overview import QUESTIONS, overview, short_usage
 from symtensor.errors import SymtensorError, SymtensorWarning, addressing, on_command_line, printable
 from symtensor.files import recording_reads
 from symtensor.version import VERSION
@@ -76,6 +76,8 @@ def build_parser(wanted: str | None = None) -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"symtensor {VERSION}")
     parser.commands = parser.add_subparsers(metavar="COMMAND", required=True, parser_class=_CommandParser)
     commands = parser.commands.choices
+    if wanted != "completion" and any(wanted in names for names in QUESTIONS.values()):
+        vars(parser.commands)["wanted"] = wanted
     for module in _COMMAND_MODULES:
         importlib.import_module(f"symtensor.app.commands.{module}").register(parser.commands)
         if wanted in commands:

@@ -40,6 +40,12 @@ def add_command(
     return parser
 
 
+def asked_for(commands: Commands, *parsers: argparse.ArgumentParser) -> list[argparse.ArgumentParser]:
+    """Of some commands, those that this run can need. argparse is slow to take options."""
+    wanted = getattr(commands, "wanted", None)
+    return [each for each in parsers if wanted is None or each is commands.choices.get(wanted)]
+
+
 def completes_paths(argument: argparse.Action) -> None:
     """Have shell completion offer file names for an argument."""
     argument.complete = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}  # type: ignore[attr-defined]

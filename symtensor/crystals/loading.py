@@ -130,11 +130,12 @@ def _from_path(path: Path, options: Options) -> CrystalData:
 def _from_name(text: str, options: Options, other_sources: str) -> CrystalData:
     if name := example_named(text):
         return _from_example(name, options)
-    if curie := read_curie_group(text):
+    is_number = text.replace(".", "").isdecimal()
+    if not is_number and (curie := read_curie_group(text)):
         finite = find_group(curie.finite_subgroup)
         understood = finite.understood.replace("magnetic point group", "Curie group")
         return _without_atoms(CrystalData(curie.symbol, understood, finite.group, curie=curie), options)
-    if not text.replace(".", "").isdecimal() and (spins := _spin_point_group(text)):
+    if not is_number and (spins := _spin_point_group(text)):
         return _without_atoms(spins, options)
     try:
         named = find_group(text)

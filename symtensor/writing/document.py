@@ -43,25 +43,25 @@ Line = str | Math | Sequence[str | Math]
 Fact = tuple[str, Line]  # A label and its line. Those of facts.py also tell a caption what to do with it.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Heading:
     line: Line
     level: int = 1
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Paragraph:
     line: Line
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Facts:
     """Labelled lines."""
 
     rows: Sequence[Fact]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Equations:
     """Formulas aligned at their first relation. A `claim` is marked in LaTeX so that `check` finds it."""
 
@@ -69,7 +69,7 @@ class Equations:
     claim: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Grid:
     """`name = matrix`, then its `relations`. Where the matrix is too wide, `instead` says the same.
 
@@ -89,13 +89,13 @@ class Grid:
         return [(self.name, self.cells), *self.others]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
     header: Sequence[Line]
     rows: Sequence[Sequence[Line]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Part:
     """Blocks that can go into a paper alone, under a `name` that users type: lower case, with hyphens.
 

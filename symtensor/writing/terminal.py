@@ -35,7 +35,7 @@ _FORMS = {
     "⟩": ">",
 }
 # A barred digit, a run of superscripts or of subscripts, or any one character beyond ASCII.
-_UNIT = re.compile(f"[0-9][{_BARS}]|[{_RAISED}]+|[{_LOWERED}]+|[^\\x00-\\x7f]")
+_UNIT = f"[0-9][{_BARS}]|[{_RAISED}]+|[{_LOWERED}]+|[^\\x00-\\x7f]"
 
 
 def _ascii_form(unit: str) -> str | None:
@@ -76,4 +76,4 @@ def readable(text: str, encoding: str | None) -> str:
         needed = unit + "¹²" if unit[0] in _RAISED else unit
         return unit if _size(needed, encoding) == len(needed) else form
 
-    return _UNIT.sub(shown, text)
+    return re.sub(_UNIT, shown, text)

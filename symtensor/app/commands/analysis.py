@@ -30,7 +30,7 @@ def register(commands: shared.Commands) -> None:
         commands, "responses", "which named properties are allowed", printing("responses")
     )
     report = add_command(commands, "report", "a summary, then the whole analysis", _report)
-    for parser in (info, tensor, multipoles, order, kp, responses, report):
+    for parser in shared.asked_for(commands, info, tensor, multipoles, order, kp, responses, report):
         shared.add_source(parser, optional=parser is tensor)
         if parser in (tensor, multipoles, order):
             parser.add_argument(

@@ -22,11 +22,11 @@ _TYPED_FRACTION = 5e-4  # 0.333 stands for 1/3
 _NUMBER = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[ed][+-]?\d+)?)(?:\([\d.]*\))?", re.I | re.A)
 _FRACTION = re.compile(r"([+-]?\d+)/(0*[1-9]\d*)", re.A)
 _SLIPS = (
-    (re.compile(r"\.{2,}"), "."),  # 5..888
-    (re.compile(r"(\.\d+|\))[.,]$"), r"\1"),  # -3.11.
-    (re.compile(r"^([^(]*)\)$"), r"\1"),  # 5.191)
-    (re.compile(r"(\(\w*\)?)+$"), ""),  # a garbled uncertainty: 5.19(1, 7.23(I), 4.7(3)(1)
-    (re.compile(r"^([+-]?\d+),(\d+)$"), r"\1.\2"),  # a decimal comma
+    (r"\.{2,}", "."),  # 5..888
+    (r"(\.\d+|\))[.,]$", r"\1"),  # -3.11.
+    (r"^([^(]*)\)$", r"\1"),  # 5.191)
+    (r"(\(\w*\)?)+$", ""),  # a garbled uncertainty: 5.19(1, 7.23(I), 4.7(3)(1)
+    (r"^([+-]?\d+),(\d+)$", r"\1.\2"),  # a decimal comma
 )
 
 
@@ -56,7 +56,7 @@ def repaired_number(text: str) -> float | None:
     if len(text) > _LONGEST:
         return None
     for slip, replacement in _SLIPS:
-        text = slip.sub(replacement, text)
+        text = re.sub(slip, replacement, text)
     return number(text)
 
 

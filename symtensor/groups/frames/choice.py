@@ -20,11 +20,8 @@ from symtensor.groups.frames.axes import (
     float_axes,
     unit_vector,
 )
-from symtensor.groups.frames.between import directions_of
-from symtensor.groups.frames.birss import birss_axes
 from symtensor.groups.frames.conventions import Convention, Reference, places_note
 from symtensor.groups.frames.frame import Frame, conventional_frame, frame_along
-from symtensor.groups.frames.ieee import ieee_axes
 from symtensor.groups.frames.metric import (
     ANGLE_TOLERANCE,
     averaged_lattice,
@@ -83,6 +80,8 @@ def choose_frame(request: FrameRequest, geometry: Geometry) -> FrameChoice:
             directions = _given_directions(request, lattice)
             notes = _planes_note(request, lattice)
         elif name == "custom":
+            from symtensor.groups.frames.between import directions_of
+
             is_special = measured is not None and not geometry.free_angles
             metrics = sample_metrics(generators, lattice, is_special)
             metrics = metrics or sample_metrics(generators, lattice, special_angles=False)
@@ -127,6 +126,9 @@ def _planes_note(request: FrameRequest, lattice: Floats) -> tuple[str, ...]:
 
 
 def _convention(name: str, geometry: Geometry, lattice: Floats) -> Convention:
+    from symtensor.groups.frames.birss import birss_axes
+    from symtensor.groups.frames.ieee import ieee_axes
+
     reference = geometry.reference or Reference(geometry.magnetic_rotations)
     if name == "birss":
         directions, notes = birss_axes(reference, lattice)

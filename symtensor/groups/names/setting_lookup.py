@@ -36,7 +36,7 @@ class Choice(NamedTuple):
 
 def split_code(symbol: str) -> tuple[str, str]:
     """A symbol, and the code of its setting in lower case: "Fd-3m:2" gives "Fd-3m" and "2"."""
-    for pattern, replacement in _CODES_IN_WORDS:
+    for pattern, replacement in _CODES_IN_WORDS if any(map(str.isalpha, symbol)) else ():
         symbol = re.sub(pattern, replacement, symbol, flags=re.I)
     name, _, code = symbol.partition(":")
     if code.endswith(GREY) and code != GREY:

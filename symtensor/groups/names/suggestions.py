@@ -21,16 +21,16 @@ from symtensor.groups.names.settings import SpaceGroupSetting, all_settings
 SUGGESTIONS = 4
 _LIKENESS = 0.6
 _SETTINGS_TRIED = 12
-_SUBSCRIPT = re.compile("^([PABCFIR])_[a-cABCIS]")
+_SUBSCRIPT = "^([PABCFIR])_[a-cABCIS]"
 # -1 or -3; a mirror across an even axis; three planes; the old cubic m3; or a Schoenflies name with a centre.
-_INVERSION = re.compile(
+_INVERSION = (
     r"-[13]|/|[mabcnde]{3}|[mnda]3"
     r"|(?i:[CD]_?[246]_?h|D_?3_?d|[OTV]_?h|C_?3?_?i|S_?[26])"
 )
 
 
 def _shows_inversion(symbol: str) -> bool:
-    return _INVERSION.search(_SUBSCRIPT.sub(r"\1", symbol.replace("'", ""))) is not None
+    return re.search(_INVERSION, re.sub(_SUBSCRIPT, r"\1", symbol.replace("'", ""))) is not None
 
 
 def _is_grey(symbol: str) -> bool:
@@ -43,7 +43,7 @@ def _keeps_physics(text: str, name: str) -> bool:
         and (not _is_grey(name) or text.endswith(GREY) or "'" not in text)
         and (name.endswith(GREY) or not _is_grey(text))
         and (_shows_inversion(name) or not _shows_inversion(text))
-        and (name[1:2] == "_" or not _SUBSCRIPT.match(text))
+        and (name[1:2] == "_" or not re.match(_SUBSCRIPT, text))
     )
 
 
