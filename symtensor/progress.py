@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import threading
 import time
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any, TypeVar
@@ -35,9 +34,12 @@ def progress_bar(done: int, total: int, shown: bool = True, **options: Any) -> A
 
 def tracked(steps: Collection[AnyStep], task: str) -> Iterable[AnyStep]:
     """Go through the steps. On a terminal a slow loop shows a bar, which is erased when it ends."""
+    if not _has_terminal():
+        return steps
+    import threading
+
     # The page answers in other threads, and its user is not at the server's terminal.
-    is_watched = _has_terminal() and threading.current_thread() is threading.main_thread()
-    return _with_bar(steps, task) if is_watched else steps
+    return _with_bar(steps, task) if threading.current_thread() is threading.main_thread() else steps
 
 
 def _with_bar(steps: Collection[AnyStep], task: str) -> Iterator[AnyStep]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,8 +18,10 @@ from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
 from symtensor.groups.frames.metric import averaged_lattice
 from symtensor.groups.group import Group
 from symtensor.groups.operations import Operation
-from symtensor.groups.wyckoff.positions import WyckoffPosition, position_of, wyckoff_positions
 from symtensor.groups.xyz import format_coordinates, parse_coordinates
+
+if TYPE_CHECKING:
+    from symtensor.groups.wyckoff.positions import WyckoffPosition
 
 FIXED: Matrix = (ZERO, ZERO, ZERO)
 _SETTLING_STEPS = 50
@@ -133,6 +135,8 @@ def _by_element(crystal: CrystalData, text: str) -> Site | None:
 def _by_wyckoff(crystal: CrystalData, text: str) -> Site | None:
     if crystal.setting is None or not re.fullmatch(r"[0-9]*([a-zAα]|alpha)", text):
         return None
+    from symtensor.groups.wyckoff.positions import wyckoff_positions
+
     positions = wyckoff_positions(crystal.group, crystal.setting)
     for position in positions:
         if position.answers_to(text):
@@ -185,6 +189,8 @@ def wyckoff_position(crystal: CrystalData, site: Site) -> WyckoffPosition | None
     setting = crystal.setting
     if setting is None:
         return None
+    from symtensor.groups.wyckoff.positions import position_of
+
     return crystal.remember(
         ("wyckoff", site), lambda: position_of(crystal.group, setting, site_operations(crystal, site))
     )

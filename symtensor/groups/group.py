@@ -139,7 +139,7 @@ class Group:
     def keeps_k(self, operation: Operation | PointOperation, k: Vector) -> bool:
         """Say whether an operation moves k by a reciprocal lattice vector at most."""
         shift = umklapp(k, operation)
-        return all(matrices.dot(shift, self.primitive_cell[n]) % 1 == 0 for n in self.periodic_axes)
+        return all(lattices.rational_dot(shift, self.primitive_cell[n]) % 1 == 0 for n in self.periodic_axes)
 
     def period(self, k: Vector) -> int:
         """Count the primitive cells after which a wave repeats."""
@@ -164,10 +164,16 @@ class Group:
 
 @lru_cache(maxsize=256)
 def _table_of(points: tuple[PointOperation, ...]) -> MultiplicationTable:
-    """Each product of two rotations is made once, whatever their primes are."""
-    rotations = list(dict.fromkeys(point.rotation for point in points))
-    place = {rotation: n for n, rotation in enumerate(rotations)}
-    products = [[place[matrices.multiply(a, b)] for b in rotations] for a in rotations]
-    keys = [(place[rotation], primed) for rotation, primed in points]
-    number = {key: n for n, key in enumerate(keys)}
-    return tuple(tuple(number[products[a][b], p != q] for b, q in keys) for a, p in keys)
+    """Only the rows of generators need matrices. Any other row is one row followed by another."""
+    number = {point: n for n, point in enumerate(points)}
+    rows = {0: tuple(range(len(points)))}
+    generators: list[tuple[int, ...]] = []
+    for n, point in enumerate(points):
+        if n not in rows:
+            generators.append(tuple([number[point.after(each)] for each in points]))
+            for row in (reached := list(rows.values())):
+                for generator in generators:
+                    if row[generator[0]] not in rows:
+                        rows[row[generator[0]]] = tuple([row[i] for i in generator])
+                        reached.append(rows[row[generator[0]]])
+    return tuple(rows[n] for n in range(len(points)))

@@ -42,6 +42,21 @@ def add(u: Vector, v: Vector, times: Rational = 1) -> Vector:
     return (u[0] + times * v[0], u[1] + times * v[1], u[2] + times * v[2])
 
 
+def rational_dot(u: Vector, v: Vector) -> Rational:
+    """u . v, with one Fraction made in place of five."""
+    above, below = 0, 1
+    for x, y in zip(u, v):
+        denominator = x.denominator * y.denominator
+        above, below = above * denominator + x.numerator * y.numerator * below, below * denominator
+    return _fraction(above, below)
+
+
+def rational_image(matrix: Matrix, vector: Vector) -> Vector:
+    """Apply a matrix in the same way."""
+    unit = common_denominator([vector])
+    return from_steps(matrices.apply(matrix, to_steps(vector, unit)), unit)
+
+
 def wrapped(steps: Vector, unit: int) -> Vector:
     """The same point inside the cell."""
     return (steps[0] % unit, steps[1] % unit, steps[2] % unit)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from symtensor.exact import matrices
 from symtensor.exact.matrices import IDENTITY, ZERO, Matrix, Vector
+from symtensor.groups import lattices
 
 
 class PointOperation(NamedTuple):
@@ -47,6 +48,13 @@ class Operation(NamedTuple):
         rotated = position if self.rotation == IDENTITY else matrices.apply(self.rotation, position)
         return tuple(map(operator.add, rotated, self.translation))
 
+    def shift_about(self, origin: Vector) -> Vector:
+        """Return the translation that this operation has if the origin is moved to a point."""
+        if not any(origin):
+            return self.translation
+        moved = lattices.rational_image(lattices.displacement(self.rotation), origin)
+        return tuple(map(operator.sub, self.translation, moved))
+
     def after(self, first: Operation) -> Operation:
         """Return the product that does `first`, then this operation."""
         spin = _product(self.spin, first.spin) if self.spin and first.spin else self.spin or first.spin
@@ -83,5 +91,5 @@ def acts_on_k(operation: Operation | PointOperation) -> Matrix:
 
 def umklapp(k: Vector, operation: Operation | PointOperation) -> Vector:
     """Return G = +-k - R^T k, which is a reciprocal lattice vector if the operation keeps k."""
-    moved = matrices.apply(matrices.transpose(operation.rotation), k)
+    moved = lattices.rational_image(matrices.transpose(operation.rotation), k)
     return tuple((-x if operation.primed else x) - y for x, y in zip(k, moved))

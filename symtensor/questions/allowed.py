@@ -226,7 +226,7 @@ def _sum_over_field_terms(kind: TensorKind, symmetry: Symmetry, solver: Solver) 
             f"ask for {present[0].term.jahn}"
         )
     others = tuple(each for each in present if each is not shown)
-    return AllowedTensor(replace(kind, jahn=shown.term.jahn), symmetry, shown.tensor.basis, left_out=others)
+    return AllowedTensor(kind._replace(jahn=shown.term.jahn), symmetry, shown.tensor.basis, left_out=others)
 
 
 def is_orbit_sum(jahn: JahnSymbol, symmetry: Symmetry) -> bool:

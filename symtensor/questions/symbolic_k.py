@@ -63,7 +63,7 @@ def moved_k(change: Matrix, k: Vector) -> Vector:
 def phased_at(k: Vector | None, value: Scalar, cycles: Rational, shift: Vector) -> Phased:
     """Give value * exp(2 pi i cycles), for `cycles` that hold at the point k and grow with it as k.shift."""
     if not (value and isinstance(k, SymbolicK)):
-        return phased(value, cycles)
+        return phased(value, cycles if value else 0)
     slopes = tuple(
         (name, x) for name in sorted(k.directions) if (x := matrices.dot(k.directions[name], shift))
     )

@@ -72,13 +72,10 @@ class IrrepMatrices:
 def _step_down(group: LittleGroup, members: frozenset[int]) -> tuple[frozenset[int], int]:
     """A normal subgroup of index 2 or 3, and the first element outside it."""
     table = group.table
-    commutators = {table[group.inverses[a]][group.conjugated(a, b)] for a in members for b in members}
-    squares, cubes = {table[a][a] for a in members}, {table[a][table[a][a]] for a in members}
-    kept = next(
-        found
-        for powers in (squares, cubes)
-        if (found := group.generated_by(commutators | powers).members) != members
-    )
+    kept = group.generated_by({table[a][a] for a in members}).members  # It holds every commutator.
+    if kept == members:
+        commutators = {table[group.inverses[a]][group.conjugated(a, b)] for a in members for b in members}
+        kept = group.generated_by(commutators | {table[a][table[a][a]] for a in members}).members
     for element in sorted(members):
         if element not in kept and (larger := group.generated_by([*kept, element]).members) != members:
             kept = larger

@@ -68,11 +68,11 @@ class LittleGroup(Group):
 
     def shift(self, operation: Operation) -> Vector:
         """Return the translation of an operation about the `origin`."""
-        return lattices.add(operation.apply(self.origin), self.origin, -1)
+        return operation.shift_about(self.origin)
 
     def bloch_phase(self, operation: Operation) -> Rational:
         """Return the phase, over 2 pi, that is taken out of any operation of the group."""
-        return -matrices.dot(self.k, self.shift(operation)) % 1 if any(self.k) else 0
+        return -lattices.rational_dot(self.k, self.shift(operation)) % 1 if any(self.k) else 0
 
     @cached_property
     def _factor_system(self) -> tuple[MultiplicationTable, int]:

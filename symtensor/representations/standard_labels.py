@@ -56,8 +56,8 @@ def suffixes_of(
     def phase(operation: Operation) -> complex:
         if not any(k):
             return 1
-        shift = lattices.add(operation.apply(cell.translation), cell.translation, -1)
-        return cmath.exp(1j * math.tau * ((group.bloch_phase(operation) - sign * matrices.dot(k, shift)) % 1))
+        tabulated = lattices.rational_dot(k, operation.shift_about(cell.translation))
+        return cmath.exp(1j * math.tau * ((group.bloch_phase(operation) - sign * tabulated) % 1))
 
     phases = {n: phase(group.cosets[n]) for n in numbers}
 

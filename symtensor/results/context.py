@@ -14,7 +14,6 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.crystals.sites import Site
 from symtensor.exact.matrices import Vector
-from symtensor.groups.wyckoff.positions import letters_note
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.frame_axes import Axes, StatedFrame, axes_of, frame_data
@@ -100,6 +99,8 @@ def caveats_of(symmetry: Symmetry, kind: TensorKind | None = None) -> list[str]:
     """List what a reader could mistake in the frame, the site or the model."""
     crystal, notes = symmetry.crystal, [*symmetry.frame.notes, symmetry.tolerance_note]
     if symmetry.site is not None and crystal.setting is not None:
+        from symtensor.groups.wyckoff.positions import letters_note
+
         notes.append(letters_note(crystal.setting))
     notes += site_notes(symmetry)
     if symmetry.is_parent_model and crystal.structure is not None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from symtensor.groups.frames.frame import AxisDirection, Frame
 from symtensor.groups.frames.rotations import OCTAHEDRAL
@@ -135,8 +135,7 @@ def frame_data(axes: Axes) -> dict[str, Any]:
     return data if axes.spin_axes is None else {**data, "spin_axes": [list(row) for row in axes.spin_axes]}
 
 
-@dataclass(frozen=True)
-class StatedFrame:
+class StatedFrame(NamedTuple):
     """The frame of a symmetry, unless an answer has axes of its own.
 
     own_line: describes them in the text. It is empty if the answer itself opens with them.

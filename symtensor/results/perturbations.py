@@ -7,7 +7,6 @@ from typing import Any
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.structure.perturbations import AppliedField, FieldRequest
 from symtensor.groups.frames.frame import Frame
-from symtensor.groups.wyckoff.positions import wyckoff_positions
 from symtensor.groups.xyz import format_coordinates
 from symtensor.questions.symmetry import Symmetry
 from symtensor.results.frame_axes import frame_axes
@@ -83,6 +82,8 @@ def _letters_note(crystal: CrystalData, label: str) -> list[str]:
     base = crystal.unperturbed
     if base.setting is None or crystal.group == base.group:
         return []
+    from symtensor.groups.wyckoff.positions import wyckoff_positions
+
     positions = wyckoff_positions(base.group, base.setting) if label[:1].isdigit() else ()
     namesakes = (each for each in positions if each.label == label)
     remedy = next(

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.tensors.jahn import MAX_RANK, Index, IndexSymmetry, JahnSymbol, bracket, check_size, product
@@ -26,8 +26,7 @@ DUALS = {"G": 1, "T": 1, "E": 2, "H": 2}
 _PREFIX = {"Q": "", "N": "ae", "D": "", "M": "", "G": "e", "T": "a", "E": "", "H": "ae"}
 
 
-@dataclass(frozen=True)
-class TensorKind:
+class TensorKind(NamedTuple):
     """A type of tensor, before any symmetry. `family` is the letter of a moment tensor, else empty."""
 
     name: str

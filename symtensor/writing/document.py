@@ -10,6 +10,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -43,34 +44,33 @@ Line = str | Math | Sequence[str | Math]
 Fact = tuple[str, Line]  # A label and its line. Those of facts.py also tell a caption what to do with it.
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Heading:
+class Heading(NamedTuple):
+    """Level 1 is the title of a result."""
+
     line: Line
     level: int = 1
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Paragraph:
+class Paragraph(NamedTuple):
+    """Prose, which a writer may wrap."""
+
     line: Line
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Facts:
+class Facts(NamedTuple):
     """Labelled lines."""
 
     rows: Sequence[Fact]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Equations:
+class Equations(NamedTuple):
     """Formulas aligned at their first relation. A `claim` is marked in LaTeX so that `check` finds it."""
 
     rows: Sequence[Math]
     claim: bool = False
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Grid:
+class Grid(NamedTuple):
     """`name = matrix`, then its `relations`. Where the matrix is too wide, `instead` says the same.
 
     others: the name and the cells of further matrices of the same tensor, which stand under the first.
@@ -89,14 +89,14 @@ class Grid:
         return [(self.name, self.cells), *self.others]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Table:
+class Table(NamedTuple):
+    """Each row has a cell for each column of the header."""
+
     header: Sequence[Line]
     rows: Sequence[Sequence[Line]]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Part:
+class Part(NamedTuple):
     """Blocks that can go into a paper alone, under a `name` that users type: lower case, with hyphens.
 
     The first part of a result is its main one, unless a later one says so. In the whole result only the

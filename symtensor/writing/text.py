@@ -7,7 +7,6 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import is_dataclass, replace
 from itertools import zip_longest
 from typing import Any
 
@@ -19,6 +18,7 @@ from symtensor.writing.document import (
     Grid,
     Heading,
     Line,
+    Math,
     Paragraph,
     PlainBlock,
     Table,
@@ -48,8 +48,10 @@ def _respelled(item: Any, encoding: str) -> Any:
     """A block, or any piece of one, with each text in it made readable."""
     if isinstance(item, str):
         return readable(item, encoding)
-    if is_dataclass(item) and not isinstance(item, type):
-        return replace(item, **{name: _respelled(x, encoding) for name, x in vars(item).items()})
+    if isinstance(item, Math):
+        return Math(readable(item.text, encoding), item.latex)
+    if isinstance(item, Block):
+        return type(item)(*_respelled(list(item), encoding))
     return [_respelled(x, encoding) for x in item] if isinstance(item, Sequence) else item
 
 

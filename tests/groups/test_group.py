@@ -17,6 +17,7 @@ from symtensor.groups import lattices
 from symtensor.groups.database import standard_group
 from symtensor.groups.group import Group
 from symtensor.groups.identify import identify
+from symtensor.groups.names.point_groups import all_point_groups
 from symtensor.groups.operations import Operation
 from symtensor.groups.site_orbits import SiteOrbit
 from symtensor.groups.wyckoff.positions import wyckoff_positions
@@ -181,3 +182,12 @@ def test_the_isotropy_subgroups_of_a_star_lose_translations():
     by_rotation = {op.rotation: op for op in reversed(cosets)}
     shifts = tuple(op.translation for op in cosets if op.rotation == IDENTITY)
     assert len(shifts) == 4 and identify(Group(tuple(by_rotation.values()), shifts)).type.space_group == 146
+
+
+def test_the_table_of_every_point_group_holds_the_products_of_its_matrices():
+    for symbol in all_point_groups():
+        group = as_crystal(symbol).group
+        rotations = np.array([coset.rotation for coset in group.cosets])
+        primes, table = np.array([coset.primed for coset in group.cosets]), np.array(group.table)
+        assert (rotations[table] == rotations[:, None] @ rotations).all(), symbol
+        assert (primes[table] == primes[:, None] ^ primes).all(), symbol

@@ -97,7 +97,7 @@ def test_an_antisymmetric_form_carries_the_same_currents(name, symmetric):
 )
 def test_the_derivation_finds_a_wrong_symbol(name, wrong):
     kind = tensor_kind(name)
-    assert disagreements(replace(kind, jahn=parse_jahn(wrong), named=replace(kind.named, field="")))
+    assert disagreements(kind._replace(jahn=parse_jahn(wrong), named=replace(kind.named, field="")))
 
 
 def test_the_natures_name_real_entries_and_the_spin_groups_are_of_every_kind():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from symtensor.errors import SymtensorError, quoted
 from symtensor.exact.matrices import ZERO
@@ -32,8 +32,7 @@ FORMS = (
 )
 
 
-@dataclass(frozen=True)
-class NamedGroup:
+class NamedGroup(NamedTuple):
     """A group, its symbol, and how the name was `understood`. A point group has no `setting`."""
 
     name: str

@@ -37,7 +37,7 @@ def raman_kind() -> TensorKind:
     named = replace(
         kind.named, name="raman", title="Raman tensor", letter="R", equation=equation, latex=latex
     )
-    return replace(kind, name=named.name, named=named)
+    return kind._replace(name=named.name, named=named)
 
 
 def tensor_sets(

@@ -39,7 +39,7 @@ def _mean(vectors: Sequence[Vector]) -> Vector:
 def _from_origin(operation: Operation, origin: Vector) -> Operation:
     if origin == ZERO:
         return operation
-    return operation._replace(translation=lattices.add(operation.apply(origin), origin, -1))
+    return operation._replace(translation=operation.shift_about(origin))
 
 
 def plain_origin(symmetry: Symmetry) -> Vector:

@@ -147,7 +147,7 @@ class ModeTables:
                 return Part(name, title, tables, [*facts, *(brief(("Entries", x), f"; {x}") for x in rules)])
 
             tables, rules = vector_tables(orbit, titles, rows, False)
-            yield replace(part(tables, rules), alone=lambda: part(*vector_tables(orbit, titles, rows, True)))
+            yield part(tables, rules)._replace(alone=lambda: part(*vector_tables(orbit, titles, rows, True)))
             yield from [Paragraph(f"{', and '.join(rules).capitalize()}.")] if rules else []
 
     def _own_facts(self) -> list[Fact]:
