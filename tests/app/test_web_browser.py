@@ -248,8 +248,6 @@ def test_nothing_outlives_a_new_upload_or_a_failed_one(page):
     page.fill("#propagation", "0,0,1/2")
     enter(page, "#strain", "xy")
     enter(page, "#at", "X")
-    # A box reports its value a moment after Enter, and an upload clears only what has been reported.
-    page.wait_for_function("['at=X', 'strain=xy'].every(each => location.search.includes(each))")
     upload(page, "POSCAR", POSCAR.encode())
     wait_for_text(page, "#preview", "POSCAR")
     boxes = "#moment-form input, #strain, #at"
@@ -264,6 +262,25 @@ def test_nothing_outlives_a_new_upload_or_a_failed_one(page):
         assert in_sight(page) == ["summary"] and page.is_hidden("#moments")
     page.goto(page.url.partition("?")[0] + "?source=gone.cif&file=0123&view=structure")
     wait_for_text(page, "#summary .problem", '"gone.cif": upload it again')
+
+
+@pytest.mark.parametrize(
+    ("choice", "source"),
+    [
+        ("document.querySelector('.example[value=MnTe]').click()", "MnTe"),
+        ("upload.dispatchEvent(new DragEvent('drop', {dataTransfer: files}))", "dropped.cif"),
+    ],
+)
+def test_a_value_that_is_on_its_way_does_not_reach_the_next_crystal(page, choice, source):
+    show_example(page, "MnF2", "Cell")
+    page.fill("#strain", "xy")
+    files = "const files = new DataTransfer(); files.items.add(new File([text], 'dropped.cif'))"
+    page.evaluate(f"text => {{ {files}; strain.blur(); {choice} }}", CIF)
+    wait_for_text(page, "#summary", source)
+    settle(page)
+    assert page.input_value("#strain") == "" and "strain" not in page.url
+    enter(page, "#strain", "xy")
+    page.wait_for_url("**strain=xy**")
 
 
 def test_bad_input_shows_its_message_and_is_kept(page):

@@ -14,14 +14,13 @@ from symtensor.models.landau.altermagnets import altermagnets
 from symtensor.models.lattice.bloch import Phases
 from symtensor.models.lattice.model import LatticeModel
 from symtensor.models.lattice.orbitals import read_orbitals
-from symtensor.models.spin_models.orbits import orbits_within
+from symtensor.models.spin_models.orbits import growing, orbits_within
 from symtensor.results.irreps.spelling import label
 from symtensor.results.lattice.formulas import wave, whole_matrix
 from symtensor.writing import notation, polynomials
 from symtensor.writing.captioned import CaptionedTable
 from symtensor.writing.document import Fact, Line, Math
 
-_REACHES = (15, 25, 40, 60)  # Angstrom, in the nominal cell of a bare group
 _MODEL = Math(
     "H = e(k) + t_x(k) tau_x + t_z(k) tau_z + J tau_z sigma_z",
     r"H = \epsilon(\mathbf{k}) + t_x(\mathbf{k})\,\tau_x + t_z(\mathbf{k})\,\tau_z + J\,\tau_z\sigma_z",
@@ -41,11 +40,11 @@ _CONVENTIONS = (
 
 
 def _hoppings(parent: CrystalData, position: str) -> Iterator[tuple[Polynomial, Polynomial]]:
-    """Yield the factors of tau_x and tau_z for each parameter, from the shortest bond on."""
+    """Yield the factors of tau_x and tau_z for each orbit of bonds, from the shortest on."""
     bare = LatticeModel(parent, read_orbitals({position: "s"}), True, False, "crystal")
     phases, done = Phases(bare), 0
     waves = cache(lambda orbit: phases.waves(orbit, False, wave))
-    for reach in _REACHES:
+    for reach in growing(bare.network):
         orbits = orbits_within(bare.network, reach)
         for orbit in orbits[done:]:
             h = whole_matrix(bare.with_bonds([orbit], reach), lambda each, hop: waves(each)[hop])

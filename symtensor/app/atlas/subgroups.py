@@ -6,12 +6,10 @@ from collections.abc import Iterator
 
 from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.group_sets import group_set
-from symtensor.exact.matrices import Vector
-from symtensor.models.subgroups.choice import irreps_at, is_at
+from symtensor.models.subgroups.choice import distinct_stars
 from symtensor.models.subgroups.phases import IsotropyClass, PrimaryOrder
 from symtensor.questions.standard_names import special_points
 from symtensor.questions.symmetry import symmetry_of
-from symtensor.representations.stars import StarIrrep
 from symtensor.results.irreps.spelling import point_name, standard_label
 from symtensor.writing import notation
 from symtensor.writing.captioned import CaptionedTable
@@ -45,26 +43,22 @@ def _numbers(subgroup: IsotropyClass) -> str:
     return "/".join(each.bns for each in (subgroup.setting.type, subgroup.enantiomorph) if each)
 
 
-def _maximal(parent: CrystalData, k: Vector) -> dict[StarIrrep, list[IsotropyClass]]:
-    symmetry = symmetry_of(parent)
-    orders = (PrimaryOrder(symmetry, (each,), single_k=True) for each in irreps_at(symmetry, k, [True]))
-    return {order.irreps[0]: [each for each in order.subgroups if each.is_maximal] for order in orders}
+def _maximal(order: PrimaryOrder) -> str:
+    return ", ".join(_numbers(each) for each in order.subgroups if each.is_maximal)
 
 
 def _rows(parent: CrystalData) -> Iterator[list[Line]]:
     assert parent.setting is not None
-    own, seen = parent.setting.type, list[StarIrrep]()
+    own, symmetry, points = parent.setting.type, symmetry_of(parent), special_points(parent)
     group: Line = [f"{own.space_group} ", notation.group_symbol(own.space_group_symbol)]
-    for name, k in special_points(parent).items():
-        if not any(is_at(each, k) for each in seen):
-            found = _maximal(parent, k)
-            entries: list[Line] = [
-                [standard_label(irrep.label.standard), f": {', '.join(map(_numbers, rows))}"]
-                for irrep, rows in found.items()
-                if irrep.label.standard
-            ]
-            yield [group, point_name(name), ", ".join(map(str, k)), listed(entries, "; ")]
-            seen.append(next(iter(found)))
+    names = {k: name for name, k in reversed(points.items())}
+    for k, irreps in distinct_stars(symmetry, points.values(), [True]):
+        entries: list[Line] = [
+            [standard_label(label), f": {_maximal(PrimaryOrder(symmetry, (irrep,), single_k=True))}"]
+            for irrep in irreps
+            if (label := irrep.label.standard)
+        ]
+        yield [group, point_name(names[k]), ", ".join(map(str, k)), listed(entries, "; ")]
 
 
 def subgroup_entries() -> Iterator[tuple[str, str, str, list[CaptionedTable]]]:

@@ -21,7 +21,7 @@ from symtensor.exact.matrices import Matrix, Vector
 from symtensor.exact.surds import signed_root
 from symtensor.groups.frames.axes import AxisPair, cell_directions, float_axes, handedness, primitive
 from symtensor.groups.frames.frame import AxisDirection, Frame, OrthogonalAxes, shared_directions
-from symtensor.groups.frames.rotations import AxialRotation, LatticeAxis, rotation_about
+from symtensor.groups.frames.rotations import AxialRotation, LatticeAxis, axes_rotated_about
 
 CELL_ANGLES = ("phi_0", "theta_0", "psi_0")
 _EULER_AXES = (2, 1, 2)
@@ -64,7 +64,7 @@ def rotation_to(target: Target, frame: Frame, metrics: Sequence[Matrix]) -> Rota
     eulers = (_euler(each, abs(squares[0][2][2]) == 1) for each in squares)
     for axis, name, (one, other, own) in zip(_EULER_AXES, CELL_ANGLES, zip(*eulers)):
         if one == other:
-            steps.append(rotation_about(axis, *map(_root, one)))
+            steps.append(axes_rotated_about(axis, *map(_root, one)))
         else:
             steps.append(AxialRotation(axis, sympy.Symbol(name)).matrix)
             cos, sin = (math.copysign(math.sqrt(abs(x)), x) for x in own)

@@ -13,7 +13,7 @@ from symtensor.groups.frames.rotations import (
     NAMED_FRAMES,
     AxialRotation,
     LatticeAxis,
-    rotation_about,
+    axes_rotated_about,
     rotation_matrix,
     rotation_request,
 )
@@ -84,4 +84,4 @@ def _exact_rotation(about: AxialRotation) -> Matrix:
             f"and not by {quoted(about.angle)}",
             f"A tensor can be rotated by any angle with {Option('transform')}",
         ) from None
-    return rotation_about(about.axis, cos, sin)
+    return axes_rotated_about(about.axis, cos, sin)

@@ -45,7 +45,7 @@ class AxialRotation(NamedTuple):
 
     @property
     def matrix(self) -> Matrix:
-        return rotation_about(self.axis, cosine(self.angle), sine(self.angle))
+        return axes_rotated_about(self.axis, cosine(self.angle), sine(self.angle))
 
 
 class RotationRequest(NamedTuple):
@@ -56,7 +56,7 @@ class RotationRequest(NamedTuple):
     steps: tuple[AxialRotation | Matrix, ...] = ()
 
 
-def rotation_about(axis: int, cos: Any, sin: Any) -> Matrix:
+def axes_rotated_about(axis: int, cos: Any, sin: Any) -> Matrix:
     """Rows are the new axes."""
     rows = [list(row) for row in IDENTITY]
     i, j = (axis + 1) % 3, (axis + 2) % 3

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -118,3 +118,14 @@ def is_among(irrep: StarIrrep, others: Iterable[StarIrrep]) -> bool:
     """On a line the label alone does not tell the stars apart."""
     alike = (each for each in others if each.label.standard == irrep.label.standard)
     return any(is_at(each, irrep.star.arms[0]) for each in alike)
+
+
+def distinct_stars(
+    symmetry: Symmetry, points: Iterable[Vector], magnetic: Sequence[bool]
+) -> Iterator[tuple[Vector, list[StarIrrep]]]:
+    """Give each point with its irreps, unless it lies in the star of an earlier one."""
+    seen: list[StarIrrep] = []
+    for k in points:
+        if not any(is_at(each, k) for each in seen):
+            seen += (irreps := irreps_at(symmetry, k, magnetic))[:1]
+            yield k, irreps

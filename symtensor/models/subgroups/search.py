@@ -20,7 +20,7 @@ from symtensor.groups.names.group_types import GroupType
 from symtensor.groups.names.point_groups import Census, census
 from symtensor.models.irreps.moments import moment_analysis
 from symtensor.models.subgroups.candidates import DEFAULT_MOMENT, candidate
-from symtensor.models.subgroups.choice import irreps_at, is_at, named_irrep, typed_labels
+from symtensor.models.subgroups.choice import distinct_stars, is_at, named_irrep, typed_labels
 from symtensor.models.subgroups.phases import (
     MOST_WORK,
     IsotropyClass,
@@ -105,9 +105,7 @@ class SubgroupSearch:
             needs_k, parent = all(each.kind == 4 for each in self.target), self.symmetry.crystal
             is_possible = any(each <= census(parent.group.point_operations) for each in self._censuses)
             points = [k for k in special_points(parent).values() if is_possible and (any(k) or not needs_k)]
-        seen: list[StarIrrep] = []
-        for k in (k for k in points if not any(is_at(each, k) for each in seen)):
-            seen += (found := irreps_at(self.symmetry, k, [True] if sites else sorted(kinds)))[:1]
+        for _, found in distinct_stars(self.symmetry, points, [True] if sites else sorted(kinds)):
             yield from (each for each in found if not sites or any(x.takes(each) for x in sites))
 
     def _coupled_irreps(self) -> tuple[StarIrrep, ...]:

@@ -15,6 +15,7 @@
   let sites = {}; // the reply to the last request for the crystal
   let siteChoice = "given"; // or "checked" against the crystal's sites when they come, or "open"
   let upload = null; // the number of a file that is on its way
+  let overtaken = {}; // what boxes held, and had not yet reported, when another crystal was chosen
   let previewed = "";
   let address = location.search;
 
@@ -50,6 +51,14 @@
     delete requests.crystal;
     delete requests.form;
     change({ ...usual("crystal"), at: "", irrep: "", signs: "", source, site, ...more });
+  }
+
+  // A box reports its value a moment late, which must not undo a click or a file that came after it.
+  function replaceSource(source, more) {
+    const names = [...Object.keys(usual("crystal")), "at", "irrep", "signs"];
+    const pending = names.filter((name) => element(name)?.matches("input") && element(name).value !== state[name]);
+    overtaken = Object.fromEntries(pending.map((name) => [name, element(name).value]));
+    chooseSource(source, more);
   }
 
   function writeAddress(isStep) {
@@ -151,7 +160,7 @@
   function send(file) {
     if (!file) return;
     const name = file.name.replace(/\p{C}/gu, " ");
-    chooseSource(name, { file: "unsent" });
+    replaceSource(name, { file: "unsent" });
     const sent = { name, serial: upload };
     const deliver = (content) => sent.serial === upload && dash.set_props("sent-file", { data: { ...sent, content } });
     if (file.size > start.uploadLimit) return deliver(null);
@@ -172,7 +181,8 @@
       const changes = touched.includes("amplitudes") ? { amplitudes } : {};
       start.controls.forEach((name, n) => {
         if (touched.includes(name) && values[n] != null && String(values[n]) !== state[name]) {
-          changes[name] = String(values[n]);
+          if (String(values[n]) === overtaken[name]) dash.set_props(name, { value: shown(name) });
+          else changes[name] = String(values[n]);
         }
       });
       // A property is that of the crystal, unless a site is then chosen for it.
@@ -206,7 +216,7 @@
 
   listen("click", ({ target }) => {
     const button = target.closest("button");
-    if (button?.matches(".example")) chooseSource(button.value, start.examples[button.value]);
+    if (button?.matches(".example")) replaceSource(button.value, start.examples[button.value]);
     if (button?.matches(".chip")) change({ tensor: button.value, site: "system", panel: "tensor" });
     if (button?.id === "again") location.reload();
     if (button?.id === "identify") {
@@ -233,6 +243,7 @@
     update();
   });
   listen("input", ({ target }) => {
+    delete overtaken[target.id];
     if (target.closest("#moment-form")) previewSoon();
     update();
   });
