@@ -77,8 +77,10 @@ def _signed_orbits(size: int, permutations: Iterable[SignedPermutation]) -> Orbi
     seen = [False] * size
     moves = []
     for sources, signs in permutations:
-        if signs.count(-1) == size and sources == sorted(sources):
-            return []
+        if sources == sorted(sources):  # No orbit starts from a component that is its own negative.
+            seen = [skipped or sign < 0 for skipped, sign in zip(seen, signs)]
+            if all(seen):
+                return []
         moves.append((sources, signs))
     orbits = []
     for first in range(size):

@@ -41,8 +41,8 @@ def permutation_sign(values: Sequence[int] | Sequence[str]) -> int:
 
 
 def permutation_product(factors: list[SignedPermutation], sign: int) -> SignedPermutation:
-    sources, signs = [0], [sign]
-    for more_sources, more_signs in factors:
+    (sources, signs), *others = factors if factors and sign == 1 else [([0], [sign]), *factors]
+    for more_sources, more_signs in others:
         size = len(more_sources)
         sources = [i * size + j for i in sources for j in more_sources]
         signs = [s * t for s in signs for t in more_signs]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -72,8 +73,8 @@ class Matrices(Representation):
         return all(row.count(0) == zeros and (1 in row or -1 in row) for row in self.matrices[n])
 
     def permutation(self, n: int) -> SignedPermutation:
-        signs = [int(sum(row)) for row in self.matrices[n]]
-        return [row.index(sign) for row, sign in zip(self.matrices[n], signs)], signs
+        signs = [*map(int, map(sum, self.matrices[n]))]
+        return [*map(operator.indexOf, self.matrices[n], signs)], signs
 
     def rows(self, n: int, instead: Mapping[Matrices, Matrix] | None = None) -> list[Row]:
         return sparse.from_dense(instead[self] if instead else self.matrices[n])

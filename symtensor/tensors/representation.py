@@ -67,14 +67,15 @@ def _solved(jahn: JahnSymbol, generators: Sequence[Action], traces: Sequence[Row
         return basis
 
 
-def _reverses(jahn: JahnSymbol, action: Action) -> bool:
-    """Whether the action is 1', -1 or -1', and changes the sign of the whole tensor."""
+def _parity(jahn: JahnSymbol, action: Action) -> int:
+    """The sign that 1', -1 or -1' gives the whole tensor; 0 for an action that does more than that."""
     if action.space not in (IDENTITY, INVERSION) or action.spin not in (IDENTITY, INVERSION):
-        return False
+        return 0
     inverts, primed = action.space == INVERSION, action.spin == INVERSION
+    if primed and jahn.has_starred_pair:
+        return 0
     spins = jahn.indices.count(Index(spin=True))
-    is_odd = (inverts * (jahn.rank - spins + jahn.axial) + primed * (spins + jahn.time_odd)) % 2 == 1
-    return is_odd and not (primed and jahn.has_starred_pair)
+    return (-1) ** (inverts * (jahn.rank - spins + jahn.axial) + primed * (spins + jahn.time_odd))
 
 
 @lru_cache(maxsize=8192)
@@ -82,10 +83,12 @@ def invariant_basis(
     jahn: JahnSymbol, generators: tuple[Action, ...], mixed_traces_vanish: bool = False
 ) -> list[Row]:
     """The reduced echelon basis of the invariant tensors. The rows are shared: do not change them."""
-    if any(_reverses(jahn, action) for action in generators):
+    parities = [_parity(jahn, action) for action in generators]
+    if -1 in parities:
         return []
+    acting = [action for action, parity in zip(generators, parities) if not parity]
     try:
-        return _solved(jahn, generators, trace_conditions(jahn.tree, mixed_traces_vanish))
+        return _solved(jahn, acting, trace_conditions(jahn.tree, mixed_traces_vanish))
     except TooMuchWork as error:
         raise SymtensorError(
             f"{jahn} is too large to solve in this frame: {error}. "

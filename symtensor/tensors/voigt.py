@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -79,6 +79,14 @@ def entries(kind: TensorKind) -> tuple[VoigtEntry, ...]:
     return tuple(first.values())
 
 
+def entries_in(kind: TensorKind, columns: Collection[int]) -> list[VoigtEntry]:
+    """The entries of some components, in reading order."""
+    if _is_relabelled(kind) or uses_voigt_labels(kind):
+        return [entry for entry in entries(kind) if entry.column in columns]
+    indices = components(kind.jahn.tree) if columns else ()
+    return [VoigtEntry(indices[column], column) for column in sorted(columns)]
+
+
 def has_matrix(kind: TensorKind) -> bool:
     return len(slot_widths(kind.jahn.tree)) in (1, 2)
 
@@ -108,10 +116,10 @@ def parametrised(
     """
     if not basis:
         return [], []
-    listed = entries(kind)
+    indices = components(kind.jahn.tree)
     if not (uses_voigt_labels(kind) or _is_relabelled(kind)):
-        return [listed[min(row)] for row in basis], basis
-    indices, preferred = components(kind.jahn.tree), list(listed)
+        return [VoigtEntry(indices[column], column) for column in map(min, basis)], basis
+    preferred = list(entries(kind))
     if uses_voigt_labels(kind):
         preferred.sort(key=lambda e: (len(set(indices[e.column])) > 1, sum(digit > "3" for digit in e.label)))
     to_preferred = sparse.transposed(({entry.column: entry.factor} for entry in preferred), len(indices))

@@ -116,13 +116,13 @@ def all_groups_against_a_hundred():
 
 def run():
     figures = []
-    for tensor, target in (("M3", 1), ("M4", 1), ("M5", 20), ("M6", 200)):
+    for tensor, target in (("M3", 2), ("M4", 1), ("M5", 20), ("M6", 200)):
         sides = (exact, exact_basis, eigensolver, eigensolver_on_generators)
         ours, basis, whole, few = mean_first_times(sides, tensor)
         figures += [
             Figure(f"{tensor}: exact solver, first question", 1000 * ours, unit="ms"),
             Figure(f"{tensor}: faster than the eigensolver", whole / ours, target),
-            Figure(f"{tensor}: faster than the eigensolver given only generators", few / ours),
+            Figure(f"{tensor}: faster than the eigensolver given only generators", few / ours, 1),
             Figure(f"{tensor}: the exact basis alone, faster than the eigensolver", whole / basis),
         ]
     pairs = (first_times([(eigensolver, number, "M6"), (exact, number, "M20")], 2) for number in GROUPS)

@@ -80,10 +80,8 @@ def primed_name(name: str, rotation: Matrix, operations: Collection[PointOperati
 
 def with_primes(places: Sequence[str], operations: Collection[PointOperation]) -> str:
     """The symbol with the primes that a group puts on its elements."""
-    return "".join(
-        "/".join(primed_name(name, rotation, operations) for name, rotation in place)
-        for place in elements(tuple(places))
-    )
+    names = [[primed_name(*element, operations) for element in place] for place in elements(tuple(places))]
+    return "".join(map("/".join, names))
 
 
 def magnetic_symbol(places: Sequence[str], operations: Collection[PointOperation]) -> str:

@@ -131,7 +131,9 @@ def with_simple_phases(bands: Bands) -> Bands:
 def has_needless_roots(model: BandModel) -> bool:
     """Tell whether other phases would remove square roots. Only a complex number in an entry can show so."""
     entries = (entry for term in model.named.values() for entry in term.matrix.values())
-    numbers = (number for entry in entries for number in entry.collected(Role.UNIT).values())
+    numbers = (
+        number for entry in entries if len(entry) > 1 for number in entry.collected(Role.UNIT).values()
+    )
     if model.bands.phases or all(len(number) == 1 for number in numbers):
         return False
     return _complexity(with_simple_phases(model.bands))[0] < _complexity(model.bands)[0]

@@ -158,19 +158,23 @@ class TensorForm:
     def string(self, form: Row) -> str:
         return renaming.form_string(form, self.names) if form else "0"
 
+    @property
+    def _non_zero(self) -> list[VoigtEntry]:
+        return voigt.entries_in(self.kind, set().union(*self.basis))
+
     @cached_property
     def dependent(self) -> list[VoigtEntry]:
         """The entries that are not zero and not free."""
         free = set(self.free)
-        entries = voigt.entries(self.kind) if free else ()
-        return [entry for entry in entries if self.forms[entry.column] and entry not in free]
+        return [entry for entry in self._non_zero if entry not in free]
 
     def _not_parameters(self) -> list[VoigtEntry]:
         """List the dependent entries, and the free ones that a renaming has replaced."""
         if not (names := renaming.active(self.names)):
             return self.dependent
-        listed = (entry for entry in voigt.entries(self.kind) if self.forms[entry.column])
-        return [entry for entry in listed if component_name(self.kind, entry.label) not in names.names]
+        return [
+            entry for entry in self._non_zero if component_name(self.kind, entry.label) not in names.names
+        ]
 
     @property
     def related(self) -> list[VoigtEntry]:
