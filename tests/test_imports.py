@@ -104,7 +104,7 @@ def test_the_libraries_of_the_tests_are_not_used():
     [
         (
             "tensor 136.499 M3",
-            175,
+            165,
             (
                 "gemmi",
                 "symtensor.results.overviews",
@@ -112,7 +112,7 @@ def test_the_libraries_of_the_tests_are_not_used():
                 "symtensor.crystals.search.parent",
             ),
         ),
-        ("report MnTe --brief", 280, ()),
+        ("report MnTe --brief", 265, ()),
     ],
 )
 def test_a_command_imports_only_what_it_needs(command, most, unused):

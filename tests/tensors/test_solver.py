@@ -1,5 +1,6 @@
 """The exact solver against the eigensolver, the character formula and reference counts."""
 
+import itertools
 import random
 
 import numpy as np
@@ -7,9 +8,16 @@ import pytest
 import sympy
 
 import symtensor as st
+from symtensor.exact.matrices import IDENTITY, INVERSION
+from symtensor.groups.actions import Action
 from symtensor.groups.names.point_groups import all_point_groups
 from symtensor.questions.allowed import AllowedTensor
 from symtensor.questions.verification import verify
+from symtensor.representations.invariants import invariants
+from symtensor.tensors.catalogue import all_properties
+from symtensor.tensors.components import trace_conditions
+from symtensor.tensors.kinds import tensor_kind
+from symtensor.tensors.representation import invariant_basis, representation_of
 from tests.shared_data import MAGNDATA, magndata_rows, needs_shared
 
 GROUPS = [st.load(symbol) for symbol in all_point_groups()]
@@ -137,3 +145,14 @@ def test_magndata_gives_the_reference_groups_and_counts(step):
         assert found == [row[column] for column in ("bns", *MOMENTS)], row["file"]
         assert st.allowed_tensor(crystal, "M2").verify(), row["file"]
     assert len(rows) >= 1750 // step
+
+
+@pytest.mark.parametrize(("space", "spin"), [*itertools.product([IDENTITY, INVERSION], repeat=2)])
+def test_the_rule_of_parity_gives_what_the_whole_solver_gives(space, spin):
+    threefold = ((0, 0, 1), (1, 0, 0), (0, 1, 0))
+    symbols = ["1", "a", "e", "ae", "MM", "eVM", "a[V2]*M", "{V2}*", *MOMENTS]
+    for kind in map(tensor_kind, [*symbols, *(each.name for each in all_properties())]):
+        for generators in [(Action(space, spin),), (Action(threefold, threefold), Action(space, spin))]:
+            traces = trace_conditions(kind.jahn.tree, kind.mixed_traces_vanish)
+            whole = invariants(representation_of(kind.jahn, generators), traces)
+            assert invariant_basis(kind.jahn, generators, kind.mixed_traces_vanish) == whole, kind.name
