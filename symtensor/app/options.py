@@ -41,7 +41,7 @@ def add_command(
 
 
 def asked_for(commands: Commands, *parsers: argparse.ArgumentParser) -> list[argparse.ArgumentParser]:
-    """Of some commands, those that this run can need. argparse is slow to take options."""
+    """Keep the parser that `build_parser` marked as `wanted`, or else all. Adding options takes time."""
     wanted = getattr(commands, "wanted", None)
     return [each for each in parsers if wanted is None or each is commands.choices.get(wanted)]
 

@@ -165,6 +165,7 @@ class Group:
 @lru_cache(maxsize=256)
 def _table_of(points: tuple[PointOperation, ...]) -> MultiplicationTable:
     """Only the rows of generators need matrices. Any other row is one row followed by another."""
+    assert points[0] == NO_OPERATION.point
     number = {point: n for n, point in enumerate(points)}
     rows = {0: tuple(range(len(points)))}
     generators: list[tuple[int, ...]] = []

@@ -43,7 +43,7 @@ def add(u: Vector, v: Vector, times: Rational = 1) -> Vector:
 
 
 def rational_dot(u: Vector, v: Vector) -> Rational:
-    """u . v, with one Fraction made in place of five."""
+    """u . v for ints and Fractions, with one Fraction made in place of five."""
     above, below = 0, 1
     for x, y in zip(u, v):
         denominator = x.denominator * y.denominator
@@ -52,7 +52,7 @@ def rational_dot(u: Vector, v: Vector) -> Rational:
 
 
 def rational_image(matrix: Matrix, vector: Vector) -> Vector:
-    """Apply a matrix in the same way."""
+    """matrix @ vector for ints and Fractions, worked out in whole steps."""
     unit = common_denominator([vector])
     return from_steps(matrices.apply(matrix, to_steps(vector, unit)), unit)
 

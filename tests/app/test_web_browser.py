@@ -283,6 +283,15 @@ def test_a_value_that_is_on_its_way_does_not_reach_the_next_crystal(page, choice
     page.wait_for_url("**strain=xy**")
 
 
+def test_a_value_that_is_entered_after_the_next_crystal_was_chosen_is_used(page):
+    show_example(page, "MnF2", "Cell")
+    page.fill("#strain", "xy")
+    page.evaluate("document.querySelector('.example[value=MnTe]').click()")  # The box keeps the focus.
+    wait_for_text(page, "#summary", "MnTe")
+    page.press("#strain", "Enter")
+    page.wait_for_url("**strain=xy**")
+
+
 def test_bad_input_shows_its_message_and_is_kept(page):
     choose(page, "#view", "Cell")
     enter(page, "#source", "136.9999")

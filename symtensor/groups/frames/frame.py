@@ -49,7 +49,8 @@ class OrthogonalAxes:
         self.dual = tuple(matrices.apply(metric, axis) for axis in self.direct)
         self.lengths = tuple(map(matrices.dot, self.direct, self.dual))
         self._columns = matrices.transpose(self.direct)
-        self.are_cubic_cell = self.direct == IDENTITY and len(set(self.lengths)) == 1
+        # On the edges of the cell, if they are equally long in this sample, a rotation has its lattice matrix.
+        self.keep_matrices = self.direct == IDENTITY and len(set(self.lengths)) == 1
 
     def along(self, directions: AxisPair) -> OrthogonalAxes:
         """Return other axes in the same metric."""
@@ -107,7 +108,7 @@ class Frame:
 
     @property
     def _keeps_matrices(self) -> bool:
-        return self.rotation is None and self._samples[0].are_cubic_cell
+        return self.rotation is None and self._samples[0].keep_matrices
 
     def cartesian(self, rotation: Matrix) -> Matrix:
         """The exact matrix of one of those rotations."""

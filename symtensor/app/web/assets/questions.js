@@ -54,7 +54,7 @@
   }
 
   // A box reports its value a moment late, which must not undo a click or a file that came after it.
-  function replaceSource(source, more) {
+  function chooseSourceAtOnce(source, more) {
     const names = [...Object.keys(usual("crystal")), "at", "irrep", "signs"];
     const pending = names.filter((name) => element(name)?.matches("input") && element(name).value !== state[name]);
     overtaken = Object.fromEntries(pending.map((name) => [name, element(name).value]));
@@ -160,7 +160,7 @@
   function send(file) {
     if (!file) return;
     const name = file.name.replace(/\p{C}/gu, " ");
-    replaceSource(name, { file: "unsent" });
+    chooseSourceAtOnce(name, { file: "unsent" });
     const sent = { name, serial: upload };
     const deliver = (content) => sent.serial === upload && dash.set_props("sent-file", { data: { ...sent, content } });
     if (file.size > start.uploadLimit) return deliver(null);
@@ -216,7 +216,7 @@
 
   listen("click", ({ target }) => {
     const button = target.closest("button");
-    if (button?.matches(".example")) replaceSource(button.value, start.examples[button.value]);
+    if (button?.matches(".example")) chooseSourceAtOnce(button.value, start.examples[button.value]);
     if (button?.matches(".chip")) change({ tensor: button.value, site: "system", panel: "tensor" });
     if (button?.id === "again") location.reload();
     if (button?.id === "identify") {
@@ -225,6 +225,7 @@
     }
   });
   listen("keydown", ({ key, target }) => {
+    if (key === "Enter") delete overtaken[target.id];
     if (key === "Enter" && target.matches("#moment-form input")) element("identify").click();
   });
   listen("change", ({ target }) => target.matches("#upload input") && send(target.files[0]));
