@@ -14,6 +14,10 @@ from symtensor.groups.finite import GrowingGroup
 from symtensor.groups.frames.frame import Frame
 from symtensor.groups.operations import PointOperation
 
+_CENTRAL = [
+    PointOperation(rotation, primed) for rotation in (INVERSION, IDENTITY) for primed in (False, True)
+]
+
 
 class Action(NamedTuple):
     """Exact orthogonal matrices: `space` (R) rotates V indices and `spin` (U) rotates M indices.
@@ -52,10 +56,14 @@ class ActionGroup:
     spin_only: tuple[Matrix, ...] = ()
     continuous: tuple[Action, ...] = ()
 
+    @cached_property
+    def central(self) -> list[PointOperation]:
+        """Those of 1, 1', -1 and -1' that the group has."""
+        return [operation for operation in _CENTRAL if operation in self.elements]
+
     def simplest_first(self, is_wanted: Callable[[PointOperation], bool] = bool) -> Iterator[PointOperation]:
         """1', -1 and -1', then the operations that permute the axes, then the others."""
-        central = [operation for operation in self.elements if operation.rotation in (IDENTITY, INVERSION)]
-        for part in (central, set(self.elements).difference(central)):
+        for part in (self.central, set(self.elements).difference(self.central)):
             later = []
             for operation in filter(is_wanted, sorted(part)):
                 if self._permutes_axes(operation):
@@ -107,6 +115,9 @@ class _LockedActions(Mapping[PointOperation, Action]):
                 space, matrices.scaled(space, -sign if primed else sign)
             )
         return action
+
+    def __contains__(self, operation: object) -> bool:
+        return operation in self._actions
 
     def __iter__(self) -> Iterator[PointOperation]:
         return iter(self._actions)

@@ -14,6 +14,7 @@ from symtensor.exact.matrices import Matrix
 from symtensor.exact.numbers import are_rational
 from symtensor.exact.sparse import Row
 from symtensor.groups.actions import Action, ActionGroup
+from symtensor.groups.closure import NEUTRAL
 from symtensor.groups.operations import PointOperation
 from symtensor.questions.models import Model
 from symtensor.questions.symmetry import Symmetry
@@ -22,7 +23,7 @@ from symtensor.tensors.derived import derivation_from_magnetic
 from symtensor.tensors.field_terms import FieldTerm, field_terms, part_without_soc
 from symtensor.tensors.jahn import IndexSymmetry, JahnSymbol
 from symtensor.tensors.kinds import TensorKind
-from symtensor.tensors.representation import action_rows, invariant_basis
+from symtensor.tensors.representation import action_rows, invariant_basis, parity
 
 
 class Contribution(NamedTuple):
@@ -183,8 +184,16 @@ def allowed(kind: TensorKind, symmetry: Symmetry, solver: Solver = OWN_SOLVER) -
     if is_orbit_sum(kind.jahn, symmetry):
         sites = (allowed(kind, symmetry.at(site), solver) for site in magnetic_sites(symmetry))
         return _sum(kind, symmetry, solver, [*map(_over_orbit, sites)])
-    generators = _constraining_group(kind.jahn, symmetry).generators
-    return AllowedTensor(kind, symmetry, solver.invariants(kind.jahn, generators, kind.mixed_traces_vanish))
+    group = _constraining_group(kind.jahn, symmetry)
+    if solver is OWN_SOLVER and _odd_under(kind.jahn, group):  # Then no generators need be found.
+        return AllowedTensor(kind, symmetry, [])
+    basis = solver.invariants(kind.jahn, group.generators, kind.mixed_traces_vanish)
+    return AllowedTensor(kind, symmetry, basis)
+
+
+def _odd_under(jahn: JahnSymbol, group: ActionGroup) -> bool:
+    """Whether the group has 1', -1 or -1', and the tensor changes its sign under it."""
+    return -1 in [parity(jahn, group.elements[each]) for each in group.central if each != NEUTRAL]
 
 
 def _sum(kind: TensorKind, symmetry: Symmetry, solver: Solver, summands: list[Summand]) -> AllowedTensor:

@@ -67,7 +67,7 @@ def _solved(jahn: JahnSymbol, generators: Sequence[Action], traces: Sequence[Row
         return basis
 
 
-def _parity(jahn: JahnSymbol, action: Action) -> int:
+def parity(jahn: JahnSymbol, action: Action) -> int:
     """The sign that 1', -1 or -1' gives the whole tensor; 0 for an action that does more than that."""
     if action.space not in (IDENTITY, INVERSION) or action.spin not in (IDENTITY, INVERSION):
         return 0
@@ -83,7 +83,7 @@ def invariant_basis(
     jahn: JahnSymbol, generators: tuple[Action, ...], mixed_traces_vanish: bool = False
 ) -> list[Row]:
     """The reduced echelon basis of the invariant tensors. The rows are shared: do not change them."""
-    parities = [_parity(jahn, action) for action in generators]
+    parities = [parity(jahn, action) for action in generators]
     if -1 in parities:
         return []
     acting = [action for action, parity in zip(generators, parities) if not parity]

@@ -55,7 +55,7 @@ def voigt_entry(kind: TensorKind, slots: tuple[str, ...]) -> VoigtEntry:
     if kind.named and kind.named.voigt and kind.jahn.rank > 2:
         pairs = [slot for slot in slots if len(slot) == 2]
         factor *= math.prod(f for f, pair in zip(kind.named.voigt, pairs) if pair[0] != pair[1])
-    return VoigtEntry("".join([_DIGIT[slot] for slot in slots]), column, factor)
+    return VoigtEntry("".join(map(_DIGIT.__getitem__, slots)), column, factor)
 
 
 def _all_slots(kind: TensorKind) -> list[tuple[str, ...]]:

@@ -49,7 +49,7 @@ class OrthogonalAxes:
         self.dual = tuple(matrices.apply(metric, axis) for axis in self.direct)
         self.lengths = tuple(map(matrices.dot, self.direct, self.dual))
         self._columns = matrices.transpose(self.direct)
-        # On the edges of the cell, if they are equally long in this sample, a rotation has its lattice matrix.
+        # If the axes are the cell's edges, equally long in this sample, no rotation changes its matrix.
         self.keep_matrices = self.direct == IDENTITY and len(set(self.lengths)) == 1
 
     def along(self, directions: AxisPair) -> OrthogonalAxes:
