@@ -109,11 +109,10 @@ class _LockedActions(Mapping[PointOperation, Action]):
     def __getitem__(self, operation: PointOperation) -> Action:
         action = self._actions[operation]
         if action is None:
-            rotation, primed = operation
-            space, sign = self._frame.cartesian(rotation), matrices.determinant(rotation)
-            action = self._actions[operation] = Action(
-                space, matrices.scaled(space, -sign if primed else sign)
-            )
+            # This is `locked_action`, with the determinant taken from the whole numbers of the lattice.
+            space, sign = self._frame.cartesian(operation.rotation), matrices.determinant(operation.rotation)
+            action = Action(space, matrices.scaled(space, -sign if operation.primed else sign))
+            self._actions[operation] = action
         return action
 
     def __contains__(self, operation: object) -> bool:

@@ -86,7 +86,7 @@ def invariant_basis(
     parities = [parity(jahn, action) for action in generators]
     if -1 in parities:
         return []
-    acting = [action for action, parity in zip(generators, parities) if not parity]
+    acting = [action for action, sign in zip(generators, parities) if not sign]
     try:
         return _solved(jahn, acting, trace_conditions(jahn.tree, mixed_traces_vanish))
     except TooMuchWork as error:

@@ -39,7 +39,7 @@ def compare_with_pymatgen(folder):
             pairs.append((ours, seconds(Structure.from_file, path)))
     ours, theirs = map(sum, zip(*pairs))
     return Figure(
-        f"`load`, faster than pymatgen on the {len(pairs)} MAGNDATA files that it reads", theirs / ours, 3
+        f"`load`, faster than pymatgen on the {len(pairs)} MAGNDATA files that it reads", theirs / ours, 4
     )
 
 
