@@ -27,6 +27,7 @@ from symtensor.exact.numbers import to_sympy
 from tests.shared_data import MAGNDATA, magndata_rows
 
 REPEATS = 3
+ALLOWING_D3 = ("99.163", "160.65", "186.203", "216.74")  # All of GROUPS forbid it.
 SYMPY_LIMIT = 20  # seconds
 PYTHMPG = "pythmpg, which only counts"
 PYTHMPG_SCRIPT = """
@@ -129,6 +130,14 @@ def ratios(tensor, sides, with_pythmpg=False):
     return [Figure(f"{tensor}: faster than {name}", geometric_mean(each), 1) for name, each in found.items()]
 
 
+def against_pymatgen_where_d3_is_allowed():
+    times = first_times(
+        [(side, number, "D3") for number in ALLOWING_D3 for side in (exact, pymatgen)], REPEATS
+    )
+    ratio = geometric_mean(times[1::2]) / geometric_mean(times[::2])
+    return Figure("D3 in four groups that allow it: faster than pymatgen", ratio)
+
+
 def against_findspingroup(files=100):
     from findspingroup import find_spin_group_basic
 
@@ -169,6 +178,8 @@ def run():
         figures += ratios(f"M{rank}", sides, installed["pythmpg"])
         if installed["pymatgen"]:
             figures += ratios(f"D{rank}", {"pymatgen, which projects one tensor": (pymatgen, REPEATS)})
+    if installed["pymatgen"]:
+        figures.append(against_pymatgen_where_d3_is_allowed())
     if find_spec("findspingroup") and MAGNDATA.is_dir():
         return figures + against_findspingroup()
     print("left out, since it or the MAGNDATA files are missing: findspingroup", file=sys.stderr)
