@@ -1,7 +1,8 @@
 import os
-from importlib.util import find_spec
 
 import pytest
+
+from symtensor.errors import SymtensorError
 
 # Small matrices are faster on one thread, and parallel test workers do not then fight for cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -26,9 +27,8 @@ def pytest_runtest_call(item):
     """The extra "test" installs no other extra. CI has them all, and there a missing one fails."""
     try:
         return (yield)
-    except Exception as error:
-        for each in (error, error.__context__):
-            is_missing = isinstance(each, ModuleNotFoundError) and each.name in OF_EXTRAS
-            if is_missing and os.environ.get("CI") != "true" and not find_spec(each.name):
-                pytest.skip(f"needs {each.name}, from an optional extra")
+    except (ModuleNotFoundError, SymtensorError) as error:
+        lacks_module = isinstance(error, ModuleNotFoundError) and error.name in OF_EXTRAS
+        if os.environ.get("CI") != "true" and (lacks_module or 'run pip install ".[' in str(error)):
+            pytest.skip(f"needs an optional extra: {error}")
         raise
