@@ -40,7 +40,11 @@ class Action(NamedTuple):
 
 def locked_action(space: Matrix, primed: bool) -> Action:
     """The action with spin-orbit coupling, where a spin is a time-odd axial vector."""
-    return Action(space, matrices.scaled(space, -1 if matrices.is_improper(space) != primed else 1))
+    return _locked(space, -1 if matrices.is_improper(space) else 1, primed)
+
+
+def _locked(space: Matrix, determinant: int, primed: bool) -> Action:
+    return Action(space, matrices.scaled(space, -determinant if primed else determinant))
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +113,8 @@ class _LockedActions(Mapping[PointOperation, Action]):
     def __getitem__(self, operation: PointOperation) -> Action:
         action = self._actions[operation]
         if action is None:
-            # This is `locked_action`, with the determinant taken from the whole numbers of the lattice.
-            space, sign = self._frame.cartesian(operation.rotation), matrices.determinant(operation.rotation)
-            action = Action(space, matrices.scaled(space, -sign if operation.primed else sign))
+            rotation, primed = operation  # Its determinant is quicker in the whole numbers of the lattice.
+            action = _locked(self._frame.cartesian(rotation), matrices.determinant(rotation), primed)
             self._actions[operation] = action
         return action
 

@@ -167,14 +167,8 @@ def _table_of(points: tuple[PointOperation, ...]) -> MultiplicationTable:
     """Only the rows of generators need matrices. Any other row is one row followed by another."""
     assert points[0] == NO_OPERATION.point
     number = {point: n for n, point in enumerate(points)}
-    rows = {0: tuple(range(len(points)))}
-    generators: list[tuple[int, ...]] = []
+    rows = GrowingGroup(tuple(range(len(points))), lambda second, first: tuple([second[i] for i in first]))
     for n, point in enumerate(points):
-        if n not in rows:
-            generators.append(tuple([number[point.after(each)] for each in points]))
-            for row in (reached := list(rows.values())):
-                for generator in generators:
-                    if row[generator[0]] not in rows:
-                        rows[row[generator[0]]] = tuple([row[i] for i in generator])
-                        reached.append(rows[row[generator[0]]])
-    return tuple(rows[n] for n in range(len(points)))
+        if n not in [row[0] for row in rows.members]:  # A row opens with its own number.
+            rows.add(tuple([number[point.after(each)] for each in points]))
+    return tuple(sorted(rows.members))

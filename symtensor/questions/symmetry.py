@@ -13,7 +13,7 @@ from symtensor.crystals.crystal import CrystalData
 from symtensor.crystals.search.other_groups import spin_group_of
 from symtensor.crystals.sites import Site, find_site, site_operations
 from symtensor.errors import FrameError, Option, SymtensorError, quoted
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, proper_parts
 from symtensor.exact.matrices import Matrix
 from symtensor.groups.actions import ActionGroup
 from symtensor.groups.frames.choice import choose_frame
@@ -98,7 +98,7 @@ class Symmetry:
     def locked_operations(self, operations: Iterable[PointOperation]) -> list[tuple[Floats, Floats]]:
         """Float pairs (R, U) as they are with SOC."""
         signed = ((self.frame.measured(rotation), -1 if primed else 1) for rotation, primed in operations)
-        return [(space, space * np.sign(np.linalg.det(space)) * sign) for space, sign in signed]
+        return [(space, proper_parts(space) * sign) for space, sign in signed]
 
     def measured_spin(self, spin: Matrix) -> Floats:
         to_frame = self.frame.axes @ self.rules.frame.axes.T if self.rules.spins_in_lattice else np.eye(3)

@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +21,7 @@ from symtensor.crystals.search.parent import Parent, searched_parent
 from symtensor.crystals.search.sublattices import fourier
 from symtensor.exact import matrices
 from symtensor.exact.complexes import phased
-from symtensor.exact.floats import Floats
+from symtensor.exact.floats import Floats, points_within
 from symtensor.exact.matrices import Vector
 from symtensor.groups.operations import Operation
 from symtensor.models.irreps.groups import irrep_set
@@ -95,7 +94,7 @@ class MomentAnalysis:
         tiling, setting = self._parent.tiling, self.paramagnet.setting
         assert setting is not None
         wrapped = (np.array(arms, dtype=float) @ np.linalg.inv(tiling.supercell).T + 0.5) % 1 - 0.5
-        points = (wrapped[:, None] + np.array(list(product((-1, 0, 1), repeat=3)))).reshape(-1, 3)
+        points = (wrapped[:, None] + points_within((1, 1, 1))).reshape(-1, 3)
         lengths = np.linalg.norm(points @ np.linalg.inv(tiling.lattice).T, axis=1)
         nearest = self._in_given_cell(points[lengths <= lengths.min() * 1.001])
 

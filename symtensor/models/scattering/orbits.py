@@ -37,8 +37,6 @@ def _mean(vectors: Sequence[Vector]) -> Vector:
 
 
 def _from_origin(operation: Operation, origin: Vector) -> Operation:
-    if origin == ZERO:
-        return operation
     return operation._replace(translation=operation.shift_about(origin))
 
 

@@ -41,7 +41,11 @@
 
   const shown = (name) => (["density", "threshold"].includes(name) ? Number(state[name]) : state[name]);
 
+  const isUnreported = (name) => element(name)?.matches("input") && element(name).value !== state[name];
+
   // Nothing that was said of one crystal is carried over to the next.
+  const cleared = () => ({ ...usual("crystal"), at: "", irrep: "", signs: "" });
+
   function chooseSource(source, more = {}) {
     upload = more.file ? ++serial : null;
     siteChoice = more.site ? "checked" : "open";
@@ -50,13 +54,12 @@
     dash.set_props("site", { options, value: site });
     delete requests.crystal;
     delete requests.form;
-    change({ ...usual("crystal"), at: "", irrep: "", signs: "", source, site, ...more });
+    change({ ...cleared(), source, site, ...more });
   }
 
   // A box reports its value a moment late, which must not undo a click or a file that came after it.
   function chooseSourceAtOnce(source, more) {
-    const names = [...Object.keys(usual("crystal")), "at", "irrep", "signs"];
-    const pending = names.filter((name) => element(name)?.matches("input") && element(name).value !== state[name]);
+    const pending = Object.keys(cleared()).filter(isUnreported);
     overtaken = Object.fromEntries(pending.map((name) => [name, element(name).value]));
     chooseSource(source, more);
   }
@@ -118,8 +121,7 @@
   // Showing
 
   function veil(isRefused) {
-    const isTyping = (...parts) =>
-      Object.keys(held(...parts)).some((name) => element(name)?.matches("input") && element(name).value !== state[name]);
+    const isTyping = (...parts) => Object.keys(held(...parts)).some(isUnreported);
     const typed = hasForm() ? typedMoments() : state.moments;
     const mark = (id, isAnswered, ...parts) => {
       let status = "";
